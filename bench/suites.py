@@ -1,0 +1,68 @@
+"""The benchmark instances: reference values from known.csv, shuffled and relabelled."""
+
+import csv
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pyfap
+from pyfap.engine.pairs import Pairs
+
+
+@dataclass(frozen=True)
+class Instance:
+    suite: str
+    source: str
+    options: dict[str, Any]
+    value: float
+    standing: str
+
+    @property
+    def name(self) -> str:
+        degree = self.options.get("max_degree")
+        return Path(self.source).name + (f" d{degree}" if degree else "")
+
+    def load(self) -> Any:
+        return pyfap.read(self.source, **self.options)
+
+
+def instances(data: Path, suite: str, only: list[str] | None = None) -> list[Instance]:
+    found = []
+    with (data / "known.csv").open() as file:
+        for row in csv.DictReader(file):
+            words = shlex.split(row["options"])
+            options = {
+                flag[2:].replace("-", "_"): int(value) if value.isdigit() else value
+                for flag, value in zip(words[::2], words[1::2], strict=True)
+            }
+            source = row["input"] if ":" in row["input"] else str(data / row["input"])
+            value = int(row["value"]) if row["value"].isdigit() else float(row["value"])
+            if row["suite"] == suite and (not only or any(part in row["input"] for part in only)):
+                found.append(Instance(suite, source, options, value, row["standing"]))
+    return found
+
+
+def _shuffle_cells(problem: Any, rng: np.random.Generator) -> Any:
+    arguments = problem._arguments()
+    key = "cells" if "cells" in arguments else "nodes"
+    labels = arguments[key]
+    order = rng.permutation(len(labels))
+    place = np.argsort(order)
+    renamed = {label: f"n{place[at]}" for at, label in enumerate(labels)}
+    for name, value in arguments.items():
+        if isinstance(value, Pairs):
+            arguments[name] = Pairs(place[value.rows], place[value.columns], value.values)
+        elif isinstance(value, dict):
+            arguments[name] = {renamed[label]: entry for label, entry in value.items()}
+        elif isinstance(value, np.ndarray) or (name == "sites" and value):
+            arguments[name] = np.asarray(value)[order]
+    arguments[key] = [f"n{at}" for at in range(len(labels))]
+    return type(problem)(**arguments)
+
+
+def shuffled(problem: Any, seed: int) -> Any:
+    """The same problem in another order and under other labels."""
+    return _shuffle_cells(problem, np.random.default_rng(seed))

@@ -1,0 +1,5 @@
+"""Cython kernels for pyfap: arrays in, arrays out, everything counted from 0.
+
+Every entry validates its arrays and releases the GIL while it works. A search object keeps state
+between calls, so it serves one thread at a time.
+"""

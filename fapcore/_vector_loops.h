@@ -1,0 +1,146 @@
+/* Plain loops that the compiler vectorises for TARGET. Every version gives the same results.
+   "length & ~15" tells it that a padded row needs no scalar tail. */
+
+TARGET static int32_t NAME(minimum)(const int32_t *row, int32_t length) {
+    int32_t least = INT32_MAX;
+    for (int32_t i = 0; i < (length & ~15); i++) least = row[i] < least ? row[i] : least;
+    return least;
+}
+
+TARGET static int32_t NAME(pick_equal)(const int32_t *row, int32_t length, int32_t value,
+                                       uint64_t random) {
+    uint32_t step = (uint32_t)random | 1, ticket = (uint32_t)(random >> 32), least = UINT32_MAX;
+    for (int32_t i = 0; i < (length & ~15); i++, ticket += step) {
+        uint32_t key = (ticket & 0xfff00000u) | (uint32_t)i | -(uint32_t)(row[i] != value);
+        least = key < least ? key : least;
+    }
+    return (int32_t)(least & 0xfffff);
+}
+
+TARGET FAP_INLINE void NAME(add_block)(int32_t *restrict row, const int32_t *restrict shape,
+                                       int32_t weight) {
+#pragma GCC unroll 1
+    for (int i = 0; i < 16; i++) row[i] += weight * shape[i];
+}
+
+TARGET static void NAME(move_profiles)(int32_t *table, int64_t stride, const int32_t *rows,
+                                       const int32_t *reach, const int32_t *weights, int32_t count,
+                                       const int32_t *shapes, const int32_t *shape_at,
+                                       int32_t source, int32_t target) {
+    for (int32_t arc = 0; arc < count; arc++) {
+        int32_t *row = table + rows[arc] * stride - reach[arc] + 1;
+        const int32_t *shape = shapes + shape_at[reach[arc]];
+        int32_t weight = weights[arc], width = 2 * reach[arc] - 1;
+        for (int32_t at = 0; at < width; at += 16) {
+            NAME(add_block)(row + source + at, shape + at, -weight);
+            NAME(add_block)(row + target + at, shape + at, weight);
+        }
+    }
+}
+
+TARGET FAP_INLINE void NAME(block_around)(uint64_t *restrict low, uint64_t *restrict high,
+                                          const uint64_t *restrict masks, int32_t cells,
+                                          int shift) {
+    for (int32_t i = 0; i < (cells & ~7); i++) {
+        low[i] |= masks[i] << shift;
+        high[i] |= masks[i] >> 1 >> (63 - shift);
+    }
+}
+
+TARGET static void NAME(assign_dense)(const int32_t *order, int32_t count, const int32_t *cell_of,
+                                      const uint64_t *masks, int32_t cells, uint64_t *blocked,
+                                      int32_t words, int32_t *cursor, int32_t *plan) {
+    for (int32_t step = 0; step < count; step++) {
+        int64_t cell = cell_of[order[step]], word = cursor[cell];
+        while (word < words && !~blocked[word * cells + cell]) word++;
+        cursor[cell] = (int32_t)word;
+        if (word == words) continue;
+        int32_t bit = (int32_t)(word * 64) + fap_lowest_bit(~blocked[word * cells + cell]);
+        uint64_t *low = blocked + (int64_t)((bit - 32) >> 6) * cells;
+        NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 32) & 63);
+        plan[order[step]] = bit - 64;
+    }
+}
+
+#ifdef FAP_HAS_AVX2
+/* Items are bits in 16 words. One comparison with the running counts finds the word that holds
+   the wanted rank, and a bit deposit finds the item in it. */
+TARGET static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t first, int32_t *out) {
+    uint64_t left[16];
+    uint16_t before[32] __attribute__((aligned(32)));
+    for (int word = 0; word < 16; word++) {
+        left[word] = ~(uint64_t)0;
+        before[16 + word] = (uint16_t)(64 * word + 64);
+    }
+    before[15] = 0;
+    __m256i counts = _mm256_load_si256((__m256i *)(before + 16));
+#pragma GCC unroll 4
+    for (int32_t i = 0; i < count; i++) {
+        __m256i rank = _mm256_set1_epi16(*(const int16_t *)(ranks + i));
+        __m256i later = _mm256_cmpgt_epi16(counts, rank);
+        uint64_t twice = _tzcnt_u32((uint32_t)_mm256_movemask_epi8(later));
+        uint64_t *word = (uint64_t *)((char *)left + 4 * twice);
+        uint32_t skipped = *(uint16_t *)((char *)(before + 15) + twice);
+        uint64_t bit = _pdep_u64((uint64_t)1 << ((uint32_t)ranks[i] - skipped), *word);
+        *word ^= bit;
+        out[i] = first + (int32_t)(32 * twice + _tzcnt_u64(bit));
+        counts = _mm256_add_epi16(counts, later);
+        memcpy(before + 16, &counts, 32);
+    }
+}
+#else
+static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t first, int32_t *out) {
+    uint16_t left[1024];
+    for (int32_t i = 0; i < count; i++) left[i] = (uint16_t)i;
+    for (int32_t i = 0; i < count; i++) {
+        out[i] = first + left[ranks[i]];
+        memmove(left + ranks[i], left + ranks[i] + 1, 2 * (size_t)(count - i - 1 - ranks[i]));
+    }
+}
+#endif
+
+TARGET FAP_INLINE int32_t NAME(colour_words)(const uint64_t *restrict adjacent, const int32_t words,
+                                             const uint64_t *candidates, int64_t free_colours,
+                                             uint64_t *restrict left, uint64_t *restrict open,
+                                             int32_t *restrict vertices, int64_t *restrict bounds) {
+    int32_t listed = 0;
+    uint64_t any = 0;
+    for (int32_t w = 0; w < words; w++) any |= left[w] = candidates[w];
+    for (int64_t colour = 1; any; colour++) {
+        any = 0;
+        for (int32_t w = 0; w < words; w++) open[w] = left[w];
+#pragma GCC unroll 6
+        for (int32_t w = 0; w < words; w++) {
+            while (open[w]) {
+                int32_t vertex = 64 * w + fap_lowest_bit(open[w]);
+                left[w] ^= open[w] & -open[w];
+                open[w] &= open[w] - 1;
+                for (int32_t k = w; k < words; k++) open[k] &= ~adjacent[vertex * words + k];
+                vertices[listed] = vertex;
+                bounds[listed] = colour;
+                listed += colour > free_colours;
+            }
+            any |= left[w];
+        }
+    }
+    return listed;
+}
+
+/* With a constant number of words, the sets live in registers. */
+TARGET static int32_t NAME(colour_classes)(const uint64_t *adjacent, int32_t words,
+                                           const uint64_t *candidates, int64_t free_colours,
+                                           uint64_t *scratch, int32_t *vertices, int64_t *bounds) {
+#define FIXED(n) case n: { \
+        uint64_t left[n], open[n]; \
+        return NAME(colour_words)(adjacent, n, candidates, free_colours, left, open, vertices, \
+                                  bounds); }
+    switch (words) { FIXED(1) FIXED(2) FIXED(3) FIXED(4) FIXED(5) FIXED(6) }
+#undef FIXED
+    return NAME(colour_words)(adjacent, words, candidates, free_colours, scratch, scratch + words,
+                              vertices, bounds);
+}
+
+static const FapLoops NAME(loops) = {
+    NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
+    NAME(colour_classes),
+};

@@ -1,0 +1,13 @@
+from numpy.typing import ArrayLike
+
+from fapcore._typing import Ints
+from fapcore.deadline import Deadline
+from fapcore.network import Network
+
+class EvictionSearch:
+    moves: int
+    def __init__(self, network: Network, seed: int) -> None: ...
+    def reset(self, plan: ArrayLike, low: int, high: int, circular: bool = False) -> None: ...
+    @property
+    def plan(self) -> Ints: ...
+    def run(self, work: int, deadline: Deadline | None = None) -> bool: ...

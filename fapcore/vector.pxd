@@ -1,0 +1,33 @@
+from fapcore._types cimport i32, i64, u64
+
+
+cdef extern from "_vector_table.h":
+    # Row lengths are multiples of 16 unless stated.
+    ctypedef struct Loops "FapLoops":
+        i32 (*minimum)(const i32* row, i32 length) noexcept nogil
+        # A random place that holds the value, in a row of at most 2^20 entries.
+        i32 (*pick_equal)(const i32* row, i32 length, i32 value, u64 random) noexcept nogil
+        # In each listed row, moves weight * shape from one centre to another.
+        void (*move_profiles)(
+            i32* table, i64 stride, const i32* rows, const i32* reach, const i32* weights,
+            i32 count, const i32* shapes, const i32* shape_at, i32 source, i32 target,
+        ) noexcept nogil
+        # First-fit assignment that blocks a channel's surroundings in all cells at once.
+        void (*assign_dense)(
+            const i32* order, i32 count, const i32* cell_of, const u64* masks, i32 cells,
+            u64* blocked, i32 words, i32* cursor, i32* plan,
+        ) noexcept nogil
+        # Ordinal decoding of at most 1024 valid ranks.
+        void (*unrank)(const i32* ranks, i32 count, i32 first, i32* out) noexcept nogil
+        # Colours the candidates greedily and lists those beyond the free colours.
+        i32 (*colour_classes)(
+            const u64* adjacent, i32 words, const u64* candidates, i64 free_colours,
+            u64* scratch, i32* vertices, i64* bounds,
+        ) noexcept nogil
+
+
+cdef const Loops* loops() noexcept nogil
+
+
+cdef inline i32 padded(i32 length) noexcept nogil:
+    return (length + 15) & ~15

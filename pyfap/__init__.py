@@ -1,0 +1,39 @@
+"""Frequency assignment and network design. Only the names listed here are public."""
+
+from pyfap.channels.clique import max_clique
+from pyfap.channels.clique_ga import CliqueGA
+from pyfap.channels.greedy import Greedy
+from pyfap.channels.hexagonal import hexagonal_network
+from pyfap.channels.problem import ChannelProblem
+from pyfap.engine.errors import InputError, Interrupted
+from pyfap.engine.method import Method
+from pyfap.engine.problem import Problem
+from pyfap.engine.report import Report, Violation
+from pyfap.engine.result import Progress, Result
+from pyfap.formats.problems import read
+from pyfap.formats.solutions import read_solution, write_solution
+from pyfap.methods import Auto
+from pyfap.solve import check, solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Auto",
+    "ChannelProblem",
+    "CliqueGA",
+    "Greedy",
+    "InputError",
+    "Interrupted",
+    "Method",
+    "Problem",
+    "Progress",
+    "Report",
+    "Result",
+    "Violation",
+    "check",
+    "hexagonal_network",
+    "max_clique",
+    "read",
+    "read_solution",
+    "solve",
+    "write_solution",
+]

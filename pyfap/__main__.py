@@ -1,0 +1,3 @@
+from pyfap.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Channel assignment for cells: least span, fewest violations or least interference."""

@@ -1,0 +1,25 @@
+"""The `pyfap` command."""
+
+import os
+import sys
+
+from pyfap.engine.errors import InputError
+
+
+def main() -> None:
+    from pyfap.cli.app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="pyfap")
+    except (InputError, ImportError) as error:
+        print(f"pyfap: error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("pyfap: error: there is not enough memory for this problem", file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

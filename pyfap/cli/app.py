@@ -1,0 +1,180 @@
+"""The commands."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Context, Exit, Option
+
+import pyfap
+from pyfap.cli import options
+from pyfap.cli.display import aligned, report_lines, result_lines, show
+from pyfap.cli.progress import live_progress
+from pyfap.engine.errors import InputError, located
+from pyfap.engine.result import jsonable
+from pyfap.formats.files import ensure_writable
+from pyfap.methods import METHODS, method_named
+
+INFO_SECONDS = 1.0
+_READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
+
+app = typer.Typer(
+    help="Frequency assignment and network design: checked solutions, lower bounds and proofs.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"pyfap {pyfap.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None: ...
+
+
+def _problem(context: Context) -> Any:
+    """Read the command's input with those of the problem options that it takes."""
+    given = context.params
+    return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
+
+
+def _print_json(document: dict[str, Any]) -> None:
+    print(json.dumps(jsonable(document), allow_nan=False))
+
+
+def _conclude(result: pyfap.Result, objective: str, as_json: bool, saved: bool = False) -> None:
+    if as_json:
+        _print_json(result.to_dict())
+    else:
+        show(result_lines(result, objective, saved))
+    raise Exit(130 if result.stopped_by == "interrupt" else int(result.solution is None))
+
+
+@app.command()
+def solve(
+    context: Context,
+    source: options.Input,
+    method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.", metavar="M")] = "auto",
+    param: Annotated[
+        list[str] | None, Option(help="A parameter of the method.", metavar="NAME=VALUE")
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    iterations: Annotated[int | None, Option(help="A repeatable limit.", metavar="N")] = None,
+    target: Annotated[str | None, Option(help="Stop at this objective.", metavar="V")] = None,
+    seed: options.Seed = None,
+    threads: Annotated[int | None, Option(help="By default, all cores.", metavar="N")] = None,
+    initial: Annotated[Path | None, Option(help="A solution to start from.", metavar="FILE")] = None,
+    output: Annotated[Path | None, Option(help="Write the solution here.", metavar="FILE")] = None,
+    as_json: options.Json = False,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    channels: options.Channels = None,
+    demand: options.Demand = None,
+    max_degree: options.MaxDegree = None,
+    min_degree: options.MinDegree = None,
+) -> None:
+    """Search for the best solution. With no limit, auto takes at most 10 s."""
+    chosen = method_named(method, options.parameters_from(param or []))
+    problem = _problem(context)
+    start = None if initial is None else pyfap.read_solution(problem, initial)
+    if output:
+        ensure_writable(output)
+    try:
+        with live_progress(problem.objective) as callback:
+            result = pyfap.solve(
+                problem,
+                chosen,
+                time_limit=time_limit,
+                iterations=iterations,
+                target=None if target is None else options.number_from(target, "--target"),
+                seed=seed,
+                threads=options.usable_cores() if threads is None else threads,
+                initial=start,
+                callback=callback,
+            )
+    except pyfap.Interrupted as interrupt:
+        result = interrupt.result
+    if output and result.solution is not None:
+        pyfap.write_solution(problem, result, output)
+    _conclude(result, problem.objective, as_json, saved=output is not None)
+
+
+@app.command()
+def check(
+    context: Context,
+    source: options.Input,
+    solution: Annotated[Path, Argument(metavar="SOLUTION", help="What --output wrote, or a plan.")],
+    as_json: options.Json = False,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    channels: options.Channels = None,
+    demand: options.Demand = None,
+    max_degree: options.MaxDegree = None,
+    min_degree: options.MinDegree = None,
+) -> None:
+    """Judge a solution, and explain which rules it breaks."""
+    problem = _problem(context)
+    with located(solution):
+        report = pyfap.check(problem, pyfap.read_solution(problem, solution))
+    if as_json:
+        _print_json(report.to_dict())
+    else:
+        show(report_lines(report, problem.objective))
+    raise Exit(int(not report.valid))
+
+
+@app.command()
+def clique(
+    context: Context,
+    source: options.Input,
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+    format: options.Format = None,
+    demand: options.Demand = None,
+) -> None:
+    """Find the clique with the most transmitters. With --demand 1, the one with the most cells."""
+    problem = _problem(context)
+    if not isinstance(problem, pyfap.ChannelProblem):
+        raise InputError(f"{source}: a clique needs a graph, not a {type(problem).__name__}")
+    measure = "size" if (problem.demand == 1).all() else "weight"
+    try:
+        with live_progress(measure) as callback:
+            result = pyfap.max_clique(problem, "demand", time_limit=time_limit, callback=callback)
+    except pyfap.Interrupted as interrupt:
+        result = interrupt.result
+    _conclude(result, measure, as_json)
+
+
+@app.command()
+def info(
+    context: Context,
+    source: options.Input,
+    as_json: options.Json = False,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    channels: options.Channels = None,
+    demand: options.Demand = None,
+    max_degree: options.MaxDegree = None,
+    min_degree: options.MinDegree = None,
+) -> None:
+    """Describe a problem, with the bounds that a second of search gives."""
+    problem = _problem(context)
+    result = pyfap.solve(problem, time_limit=INFO_SECONDS, seed=0)
+    facts = {"kind": problem.kind, "objective": problem.objective, **problem._facts()}
+    facts |= {"lower bound": result.bound, "upper bound": result.objective}
+    if result.reason:
+        facts["infeasible"] = result.reason
+    if as_json:
+        _print_json({name.replace(" ", "_"): value for name, value in facts.items()})
+    else:
+        show(aligned(facts.items()))

@@ -1,0 +1,96 @@
+"""Results and reports as plain text. Labels are never read as markup."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from pyfap.engine.report import MOST_LISTED, Report, Violation
+from pyfap.engine.result import Result
+
+MOST_ROWS = 40
+_ENDINGS = {
+    "proof": "a proof",
+    "target": "the target",
+    "time": "the time limit",
+    "iterations": "the iteration limit",
+    "convergence": "the method's own rule",
+    "callback": "the callback",
+    "interrupt": "Ctrl-C",
+}
+
+
+def figure(value: Any) -> str:
+    if value is None:
+        return "none"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def show(lines: Iterable[str]) -> None:
+    for line in lines:
+        print("".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in line))
+
+
+def aligned(rows: Iterable[tuple[Any, Any]], indent: str = "") -> Iterator[str]:
+    entries = [(str(name), value) for name, value in rows]
+    width = max((len(name) for name, _ in entries), default=0)
+    return (f"{indent}{name:<{width}}  {figure(value)}".rstrip() for name, value in entries)
+
+
+def _solution_lines(solution: Any) -> list[str]:
+    if isinstance(solution, dict):
+        rows = (
+            (label, " ".join(map(str, value)) if isinstance(value, list) else value)
+            for label, value in solution.items()
+        )
+        return list(aligned(rows))
+    if solution and isinstance(solution[0], list):
+        return [f"{one} - {other}" for one, other in solution]
+    return [" ".join(map(str, solution))]
+
+
+def result_lines(result: Result, objective: str, saved: bool = False) -> Iterator[str]:
+    if result.solution is not None and not saved:
+        lines = _solution_lines(result.solution)
+        # A pipe or a file gets the whole solution; only a terminal is spared.
+        most = MOST_ROWS if sys.stdout.isatty() else len(lines)
+        yield from lines[:most]
+        if len(lines) > most:
+            yield f"... and {len(lines) - most:,} more: --output FILE or --json gives them all"
+        yield ""
+    rows: list[tuple[str, Any]] = [("status", result.status)]
+    if result.status == "optimal":
+        rows = [("status", "optimal (proved)")]
+    if result.reason:
+        rows.append(("reason", result.reason))
+    if result.objective is not None:
+        rows.append((objective, f"{figure(result.objective)} (checked)"))
+    if result.bound is not None:
+        gap = f" (gap {result.gap:.2%})" if result.gap else ""
+        rows.append(("bound", figure(result.bound) + gap))
+    best = "" if result.seconds_to_best is None else f", best after {result.seconds_to_best:.2f} s"
+    rows.append(("time", f"{result.seconds:.2f} s{best}, stopped by {_ENDINGS[result.stopped_by]}"))
+    threads = f"{result.threads} thread{'s' * (result.threads > 1)}"
+    rows.append(("method", f"{result.method}, seed {result.seed}, {threads}"))
+    yield from aligned(rows)
+
+
+def _listing(title: str, entries: tuple[Violation, ...]) -> Iterator[str]:
+    if entries:
+        yield ""
+        yield f"{title} ({'at least ' * (len(entries) >= MOST_LISTED)}{len(entries):,}):"
+        worst = sorted(entries, key=lambda entry: -entry.amount)
+        yield from (f"  {entry}" for entry in worst[:MOST_ROWS])
+        if len(entries) > MOST_ROWS:
+            yield f"  ... and {len(entries) - MOST_ROWS:,} more: --json lists them"
+
+
+def report_lines(report: Report, objective: str) -> Iterator[str]:
+    yield from aligned([("valid", "yes" if report.valid else "no"), (objective, report.objective)])
+    yield from _listing("Broken rules", report.violations)
+    yield from _listing("Costs", report.penalties)
+    if report.contributors:
+        yield ""
+        yield f"Cells with the most {'interference' if objective == 'interference' else 'violations'}:"
+        shares = islice(report.contributors.items(), 10)
+        yield from aligned(((cell, f"{share:.4g}") for cell, share in shares), "  ")

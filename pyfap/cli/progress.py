@@ -1,0 +1,29 @@
+"""Live progress on standard error, on a terminal only."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pyfap.cli.display import figure
+from pyfap.engine.result import Progress
+from pyfap.engine.run import Callback
+
+
+@contextmanager
+def live_progress(objective: str) -> Iterator[Callback | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("starting") as status:
+
+        def show(progress: Progress) -> None:
+            line = (
+                f"{progress.seconds:.1f} s   {objective} {figure(progress.objective)}   "
+                f"bound {figure(progress.bound)}   (Ctrl-C keeps the best so far)"
+            )
+            status.status = status.renderable.text = Text(line)
+
+        yield show

@@ -1,0 +1,1 @@
+"""What every problem shares: limits, seeds, results, threads and the HiGHS wrapper."""

@@ -1,0 +1,146 @@
+"""The one wrapper around HiGHS. It checks each status, and keeps to the deadline."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fapcore.deadline import Deadline
+from pyfap.engine.numbers import Array
+
+Outcome = Literal["optimal", "infeasible", "stopped"]
+
+
+class Rows(NamedTuple):
+    """Constraints lower <= A x <= upper, with A by rows of the given sizes."""
+
+    lower: Any
+    upper: Any
+    sizes: Array
+    columns: Array
+    values: Any = 1.0
+
+    @classmethod
+    def of_sums(cls, lower: Any, upper: Any, members: Sequence[Array]) -> "Rows":
+        """Bounds on the plain sum of each group of columns."""
+        columns = np.concatenate([np.zeros(0, np.int32), *members])
+        return cls(lower, upper, np.array([len(group) for group in members], int), columns)
+
+
+def whole_bound(bound: float) -> int:
+    """The least integer that a bound allows, with room for rounding errors."""
+    return math.ceil(bound - 1e-6 - 1e-12 * abs(bound))
+
+
+class LinearProgram:
+    """Minimises costs over bounded columns. It can be changed and solved again from its basis."""
+
+    def __init__(self, costs: Array, upper: Any, deadline: Deadline, presolve: bool = False) -> None:
+        import highspy
+
+        self._api = highspy
+        self._highs = highspy.Highs()
+        self._deadline = deadline
+        self._is_mip = False
+        self.costs = np.array(costs, float)
+        self.lower = np.zeros(len(costs))
+        self.upper = np.array(np.broadcast_to(upper, len(costs)), float)
+        self.row_lower = self.row_upper = self._values = np.zeros(0)
+        self._sizes = self._columns = np.zeros(0, np.int32)
+        self.iterations = 0
+        # A second HiGHS thread would hang a forked child; the default gap accepts wrong optima.
+        self.configure(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self.configure(presolve="on" if presolve else "off")
+        empty = self._sizes
+        self._call(
+            "addCols", len(costs), self.costs, self.lower, self.upper, 0, empty, empty, self._values
+        )
+
+    def _call(self, name: str, *arguments: Any) -> None:
+        if getattr(self._highs, name)(*arguments) == self._api.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused {name}")
+
+    def configure(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._call("setOptionValue", name, value)
+
+    def add_rows(self, rows: Rows) -> None:
+        count, columns = len(rows.sizes), rows.columns.astype(np.int32)
+        lower, upper = np.full(count, rows.lower, float), np.full(count, rows.upper, float)
+        values = np.full(len(columns), rows.values, float)
+        starts = (np.cumsum(rows.sizes) - rows.sizes).astype(np.int32)
+        self._call("addRows", count, lower, upper, len(columns), starts, columns, values)
+        self.row_lower = np.append(self.row_lower, lower)
+        self.row_upper = np.append(self.row_upper, upper)
+        self._sizes = np.append(self._sizes, rows.sizes)
+        self._columns = np.append(self._columns, columns)
+        self._values = np.append(self._values, values)
+
+    def drop_rows(self, drop: Array) -> None:
+        self._call("deleteRows", int(drop.sum()), np.flatnonzero(drop).astype(np.int32))
+        entries = np.repeat(~drop, self._sizes)
+        self._columns, self._values = self._columns[entries], self._values[entries]
+        self.row_lower, self.row_upper = self.row_lower[~drop], self.row_upper[~drop]
+        self._sizes = self._sizes[~drop]
+
+    def bound_columns(self, lower: Array, upper: Array) -> None:
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+        self.lower, self.upper = lower.astype(float), upper.astype(float)
+        if len(changed):
+            bounds = self.lower[changed], self.upper[changed]
+            self._call("changeColsBounds", len(changed), changed, *bounds)
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self.row_lower[row], self.row_upper[row] = lower, upper
+        self._call("changeRowBounds", int(row), float(lower), float(upper))
+
+    def make_integer(self, columns: Array) -> None:
+        kinds = np.ones(len(columns), np.uint8)
+        self._call("changeColsIntegrality", len(columns), columns.astype(np.int32), kinds)
+        self.configure(presolve="on")
+        self._is_mip = True
+
+    def _watch(self) -> Callable[[Any], None]:
+        deadline = self._deadline
+
+        def interrupt(event: Any) -> None:
+            if deadline.expired:
+                event.interrupt()
+
+        return interrupt
+
+    def solve(self, interruptible: bool = False) -> Outcome:
+        """Small programs need no interrupt, which would take the GIL at each simplex iteration."""
+        if self._deadline.expired:
+            return "stopped"
+        # For an LP, HiGHS counts the earlier runs against the limit too.
+        spent = 0.0 if self._is_mip else self._highs.getRunTime()
+        self.configure(time_limit=spent + self._deadline.remaining)
+        hook = self._highs.cbMipInterrupt if self._is_mip else self._highs.cbSimplexInterrupt
+        watched = self._is_mip or interruptible or len(self._columns) > 50_000
+        if watched:
+            hook.subscribe(self._watch())
+        status = self._highs.run()
+        if watched:
+            hook.clear()
+        self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        model, kinds = self._highs.getModelStatus(), self._api.HighsModelStatus
+        if status == self._api.HighsStatus.kError:
+            self._call("clearSolver")
+            return "stopped"
+        if model == kinds.kOptimal:
+            solution = self._highs.getSolution()
+            self.x, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+            return "optimal"
+        return "infeasible" if model == kinds.kInfeasible else "stopped"
+
+    def dual_bound(self) -> tuple[float, Array]:
+        """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances."""
+        limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
+        finite = np.isfinite(limits)
+        duals = np.where(finite, self.duals, 0.0)
+        prices = np.repeat(duals, self._sizes) * self._values
+        reduced = self.costs - np.bincount(self._columns, prices, len(self.costs))
+        ends = np.where(reduced > 0, self.lower, self.upper)
+        return float((duals[finite] * limits[finite]).sum() + (reduced * ends).sum()), reduced

@@ -1,0 +1,93 @@
+"""The record of one run, which all its threads share."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from fapcore.deadline import Deadline
+from pyfap.engine.numbers import Array
+from pyfap.engine.result import Improvement, Stop
+
+TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
+
+
+class Incumbent(NamedTuple):
+    value: float
+    state: Array
+
+
+def reaches(value: float, goal: float) -> bool:
+    """Whether value <= goal: exactly for an integer value, else up to rounding."""
+    return value <= goal or (isinstance(value, float) and value - goal <= TOLERANCE * abs(value))
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that a run has established at one moment."""
+
+    best: Incumbent | None = None
+    bound: float = -math.inf
+    infeasible: str | None = None
+    history: tuple[Improvement, ...] = ()
+    bound_history: tuple[Improvement, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.best is None else self.best.value
+
+    @property
+    def proved(self) -> bool:
+        if self.infeasible is not None:
+            return True
+        return self.best is not None and reaches(self.best.value, self.bound)
+
+
+class Ledger:
+    """Takes the workers' findings, and stops the run at a proof or at the target."""
+
+    def __init__(self, started: float, seconds: float, target: float | None) -> None:
+        self.started = started
+        self.deadline = Deadline(seconds - self.seconds)
+        self.target = target
+        self.record = Record()
+        self.evaluations = 0
+        self.iterations = 0
+        self.stopped_by: Stop | None = None
+        self.on_improvement: Callable[[Record], None] = lambda record: None
+        self._lock = threading.Lock()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def stop(self, reason: Stop) -> None:
+        self.stopped_by = self.stopped_by or reason
+        self.deadline.cancel()
+
+    def merge(self, found: Record, evaluations: int = 0) -> None:
+        with self._lock:
+            self.evaluations += evaluations
+            record, now = self.record, self.seconds
+            improved = found.upper < record.upper
+            if improved:
+                history = (*record.history, Improvement(now, found.upper))
+                record = replace(record, best=found.best, history=history)
+            if found.bound > record.bound:
+                history = (*record.bound_history, Improvement(now, found.bound))
+                record = replace(record, bound=found.bound, bound_history=history)
+            if found.infeasible or found.details:
+                infeasible = record.infeasible or found.infeasible
+                details = record.details | found.details
+                record = replace(record, infeasible=infeasible, details=details)
+            self.record = record
+            if improved:
+                # Under the lock, so that a callback sees the improvements in order.
+                self.on_improvement(record)
+        if record.proved:
+            self.stop("proof")
+        elif self.target is not None and record.best and reaches(record.upper, self.target):
+            self.stop("target")

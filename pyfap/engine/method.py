@@ -1,0 +1,58 @@
+"""What the engine needs from a method, and how a method declares its parameters."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, ClassVar
+
+from pyfap.engine.numbers import LARGEST, number, whole
+from pyfap.engine.problem import Problem, choice
+from pyfap.engine.worker import Worker
+
+Search = Iterator[None]
+
+
+def _parameter(default: Any, check: Callable[[Any, str], Any]) -> Any:
+    return field(default=default, metadata={"check": check})
+
+
+def count(default: int | None, low: int = 1, high: int = 2**31 - 1) -> Any:
+    return _parameter(default, lambda value, name: whole(value, name, low, high))
+
+
+def amount(default: float | None, low: float = 0, high: float = LARGEST) -> Any:
+    return _parameter(default, lambda value, name: number(value, name, low, high))
+
+
+def rate(default: float) -> Any:
+    return amount(default, 0, 1)
+
+
+def option(*options: str) -> Any:
+    """One of these words; the first is the default."""
+    return _parameter(options[0], lambda value, name: choice(value, name, options))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(ABC):
+    """An algorithm with its parameters. It keeps no state, so one object can serve many runs."""
+
+    name: ClassVar[str]
+    _solves: ClassVar[tuple[type[Problem], ...]]
+    _objectives: ClassVar[tuple[str, ...]]
+    _portfolio: ClassVar[bool] = False  # each thread searches alone; else they share a population
+
+    def __post_init__(self) -> None:
+        for parameter in fields(self):
+            value = getattr(self, parameter.name)
+            if value is not None or parameter.default is not None:
+                value = parameter.metadata["check"](value, f"{self.name}'s {parameter.name}")
+                object.__setattr__(self, parameter.name, value)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @abstractmethod
+    def _search(self, problem: Any, worker: Worker) -> Search:
+        """Set up and yield, then yield after each iteration. Returning means convergence."""

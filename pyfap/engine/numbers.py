@@ -1,0 +1,121 @@
+"""Turns the numbers that callers pass into checked arrays, with errors that name the place."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.labels import Labels, is_keyed
+
+Array: TypeAlias = NDArray[Any]
+LARGEST = 2**62
+
+
+def _expected(whole: bool, low: float, high: float) -> str:
+    noun = "a whole number" if whole else "a number"
+    return f"{noun} from {low:,} to {high:,}".replace(f"{LARGEST:,}", "2^62")
+
+
+def number(value: Any, name: str, low: float = 0, high: float = LARGEST) -> int | float:
+    """One number in low..high. Integers stay exact."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        raise InputError(f"{name} is {shown(value)}, expected {_expected(False, low, high)}")
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+def is_whole(value: Any) -> bool:
+    if type(value) is int:
+        return True
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return isinstance(value, Integral) or (math.isfinite(value) and value == math.floor(value))
+
+
+def whole(value: Any, name: str, low: int = 0, high: int = LARGEST) -> int:
+    if not is_whole(value) or not low <= value <= high:
+        raise InputError(f"{name} is {shown(value)}, expected {_expected(True, low, high)}")
+    return int(value)
+
+
+def as_array(values: Any, name: str) -> Array:
+    """An array of the values. Text is kept as objects, so that `checked` can name the entry."""
+    try:
+        array = np.asarray(values)
+        return np.array(values, object) if array.dtype.kind in "US" else array
+    except (ValueError, TypeError):
+        raise InputError(f"{name} is ragged: its rows differ in length") from None
+
+
+def checked(
+    values: Array,
+    place: Callable[[int], str],
+    low: float = 0,
+    high: float = LARGEST,
+    *,
+    integral: bool = False,
+) -> Array:
+    """A copy as int64 if every entry is whole, else as float64. `place` names a flat position."""
+    test = whole if integral else number
+    if values.dtype.kind not in "iubf":
+        flat = values.ravel().tolist()
+        numbers = [test(value, place(at), low, high) for at, value in enumerate(flat)]  # type: ignore[arg-type]
+        values = np.array(numbers).reshape(values.shape)
+    if values.dtype.kind in "bf":
+        values = values.astype(np.float64, copy=False)
+    fractions = values != np.floor(values) if values.dtype.kind == "f" else np.False_
+    wrong = ~((values >= low) & (values <= high)) | (fractions & integral)
+    if wrong.any():
+        at = int(np.argmax(wrong.ravel()))
+        value = shown(values.ravel()[at])
+        raise InputError(f"{place(at)} is {value}, expected {_expected(integral, low, high)}")
+    return values.astype(np.float64 if fractions.any() else np.int64)
+
+
+def per_label(values: Any, labels: Labels, name: str, default: int, high: int) -> Array:
+    """A whole number for each label: from one number, a sequence or a mapping."""
+    if is_keyed(values):
+        given = labels.keyed(values, name)
+        values = [given.get(place, default) for place in range(len(labels))]
+    array = as_array(default if values is None else values, name)
+    if array.ndim == 0:
+        return np.full(len(labels), whole(array.item(), name, 0, high))
+    if array.shape != (len(labels),):
+        raise InputError(
+            f"{name} has length {' × '.join(map(str, array.shape))}, "
+            f"expected {len(labels)}: one for each {labels.noun}"
+        )
+    return checked(
+        array, lambda at: f"{name} of {labels.noun} {shown(labels[at])}", 0, high, integral=True
+    )
+
+
+def coordinates(values: Any, labels: Labels, name: str) -> Array:
+    """An (x, y) for each label: from a sequence or a mapping."""
+    if is_keyed(values) and not hasattr(values, "columns"):
+        given = labels.keyed(values, name)
+        for place in range(len(labels)):
+            if place not in given:
+                raise InputError(f"{name} lacks {labels.noun} {shown(labels[place])}")
+        values = [given[place] for place in range(len(labels))]
+    array = as_array(values, name) if len(labels) else np.zeros((0, 2))
+    if array.shape != (len(labels), 2):
+        raise InputError(f"{name} has shape {array.shape}, expected {(len(labels), 2)}")
+    points = checked(
+        array, lambda at: f"{'xy'[at % 2]} of {labels.noun} {shown(labels[at // 2])}", -1e12, 1e12
+    )
+    return frozen(points.astype(np.float64))
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def runs(sizes: Array) -> tuple[Array, Array]:
+    """For runs of these sizes laid end to end: each item's run, and its place within the run."""
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(sizes) - sizes, sizes)

@@ -1,0 +1,98 @@
+"""What the engine needs from a problem."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.labels import Labels, items
+from pyfap.engine.numbers import Array, frozen
+from pyfap.engine.report import Report, Violation
+
+
+class Problem(ABC):
+    """Validated, immutable data by the user's labels.
+
+    Searches work on states, which are index arrays. `_check` sees labelled solutions only and
+    shares no code with them.
+    """
+
+    kind: ClassVar[str]
+    objective: str
+    _options: ClassVar[tuple[str, ...]] = ()  # the arguments that `read` can replace
+    _maximise: ClassVar[bool] = False  # searches then report the negated objective
+
+    @abstractmethod
+    def _check(self, solution: Any) -> Report: ...
+
+    @abstractmethod
+    def _encode(self, solution: Any) -> Array:
+        """The state of a solution, which may be invalid. Unknown labels are an InputError."""
+
+    @abstractmethod
+    def _decode(self, state: Array) -> Any: ...
+
+    @abstractmethod
+    def _facts(self) -> dict[str, Any]:
+        """The sizes that describe the problem, most telling first."""
+
+    def _arguments(self) -> dict[str, Any]:
+        """What the constructor needs to make this problem again."""
+        raise NotImplementedError
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values for some of the constructor's arguments, but the same labels."""
+        for name in changes.keys() & {"cells", "nodes"}:
+            raise InputError(f"replace keeps the {name}: build a new problem to change them")
+        return type(self)(**self._arguments() | changes)
+
+    def _score(self, solution: Any, objective: float) -> float:
+        """What searches minimise, given a valid solution's checked objective."""
+        return -objective if self._maximise else objective
+
+    def _check_seconds(self) -> float:
+        """A generous guess at how long the final check takes, held back from the time limit."""
+        return 0.0
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__dict__ or isinstance(getattr(type(self), name, None), cached_property):
+            raise AttributeError(f"{type(self).__name__} is immutable: {name} cannot be set")
+        super().__setattr__(name, frozen(value) if isinstance(value, np.ndarray) else value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self.__dict__.items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{value:,} {name}" for name, value in list(self._facts().items())[:3])
+        return f"<{type(self).__name__}: {sizes}, minimise {self.objective}>"
+
+
+def choice(value: Any, name: str, options: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} is {shown(value)}, expected one of {', '.join(options)}")
+    return value
+
+
+def entries_by_place(solution: Any, labels: Labels) -> tuple[dict[int, Any], list[Violation]]:
+    """A solution's entries by position, and a violation for each stray or missing label."""
+    entries: dict[int, Any] = {}
+    faults = []
+    for label, value in items(solution, "the solution"):
+        place = labels.find(label)
+        if place is None or place in entries:
+            fault = "is not in the problem" if place is None else "is listed twice"
+            faults.append(Violation("unknown", (label,), f"{labels.noun} {label} {fault}"))
+        else:
+            entries[place] = value
+    return entries, faults

@@ -1,0 +1,158 @@
+"""One run from start to finish: limits, warm start, search, and the final check."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyfap.engine.errors import InputError, Interrupted, located, shown
+from pyfap.engine.ledger import Incumbent, Ledger, Record, reaches
+from pyfap.engine.method import Method
+from pyfap.engine.numbers import LARGEST, Array, number, whole
+from pyfap.engine.problem import Problem
+from pyfap.engine.result import Improvement, Progress, Result, Status
+from pyfap.engine.supervisor import Supervisor
+from pyfap.engine.threads import run_searches
+
+Callback = Callable[[Progress], object]
+MAX_THREADS = 1024
+
+
+@dataclass
+class Run:
+    """The arguments of `solve`, checked, and the steps that they drive."""
+
+    problem: Problem
+    method: Method
+    time_limit: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+    seed: Any = None
+    threads: int = 1
+    initial: Any = None
+    callback: Callback | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        seconds = math.inf
+        if self.time_limit is not None:
+            seconds = number(self.time_limit, "time_limit", 0, math.inf)
+            seconds -= min(self.problem._check_seconds(), seconds / 2)
+        if self.iterations is not None:
+            self.iterations = whole(self.iterations, "iterations")
+        if self.target is not None:
+            self.target = self._signed(number(self.target, "target", -LARGEST))
+        if self.seed is None:
+            self.seed = int.from_bytes(os.urandom(4))
+        self.seed = whole(self.seed, "seed", 0, 2**64 - 1)
+        self.threads = whole(self.threads, "threads", 1, MAX_THREADS)
+        if self.callback is not None and not callable(self.callback):
+            raise InputError(f"callback is {shown(self.callback)}, expected a function")
+        self.ledger = Ledger(self.started, seconds, self.target)
+
+    def execute(self, search: Callable[[Array | None], None] | None = None) -> Result:
+        """Run the method on local threads, or `search` in its place."""
+        try:
+            hint = self._warm_start()
+            supervisor = Supervisor(self.ledger, self._tell if self.callback else None)
+            supervisor.run(lambda: (search or self._search_here)(hint))
+            return self._result(self.ledger.record)
+        except Interrupted:
+            raise
+        except KeyboardInterrupt:
+            self.ledger.stopped_by = "interrupt"
+            raise Interrupted(self._result(self.ledger.record)) from None
+
+    def _search_here(self, hint: Array | None) -> None:
+        run_searches(
+            self.problem, self.method, self.ledger, self.seed, self.threads, self.iterations, hint
+        )
+
+    def _warm_start(self) -> Array | None:
+        if self.initial is None:
+            return None
+        solution = self.initial.solution if isinstance(self.initial, Result) else self.initial
+        if solution is None:
+            return None
+        with located("initial"):
+            state = self.problem._encode(solution)
+            report = self.problem._check(solution)
+        best = None
+        if report.valid and report.objective is not None:
+            best = Incumbent(self.problem._score(solution, report.objective), state)
+        self.ledger.merge(Record(best, details={"initial_valid": report.valid}))
+        return state
+
+    def _signed(self, value: float) -> float:
+        return -value if self.problem._maximise else value
+
+    def _shown(self, value: float) -> float | None:
+        return self._signed(value) if math.isfinite(value) else None
+
+    def _tell(self, record: Record, improved: bool) -> object:
+        assert self.callback
+        progress = Progress(
+            self.ledger.seconds,
+            self._shown(record.upper),
+            self._shown(record.bound),
+            self.ledger.evaluations,
+            improved,
+            lambda: self._result(record),
+        )
+        return self.callback(progress)
+
+    def _verify(self, record: Record) -> tuple[Any, float | None]:
+        """The best solution by labels and its objective, both from the independent check."""
+        if record.best is None:
+            return None, None
+        solution = self.problem._decode(record.best.state)
+        report = self.problem._check(solution)
+        if not report.valid or report.objective is None:
+            raise RuntimeError(f"bug: {self.method.name} made an invalid solution: {report!r}")
+        score, claimed = self.problem._score(solution, report.objective), record.best.value
+        exact = isinstance(score, int) and isinstance(claimed, int)
+        slack = 0 if exact else 1e-6 * max(abs(score), 1e-3)
+        if abs(score - claimed) > slack or record.infeasible or record.bound > score + slack:
+            raise RuntimeError(
+                f"bug: {self.method.name} claims {claimed} with the bound "
+                f"{record.infeasible or record.bound}, but the check gives {score}"
+            )
+        return solution, report.objective
+
+    def _result(self, record: Record) -> Result:
+        solution, objective = self._verify(record)
+        status: Status = "infeasible" if record.infeasible else "unknown"
+        bound, gap = None if record.infeasible else self._shown(record.bound), None
+        if objective is not None:
+            status = "optimal" if record.proved else "feasible"
+            if reaches(self._signed(objective), record.bound):
+                bound = objective
+            if bound is not None:
+                gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
+        stopped_by = self.ledger.stopped_by or "callback"
+        history, bound_history = (
+            tuple(Improvement(step.seconds, self._signed(step.value)) for step in steps)
+            for steps in (record.history, record.bound_history)
+        )
+        return Result(
+            status=status,
+            objective=objective,
+            bound=bound,
+            gap=gap,
+            solution=solution,
+            reason=record.infeasible,
+            stopped_by="proof" if record.proved and stopped_by != "interrupt" else stopped_by,
+            seconds=self.ledger.seconds,
+            seconds_to_best=history[-1].seconds if history else None,
+            evaluations=self.ledger.evaluations,
+            iterations=self.ledger.iterations,
+            history=history,
+            bound_history=bound_history,
+            details=record.details,
+            method=self.method.name,
+            parameters=self.method.parameters,
+            seed=self.seed,
+            threads=self.threads,
+        )

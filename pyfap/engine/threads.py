@@ -1,0 +1,79 @@
+"""Steps a method's searches on one or more threads until the run ends."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from itertools import count
+
+from pyfap.engine.ledger import Ledger
+from pyfap.engine.method import Method, Search
+from pyfap.engine.numbers import Array
+from pyfap.engine.problem import Problem
+from pyfap.engine.worker import Worker
+
+Job = tuple[Worker, Search]
+
+
+def _step(job: Job) -> bool:
+    worker, search = job
+    alive = next(search, False) is None
+    worker.steps += 1
+    return alive
+
+
+def _drive(jobs: list[Job], ledger: Ledger, limit: int | None, pool: ThreadPoolExecutor | None) -> None:
+    """Step the jobs in rounds, and publish their findings in order. Round 0 is the set-up."""
+    for iteration in count():
+        alive = list(pool.map(_step, jobs) if pool else map(_step, jobs))
+        for worker, _ in jobs:
+            worker.publish()
+        jobs = [job for job, running in zip(jobs, alive, strict=True) if running]
+        if jobs:
+            ledger.iterations = max(ledger.iterations, iteration)
+        if ledger.deadline.expired:
+            ledger.stop("time")
+        elif iteration == limit and jobs:
+            ledger.stop("iterations")
+        if ledger.stopped_by or not jobs:
+            return
+
+
+def run_searches(
+    problem: Problem,
+    method: Method,
+    ledger: Ledger,
+    seed: int,
+    threads: int,
+    iterations: int | None,
+    hint: Array | None,
+) -> None:
+    """With an iteration limit, threads move in lockstep to be repeatable; else they run free."""
+    portfolio = method._portfolio and threads > 1
+    lockstep = portfolio and iterations is not None
+    with ThreadPoolExecutor(threads, "pyfap") if threads > 1 else nullcontext() as pool:
+        workers = [
+            Worker(
+                ledger,
+                seed,
+                index=index,
+                threads=threads,
+                iterations=iterations,
+                hint=hint,
+                lockstep=lockstep,
+                pool=None if portfolio else pool,
+            )
+            for index in range(threads if portfolio else 1)
+        ]
+        jobs = [(worker, method._search(problem, worker)) for worker in workers]
+
+        def run_free(job: Job) -> None:
+            try:
+                _drive([job], ledger, None, None)
+            except BaseException:
+                ledger.deadline.cancel()
+                raise
+
+        if pool and portfolio and not lockstep:
+            list(pool.map(run_free, jobs))
+        else:
+            _drive(jobs, ledger, iterations, pool if lockstep else None)
+    ledger.stop("convergence")

@@ -1,0 +1,120 @@
+"""One search's view of its run."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pyfap.engine.ledger import Incumbent, Ledger, Record
+from pyfap.engine.numbers import Array
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+class Worker:
+    """Gives a search its randomness and limits, and takes its solutions and bounds.
+
+    In lockstep, findings are held back until `publish`, so that thread timing cannot change what
+    any search sees.
+    """
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        seed: int,
+        *,
+        index: int = 0,
+        threads: int = 1,
+        iterations: int | None = None,
+        hint: Array | None = None,
+        lockstep: bool = False,
+        pool: Executor | None = None,
+    ) -> None:
+        self.index = index
+        self.threads = threads
+        self.iterations = iterations
+        self.hint = hint  # the caller's initial state, valid or not
+        self.deadline = ledger.deadline
+        self.rng = np.random.default_rng([seed, index])
+        self.steps = 0
+        self._ledger = ledger
+        self._lockstep = lockstep
+        self._pool = pool
+        self._found = Record()
+        self._evaluations = 0
+
+    def seed(self) -> int:
+        """A fresh seed for a kernel."""
+        return int(self.rng.bit_generator.random_raw())
+
+    @property
+    def stopped(self) -> bool:
+        return self.deadline.expired or self.infeasible or Record(self.best, self.bound).proved
+
+    @property
+    def infeasible(self) -> bool:
+        return bool(self._found.infeasible or self._ledger.record.infeasible)
+
+    @property
+    def best(self) -> Incumbent | None:
+        shared = self._ledger.record
+        return self._found.best if self._found.upper < shared.upper else shared.best
+
+    @property
+    def upper(self) -> float:
+        return min(self._found.upper, self._ledger.record.upper)
+
+    @property
+    def bound(self) -> float:
+        return max(self._found.bound, self._ledger.record.bound)
+
+    @property
+    def spent(self) -> float:
+        """The share of the run that is over. Iterations rule, because they are repeatable."""
+        if self.iterations is not None:
+            return self.steps / (self.iterations + 1)
+        seconds = self._ledger.seconds
+        return seconds / (seconds + self.deadline.remaining)
+
+    def offer(self, state: Array, value: Any) -> None:
+        """Hand in a valid solution; it is kept if it is the best so far."""
+        value = value.item() if isinstance(value, np.generic) else value
+        if value < self.upper:
+            self._note(best=Incumbent(value, np.array(state)))
+
+    def raise_bound(self, bound: Any) -> None:
+        bound = bound.item() if isinstance(bound, np.generic) else bound
+        if bound > self.bound:
+            self._note(bound=bound)
+
+    def prove_infeasible(self, reason: str) -> None:
+        self._note(infeasible=reason)
+
+    def exhaust(self, upper: float, reason: str) -> None:
+        """Record that nothing is better than `upper`; if that is infinite, nothing is valid."""
+        if upper == math.inf:
+            self.prove_infeasible(reason)
+        else:
+            self.raise_bound(upper)
+
+    def describe(self, **details: Any) -> None:
+        self._note(details=self._found.details | details)
+
+    def count(self, evaluations: int) -> None:
+        self._evaluations += int(evaluations)
+
+    def map(self, job: Callable[[Item], Outcome], batch: Sequence[Item]) -> list[Outcome]:
+        """Do the jobs on all of the run's threads."""
+        return list(map(job, batch) if self._pool is None else self._pool.map(job, batch))
+
+    def publish(self) -> None:
+        evaluations, self._evaluations = self._evaluations, 0
+        self._ledger.merge(self._found, evaluations)
+
+    def _note(self, **findings: Any) -> None:
+        self._found = Record(**vars(self._found) | findings)
+        if not self._lockstep:
+            self.publish()

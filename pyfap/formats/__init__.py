@@ -1,0 +1,1 @@
+"""Reads and writes problems and solutions: one module a format, over one text decoder."""

@@ -1,0 +1,99 @@
+"""The one place where a file becomes text: compression, size limit, encoding and line ends."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pyfap.engine.errors import InputError
+
+MAX_BYTES = 512 * 2**20
+MAX_EXPANSION = 200  # real files pack 5 to 50 times; a bomb packs a thousand times
+ALWAYS_UNPACKED = 32 * 2**20
+COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
+
+_UNPACKERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\x00": lzma.open,
+    b"BZh91AY": bz2.open,
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+def unpacked_limit(packed: int) -> int:
+    return min(MAX_BYTES, max(ALWAYS_UNPACKED, MAX_EXPANSION * packed))
+
+
+def plain_name(path: Path) -> Path:
+    """The path without a suffix for compression."""
+    return path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            head = file.peek(8)
+            unpack = next((how for mark, how in _UNPACKERS.items() if head.startswith(mark)), None)
+            size = path.stat().st_size
+            limit = unpacked_limit(size) if unpack else MAX_BYTES
+            chunks, source = [], unpack(file) if unpack else file
+            length = size if size > limit else 0
+            while length <= limit and (chunk := source.read(2**22)):
+                chunks.append(chunk)
+                length += len(chunk)
+    except (EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the compressed file is damaged or cut off ({error})") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {reason}") from None
+    if length > limit:
+        verb = "unpacks to" if unpack else "holds"
+        raise InputError(f"{path}: it {verb} more than the limit of {limit // 2**20} MB")
+    return b"".join(chunks)
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    head = data[:200].rstrip(b"\0")
+    if head[1::2].count(0) > len(head) // 4:
+        return ["utf-16-le"]
+    if head[::2].count(0) > len(head) // 4:
+        return ["utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text with plain line ends, and without the padding that old systems left at the end."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+            break
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+    else:
+        raise InputError(f"{path}, line {line}: not UTF-8, UTF-16 or Windows-1252 text")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text)
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{path}, line {line}: binary data where text was expected")
+    return text
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)

@@ -1,0 +1,57 @@
+"""The methods by name, and the default that picks a search for each kind of problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+from pyfap.channels import auto as channels
+from pyfap.channels.clique_ga import CliqueGA
+from pyfap.channels.greedy import Greedy
+from pyfap.channels.problem import ChannelProblem
+from pyfap.engine.errors import InputError
+from pyfap.engine.method import Method, Search
+from pyfap.engine.problem import Problem, choice
+from pyfap.engine.worker import Worker
+
+_SEARCHES: dict[type[Problem], Callable[[Any, Worker], Search]] = {
+    ChannelProblem: channels.search,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auto(Method):
+    """The strongest search for the problem's structure, with a lower bound and nothing to tune."""
+
+    name: ClassVar[str] = "auto"
+    _solves = tuple(_SEARCHES)
+    _objectives = ("span", "violations", "interference", "cost", "order")
+    _portfolio = True
+
+    def _search(self, problem: Problem, worker: Worker) -> Search:
+        search = next(search for kind, search in _SEARCHES.items() if isinstance(problem, kind))
+        return search(problem, worker)
+
+
+METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA)}
+
+
+def method_named(name: Any, parameters: dict[str, Any]) -> Method:
+    method = METHODS[choice(name, "method", METHODS)]
+    known = [parameter.name for parameter in fields(method)]
+    for parameter in parameters:
+        if parameter not in known:
+            listing = ", ".join(known) or "none"
+            raise InputError(f"{name} has no parameter {parameter!r}; it has {listing}")
+    return method(**parameters)
+
+
+def ensure_suitable(method: Method, problem: Problem) -> None:
+    def suits(candidate: type[Method]) -> bool:
+        return isinstance(problem, candidate._solves) and problem.objective in candidate._objectives
+
+    if not suits(type(method)):
+        others = ", ".join(name for name, candidate in METHODS.items() if suits(candidate))
+        raise InputError(
+            f"{method.name} cannot minimise the {problem.objective} of a "
+            f"{type(problem).__name__}: use one of {others}"
+        )

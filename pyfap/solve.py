@@ -1,0 +1,79 @@
+"""Picks the method, runs it and checks the answer."""
+
+import time
+from typing import Any
+
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.method import Method
+from pyfap.engine.problem import Problem
+from pyfap.engine.report import Report
+from pyfap.engine.result import Result
+from pyfap.engine.run import Callback, Run
+from pyfap.methods import Auto, ensure_suitable, method_named
+
+DEFAULT_SECONDS = 10.0
+
+
+def _ensure_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is {shown(problem)}, expected a problem such as pyfap.read gives")
+
+
+def solve(
+    problem: Problem,
+    method: str | Method = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    threads: int = 1,
+    initial: Any = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Search for the best solution, and return it checked, with a lower bound where there is one.
+
+    Parameters
+    ----------
+    method
+        A method's name, or an object such as ``CliqueGA(population=200)``.
+    time_limit
+        Wall-clock seconds from this call. With neither limit, "auto" takes at most 10 s and a
+        published method stops by its paper's rule. A proof ends any run.
+    iterations
+        Generations of a genetic algorithm, or slices of "auto" of some 10 ms each. The same seed,
+        threads and iterations give the same answer.
+    target
+        Stop at an objective this good. It is never taken for a bound.
+    seed
+        Drawn and reported if not given.
+    initial
+        A solution or a Result to start from. If it is valid, the result is never worse.
+    callback
+        Called on this thread with a `Progress` at each improvement, and twice a second.
+        A true return value stops the run.
+
+    Raises
+    ------
+    InputError
+        For bad arguments.
+    Interrupted
+        On Ctrl-C, with the best so far as its `result`.
+    """
+    started = time.perf_counter()
+    _ensure_problem(problem)
+    if not isinstance(method, Method):
+        method = method_named(method, {})
+    ensure_suitable(method, problem)
+    if isinstance(method, Auto) and time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS
+    run = Run(
+        problem, method, time_limit, iterations, target, seed, threads, initial, callback, started
+    )
+    return run.execute()
+
+
+def check(problem: Problem, solution: Any) -> Report:
+    """Judge a solution, or a Result's, with code that shares nothing with any search."""
+    _ensure_problem(problem)
+    return problem._check(solution.solution if isinstance(solution, Result) else solution)
