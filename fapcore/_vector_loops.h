@@ -74,19 +74,25 @@ TARGET static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t fir
     }
     before[15] = 0;
     __m256i counts = _mm256_load_si256((__m256i *)(before + 16));
+    /* Two passes, so that the second one knows its addresses early. */
+    uint8_t twice[1024], within[1024];
 #pragma GCC unroll 4
     for (int32_t i = 0; i < count; i++) {
-        __m256i rank = _mm256_set1_epi16(*(const int16_t *)(ranks + i));
-        __m256i later = _mm256_cmpgt_epi16(counts, rank);
-        uint64_t twice = _tzcnt_u32((uint32_t)_mm256_movemask_epi8(later));
-        uint64_t *word = (uint64_t *)((char *)left + 4 * twice);
-        uint32_t skipped = *(uint16_t *)((char *)(before + 15) + twice);
-        uint64_t bit = _pdep_u64((uint64_t)1 << ((uint32_t)ranks[i] - skipped), *word);
-        *word ^= bit;
-        out[i] = first + (int32_t)(32 * twice + _tzcnt_u64(bit));
+        __m256i later = _mm256_cmpgt_epi16(counts, _mm256_set1_epi16((int16_t)ranks[i]));
+        uint32_t at = _tzcnt_u32((uint32_t)_mm256_movemask_epi8(later));
+        twice[i] = (uint8_t)at;
+        within[i] = (uint8_t)(ranks[i] - ((uint8_t *)(before + 15))[at]);
         counts = _mm256_add_epi16(counts, later);
         memcpy(before + 16, &counts, 32);
     }
+#pragma GCC unroll 4
+    for (int32_t i = 0; i < count; i++) {
+        uint64_t *word = (uint64_t *)((char *)left + 4 * (size_t)twice[i]);
+        uint64_t bit = _pdep_u64((uint64_t)1 << within[i], *word);
+        *word ^= bit;
+        within[i] = (uint8_t)_tzcnt_u64(bit);
+    }
+    for (int32_t i = 0; i < count; i++) out[i] = first + 32 * twice[i] + within[i];
 }
 #else
 static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t first, int32_t *out) {
@@ -140,7 +146,69 @@ TARGET static int32_t NAME(colour_classes)(const uint64_t *adjacent, int32_t wor
                               vertices, bounds);
 }
 
+/* The bits of `word` that `mask` selects, moved together. */
+TARGET FAP_INLINE uint64_t NAME(extract)(uint64_t word, uint64_t mask) {
+#ifdef FAP_HAS_AVX2
+    return _pext_u64(word, mask);
+#else
+    uint64_t packed = 0;
+    for (int at = 0; mask; mask &= mask - 1, at++) packed |= (uint64_t)!!(word & mask & -mask) << at;
+    return packed;
+#endif
+}
+
+TARGET static void NAME(expand_word)(FapSmallSearch *search, uint64_t candidates, uint64_t clique,
+                                     int32_t size) {
+    uint64_t left = candidates, classes[64];
+    int32_t colour = 0, listed = 0;
+    search->branches++;
+    if (size > search->size) search->size = size, search->clique = clique;
+    for (int32_t slack = search->size - size; left;) {
+        uint64_t before = left, open = left;
+        do {
+            left ^= open & -open;
+            open &= search->apart[fap_lowest_bit(open)];
+        } while (open);
+        classes[listed] = before ^ left;
+        listed += ++colour > slack;
+    }
+    for (; listed--; colour--) {
+        for (uint64_t members = classes[listed]; members;) {
+            if (size + colour <= search->size) return;
+            int vertex = fap_highest_bit(members);
+            uint64_t bit = (uint64_t)1 << vertex;
+            members ^= bit, candidates ^= bit;
+            NAME(expand_word)(search, candidates & ~search->apart[vertex], clique | bit, size + 1);
+        }
+    }
+}
+
+TARGET static int32_t NAME(finish_clique)(const uint64_t *adjacent, int32_t words,
+                                          const uint64_t *candidates, int64_t size_to_beat,
+                                          int32_t *vertices, int64_t *branches) {
+    FapSmallSearch search;
+    int32_t count = 0, members[64], found = 0;
+    for (int32_t w = 0; w < words; w++) count += fap_count_bits(candidates[w]);
+    if (count > 64) return -1;
+    if (count <= size_to_beat) return 0;
+    count = 0;
+    for (int32_t w = 0; w < words; w++)
+        for (uint64_t bits = candidates[w]; bits; bits &= bits - 1) {
+            search.apart[count] = ~((uint64_t)1 << count);
+            members[count++] = 64 * w + fap_lowest_bit(bits);
+        }
+    for (int32_t w = 0, shift = 0; shift < count; shift += fap_count_bits(candidates[w++]))
+        for (int32_t i = 0; i < count; i++)
+            search.apart[i] ^= NAME(extract)(adjacent[members[i] * words + w], candidates[w]) << shift;
+    search.size = (int32_t)size_to_beat, search.clique = 0, search.branches = 0;
+    NAME(expand_word)(&search, ~(uint64_t)0 >> (64 - count), 0, 0);
+    *branches += search.branches;
+    for (; search.clique; search.clique &= search.clique - 1)
+        vertices[found++] = members[fap_lowest_bit(search.clique)];
+    return found;
+}
+
 static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
-    NAME(colour_classes),
+    NAME(colour_classes), NAME(finish_clique),
 };

@@ -184,9 +184,10 @@ cdef class CliqueSearch:
         self.carried[depth + 1] = self.carried[depth] + self.local_weights[vertex]
         self.branch_at[depth + 1] = top
         self.depth += 1
-        self.branches += 1
+        cdef i64 before = self.branches
         self.list_branches(vector)
-        return 40 * self.words * self.words
+        self.branches += 1
+        return 40 * self.words * self.words + 200 * (self.branches - before)
 
     cdef inline void list_branches(self, const Loops* vector) noexcept nogil:
         cdef i32 depth = self.depth, at = self.branch_at[depth], place
@@ -197,11 +198,23 @@ cdef class CliqueSearch:
         cdef i64 slack = self.weight - self.carried[depth]
         if self.weighted:
             self.pending[depth] = self.split_weights(at, slack)
-        else:
-            self.pending[depth] = at + vector.colour_classes(
+            return
+        cdef i32 found = vector.finish_clique(
+            &self.adjacent[0], self.words, &self.candidates[depth, 0], slack, &self.members[0],
+            &self.branches,
+        )
+        self.pending[depth] = at
+        if found < 0:
+            self.pending[depth] += vector.colour_classes(
                 &self.adjacent[0], self.words, &self.candidates[depth, 0], slack,
                 &self.scratch[0], &self.branch_vertex[at], &self.branch_bound[at],
             )
+        elif found:
+            self.weight = self.best_size = depth + 1 + found
+            for place in range(self.best_size):
+                self.best[place] = self.chosen[place] if place <= depth else self.earlier[
+                    self.starts[self.root - 1] + self.members[place - depth - 1]
+                ]
 
     cdef i32 split_weights(self, i32 at, i64 slack) noexcept nogil:
         """Cover the weights with independent sets, each as heavy as its lightest member."""

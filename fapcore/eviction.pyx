@@ -24,7 +24,8 @@ cdef class EvictionSearch:
     cdef readonly i64 moves
     cdef Network network
     cdef u64 state
-    cdef i32 low, width, heaviest
+    cdef i32 low, width, heaviest, patience
+    cdef i64 regime_end
     cdef bint circular
     cdef i32[::1] channel  # by transmitter, from low; -1 if unserved
     cdef i32[::1] weight  # by cell
@@ -44,7 +45,6 @@ cdef class EvictionSearch:
         self.costs = np.zeros(padded(network.channels), np.int32)
         self.storage = np.empty((2, network.transmitters + 1), np.int32)
         self.unserved = index_set(self.storage)
-        self.heaviest = max(2, min(1 << 20, (CLOSED >> 2) // (network.transmitters + 1)))
         self.reset(self.channel, 0, network.channels - 1)
 
     def reset(self, plan, i32 low, i32 high, bint circular=False):
@@ -75,6 +75,8 @@ cdef class EvictionSearch:
         cdef const Loops* vector = loops()
         with nogil:
             while self.unserved.size and work > 0:
+                if self.moves >= self.regime_end:
+                    self.change_regime()
                 work -= self.serve(
                     self.unserved.items[below(&self.state, self.unserved.size)], vector
                 )
@@ -82,6 +84,14 @@ cdef class EvictionSearch:
                 if self.moves & 63 == 0 and expired(deadline):
                     break
         return self.unserved.size == 0
+
+    cdef void change_regime(self) noexcept nogil:
+        """No one memory length suits all networks, so draw new ones now and then."""
+        self.regime_end = self.moves + 2000 + 10 * <i64>self.network.transmitters
+        self.patience = 1 << below(&self.state, 4)
+        self.heaviest = min(
+            25 << below(&self.state, 4), (CLOSED >> 2) // (self.network.transmitters + 1) + 1
+        )
 
     cdef inline i32 charge(self, i32 cell, i32 gap) noexcept nogil:
         """Add the cell's weight around each of its channels, as steps of a running sum."""
@@ -96,14 +106,15 @@ cdef class EvictionSearch:
         return end - first + 4
 
     cdef inline void evict(self, i32 cell, i32 gap, i32 target) noexcept nogil:
-        cdef i32 other, distance
-        for other in range(self.network.first[cell], self.network.first[cell + 1]):
+        cdef i32 other, distance, first = self.network.first[cell]
+        cdef i32 tenure = 10 + self.patience * (self.network.first[cell + 1] - first)
+        for other in range(first, self.network.first[cell + 1]):
             distance = abs(self.channel[other] - target)
             if self.circular:
                 distance = min(distance, self.width - distance)
             if distance < gap and self.channel[other] >= 0:
                 self.left_channel[other], self.channel[other] = self.channel[other], -1
-                self.tabu_until[other] = self.moves + 2 + below(&self.state, 10)
+                self.tabu_until[other] = self.moves + 2 + below(&self.state, tenure)
                 set_add(&self.unserved, other)
 
     cdef i64 serve(self, i32 transmitter, const Loops* vector) noexcept nogil:

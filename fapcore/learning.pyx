@@ -150,29 +150,34 @@ cdef class LearningSolver(ClauseStore):
         cdef const i32* low = &self.low[0]
         cdef const i32* high = &self.high[0]
         cdef const Arc* rule
-        cdef i32 arc, reach, twin
+        cdef i32 arc, reach, limit, twin
         self.work -= 2 * (end - first)
+        # Few arcs need action, so one rarely true test comes first: it is well predicted.
         for arc in range(first, end):
             rule = &self.arcs[arc]
             if downward:
                 reach = high[rule.tail] - rule.gap
-                if (reach >= high[rule.head]) | (value[rule.order] == TRUE):
+                limit = low[rule.head] + (
+                    (high[rule.head] - low[rule.head]) & -<i32>(value[rule.order] == FALSE)
+                )
+                if (reach - limit) & -<i32>(value[rule.order] != TRUE) >= 0:
                     continue
-                if reach < low[rule.head] or value[rule.order] == FALSE:
-                    twin = self.arc_of[(rule.order ^ 1) - 2 * self.first_atom[self.first_order]]
-                    if reach >= low[rule.head]:
-                        self.assign(self.at_most(rule.head, reach), -1 - twin)
-                    elif self.forbid(twin, low[rule.head]):
-                        return True
+                twin = self.arc_of[(rule.order ^ 1) - 2 * self.first_atom[self.first_order]]
+                if reach >= low[rule.head]:
+                    self.assign(self.at_most(rule.head, reach), -1 - twin)
+                elif self.forbid(twin, low[rule.head]):
+                    return True
             else:
                 reach = low[rule.tail] + rule.gap
-                if (reach <= low[rule.head]) | (value[rule.order] == FALSE):
+                limit = high[rule.head] - (
+                    (high[rule.head] - low[rule.head]) & -<i32>(value[rule.order] == TRUE)
+                )
+                if (limit - reach) & -<i32>(value[rule.order] != FALSE) >= 0:
                     continue
-                if reach > high[rule.head]:
-                    if self.forbid(arc, high[rule.head] - rule.gap + 1):
-                        return True
-                elif value[rule.order] == TRUE:
+                if reach <= high[rule.head]:
                     self.assign(self.at_least(rule.head, reach), -1 - arc)
+                elif self.forbid(arc, high[rule.head] - rule.gap + 1):
+                    return True
         return False
 
     cdef const i32* propagate(self, i32* size) noexcept nogil:

@@ -24,6 +24,12 @@ cdef extern from "_vector_table.h":
             const u64* adjacent, i32 words, const u64* candidates, i64 free_colours,
             u64* scratch, i32* vertices, i64* bounds,
         ) noexcept nogil
+        # Searches at most 64 candidates in one word each. Lists a largest clique if it beats the
+        # given size, and returns its size, or else 0. With more candidates it returns -1.
+        i32 (*finish_clique)(
+            const u64* adjacent, i32 words, const u64* candidates, i64 size_to_beat,
+            i32* vertices, i64* branches,
+        ) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

@@ -121,6 +121,11 @@ cdef class WeightingSearch:
         """The plan with the fewest conflicts since the last reset."""
         return np.asarray(self.best) + self.low
 
+    @property
+    def current(self):
+        """The plan that the search stands on."""
+        return np.asarray(self.channel) + self.low
+
     def run(self, i64 work, Deadline deadline=None):
         """Search for about `work` steps. True once no conflict is left."""
         if self.stride == 0:

@@ -23,14 +23,14 @@ def conflict_free_searches(goal: Goal) -> list[tuple[float, Search]]:
     crowded = grid.demand.mean() >= HIGH_DEMAND
     searches = [
         (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),
-        (0.1 if crowded else 1, search_exactly(goal)),
+        (0.03 if crowded else 1, search_exactly(goal)),
     ]
     entries = grid.transmitters * (goal.span + 2 * network.widest)
     if grid.pair_count <= MOST_WEIGHTED_PAIRS and entries <= MOST_TABLE_ENTRIES:
-        share = 0.2 if crowded else 0.3 if grid.demand.max() == 1 else 1
+        share = 0.1 if crowded else 0.3 if grid.demand.max() == 1 else 1
         searches.append((share, fit(goal, lambda: WeightingSearch(network, worker.seed()))))
     if grid.masks.all() and grid.demand.max() >= 4:
-        searches.append((1 if crowded else 0.1, reuse_patterns(goal)))
+        searches.append((0.7 if crowded else 0.1, reuse_patterns(goal)))
     if worker.index == 0:
         searches.insert(1, (2, span_bounds(grid, worker)))
     return searches

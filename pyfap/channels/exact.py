@@ -12,6 +12,7 @@ from pyfap.engine.numbers import Array, runs
 from pyfap.engine.pairs import Pairs, joined
 
 SLICE = 8_000_000
+import os;PATIENCE = int(os.environ.get('PAT',30))
 MOST_PAIRS = 200_000
 MOST_ATOMS = 4_000_000
 
@@ -96,12 +97,16 @@ def search_exactly(goal: Goal) -> Search:
     model = OrderModel(grid, goal.span, worker.seed())
     if grid.network.widest == 1 and grid.masks.all():
         model.pin_clique()
-    aimed = None
+    aimed, stalled = None, 0
     while not goal.met:
         if aimed != goal.span:
             aimed = goal.span
             model.limit(aimed)
             model.guide(goal.plan)
+            stalled = 0
+        stalled += 1
+        if stalled % PATIENCE == 0 and goal.near_miss is not None:
+            model.guide(goal.near_miss)
         conflicts = model.solver.conflicts
         outcome = model.solver.run(SLICE, worker.deadline)
         worker.count(model.solver.conflicts - conflicts)

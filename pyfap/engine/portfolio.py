@@ -11,7 +11,7 @@ def interleave(worker: Worker, searches: Sequence[tuple[float, Search]]) -> Sear
 
     Steps should take about equally long. They are counted rather than timed, to be repeatable.
     """
-    active = {search: [0.0, share, 1.0] for share, search in searches if share > 0}
+    active = {search: [1 / share, share, 1.0] for share, search in searches if share > 0}
     while active:
         search = min(active, key=lambda candidate: active[candidate][0])
         account = active[search]

@@ -1,0 +1,1 @@
+"""Each hot loop in plain Python: the yardstick for its kernel, and an oracle for its tests."""

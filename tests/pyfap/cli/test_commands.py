@@ -1,0 +1,75 @@
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import ROOT
+
+
+def test_solve_then_check(cli):
+    code, out, err = cli("solve", "philadelphia:P5", "--output", "plan.json", "--json")
+    result = json.loads(out)
+    assert (code, err, result["status"], result["objective"]) == (0, "", "optimal", 239)
+    assert (result["pyfap"], result["gap"], len(result["solution"]["21"])) == (1, 0, 20)
+    assert cli("check", "philadelphia:P5", "plan.json")[0] == 0
+    code, out, _ = cli("check", "philadelphia:P1", "plan.json")
+    assert code == 1
+    assert "cell 1 has 20 channels, but demands 8" in out
+
+
+def test_parameters_reach_the_method(cli):
+    arguments = "--method clique-ga --param population=8 --param mutation-rate=0.5 --iterations 1"
+    result = json.loads(cli("solve", "philadelphia:P1", "--json", *arguments.split())[1])
+    assert (result["parameters"]["mutation_rate"], result["evaluations"]) == (0.5, 508)
+
+
+def test_clique_and_info(cli):
+    assert json.loads(cli("clique", "philadelphia:P1", "--json")[1])["objective"] == 360
+    assert json.loads(cli("clique", "philadelphia:P1", "--demand", 1, "--json")[1])["bound"] == 12
+    assert json.loads(cli("info", "philadelphia:P5", "--json")[1])["transmitters"] == 420
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("missing.col", "missing.col: there is no such file"),
+        ("philadelphia:P10", "philadelphia:P9"),
+        ("philadelphia:P1 --method nope", "expected one of auto"),
+        ("philadelphia:P1 --param speed=1", "no parameter 'speed'"),
+        ("philadelphia:P1 --method clique-ga --param population=1", "population is 1"),
+        ("philadelphia:P1 --time-limit nan", "time_limit is nan"),
+        ("philadelphia:P1 --max-degree 3", "does not apply"),
+        ("philadelphia:P1 --output nowhere/plan.json", "cannot be written"),
+    ],
+)
+def test_bad_input_exits_with_2(cli, arguments, message):
+    code, out, err = cli("solve", *arguments.split())
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
+    watcher, terminal = pty.openpty()
+    arguments = "solve philadelphia:P8 --method clique-ga --json --output".split()
+    with subprocess.Popen(
+        [sys.executable, "-m", "pyfap", *arguments, tmp_path / "plan.json"],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        cwd=ROOT,
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        shown = b""
+        while b"span 5" not in shown and select.select([watcher], [], [], 60)[0]:
+            shown += os.read(watcher, 4096)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    os.close(watcher)
+    os.close(terminal)
+    assert (process.returncode, result["stopped_by"]) == (130, "interrupt")
+    assert json.loads((tmp_path / "plan.json").read_text())["solution"] == result["solution"]
