@@ -63,6 +63,30 @@ def _shuffle_cells(problem: Any, rng: np.random.Generator) -> Any:
     return type(problem)(**arguments)
 
 
+def _mixed(entries: Any, rng: np.random.Generator) -> list[Any]:
+    listing = list(entries)
+    return [listing[at] for at in rng.permutation(len(listing))]
+
+
+def _shuffle_variables(problem: Any, rng: np.random.Generator) -> Any:
+    arguments = problem._arguments()
+    renamed = {label: f"n{at}" for at, label in enumerate(_mixed(arguments["domains"], rng))}
+    for name, value in arguments.items():
+        if isinstance(value, dict):
+            arguments[name] = {new: value[old] for old, new in renamed.items() if old in value}
+        elif isinstance(value, list):
+            arguments[name] = [(renamed[u], renamed[v], *rest) for u, v, *rest in _mixed(value, rng)]
+    return type(problem)(**arguments)
+
+
 def shuffled(problem: Any, seed: int) -> Any:
     """The same problem in another order and under other labels."""
-    return _shuffle_cells(problem, np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    if isinstance(problem, pyfap.MaxSat):
+        names = [0, *(1 + rng.permutation(len(problem.variables))).tolist()]
+        clauses, weights = zip(*_mixed(zip(problem.clauses, problem.weights, strict=True), rng), strict=True)
+        renamed = [[names[abs(it)] * (1 if it > 0 else -1) for it in clause] for clause in clauses]
+        return pyfap.MaxSat(renamed, weights, variables=len(problem.variables))
+    if isinstance(problem, pyfap.LinkProblem | pyfap.PartialCSP):
+        return _shuffle_variables(problem, rng)
+    return _shuffle_cells(problem, rng)

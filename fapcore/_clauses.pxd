@@ -10,6 +10,7 @@ cdef enum:
     FALSE = 0
     TRUE = 1
     OPEN = 2
+    BUDGET = -2147483647  # the reason of a literal that would cost too much
     HEADER = 2  # a stored clause is its length, its glue (0 if given), then its literals
 
 
@@ -22,7 +23,7 @@ cdef struct Event:  # one bound has moved
     i32 literal  # the strongest that became true
     i32 weakest  # the weakest that did
     i32 level
-    i32 reason  # a clause if positive, -1 - arc if a separation, 0 if a decision
+    i32 reason  # a clause if positive, -1 - arc if a separation, 0 if a decision, or BUDGET
     i32 split  # for an order forced by bounds: the value at which they were explained
     i32 need  # during learning, the strongest of its literals that is relied on
 
@@ -43,6 +44,11 @@ cdef class ClauseStore:
     cdef i32[::1] clause  # the one being built
     cdef double[::1] activity
     cdef IndexSet heap
+    cdef i64[::1] price  # by literal
+    cdef i32[::1] priced  # the literals with a price, dearest first
+    cdef i32[::1] spenders  # the last explanation from the budget
+    cdef i64 budget, spent
+    cdef bint budget_changed
 
     cdef void* allocate(self, i64 size) except NULL
     cdef void push(self, Stack* stack, i32 item) noexcept nogil
@@ -50,4 +56,6 @@ cdef class ClauseStore:
     cdef void assign(self, i32 literal, i32 reason) noexcept nogil
     cdef void backtrack(self, i32 depth) noexcept nogil
     cdef i32 visit_watches(self, i32 false) noexcept nogil
+    cdef bint keep_budget(self) noexcept nogil
+    cdef i32 explain_budget(self, i64 room, i32 before) noexcept nogil
     cdef void forget(self) noexcept nogil

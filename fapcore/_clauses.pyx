@@ -47,6 +47,8 @@ cdef class ClauseStore:
         self.event_of, self.level_start, self.clause = np.zeros((3, atoms + 1), np.int32)
         self.low, self.saved = np.zeros((2, len(ranges)), np.int32)
         self.high, self.activity = ranges, np.zeros(len(ranges) + 1)
+        self.price, self.budget = np.zeros(2 * atoms, np.int64), 2**62
+        self.priced = self.spenders = np.zeros(0, np.int32)
         self.push(&self.store, 0)  # so that no clause is number 0
 
     def __dealloc__(self):
@@ -93,6 +95,56 @@ cdef class ClauseStore:
         if self.out_of_memory:
             raise MemoryError
 
+    def set_prices(self, variables, prices):
+        """Charge each of these variables, which must have range 1, its price for being 1."""
+        variables = integers(variables, "variables", high=self.variables - 1)
+        prices = integers(prices, "prices", (len(variables),), 0, 2**62, np.int64)
+        if self.priced.shape[0] or len(np.unique(variables)) < len(variables):
+            raise ValueError("a variable's price can be set only once, and all in one call")
+        if (np.diff(self.first_atom)[variables] != 1).any() or prices.sum(dtype=float) > 2**62:
+            raise ValueError("prices need variables of range 1, and a total of at most 2^62")
+        self.backtrack(0)
+        literals = 2 * np.asarray(self.first_atom)[variables]
+        np.asarray(self.price)[literals] = prices
+        self.priced = literals[np.argsort(-prices, kind="stable")]
+        self.spenders = np.zeros(len(literals) + 1, np.int32)
+        self.spent = prices[np.asarray(self.value)[literals] == TRUE].sum()
+        self.budget_changed = True
+
+    def limit_cost(self, i64 budget):
+        """Require the prices to total at most this. The budget can only shrink."""
+        self.backtrack(0)
+        self.budget, self.budget_changed = max(min(self.budget, budget), -1), True
+        if self.spent > self.budget:
+            self.refuted = True
+
+    cdef bint keep_budget(self) noexcept nogil:
+        """Deny the literals that no longer fit the budget. False if it is already overspent."""
+        cdef i32 place
+        self.budget_changed = False
+        if self.spent > self.budget:
+            return False
+        for place in range(self.priced.shape[0]):
+            if self.price[self.priced[place]] <= self.budget - self.spent:
+                break
+            self.work -= 1
+            if self.value[self.priced[place]] == OPEN:
+                self.assign(self.priced[place] ^ 1, BUDGET)
+        return True
+
+    cdef i32 explain_budget(self, i64 room, i32 before) noexcept nogil:
+        """List in spenders, negated, few literals from earlier events that cost more than room."""
+        cdef i32 place = 0, size = 0, literal
+        while room >= 0 and place < self.priced.shape[0]:
+            literal = self.priced[place]
+            place += 1
+            if self.value[literal] == TRUE and self.event_of[literal >> 1] < before:
+                self.spenders[size] = literal ^ 1
+                size += 1
+                room -= self.price[literal]
+        self.work -= place
+        return size
+
     cdef void push(self, Stack* stack, i32 item) noexcept nogil:
         if reserve(stack, 1):
             stack.items[stack.size] = item
@@ -135,6 +187,9 @@ cdef class ClauseStore:
             value[2 * atom], value[2 * atom + 1], event_of[atom] = 1 - sign, sign, index
         event.literal, event.level, event.reason = literal, self.depth, reason
         self.events += 1
+        if self.priced.shape[0] and self.price[literal]:
+            self.spent += self.price[literal]
+            self.budget_changed = True
 
     cdef void backtrack(self, i32 depth) noexcept nogil:
         cdef i32 variable, literal, base
@@ -146,6 +201,8 @@ cdef class ClauseStore:
             self.events -= 1
             event = &self.trail[self.events]
             variable = self.variable_of[event.literal >> 1]
+            if self.priced.shape[0]:
+                self.spent -= self.price[event.literal]
             base = self.first_atom[variable]
             if not self.guided and self.low[variable] == self.high[variable]:
                 self.saved[variable] = self.low[variable]

@@ -3,6 +3,10 @@
 #define FAP_VECTOR_TABLE_H
 #include <stdint.h>
 
+typedef struct { /* one direction of a binary cost; vector.pxd describes the fields */
+    int64_t row, length, tail, head, low, width, cost;
+} FapTerm;
+
 typedef struct { /* a clique search among at most 64 vertices */
     uint64_t apart[64], clique;
     int64_t branches;
@@ -21,5 +25,9 @@ typedef struct {
                               int32_t *, int64_t *);
     int32_t (*finish_clique)(const uint64_t *, int32_t, const uint64_t *, int64_t, int32_t *,
                              int64_t *);
+    void (*shift_costs)(int64_t *, const FapTerm *, int32_t, const int64_t *, int32_t, int32_t);
+    void (*convolve)(int64_t *, int64_t *, const FapTerm *, int32_t, const int64_t *,
+                     const int64_t *, int32_t, int32_t);
+    int64_t (*least_sum)(const int64_t *, const int64_t *, int32_t);
 } FapLoops;
 #endif

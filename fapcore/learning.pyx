@@ -3,7 +3,7 @@ import numpy as np
 
 cimport cython
 
-from fapcore._clauses cimport FALSE, HEADER, OPEN, TRUE, ClauseStore, Event
+from fapcore._clauses cimport BUDGET, FALSE, HEADER, OPEN, TRUE, ClauseStore, Event
 from fapcore._containers cimport heap_pop, heap_raise
 from fapcore._random cimport uniform
 from fapcore._types cimport i32, i64, u8, u64
@@ -185,7 +185,12 @@ cdef class LearningSolver(ClauseStore):
         cdef Event event
         cdef i32 literal, clause, variable, arc, twin
         cdef bint failed
-        while self.propagated < self.events:
+        while self.propagated < self.events or self.budget_changed:
+            if self.budget_changed:
+                if self.keep_budget():
+                    continue
+                size[0] = self.explain_budget(self.budget, self.events)
+                return &self.spenders[0] if size[0] else self.failure
             event = self.trail[self.propagated]
             self.propagated += 1
             variable = self.variable_of[event.literal >> 1]
@@ -225,6 +230,11 @@ cdef class LearningSolver(ClauseStore):
         if event.reason > 0:
             size[0] = self.store.items[event.reason] - 1
             return self.store.items + event.reason + HEADER + 1
+        if event.reason == BUDGET:
+            size[0] = self.explain_budget(
+                self.budget - self.price[literal ^ 1], self.event_of[literal >> 1]
+            )
+            return &self.spenders[0]
         cdef const Arc* rule = &self.arcs[-1 - event.reason]
         cdef i32 variable = self.variable_of[literal >> 1]
         cdef i32 value = (literal >> 1) - self.first_atom[variable]
@@ -242,12 +252,12 @@ cdef class LearningSolver(ClauseStore):
             self.marked[self.mark_count] = event
             self.mark_count += 1
 
-    cdef bint implied(self, i32 literal, i32 budget) noexcept nogil:
+    cdef bint implied(self, i32 literal, i32 reach) noexcept nogil:
         """Whether the literals that the clause relies on force this one."""
         cdef Event* event = &self.trail[self.event_of[literal >> 1]]
         cdef i32[2] buffer
         cdef i32 place, size, cause, at
-        if event.reason == 0 or budget == 0 or self.level_stamp[event.level] != self.conflicts:
+        if event.reason in (0, BUDGET) or not reach or self.level_stamp[event.level] != self.conflicts:
             return False
         cdef const i32* causes = self.explain(literal, buffer, &size)
         self.work -= 4 * size
@@ -257,7 +267,7 @@ cdef class LearningSolver(ClauseStore):
             event = &self.trail[at]
             if event.level == 0 or (event.need and covers(event.need, cause)):
                 continue
-            if self.refused[at] or not self.implied(cause, budget - 1):
+            if self.refused[at] or not self.implied(cause, reach - 1):
                 self.mark(at)
                 self.refused[at] = True
                 return False

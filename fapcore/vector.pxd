@@ -2,7 +2,14 @@ from fapcore._types cimport i32, i64, u64
 
 
 cdef extern from "_vector_table.h":
-    # Row lengths are multiples of 16 unless stated.
+    # What a value of one variable, the tail, costs each value of another, the head.
+    ctypedef struct Term "FapTerm":
+        i64 row, length  # the head's padded row in a table of all variables' values
+        i64 tail  # where the tail's positions start in the pool, or -1 for a table
+        i64 head  # where the head's positions start, or the table with a row for each tail value
+        i64 low, width, cost  # a distance from low to low + width costs this
+
+    # Rows are padded to 64 bytes.
     ctypedef struct Loops "FapLoops":
         i32 (*minimum)(const i32* row, i32 length) noexcept nogil
         # A random place that holds the value, in a row of at most 2^20 entries.
@@ -30,6 +37,16 @@ cdef extern from "_vector_table.h":
             const u64* adjacent, i32 words, const u64* candidates, i64 size_to_beat,
             i32* vertices, i64* branches,
         ) noexcept nogil
+        # Takes the costs of the source value out of the table, and adds the target's; -1 is none.
+        void (*shift_costs)(
+            i64* table, const Term* terms, i32 count, const i64* pool, i32 source, i32 target
+        ) noexcept nogil
+        # out[b] = min over a of (offers[a] + cost(a, b)), for terms with one head.
+        void (*convolve)(
+            i64* out, i64* scratch, const Term* terms, i32 count, const i64* pool,
+            const i64* offers, i32 tail_size, i32 head_size,
+        ) noexcept nogil
+        i64 (*least_sum)(const i64* one, const i64* other, i32 length) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

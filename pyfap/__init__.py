@@ -5,6 +5,9 @@ from pyfap.channels.clique_ga import CliqueGA
 from pyfap.channels.greedy import Greedy
 from pyfap.channels.hexagonal import hexagonal_network
 from pyfap.channels.problem import ChannelProblem
+from pyfap.csp.crossover_ga import CrossoverGA, crossover
+from pyfap.csp.maxsat import MaxSat
+from pyfap.csp.problem import PartialCSP
 from pyfap.engine.errors import InputError, Interrupted
 from pyfap.engine.method import Method
 from pyfap.engine.problem import Problem
@@ -12,6 +15,7 @@ from pyfap.engine.report import Report, Violation
 from pyfap.engine.result import Progress, Result
 from pyfap.formats.problems import read
 from pyfap.formats.solutions import read_solution, write_solution
+from pyfap.links.problem import LinkProblem
 from pyfap.methods import Auto
 from pyfap.solve import check, solve
 
@@ -20,6 +24,7 @@ __all__ = [
     "Auto",
     "ChannelProblem",
     "CliqueGA",
+    "CrossoverGA", "LinkProblem", "MaxSat", "PartialCSP", "crossover",
     "Greedy",
     "InputError",
     "Interrupted",

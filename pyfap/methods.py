@@ -8,13 +8,20 @@ from pyfap.channels import auto as channels
 from pyfap.channels.clique_ga import CliqueGA
 from pyfap.channels.greedy import Greedy
 from pyfap.channels.problem import ChannelProblem
+from pyfap.csp import auto as csp
+from pyfap.csp.crossover_ga import CrossoverGA
+from pyfap.csp.model import CostProblem
 from pyfap.engine.errors import InputError
 from pyfap.engine.method import Method, Search
 from pyfap.engine.problem import Problem, choice
 from pyfap.engine.worker import Worker
+from pyfap.links import auto as links
+from pyfap.links.problem import LinkProblem
 
 _SEARCHES: dict[type[Problem], Callable[[Any, Worker], Search]] = {
     ChannelProblem: channels.search,
+    LinkProblem: links.search,
+    CostProblem: csp.search,
 }
 
 
@@ -32,7 +39,7 @@ class Auto(Method):
         return search(problem, worker)
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA)}
+METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, CrossoverGA)}
 
 
 def method_named(name: Any, parameters: dict[str, Any]) -> Method:

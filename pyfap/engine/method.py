@@ -45,7 +45,7 @@ class Method(ABC):
     def __post_init__(self) -> None:
         for parameter in fields(self):
             value = getattr(self, parameter.name)
-            if value is not None or parameter.default is not None:
+            if parameter.metadata and (value is not None or parameter.default is not None):
                 value = parameter.metadata["check"](value, f"{self.name}'s {parameter.name}")
                 object.__setattr__(self, parameter.name, value)
 

@@ -4,8 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from pyfap.channels.hexagonal import PHILADELPHIA, philadelphia
+from pyfap.csp.examples import meeting_rooms
 from pyfap.engine.problem import Problem
+from pyfap.links.examples import relay_ring
 
 BUILT_IN: dict[str, Callable[[], Problem]] = {
     **{f"philadelphia:{variant}": partial(philadelphia, variant) for variant in PHILADELPHIA},
+    "example:links": relay_ring,
+    "example:csp": meeting_rooms,
 }

@@ -11,17 +11,20 @@ from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.numbers import whole
 from pyfap.engine.problem import Problem, choice
-from pyfap.formats import dimacs
+from pyfap.formats import calma, cnf, dimacs, wcsp
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.files import Source, as_path
 from pyfap.formats.text import plain_name, read_text
 
 _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "dimacs": dimacs.read,
+    "wcsp": wcsp.read,
+    "cnf": cnf.read,
+    "wcnf": cnf.read,
 }
-FORMATS = (*_TEXT_READERS,)
-_SUFFIXES = {".col": "dimacs", ".clq": "dimacs"}
-_SIGNS = {"dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b"}
+FORMATS = (*_TEXT_READERS, "calma")
+_SUFFIXES = {".col": "dimacs", ".clq": "dimacs", ".wcsp": "wcsp", ".cnf": "cnf", ".wcnf": "wcnf"}
+_SIGNS = {"dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b", "cnf": r"^[ \t]*p[ \t]+w?cnf\b"}
 
 
 def _detect(text: str, path: Path) -> str:
@@ -41,6 +44,8 @@ def _load(source: Source, format: str | None) -> Problem:
                 return make()
         hint = f"; the built-in problems are {', '.join(BUILT_IN)}" if ":" in path.name else ""
         raise InputError(f"{path}: there is no such file or folder{hint}")
+    if format == "calma" or path.is_dir():
+        return calma.read(path)
     text = read_text(path)
     return _TEXT_READERS[format or _detect(text, path)](text, path)
 

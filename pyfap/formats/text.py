@@ -41,6 +41,19 @@ def plain_name(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() in COMPRESSED_SUFFIXES else path
 
 
+def files_by_name(folder: Path) -> dict[str, Path]:
+    """A folder's files by their names in lower case, without a suffix for compression."""
+    files: dict[str, Path] = {}
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    for path in paths:
+        if (other := files.setdefault(plain_name(path).name.lower(), path)) != path:
+            raise InputError(f"{folder}: it has both {other.name} and {path.name}: keep one")
+    return files
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:

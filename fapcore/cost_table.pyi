@@ -1,0 +1,27 @@
+from numpy.typing import ArrayLike
+
+from fapcore._typing import Ints, Longs
+from fapcore.costs import CostNetwork
+from fapcore.deadline import Deadline
+
+class CostTable:
+    cost: int
+    evaluations: int
+    def __init__(self, network: CostNetwork, seed: int = 0) -> None: ...
+    @property
+    def values(self) -> Ints: ...
+    @values.setter
+    def values(self, values: ArrayLike) -> None: ...
+    def delta(self, variable: int, value: int) -> int: ...
+    def one_opt(self, deadline: Deadline | None = None) -> None: ...
+    def anneal(
+        self,
+        temperatures: ArrayLike,
+        sweeps: int = 1,
+        variables: ArrayLike | None = None,
+        deadline: Deadline | None = None,
+    ) -> None: ...
+
+def one_opt(
+    network: CostNetwork, population: ArrayLike, deadline: Deadline | None = None
+) -> tuple[Ints, Longs]: ...

@@ -1,0 +1,202 @@
+"""The problem behind optimal crossover, and Kolen's five reductions of it."""
+import numpy as np
+
+cimport cython
+
+from fapcore._containers cimport IndexSet, index_set, set_add, set_remove
+from fapcore._random cimport below
+from fapcore._types cimport i32, i64, u8, u64
+from fapcore.costs cimport CostNetwork
+
+from fapcore._arrays import integers
+
+
+@cython.final
+cdef class Reduction:
+    """Each variable takes its value from the first parent (0) or the second (1).
+
+    Such a problem costs a constant, plus linear[v] if v is 1, plus an edge's coupling if both of
+    its ends are 1. What the reductions leave of it is the core.
+    """
+    cdef i32 variables, removed
+    cdef object first, second, storage
+    cdef i64[::1] bias, weight  # by variable, and by edge
+    cdef i32[::1] degree, first_half  # by variable; its half-edges form a linked list
+    cdef i32[::1] next_half, end  # by half-edge, 2e and 2e + 1; a dead edge has weight 0
+    cdef u8[::1] alive
+    cdef i64[:, ::1] undo  # variable, bias, then two of (neighbour, coupling)
+    cdef IndexSet waiting
+
+    def __cinit__(self, CostNetwork network not None, first, second):
+        self.first, self.second = network.checked_values(first), network.checked_values(second)
+        cdef i32[::1] one = np.append(self.first, 0).astype("i4")
+        cdef i32[::1] other = np.append(self.second, 0).astype("i4")
+        cdef i32 size = network.variables + 1, edges = network.heads.shape[0] // 2 + size
+        self.variables = network.variables
+        self.bias, self.weight = np.zeros(size, np.int64), np.zeros(edges, np.int64)
+        self.degree, self.first_half = np.zeros(size, np.int32), np.full(size, -1, np.int32)
+        self.next_half, self.end = np.zeros((2, 2 * edges), np.int32)
+        self.alive, self.undo = np.zeros(size, np.uint8), np.empty((size, 6), np.int64)
+        self.storage = np.empty((2, size), np.int32)
+        self.waiting = index_set(self.storage)
+        with nogil:
+            self.reduce(self.build(network, &one[0], &other[0]))
+
+    cdef i32 build(self, CostNetwork network, const i32* one, const i32* other) noexcept nogil:
+        """Build the problem. Variables with one value, and edges with equal costs, drop out."""
+        # No optimum pays more than a parent does, and smaller numbers suit the LP better.
+        cdef i64 cap = min(network.total_cost(one), network.total_cost(other)) + 1
+        cdef i64 neither, mine, theirs, both
+        cdef i32 variable, arc, head, edges = 0
+        for variable in range(self.variables):
+            if one[variable] == other[variable]:
+                continue
+            self.alive[variable] = True
+            set_add(&self.waiting, variable)
+            self.bias[variable] += min(cap, network.unary[network.rows[variable] + other[variable]])
+            self.bias[variable] -= min(cap, network.unary[network.rows[variable] + one[variable]])
+            for arc in range(network.starts[variable], network.starts[variable + 1]):
+                head = network.heads[arc]
+                neither = min(cap, network.pair_cost(arc, one[variable], one[head]))
+                mine = min(cap, network.pair_cost(arc, other[variable], one[head]))
+                self.bias[variable] += mine - neither
+                if head > variable and one[head] != other[head]:
+                    theirs = min(cap, network.pair_cost(arc, one[variable], other[head]))
+                    both = min(cap, network.pair_cost(arc, other[variable], other[head]))
+                    if both + neither != mine + theirs:
+                        self.connect(edges, variable, head, both + neither - mine - theirs)
+                        edges += 1
+        return edges
+
+    cdef inline void connect(self, i32 edge, i32 one, i32 other, i64 coupling) noexcept nogil:
+        cdef i32 half, variable
+        self.weight[edge] = coupling
+        for half in range(2 * edge, 2 * edge + 2):
+            variable = other if half & 1 else one
+            self.end[half], self.next_half[half] = variable, self.first_half[variable]
+            self.first_half[variable] = half
+            self.degree[variable] += 1
+
+    cdef inline void disconnect(self, i32 edge) noexcept nogil:
+        cdef i32 half
+        self.weight[edge] = 0
+        for half in range(2 * edge, 2 * edge + 2):
+            self.degree[self.end[half]] -= 1
+            set_add(&self.waiting, self.end[half])
+
+    cdef void reduce(self, i32 edges) noexcept nogil:
+        cdef i32 variable, half
+        cdef i64 least, most
+        while self.waiting.size:
+            variable = self.waiting.items[self.waiting.size - 1]
+            least = most = self.bias[variable]
+            half = self.first_half[variable]
+            while half >= 0:
+                least += min(self.weight[half >> 1], 0)
+                most += max(self.weight[half >> 1], 0)
+                half = self.next_half[half]
+            if least >= 0 or most <= 0:
+                self.fix(variable, least < 0)
+            elif self.degree[variable] <= 2:
+                edges += self.eliminate(variable, edges)
+            set_remove(&self.waiting, variable)
+
+    cdef inline i64* retire(self, i32 variable, i64 bias) noexcept nogil:
+        cdef i64* record = &self.undo[self.removed, 0]
+        record[0], record[1] = variable, bias
+        record[2] = record[4] = self.variables
+        record[3] = record[5] = 0
+        self.alive[variable] = False
+        self.removed += 1
+        return record
+
+    cdef void fix(self, i32 variable, bint value) noexcept nogil:
+        """One value dominates the other, which leaves a domain of one."""
+        cdef i32 half = self.first_half[variable]
+        self.retire(variable, -1 if value else 0)
+        while half >= 0:
+            if self.weight[half >> 1]:
+                self.bias[self.end[half ^ 1]] += value * self.weight[half >> 1]
+                self.disconnect(half >> 1)
+            half = self.next_half[half]
+
+    cdef bint eliminate(self, i32 variable, i32 spare) noexcept nogil:
+        """Fold a variable of degree one or two into its neighbours. True if that takes the spare edge."""
+        cdef i64 bias = self.bias[variable]
+        cdef i64* record = self.retire(variable, bias)
+        cdef i32 half = self.first_half[variable], slot = 2
+        while half >= 0:
+            if self.weight[half >> 1]:
+                record[slot], record[slot + 1] = self.end[half ^ 1], self.weight[half >> 1]
+                slot += 2
+                self.disconnect(half >> 1)
+            half = self.next_half[half]
+        cdef i32 one = record[2], other = record[4]
+        cdef i64 neither = min(bias, 0), both = min(bias + record[3] + record[5], 0)
+        cdef i64 mine = min(bias + record[3], 0), theirs = min(bias + record[5], 0)
+        cdef i64 coupling = both + neither - mine - theirs
+        self.bias[one] += mine - neither
+        self.bias[other] += theirs - neither
+        if coupling == 0:
+            return False
+        half = self.first_half[one]
+        while half >= 0 and not (self.weight[half >> 1] and self.end[half ^ 1] == other):
+            half = self.next_half[half]
+        if half < 0:
+            self.connect(spare, one, other, coupling)
+            return True
+        self.weight[half >> 1] += coupling
+        if self.weight[half >> 1] == 0:
+            self.disconnect(half >> 1)
+        return False
+
+    @property
+    def core(self):
+        """The core's linear costs, its edges by place in the core, and their couplings."""
+        alive, weights = np.asarray(self.alive).view(bool), np.asarray(self.weight)
+        edges = np.asarray(self.end).reshape(-1, 2)[weights != 0]
+        return np.asarray(self.bias)[alive], (np.cumsum(alive) - 1)[edges], weights[weights != 0]
+
+    def search(self, u64 seed, i32 effort=10):
+        """A good choice for the core by tabu search, never worse than the first parent's."""
+        cdef i32[::1] members = np.flatnonzero(self.alive).astype(np.int32)
+        cdef i32 size = members.shape[0], place, variable, chosen, half
+        best = np.zeros(size, np.uint8)
+        cdef u8[::1] out = best, value = np.zeros(self.variables + 1, np.uint8)
+        cdef i64[::1] field = np.array(self.bias), tabu = np.zeros(self.variables + 1, np.int64)
+        cdef i64 step, change, least, cost = 0, record = 0
+        with nogil:
+            for step in range(min(<i64>effort * size, 20_000_000 // (size + 1))):
+                least, chosen = 1LL << 62, members[0]
+                for place in range(size):
+                    variable = members[place]
+                    change = -field[variable] if value[variable] else field[variable]
+                    if change < least and (tabu[variable] <= step or cost + change < record):
+                        least, chosen = change, variable
+                cost += -field[chosen] if value[chosen] else field[chosen]
+                value[chosen] ^= 1
+                tabu[chosen] = step + 2 + below(&seed, 1 + size // 3)
+                half = self.first_half[chosen]
+                while half >= 0:
+                    field[self.end[half ^ 1]] += (2 * value[chosen] - 1) * self.weight[half >> 1]
+                    half = self.next_half[half]
+                if cost < record:
+                    record = cost
+                    for place in range(size):
+                        out[place] = value[members[place]]
+        return best
+
+    def expand(self, choices):
+        """Undo the reductions: the child's values, given a 0 or 1 for each variable of the core."""
+        alive = np.asarray(self.alive).view(bool)
+        taken = np.zeros(self.variables + 1, np.uint8)
+        taken[alive] = integers(choices, "choices", (alive.sum(),), 0, 1)
+        cdef u8[::1] value = taken
+        cdef const i64* record
+        cdef i32 step
+        for step in range(self.removed - 1, -1, -1):
+            record = &self.undo[step, 0]
+            value[record[0]] = (
+                record[1] + value[record[2]] * record[3] + value[record[4]] * record[5] < 0
+            )
+        return np.where(taken[:self.variables], self.second, self.first)

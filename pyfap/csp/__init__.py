@@ -1,0 +1,1 @@
+"""Partial constraint satisfaction: variables with domains, and penalties on values and pairs."""

@@ -1,0 +1,166 @@
+"""A problem of penalties as the kernels see it: integers from 0, with a large one for "forbidden"."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fapcore.costs import MAX_TOTAL, CostNetwork
+from pyfap.engine.ledger import TOLERANCE
+from pyfap.engine.numbers import Array, runs
+from pyfap.engine.problem import Problem
+from pyfap.engine.worker import Worker
+
+FINEST_EXPONENT = 16  # message passing splits costs, so integers get room for fractions
+_NONE = np.zeros(0, np.int64)
+
+
+class Costs(NamedTuple):
+    """Penalties, as integers or reals, and which entries are forbidden; those hold 0."""
+
+    values: Array
+    forbidden: Array
+
+    @classmethod
+    def none(cls, shape: int | tuple[int, ...]) -> "Costs":
+        return cls(np.zeros(shape, np.int64), np.zeros(shape, bool))
+
+    def extremes(self) -> tuple[float, float]:
+        allowed = self.values[~self.forbidden]
+        return (allowed.min().item(), allowed.max().item()) if allowed.size else (0, 0)
+
+
+class Rules(NamedTuple):
+    """Rows of (u, v, start of u's positions, start of v's, least distance, largest distance)."""
+
+    positions: Array
+    rows: Array
+    costs: Costs
+
+
+class CostModel:
+    """Kernel costs are (penalty - least penalty) * 2^exponent, rounded down.
+
+    Rounding happens only for reals and for integers near 2^59. Kernel totals are then lower bounds,
+    and the problem's own check gives each solution's value.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sizes: Array,
+        unary: Costs,
+        tables: Sequence[Costs] = (),
+        uses: Array = _NONE,
+        rules: Rules | None = None,
+        constant: float = 0,
+        limit: float = math.inf,
+    ) -> None:
+        self.problem, self.sizes, self.limit = problem, sizes, limit
+        self.starts = np.cumsum(sizes) - sizes
+        self.owner, self.place = runs(sizes)
+        uses = uses.reshape(-1, 3)
+        rules = rules or Rules(_NONE, _NONE.reshape(0, 6), Costs.none(0))
+        self.forbidden = unary.forbidden
+        counts = np.bincount(uses[:, 2], minlength=len(tables)).tolist()
+
+        highest = unary.values.max(initial=0)
+        floors = np.minimum.reduceat(np.where(unary.forbidden, highest, unary.values), self.starts)
+        unary = Costs(np.where(unary.forbidden, 0, unary.values - floors[self.owner]), unary.forbidden)
+        extremes = [table.extremes() for table in tables]
+        self.offset = constant + sum(floors.tolist())
+        self.offset += sum(count * low for count, (low, _) in zip(counts, extremes, strict=True))
+        worst = sum(np.maximum.reduceat(unary.values, self.starts).tolist())
+        worst += sum(count * (high - low) for count, (low, high) in zip(counts, extremes, strict=True))
+        worst += sum(rules.costs.values.tolist())
+        hard_terms = int(unary.forbidden.sum() and len(sizes)) + int(rules.costs.forbidden.sum())
+        hard_terms += sum(n for n, table in zip(counts, tables, strict=True) if table.forbidden.any())
+
+        self.integral = isinstance(worst + self.offset, int)
+        room = math.log2(MAX_TOTAL / 2) - math.log2(hard_terms + 1) - math.log2(worst or 1)
+        self.exponent = min(math.floor(room), FINEST_EXPONENT if self.integral else 1000)
+        self.exact = self.integral and self.exponent >= 0
+        self.unit = Fraction(2) ** self.exponent
+        self.hard = math.ceil(Fraction(worst or 1) * self.unit * Fraction(1025, 1024)) + 1
+
+        self.unary = self.scaled(unary)
+        scaled = [
+            self.scaled(Costs(np.where(table.forbidden, 0, table.values - low), table.forbidden))
+            for table, (low, _) in zip(tables, extremes, strict=True)
+        ]
+        rule_rows = np.column_stack((rules.rows, self.scaled(rules.costs)))
+        self.network = CostNetwork(sizes, self.unary, scaled, uses, rules.positions, rule_rows)
+        self._levels = [self.unary, rule_rows[:, 6], *(table.ravel() for table in scaled)]
+
+    def scaled(self, costs: Costs) -> Array:
+        values = costs.values
+        if not self.integral:
+            values = np.floor(np.ldexp(values.astype(float), self.exponent)).astype(np.int64)
+        elif self.exponent >= 0:
+            values = values << self.exponent
+        else:
+            values = values >> -self.exponent
+        return np.where(costs.forbidden, self.hard, values)
+
+    @cached_property
+    def soft_levels(self) -> Array:
+        """The distinct kernel costs other than 0 and forbidden, in rising order."""
+        levels = np.unique(np.concatenate(self._levels))
+        return levels[(levels > 0) & (levels < self.hard)]
+
+    def offer(self, worker: Worker, values: Array, total: int) -> None:
+        """Hand in values with this kernel total, if they are valid and could be the best."""
+        if total > self.budget(worker):
+            return
+        if self.exact:
+            worker.offer(values, (int(total) >> self.exponent) + self.offset)
+        elif (report := self.problem._check(self.problem._decode(values))).valid:
+            worker.offer(values, report.objective)
+
+    def budget(self, worker: Worker) -> int:
+        """The largest kernel total that a better solution can have."""
+        upper = min(worker.upper, self.limit)
+        if upper == math.inf:
+            return self.hard - 1
+        if self.integral:
+            largest = Fraction(math.ceil(upper) - 1)
+        else:
+            largest = Fraction(upper) - Fraction(TOLERANCE * abs(upper) or 1e-300)
+        return min(math.floor((largest - Fraction(self.offset)) * self.unit), self.hard - 1)
+
+    def claim_bound(self, worker: Worker, total: int) -> None:
+        """Use the fact that no kernel total is below this one."""
+        bound = total / self.unit + Fraction(self.offset)
+        if total >= self.hard or bound >= self.limit:
+            worker.prove_infeasible("a lower bound shows that some hard constraint must break")
+        elif total > self.budget(worker):
+            worker.raise_bound(worker.upper)
+        else:
+            worker.raise_bound(math.ceil(bound) if self.integral else float(bound))
+
+
+class CostProblem(Problem):
+    """A problem that maps onto a CostModel. Its state is the index of each variable's value."""
+
+    @property
+    @abstractmethod
+    def _model(self) -> CostModel: ...
+
+    @abstractmethod
+    def _names(self, variables: Array) -> str:
+        """These variables of the model, in the user's terms."""
+
+    def _stages(self, worker: Worker) -> Iterator[CostModel]:
+        """The models that a method for cost must solve in turn."""
+        yield self._model
+
+    def _has_values(self, worker: Worker) -> bool:
+        model = self._model
+        stuck = np.flatnonzero(np.minimum.reduceat(model.forbidden, model.starts))
+        if stuck.size:
+            worker.prove_infeasible(f"no value is allowed for {self._names(stuck)}")
+        return not stuck.size

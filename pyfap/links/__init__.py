@@ -1,0 +1,1 @@
+"""Radio links, as in the CALMA project. They map onto partial constraint satisfaction."""

@@ -1,0 +1,134 @@
+"""The default method for links. Span and order are searches over the set of frequencies."""
+
+import numpy as np
+
+from fapcore.breakout import Breakout
+from pyfap.csp import auto as penalties
+from pyfap.engine.method import Search
+from pyfap.engine.numbers import Array
+from pyfap.engine.portfolio import interleave
+from pyfap.engine.worker import Worker
+from pyfap.links.bounds import quick_bound, search_exactly
+from pyfap.links.problem import LinkProblem
+from pyfap.csp.auto import P
+
+MOVES_A_STEP = 4000
+
+
+def _least_span(problem: LinkProblem, worker: Worker) -> Search:
+    pairing, model = problem._pairing, problem._model
+    search, tops = Breakout(model.network, worker.seed()), pairing.frequencies.max(axis=1)
+    while True:
+        aimed = worker.upper
+        allowed = ~model.forbidden & (tops < aimed)
+        if not np.maximum.reduceat(allowed, model.starts).all():
+            return
+        search.reset(worker.best.state if worker.best else search.values, allowed)
+        while aimed == worker.upper:
+            if search.run(MOVES_A_STEP, worker.deadline):
+                worker.offer(search.values, pairing.objective(search.values))
+            elif search.moves % (10 * MOVES_A_STEP) < MOVES_A_STEP:
+                search.fade()
+            worker.count(MOVES_A_STEP)
+            yield
+
+
+class _FrequencySet:
+    """The open frequencies, fewer than the best plan's, and a search for a plan within them.
+
+    Frequencies open and close in bundles: the one or two that a value takes.
+    """
+
+    def __init__(self, problem: LinkProblem, worker: Worker) -> None:
+        self.pairing, self.model, self.worker = problem._pairing, problem._model, worker
+        band, index = np.unique(self.pairing.frequencies.ravel(), return_inverse=True)
+        self.index = index.reshape(-1, 2)
+        self.bundles, bundle_of = np.unique(np.sort(self.index), axis=0, return_inverse=True)
+        self.bundle_of = bundle_of.ravel()
+        self.open = np.full(len(band), True)
+        self.rests_until = np.zeros(len(self.bundles), int)
+        self.turn = 0
+        self.search = Breakout(self.model.network, worker.seed())
+        self._apply(self.search.values)
+
+    def _apply(self, values: Array) -> None:
+        self.search.reset(values, self.open[self.index].all(axis=1) & ~self.model.forbidden)
+
+    def _costs(self) -> Array:
+        """For each variable and bundle, the least weight that one of its values would break."""
+        costs = np.full((len(self.model.sizes), len(self.bundles)), np.inf)
+        usable = ~self.model.forbidden
+        places = self.model.owner[usable], self.bundle_of[usable]
+        np.minimum.at(costs, places, self.search.costs[usable].astype(float))
+        return costs
+
+    def _close_cheapest(self, costs: Array, limit: float) -> bool:
+        """Close what is missed least until fewer than `limit` are open. False if none can go."""
+        while self.open.sum() >= limit:
+            usable = self.open[self.bundles].all(axis=1)
+            candidates = np.flatnonzero(self.open)
+            bundles, among = self.bundles[usable], costs[:, usable]
+            touched = (bundles[None] == candidates[:, None, None]).any(axis=2)
+            loss = np.array([among[:, ~gone].min(axis=1, initial=np.inf).sum() for gone in touched])
+            loss -= among.min(axis=1).sum()
+            if np.isinf(loss).all():
+                return False
+            resting = (touched & (self.rests_until[usable] > self.turn)).any(axis=1)
+            score = (loss + 1) * self.worker.rng.uniform(1, P('NZ',1.5), len(loss)) + 1e12 * resting
+            gone = touched[score.argmin()]
+            self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + self.worker.rng.integers(2, 5)
+            self.open[:] = False
+            self.open[bundles[~gone]] = True
+        return True
+
+    def tighten(self, state: Array) -> bool:
+        self.open[:] = False
+        self.open[self.index[self.model.starts + state]] = True
+        self._apply(state)
+        return self.exchange(0)
+
+    def exchange(self, count: int) -> bool:
+        """Open the bundles that would help most, then close enough again."""
+        self.turn += 1
+        costs, rng = self._costs(), self.worker.rng
+        for _ in range(count):
+            usable = self.open[self.bundles].all(axis=1)
+            now = costs[:, usable].min(axis=1, keepdims=True)
+            gain = np.maximum(now - costs, 0).sum(axis=0) + np.isfinite(costs).mean(axis=0)
+            gain *= rng.uniform(1, P('NZ',1.5), len(gain)) * ~usable * (self.rests_until <= self.turn)
+            self.open[self.bundles[gain.argmax()]] = True
+            self.rests_until[gain.argmax()] = self.turn + rng.integers(1, 3)
+        fits = self._close_cheapest(costs, self.worker.upper)
+        self._apply(self.search.values)
+        return fits
+
+
+def _least_order(problem: LinkProblem, worker: Worker) -> Search:
+    frequencies = _FrequencySet(problem, worker)
+    search, aimed, fits = frequencies.search, np.inf, True
+    while True:
+        if worker.best and aimed != worker.upper:
+            aimed, fits = worker.upper, frequencies.tighten(worker.best.state)
+        moves = search.moves
+        if fits and search.run(P('MV',4000), worker.deadline):
+            worker.offer(search.values, problem._pairing.objective(search.values))
+        elif worker.best:
+            fits = frequencies.exchange(1 if fits else 2)
+            if frequencies.turn % P('FD',1) == 0: search.fade()
+        worker.count(search.moves - moves)
+        yield
+
+
+def search(problem: LinkProblem, worker: Worker) -> Search:
+    if problem.objective == "cost":
+        yield from penalties.search(problem, worker)
+    elif not problem.links:
+        worker.offer(np.zeros(0, np.int32), 0)
+        worker.raise_bound(0)
+    elif problem._has_values(worker):
+        quick_bound(problem, worker)
+        local = _least_span if problem.objective == "span" else _least_order
+        share = 1 if problem.objective == "span" or len(problem.links) <= 40 else P('EX',0.1)
+        yield from interleave(
+            worker, [(1, local(problem, worker)), (share, search_exactly(problem, worker))]
+        )

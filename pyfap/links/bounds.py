@@ -1,0 +1,50 @@
+"""Lower bounds on the span and order of links, and the exact search that closes the gap."""
+
+import numpy as np
+
+from fapcore.clique import CliqueSearch
+from pyfap.csp.exact import MOST_PAIRS, SLICE, ValueEncoding
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+from pyfap.links.problem import LinkProblem
+
+
+def quick_bound(problem: LinkProblem, worker: Worker) -> None:
+    pairing, model = problem._pairing, problem._model
+    if problem.objective == "span":
+        tops = np.where(model.forbidden, np.iinfo(np.int64).max, pairing.frequencies.max(axis=1))
+        worker.raise_bound(np.minimum.reduceat(tops, model.starts).max(initial=0))
+        return
+    # Links that must all differ need a frequency each, and so do the links without a choice.
+    differ = [it[:2] for it in problem._constraints if it.cost and (it.operator == ">" or it.distance)]
+    search = CliqueSearch(len(problem.links), np.array(differ, int).reshape(-1, 2))
+    search.run(20 * SLICE, worker.deadline)
+    settled = pairing.frequencies[pairing.starts[pairing.sizes == 1]]
+    worker.raise_bound(max(search.weight, len(np.unique(settled))))
+
+
+def search_exactly(problem: LinkProblem, worker: Worker) -> Search:
+    """Each frequency has a flag for being in use: the order prices it, and the span denies it."""
+    pairing, by_span = problem._pairing, problem.objective == "span"
+    encoding = ValueEncoding(problem._model)
+    if encoding.pair_count > MOST_PAIRS:
+        return
+    band, index = np.unique(pairing.frequencies.ravel(), return_inverse=True)
+    yield from encoding.build(worker.seed(), np.full(len(band), int(not by_span)))
+    solver, values = encoding.solver, 1 + np.arange(len(pairing.frequencies))
+    solver.add_clauses(np.column_stack((-values.repeat(2), encoding.extras[index])))
+    aimed = np.inf
+    while True:
+        if worker.best and aimed != worker.upper:
+            aimed = worker.upper
+            if by_span:
+                solver.add_clauses(-encoding.extras[band >= aimed][:, None])
+            else:
+                solver.limit_cost(int(aimed) - 1)
+        outcome = solver.run(SLICE, worker.deadline)
+        if outcome:
+            worker.offer(encoding.state, pairing.objective(encoding.state))
+        elif outcome is not None:
+            worker.exhaust(aimed, "an exhaustive search shows that the constraints cannot all hold")
+            return
+        yield

@@ -1,0 +1,218 @@
+"""Links that each take one frequency, with constraints on the distances between them."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from pyfap.csp.model import CostModel, CostProblem
+from pyfap.csp.problem import ensure_no_overflow
+from pyfap.engine.errors import InputError, listed, shown
+from pyfap.engine.labels import Label, Labels, items, sequence
+from pyfap.engine.numbers import Array, is_whole, number, whole
+from pyfap.engine.problem import choice, entries_by_place
+from pyfap.engine.report import MOST_LISTED, Report, Violation
+from pyfap.engine.worker import Worker
+from pyfap.links.pairing import Pairing
+from pyfap.links.stages import narrowing_stages
+
+OBJECTIVES = ("cost", "span", "order")
+MAX_FREQUENCY = 10**15
+MAX_DOMAIN = 100_000
+
+
+class Constraint(NamedTuple):
+    one: int
+    other: int
+    operator: str
+    distance: int
+    cost: float
+
+
+def _cost(value: Any, name: str) -> float:
+    if value is None or (isinstance(value, float) and value == math.inf):
+        return math.inf
+    cost = number(value, name)
+    return int(cost) if is_whole(cost) else cost
+
+
+class LinkProblem(CostProblem):
+    """Give each radio link a frequency. A solution is ``{link: frequency}``.
+
+    Parameters
+    ----------
+    domains
+        By link, the frequencies that it may take, as whole numbers.
+    constraints
+        Each is (link, link, operator, distance) or (link, link, operator, distance, cost). The
+        distance between the two frequencies must be ">" or "=" the given one. With a cost, the
+        constraint may be broken at that price.
+    assigned
+        By link, the frequency that it has now. It must keep it, unless `mobility` has a price.
+    mobility
+        By link, the cost of leaving its assigned frequency.
+    objective
+        "cost", "span" (the largest frequency used) or "order" (the number of frequencies used).
+        The last two need a plan that costs nothing. The default is "cost" if anything has a price,
+        else "order".
+    """
+
+    kind = "links"
+    _options = ("objective",)
+
+    def __init__(
+        self,
+        domains: Any,
+        constraints: Any = (),
+        *,
+        assigned: Any = None,
+        mobility: Any = None,
+        objective: str | None = None,
+    ) -> None:
+        given = items(domains, "domains")
+        self._labels = Labels([link for link, _ in given], "link")
+        self.links = self._labels.names
+        self._domains = tuple(self._read_domains(given))
+        self._constraints = tuple(
+            self._read_constraint(entry, f"constraint {at}")
+            for at, entry in enumerate(sequence(constraints, "constraints"), 1)
+        )
+        prices = self._labels.keyed(mobility, "mobility")
+        self._assigned = {
+            link: (
+                whole(frequency, f"assigned[{shown(self.links[link])}]", 0, MAX_FREQUENCY),
+                _cost(prices.pop(link, None), f"mobility[{shown(self.links[link])}]"),
+            )
+            for link, frequency in self._labels.keyed(assigned, "assigned").items()
+        }
+        for link in prices:
+            raise InputError(f"link {shown(self.links[link])} has a mobility, but is not assigned")
+        costs = [it.cost for it in self._constraints] + [it for _, it in self._assigned.values()]
+        worst = sum(cost for cost in costs if cost != math.inf)
+        ensure_no_overflow(worst, f"a cost of {max(set(costs) - {math.inf}, default=0)}")
+        if objective is None:
+            objective = "cost" if worst else "order"
+        self.objective = choice(objective, "objective", OBJECTIVES)
+
+    def _read_domains(self, given: list[tuple[Label, Any]]) -> Iterator[tuple[int, ...]]:
+        known: dict[int, tuple[int, ...]] = {}
+        for link, values in given:
+            if id(values) not in known:
+                name = f"the domain of link {shown(link)}"
+                listing = sequence(values, name)
+                whole(len(listing), f"the size of {name}", 0, MAX_DOMAIN)
+                found = {whole(it, f"a frequency in {name}", 0, MAX_FREQUENCY) for it in listing}
+                known[id(values)] = tuple(sorted(found))
+            yield known[id(values)]
+
+    def _read_constraint(self, entry: Any, name: str) -> Constraint:
+        parts = sequence(entry, name)
+        if len(parts) not in (4, 5):
+            raise InputError(f"{name} is {shown(entry)}, expected (link, link, operator, distance)")
+        one, other = (self._labels.index(link, name) for link in parts[:2])
+        if one == other:
+            raise InputError(f"{name} relates link {shown(parts[0])} to itself")
+        return Constraint(
+            one,
+            other,
+            choice(parts[2], f"the operator of {name}", (">", "=")),
+            whole(parts[3], f"the distance of {name}", 0, MAX_FREQUENCY),
+            _cost(parts[4] if parts[4:] else None, f"the cost of {name}"),
+        )
+
+    @property
+    def domains(self) -> dict[Label, tuple[int, ...]]:
+        return dict(zip(self.links, self._domains, strict=True))
+
+    def _arguments(self) -> dict[str, Any]:
+        links, assigned = self.links, self._assigned.items()
+        return {
+            "objective": self.objective,
+            "domains": self.domains,
+            "constraints": [
+                (links[one], links[other], operator, distance, cost)[: 4 + (cost != math.inf)]
+                for one, other, operator, distance, cost in self._constraints
+            ],
+            "assigned": {links[link]: frequency for link, (frequency, _) in assigned},
+            "mobility": {links[link]: cost for link, (_, cost) in assigned if cost != math.inf},
+        }
+
+    @cached_property
+    def _pairing(self) -> Pairing:
+        return Pairing(self)
+
+    @cached_property
+    def _model(self) -> CostModel:
+        return self._pairing.model()
+
+    def _stages(self, worker: Worker) -> Iterator[CostModel]:
+        if self.objective == "cost":
+            return iter([self._model])
+        return narrowing_stages(self._pairing, worker)
+
+    def _names(self, variables: Array) -> str:
+        members = self._pairing.members[variables].ravel().tolist()
+        return f"the links {listed(self._labels.take(dict.fromkeys(members)))}"
+
+    def _broken(self, plan: list[int]) -> Iterator[Violation]:
+        """Each broken constraint and moved link, with its cost as the amount."""
+        for one, other, operator, wanted, cost in self._constraints:
+            distance = abs(plan[one] - plan[other])
+            if cost and not (distance > wanted if operator == ">" else distance == wanted):
+                names = self.links[one], self.links[other]
+                message = (
+                    f"links {names[0]} and {names[1]}: {plan[one]} and {plan[other]} are {distance} "
+                    f"apart, but need {'more than' if operator == '>' else 'exactly'} {wanted}"
+                )
+                yield Violation("distance", names, message, cost)
+        for link, (frequency, cost) in self._assigned.items():
+            if cost and plan[link] != frequency:
+                message = f"link {self.links[link]} has moved from {frequency} to {plan[link]}"
+                yield Violation("mobility", (self.links[link],), message, cost)
+
+    def _check(self, solution: Any) -> Report:
+        entries, faults = entries_by_place(solution, self._labels)
+        plan = []
+        for link, name in enumerate(self.links):
+            if is_whole(entries.get(link)) and entries[link] in self._domains[link]:
+                plan.append(int(entries[link]))
+            else:
+                fault = f"{shown(entries[link])}, outside its domain" if link in entries else "no frequency"
+                faults.append(Violation("domain", (name,), f"link {name} has {fault}"))
+        if len(plan) < len(self.links):
+            return Report(False, None, tuple(faults))
+        penalties = []
+        for broken in self._broken(plan):
+            rule, names, message, cost = vars(broken).values()
+            if cost == math.inf or self.objective != "cost":
+                faults.append(Violation(rule, names, message))
+            else:
+                penalties.append(Violation(rule, names, f"{message}, at {cost}", cost))
+        objective = {
+            "cost": sum(penalty.amount for penalty in penalties),
+            "span": max(plan, default=0),
+            "order": len(set(plan)),
+        }[self.objective]
+        return Report(not faults, objective, tuple(faults), tuple(penalties[:MOST_LISTED]))
+
+    def _encode(self, solution: Any) -> Array:
+        plan = self._labels.keyed(solution, "the plan")
+        name = "the frequency of link {}".format
+        return self._pairing.encode(
+            {link: whole(it, name(self.links[link]), 0, MAX_FREQUENCY) for link, it in plan.items()}
+        )
+
+    def _decode(self, state: Array) -> dict[Label, int]:
+        return dict(zip(self.links, self._pairing.decode(state).tolist(), strict=True))
+
+    def _check_seconds(self) -> float:
+        return 2e-6 * (len(self._constraints) + len(self.links))
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "links": len(self.links),
+            "constraints": len(self._constraints),
+            "frequencies": len(set().union(*set(self._domains))),
+            "soft constraints": sum(it.cost != math.inf for it in self._constraints),
+            "assigned links": len(self._assigned),
+        }
