@@ -85,10 +85,12 @@ def adjacency(
     return offsets(np.bincount(tails, minlength=nodes)), tails[halves ^ 1], halves.astype(np.int32)
 
 
-def unpack(bits: NDArray[np.uint64], count: int) -> NDArray[np.bool_]:
-    """The first count flags of each bitset along the last axis."""
-    flags = np.unpackbits(bits.astype("<u8").view(np.uint8), -1, count, bitorder="little")
-    return flags.view(np.bool_)
+def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    block = np.zeros(size + 64, np.uint8)
+    start = -block.ctypes.data % 64
+    return block[start : start + size].view(dtype)
 
 
 def pack(flags: NDArray[Any]) -> NDArray[np.uint64]:

@@ -105,10 +105,44 @@ static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t first, int
 }
 #endif
 
+TARGET static int32_t NAME(count_near)(const int32_t *plan, const int32_t *others,
+                                       const int32_t *gaps, int32_t count, int32_t channel) {
+    int32_t near = 0;
+    for (int32_t i = 0; i < count; i++) {
+        int32_t distance = plan[others[i]] - channel;
+        near += (distance < 0 ? -distance : distance) < gaps[i];
+    }
+    return near;
+}
+
+TARGET FAP_INLINE void NAME(radiate)(int32_t *restrict below, int32_t *restrict at,
+                                     int32_t *restrict above, const int32_t *restrict amounts,
+                                     int32_t length, const int sign) {
+    for (int32_t i = 0; i < (length & ~15); i++) {
+        below[i] += sign * amounts[length + i];
+        at[i] += sign * amounts[i];
+        above[i] += sign * amounts[length + i];
+    }
+}
+
+TARGET static void NAME(move_interference)(int32_t *table, int32_t stride, const int32_t *amounts,
+                                           int32_t length, int32_t source, int32_t target) {
+    int32_t *from = table + source * stride, *to = table + target * stride;
+    NAME(radiate)(from - stride, from, from + stride, amounts, length, -1);
+    NAME(radiate)(to - stride, to, to + stride, amounts, length, 1);
+}
+
+TARGET static void NAME(add_rows)(int32_t *restrict out, const int32_t *one, const int32_t *other,
+                                  const int32_t *third, int32_t length) {
+    for (int32_t i = 0; i < (length & ~15); i++) out[i] = one[i] + other[i] + third[i];
+}
+
 #include "_vector_clique.h"
 #include "_vector_costs.h"
 
 static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
-    NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve), NAME(least_sum),
+    NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
+    NAME(least_sum),
+    NAME(count_near), NAME(move_interference), NAME(add_rows),
 };

@@ -10,7 +10,7 @@ from fapcore.costs cimport CostNetwork
 from fapcore.deadline cimport Deadline, expired
 from fapcore.vector cimport Loops, loops
 
-from fapcore._arrays import integers, reals
+from fapcore._arrays import aligned_zeros, integers, reals
 
 cdef i32 NOISE = 4096
 
@@ -29,7 +29,8 @@ cdef class CostTable:
     def __cinit__(self, CostNetwork network not None, u64 seed=0):
         self.network, self.state = network, seed
         self.value = np.full(network.variables + 1, -1, np.int32)
-        self.table = np.array(network.unary)
+        self.table = aligned_zeros(network.unary.shape[0], np.int64)
+        self.table[:] = network.unary
         self.noise = np.zeros(NOISE + network.longest, np.int64)
         self.gumbel = None
         self.values = np.zeros(network.variables, np.int32)

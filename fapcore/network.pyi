@@ -1,5 +1,7 @@
 from numpy.typing import ArrayLike
 
+from fapcore._typing import Ints
+
 MAX_CHANNELS: int
 MAX_SEPARATION: int
 
@@ -18,3 +20,5 @@ class Network:
         masks: ArrayLike | None = None,
         mask_of: ArrayLike | None = None,
     ) -> None: ...
+    def expand(self, edges: ArrayLike) -> tuple[Ints, Ints]: ...
+    def transmitter_pairs(self) -> tuple[Ints, Ints]: ...

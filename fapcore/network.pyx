@@ -44,6 +44,26 @@ cdef class Network:
         self.mask_of = integers(mask_of, "mask_of", (self.cells,), 0, self.masks.shape[0] - 1)
         self.unrestricted = np.all(self.masks)
 
+    def expand(self, edges):
+        """Pairs of cells as pairs of transmitters, and the edge behind each."""
+        ones, others = integers(edges, "edges", (None, 2), 0, self.cells - 1).T
+        first, demand = np.asarray(self.first), np.diff(self.first).astype(np.int64)
+        sizes = demand[ones] * demand[others]
+        starts = offsets(sizes)
+        edge = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        row, column = np.divmod(np.arange(len(edge)) - starts[edge], demand[others][edge])
+        pairs = np.column_stack((first[ones][edge] + row, first[others][edge] + column))
+        keep = (ones != others)[edge] | (row < column)
+        return pairs[keep].astype(np.int32), edge[keep]
+
+    def transmitter_pairs(self):
+        """Every pair of transmitters that needs a separation, and that separation."""
+        cells = np.arange(self.cells)
+        arcs = np.column_stack((np.repeat(cells, np.diff(self.starts)), self.heads))
+        once = arcs[:, 0] < arcs[:, 1]
+        pairs, edge = self.expand(np.vstack((np.column_stack((cells, cells)), arcs[once])))
+        return pairs, np.concatenate((self.own_gap, np.asarray(self.gaps)[once]))[edge]
+
     cdef object checked_plan(self, plan, i32 low=-1):
         return integers(plan, "plan", (self.transmitters,), low, self.channels - 1)
 

@@ -1,12 +1,20 @@
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from fapcore._typing import Ints, Longs
 from fapcore.costs import CostNetwork
+from fapcore.deadline import Deadline
 
 class Reduction:
     def __init__(self, network: CostNetwork, first: ArrayLike, second: ArrayLike) -> None: ...
     @property
     def core(self) -> tuple[Longs, Longs, Longs]: ...
-    def search(self, seed: int, effort: int = 10) -> NDArray[np.uint8]: ...
     def expand(self, choices: ArrayLike) -> Ints: ...
+
+def fuse(
+    network: CostNetwork,
+    firsts: ArrayLike,
+    seconds: ArrayLike,
+    seed: int,
+    deadline: Deadline | None = None,
+    effort: int = 3,
+) -> Ints: ...

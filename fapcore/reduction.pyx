@@ -2,11 +2,13 @@
 import numpy as np
 
 cimport cython
+from libc.string cimport memset
 
 from fapcore._containers cimport IndexSet, index_set, set_add, set_remove
 from fapcore._random cimport below
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.costs cimport CostNetwork
+from fapcore.deadline cimport Deadline, expired
 
 from fapcore._arrays import integers
 
@@ -18,12 +20,15 @@ cdef class Reduction:
     Such a problem costs a constant, plus linear[v] if v is 1, plus an edge's coupling if both of
     its ends are 1. What the reductions leave of it is the core.
     """
-    cdef i32 variables, removed
+    cdef CostNetwork network
+    cdef i32 variables, removed, edges, core_size
     cdef object first, second, storage
     cdef i64[::1] bias, weight  # by variable, and by edge
     cdef i32[::1] degree, first_half  # by variable; its half-edges form a linked list
     cdef i32[::1] next_half, end  # by half-edge, 2e and 2e + 1; a dead edge has weight 0
-    cdef u8[::1] alive
+    cdef i32[::1] members  # of the core
+    cdef u8[::1] alive, taken, trial
+    cdef i64[::1] field, tabu
     cdef i64[:, ::1] undo  # variable, bias, then two of (neighbour, coupling)
     cdef IndexSet waiting
 
@@ -32,15 +37,29 @@ cdef class Reduction:
         cdef i32[::1] one = np.append(self.first, 0).astype("i4")
         cdef i32[::1] other = np.append(self.second, 0).astype("i4")
         cdef i32 size = network.variables + 1, edges = network.heads.shape[0] // 2 + size
-        self.variables = network.variables
-        self.bias, self.weight = np.zeros(size, np.int64), np.zeros(edges, np.int64)
-        self.degree, self.first_half = np.zeros(size, np.int32), np.full(size, -1, np.int32)
+        self.network, self.variables = network, network.variables
+        self.bias, self.field, self.tabu = np.zeros((3, size), np.int64)
+        self.degree, self.first_half, self.members = np.zeros((3, size), np.int32)
+        self.alive, self.taken, self.trial = np.zeros((3, size), np.uint8)
         self.next_half, self.end = np.zeros((2, 2 * edges), np.int32)
-        self.alive, self.undo = np.zeros(size, np.uint8), np.empty((size, 6), np.int64)
+        self.weight, self.undo = np.zeros(edges, np.int64), np.empty((size, 6), np.int64)
         self.storage = np.empty((2, size), np.int32)
         self.waiting = index_set(self.storage)
         with nogil:
-            self.reduce(self.build(network, &one[0], &other[0]))
+            self.load(&one[0], &other[0])
+
+    cdef void load(self, const i32* one, const i32* other) noexcept nogil:
+        cdef i32 variable
+        memset(&self.weight[0], 0, self.edges * sizeof(i64))
+        for variable in range(self.variables + 1):
+            self.bias[variable], self.first_half[variable] = 0, -1
+            self.degree[variable] = self.alive[variable] = self.taken[variable] = 0
+        self.removed = self.core_size = 0
+        self.edges = self.build(self.network, one, other)
+        self.reduce()
+        for variable in range(self.variables):
+            self.members[self.core_size] = variable
+            self.core_size += self.alive[variable]
 
     cdef i32 build(self, CostNetwork network, const i32* one, const i32* other) noexcept nogil:
         """Build the problem. Variables with one value, and edges with equal costs, drop out."""
@@ -84,7 +103,7 @@ cdef class Reduction:
             self.degree[self.end[half]] -= 1
             set_add(&self.waiting, self.end[half])
 
-    cdef void reduce(self, i32 edges) noexcept nogil:
+    cdef void reduce(self) noexcept nogil:
         cdef i32 variable, half
         cdef i64 least, most
         while self.waiting.size:
@@ -98,7 +117,7 @@ cdef class Reduction:
             if least >= 0 or most <= 0:
                 self.fix(variable, least < 0)
             elif self.degree[variable] <= 2:
-                edges += self.eliminate(variable, edges)
+                self.edges += self.eliminate(variable, self.edges)
             set_remove(&self.waiting, variable)
 
     cdef inline i64* retire(self, i32 variable, i64 bias) noexcept nogil:
@@ -157,46 +176,70 @@ cdef class Reduction:
         edges = np.asarray(self.end).reshape(-1, 2)[weights != 0]
         return np.asarray(self.bias)[alive], (np.cumsum(alive) - 1)[edges], weights[weights != 0]
 
-    def search(self, u64 seed, i32 effort=10):
-        """A good choice for the core by tabu search, never worse than the first parent's."""
-        cdef i32[::1] members = np.flatnonzero(self.alive).astype(np.int32)
-        cdef i32 size = members.shape[0], place, variable, chosen, half
-        best = np.zeros(size, np.uint8)
-        cdef u8[::1] out = best, value = np.zeros(self.variables + 1, np.uint8)
-        cdef i64[::1] field = np.array(self.bias), tabu = np.zeros(self.variables + 1, np.int64)
+    cdef void search(self, u64* state, i32 effort) noexcept nogil:
+        """Choose for the core by tabu search, never worse than the first parent does."""
+        cdef i32 size = self.core_size, place, variable, chosen, half
         cdef i64 step, change, least, cost = 0, record = 0
-        with nogil:
-            for step in range(min(<i64>effort * size, 20_000_000 // (size + 1))):
-                least, chosen = 1LL << 62, members[0]
+        cdef i64* field = &self.field[0]
+        cdef u8* value = &self.trial[0]
+        for variable in range(self.variables):
+            field[variable], value[variable], self.tabu[variable] = self.bias[variable], 0, 0
+        for step in range(min(<i64>effort * size, 5_000_000 // (size + 1))):
+            least, chosen = 1LL << 62, self.members[0]
+            for place in range(size):
+                variable = self.members[place]
+                change = field[variable] * (1 - 2 * value[variable])
+                if change < least and (self.tabu[variable] <= step or cost + change < record):
+                    least, chosen = change, variable
+            cost += field[chosen] * (1 - 2 * value[chosen])
+            value[chosen] ^= 1
+            self.tabu[chosen] = step + 2 + below(state, 1 + size // 2)
+            half = self.first_half[chosen]
+            while half >= 0:
+                field[self.end[half ^ 1]] += (2 * value[chosen] - 1) * self.weight[half >> 1]
+                half = self.next_half[half]
+            if cost < record:
+                record = cost
                 for place in range(size):
-                    variable = members[place]
-                    change = -field[variable] if value[variable] else field[variable]
-                    if change < least and (tabu[variable] <= step or cost + change < record):
-                        least, chosen = change, variable
-                cost += -field[chosen] if value[chosen] else field[chosen]
-                value[chosen] ^= 1
-                tabu[chosen] = step + 2 + below(&seed, 1 + size // 3)
-                half = self.first_half[chosen]
-                while half >= 0:
-                    field[self.end[half ^ 1]] += (2 * value[chosen] - 1) * self.weight[half >> 1]
-                    half = self.next_half[half]
-                if cost < record:
-                    record = cost
-                    for place in range(size):
-                        out[place] = value[members[place]]
-        return best
+                    self.taken[self.members[place]] = value[self.members[place]]
 
-    def expand(self, choices):
-        """Undo the reductions: the child's values, given a 0 or 1 for each variable of the core."""
-        alive = np.asarray(self.alive).view(bool)
-        taken = np.zeros(self.variables + 1, np.uint8)
-        taken[alive] = integers(choices, "choices", (alive.sum(),), 0, 1)
-        cdef u8[::1] value = taken
+    cdef void restore(self) noexcept nogil:
         cdef const i64* record
+        cdef u8* taken = &self.taken[0]
         cdef i32 step
         for step in range(self.removed - 1, -1, -1):
             record = &self.undo[step, 0]
-            value[record[0]] = (
-                record[1] + value[record[2]] * record[3] + value[record[4]] * record[5] < 0
+            taken[record[0]] = (
+                record[1] + taken[record[2]] * record[3] + taken[record[4]] * record[5] < 0
             )
+
+    def expand(self, choices):
+        """Undo the reductions: the child's values, given a 0 or 1 for each variable of the core."""
+        taken = np.asarray(self.taken)
+        taken[self.members[:self.core_size]] = integers(choices, "choices", (self.core_size,), 0, 1)
+        self.restore()
         return np.where(taken[:self.variables], self.second, self.first)
+
+
+def fuse(CostNetwork network not None, firsts, seconds, u64 seed, Deadline deadline=None, i32 effort=3):
+    """Row by row, a near-optimal crossover that is never worse than the first parent."""
+    children = integers(firsts, "firsts", (None, network.variables))
+    others = integers(seconds, "seconds", children.shape)
+    if (children >= network.sizes).any() or (others >= network.sizes).any():
+        raise ValueError("values must lie within the domains")
+    if children.size == 0:
+        return children
+    cdef i32[:, ::1] out = children, partners = others
+    cdef Reduction reduction = Reduction(network, children[0], children[0])
+    cdef i32 row, variable
+    with nogil:
+        for row in range(out.shape[0]):
+            if expired(deadline):
+                break
+            reduction.load(&out[row, 0], &partners[row, 0])
+            reduction.search(&seed, effort)
+            reduction.restore()
+            for variable in range(network.variables):
+                if reduction.taken[variable]:
+                    out[row, variable] = partners[row, variable]
+    return children

@@ -47,6 +47,17 @@ cdef extern from "_vector_table.h":
             const i64* offers, i32 tail_size, i32 head_size,
         ) noexcept nogil
         i64 (*least_sum)(const i64* one, const i64* other, i32 length) noexcept nogil
+        # How many of the others are nearer to the channel than their gaps; no padding.
+        i32 (*count_near)(
+            const i32* plan, const i32* others, const i32* gaps, i32 count, i32 channel
+        ) noexcept nogil
+        # The table has a row a channel. Amounts are a co-channel row, then an adjacent one.
+        void (*move_interference)(
+            i32* table, i32 stride, const i32* amounts, i32 length, i32 source, i32 target
+        ) noexcept nogil
+        void (*add_rows)(
+            i32* out, const i32* one, const i32* other, const i32* third, i32 length
+        ) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

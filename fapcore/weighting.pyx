@@ -11,28 +11,10 @@ from fapcore.deadline cimport Deadline, expired
 from fapcore.network cimport Network
 from fapcore.vector cimport Loops, loops, padded
 
-from fapcore._arrays import adjacency, offsets
+from fapcore._arrays import adjacency
 
 cdef i32 CLOSED = 1 << 29
 cdef i32 RISES_BETWEEN_DECAYS = 20000
-
-
-cdef tuple transmitter_pairs(Network network):
-    """Every pair of transmitters that needs a separation, and that separation."""
-    cells = np.arange(network.cells)
-    tails = np.repeat(cells, np.diff(network.starts))
-    once = tails < network.heads
-    ones = np.concatenate((cells, tails[once]))
-    others = np.concatenate((cells, np.asarray(network.heads)[once]))
-    gaps = np.concatenate((network.own_gap, np.asarray(network.gaps)[once]))
-    first, demand = np.asarray(network.first), np.diff(network.first).astype(np.int64)
-    sizes = demand[ones] * demand[others]
-    starts = offsets(sizes)
-    edge = np.repeat(np.arange(len(sizes)), sizes)
-    row, column = np.divmod(np.arange(len(edge)) - starts[edge], demand[others][edge])
-    pairs = np.column_stack((first[ones][edge] + row, first[others][edge] + column))
-    keep = pairs[:, 0] < pairs[:, 1]
-    return pairs[keep].astype(np.int32), gaps[edge][keep]
 
 
 @cython.final
@@ -58,7 +40,7 @@ cdef class WeightingSearch:
 
     def __cinit__(self, Network network not None, u64 seed, bint by_depth=True):
         self.network, self.state, self.margin = network, seed, network.widest
-        pairs, gaps = transmitter_pairs(network)
+        pairs, gaps = network.transmitter_pairs()
         self.starts, self.heads, halves = adjacency(pairs, network.transmitters)
         self.edge_of, self.gaps = halves >> 1, gaps[halves >> 1]
         arcs = np.empty_like(halves)
@@ -120,11 +102,6 @@ cdef class WeightingSearch:
     def plan(self):
         """The plan with the fewest conflicts since the last reset."""
         return np.asarray(self.best) + self.low
-
-    @property
-    def current(self):
-        """The plan that the search stands on."""
-        return np.asarray(self.channel) + self.low
 
     def run(self, i64 work, Deadline deadline=None):
         """Search for about `work` steps. True once no conflict is left."""

@@ -2,6 +2,8 @@
 
 from pyfap.channels.clique import max_clique
 from pyfap.channels.clique_ga import CliqueGA
+from pyfap.channels.conflict_ea import ConflictEA
+from pyfap.channels.planted import planted_colouring, planted_network
 from pyfap.channels.greedy import Greedy
 from pyfap.channels.hexagonal import hexagonal_network
 from pyfap.channels.problem import ChannelProblem
@@ -25,6 +27,7 @@ __all__ = [
     "ChannelProblem",
     "CliqueGA",
     "CrossoverGA", "LinkProblem", "MaxSat", "PartialCSP", "crossover",
+    "ConflictEA", "planted_colouring", "planted_network",
     "Greedy",
     "InputError",
     "Interrupted",

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from pyfap.channels import auto as channels
 from pyfap.channels.clique_ga import CliqueGA
+from pyfap.channels.conflict_ea import ConflictEA
 from pyfap.channels.greedy import Greedy
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp import auto as csp
@@ -39,7 +40,7 @@ class Auto(Method):
         return search(problem, worker)
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, CrossoverGA)}
+METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, ConflictEA, CrossoverGA)}
 
 
 def method_named(name: Any, parameters: dict[str, Any]) -> Method:

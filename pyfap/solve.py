@@ -3,7 +3,8 @@
 import time
 from typing import Any
 
-from pyfap.engine.errors import InputError, shown
+from pyfap.channels.problem import ChannelProblem
+from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.method import Method
 from pyfap.engine.problem import Problem
 from pyfap.engine.report import Report
@@ -30,6 +31,8 @@ def solve(
     threads: int = 1,
     initial: Any = None,
     callback: Callback | None = None,
+    max_changes: int | None = None,
+    change_cost: float | None = None,
 ) -> Result:
     """Search for the best solution, and return it checked, with a lower bound where there is one.
 
@@ -52,6 +55,9 @@ def solve(
     callback
         Called on this thread with a `Progress` at each improvement, and twice a second.
         A true return value stops the run.
+    max_changes, change_cost
+        To re-plan channels from `initial`, which may be partial or invalid: the most transmitters
+        that may be retuned, and a price for each on top of the objective.
 
     Raises
     ------
@@ -65,6 +71,15 @@ def solve(
     if not isinstance(method, Method):
         method = method_named(method, {})
     ensure_suitable(method, problem)
+    initial = initial.solution if isinstance(initial, Result) else initial
+    replans = isinstance(problem, ChannelProblem) and initial is not None
+    if (max_changes, change_cost) != (None, None) and not (replans and isinstance(method, Auto)):
+        raise InputError(
+            "max_changes and change_cost need a ChannelProblem, an initial plan and the method auto"
+        )
+    if isinstance(problem, ChannelProblem) and replans:
+        with located("initial"):
+            problem = problem._replanned(initial, max_changes, change_cost)
     if isinstance(method, Auto) and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(

@@ -1,49 +1,100 @@
 """The default method for channels: which searches run, and with what share of the time."""
 
+import numpy as np
+
 from fapcore.eviction import EvictionSearch
 from fapcore.weighting import WeightingSearch
+from pyfap.channels.annealing import Annealer
 from pyfap.channels.bounds import quick_bounds, span_bounds
+from pyfap.channels.colouring import MemeticColouring
+from pyfap.channels.enumeration import enumerate_plans
 from pyfap.channels.exact import search_exactly
-from pyfap.channels.fitting import Goal, fit
-from pyfap.channels.greedy import greedy_plan, span_of
+from pyfap.channels.fitting import SLICE, SLICES_A_STEP, Goal, fit
+from pyfap.channels.greedy import greedy_plan
+from pyfap.channels.grid import Grid
 from pyfap.channels.periodic import reuse_patterns
 from pyfap.channels.problem import ChannelProblem
+from pyfap.channels.scoring import Scorer
 from pyfap.engine.method import Search
+from pyfap.engine.numbers import Array
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 
-MOST_WEIGHTED_PAIRS = 2_000_000
+MOST_PAIRS = 2_000_000
 MOST_TABLE_ENTRIES = 20_000_000
 HIGH_DEMAND = 10  # from here on, a cell's channels are better treated as one set
 
+Shares = list[tuple[float, Search]]
 
-def conflict_free_searches(goal: Goal) -> list[tuple[float, Search]]:
+
+def _fits_a_table(grid: Grid, span: int) -> bool:
+    entries = grid.transmitters * (span + 2 * grid.network.widest + 16)
+    return grid.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
+
+
+def _conflict_free_searches(goal: Goal) -> Shares:
     grid, worker = goal.grid, goal.worker
     network = grid.network
     crowded = grid.demand.mean() >= HIGH_DEMAND
+    colouring = network.widest == 1 and grid.masks.all()
     searches = [
         (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),
-        (0.03 if crowded else 1, search_exactly(goal)),
+        (0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
     ]
-    entries = grid.transmitters * (goal.span + 2 * network.widest)
-    if grid.pair_count <= MOST_WEIGHTED_PAIRS and entries <= MOST_TABLE_ENTRIES:
-        share = 0.1 if crowded else 0.3 if grid.demand.max() == 1 else 1
+    if _fits_a_table(grid, goal.span):
+        share = 0.1 if crowded else 0.3
         searches.append((share, fit(goal, lambda: WeightingSearch(network, worker.seed()))))
+        if colouring:
+            searches.append((1, fit(goal, lambda: MemeticColouring(grid, worker))))
     if grid.masks.all() and grid.demand.max() >= 4:
-        searches.append((0.7 if crowded else 0.1, reuse_patterns(goal)))
-    if worker.index == 0:
-        searches.insert(1, (2, span_bounds(grid, worker)))
+        searches.append((0.7 if crowded else 0.05, reuse_patterns(goal)))
     return searches
+
+
+def _first_valid_plan(goal: Goal) -> Search:
+    """The searches for a plan without conflicts, for as long as one could be of use."""
+    for _ in interleave(goal.worker, _conflict_free_searches(goal)):
+        if goal.grid.problem.objective == "violations":
+            if goal.worker.bound > 0:
+                return
+        elif goal.worker.best:
+            return
+        yield
+
+
+def _fewest_conflicts(scorer: Scorer, start: Array) -> Search:
+    grid, worker = scorer.grid, scorer.worker
+    if _fits_a_table(grid, grid.channels):
+        search = WeightingSearch(grid.network, worker.seed(), by_depth=False)
+        search.reset(start, 0, grid.channels - 1)
+        fewest = np.inf
+        while fewest:
+            search.run(SLICE * SLICES_A_STEP, worker.deadline)
+            if search.fewest < fewest:
+                fewest = search.fewest
+                scorer.offer(search.plan)
+            yield
 
 
 def search(problem: ChannelProblem, worker: Worker) -> Search:
     grid = problem._grid
-    windows = quick_bounds(grid, worker)
-    if windows is None:
+    windows, scorer = quick_bounds(grid, worker), Scorer(grid, worker)
+    if windows is None or not scorer.allows_enough_changes():
         return
     plan = greedy_plan(grid, "largest-first", worker)
     if (plan >= 0).all():
-        worker.offer(plan, span_of(plan))
-    yield
-    goal = Goal(grid, windows, worker, plan)
-    yield from interleave(worker, conflict_free_searches(goal))
+        scorer.offer(plan)
+    start = plan if worker.hint is None else worker.hint
+    searches: Shares = [(2, span_bounds(grid, worker))] if worker.index == 0 else []
+    if problem.objective == "span" and not scorer.baseline:
+        yield
+        searches += _conflict_free_searches(Goal(grid, windows, worker, plan))
+    else:
+        annealing = Annealer(scorer, windows, start).search()
+        yield next(annealing)
+        searches += [(1, annealing), (1 if grid.transmitters <= 25 else 0.1, enumerate_plans(scorer))]
+        if not scorer.baseline:
+            searches.append((2, _first_valid_plan(Goal(grid, windows, worker, plan, scorer.offer))))
+        if not scorer.baseline and problem.objective == "violations":
+            searches.append((0.5, _fewest_conflicts(scorer, start)))
+    yield from interleave(worker, searches)

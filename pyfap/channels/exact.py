@@ -8,11 +8,10 @@ from pyfap.channels.bounds import claim_no_valid_plan
 from pyfap.channels.fitting import Goal
 from pyfap.channels.grid import Grid
 from pyfap.engine.method import Search
-from pyfap.engine.numbers import Array, runs
+from pyfap.engine.numbers import Array
 from pyfap.engine.pairs import Pairs, joined
 
 SLICE = 8_000_000
-import os;PATIENCE = int(os.environ.get('PAT',30))
 MOST_PAIRS = 200_000
 MOST_ATOMS = 4_000_000
 
@@ -39,7 +38,8 @@ class OrderModel:
             Pairs(self.floor * ones, every, ones),
             Pairs(every, self.ceiling * ones, ones),
         )
-        self.pairs = joined(settled, self._between_groups())
+        between, edge = grid.network.expand(grid.gaps.edges)
+        self.pairs = joined(settled, Pairs(between[:, 0], between[:, 1], grid.gaps.values[edge]))
         ranges = np.repeat([self.top, 1], [self.size + 2, self.pairs.size])
         self.solver = LearningSolver(ranges, self.pairs.edges, self.pairs.values, seed)
         self._require(self._above(self.size + 2 + np.arange(settled.size), 0))
@@ -47,13 +47,6 @@ class OrderModel:
             self._forbid_holes()
         else:
             self._require(-self._above(self.floor, 0))
-
-    def _between_groups(self) -> Pairs:
-        demand, (rows, columns, gaps) = self.grid.demand, self.grid.gaps
-        firsts = np.cumsum(demand) - demand
-        pair, place = runs(demand[rows] * demand[columns])
-        row, column = np.divmod(place, demand[columns][pair])
-        return Pairs(firsts[rows][pair] + row, firsts[columns][pair] + column, gaps[pair])
 
     def _above(self, variable: Array | int, value: Array | int) -> Array:
         return self.solver.atom(variable, value)
@@ -97,16 +90,12 @@ def search_exactly(goal: Goal) -> Search:
     model = OrderModel(grid, goal.span, worker.seed())
     if grid.network.widest == 1 and grid.masks.all():
         model.pin_clique()
-    aimed, stalled = None, 0
+    aimed = None
     while not goal.met:
         if aimed != goal.span:
             aimed = goal.span
             model.limit(aimed)
             model.guide(goal.plan)
-            stalled = 0
-        stalled += 1
-        if stalled % PATIENCE == 0 and goal.near_miss is not None:
-            model.guide(goal.near_miss)
         conflicts = model.solver.conflicts
         outcome = model.solver.run(SLICE, worker.deadline)
         worker.count(model.solver.conflicts - conflicts)

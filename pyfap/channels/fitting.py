@@ -7,7 +7,6 @@ from typing import Protocol
 import numpy as np
 
 from fapcore.deadline import Deadline
-from fapcore.weighting import WeightingSearch
 from pyfap.channels.greedy import span_of
 from pyfap.channels.grid import Grid
 from pyfap.channels.windows import Windows
@@ -49,7 +48,6 @@ class Goal:
         self.narrows = accept is None
         self._accept = accept
         self.met = False
-        self.near_miss: Array | None = None  # a complete plan with few conflicts, for a guide
 
     @property
     def span(self) -> int:
@@ -106,6 +104,4 @@ def fit(goal: Goal, make: Callable[[], Fitter], patience: int = 10) -> Search:
             else:
                 slices, stalled = slices + 1, stalled + 1
             worker.count(search.moves - moves)
-        if isinstance(search, WeightingSearch) and aimed is not None:
-            goal.near_miss = search.current
         yield

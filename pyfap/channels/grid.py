@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fapcore.interference import Interference
 from fapcore.network import MAX_CHANNELS, Network
 from pyfap.engine.errors import InputError, listed
 from pyfap.engine.numbers import Array, runs
@@ -83,9 +84,12 @@ class Grid:
         limits = self.problem._restrictions
         width = limits.highest - limits.lowest + 1
         if not limits.bounded:
+            baseline = self.problem._baseline
+            on_air = max((max(it, default=0) for it in baseline.plan.values()), default=0) if baseline else 0
+            width = max(width, on_air - limits.lowest + 1)
             # Greedy assignment never needs more than this.
             width = min(width + int(self.load.max(initial=0)) + 1, MAX_CHANNELS)
-            if ((self.demand - 1) * self.own_gap >= width).any():
+            if ((self.demand - 1) * self.own_gap >= width).any() or on_air >= self.base + width:
                 raise InputError(f"a plan needs more than the limit of {MAX_CHANNELS:,} channels")
         if width * self.size > MAX_GRID_BITS:
             raise InputError(f"{self.size:,} cells with {width:,} channels are beyond the limit")
@@ -121,6 +125,17 @@ class Grid:
     def network(self) -> Network:
         gaps, masks = self.gaps, (self.masks, self.mask_of)
         return Network(self.demand, self.own_gap, gaps.edges, gaps.values, self.channels, *masks)
+
+    @cached_property
+    def interference(self) -> Interference:
+        """Both directions added up. It is empty unless it is the objective."""
+        problem = self.problem
+        if problem.objective != "interference":
+            return Interference(self.network)
+        # As complex numbers, the two kinds share one list of pairs.
+        adjacent = problem._adjacent._replace(values=1j * problem._adjacent.values)
+        pairs = self.expand(joined(problem._co, adjacent).upper().merged(np.add))
+        return Interference(self.network, pairs.edges, pairs.values.real, pairs.values.imag)
 
     def induced(self, groups: Array) -> Pairs:
         """The separations among these groups, which are numbered by their place in the list."""

@@ -1,5 +1,7 @@
 """Cells with demands and separations, and optionally a spectrum and interference."""
 
+import copy
+import dataclasses
 from functools import cached_property
 from typing import Any
 
@@ -8,14 +10,16 @@ import numpy as np
 from fapcore.network import MAX_SEPARATION
 from pyfap.channels.check import check_plan
 from pyfap.channels.grid import Grid
+from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
 from pyfap.channels.restrictions import Restrictions
 from pyfap.engine import numbers
 from pyfap.engine.errors import InputError, shown
 from pyfap.engine.labels import Label, Labels, is_keyed, sequence
-from pyfap.engine.numbers import Array, per_label, whole
+from pyfap.engine.numbers import Array, number, per_label, whole
 from pyfap.engine.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
 from pyfap.engine.problem import Problem, choice
-from pyfap.engine.report import Report
+from pyfap.engine.report import Report, Violation
+from pyfap.engine.result import Change
 
 OBJECTIVES = ("span", "violations", "interference")
 MAX_TRANSMITTERS = 10_000_000
@@ -57,6 +61,7 @@ class ChannelProblem(Problem):
 
     kind = "channels"
     _options = ("objective", "spectrum", "demand")
+    _baseline: Baseline | None = None
 
     def __init__(
         self,
@@ -196,7 +201,42 @@ class ChannelProblem(Problem):
         return Grid(self)
 
     def _check(self, solution: Any) -> Report:
-        return check_plan(self, solution)
+        report, baseline = check_plan(self, solution), self._baseline
+        if report.valid and baseline and baseline.max_changes is not None:
+            count = count_retuned(self._changes(solution))
+            if count > baseline.max_changes:
+                fault = Violation("changes", (), f"{count} transmitters change", count)
+                return dataclasses.replace(report, valid=False, violations=(fault,))
+        return report
+
+    def _replanned(self, initial: Any, max_changes: Any, change_cost: Any) -> "ChannelProblem":
+        """This problem, with a plan to compare each solution with."""
+        problem = copy.copy(self)
+        if isinstance(initial, MarkedPlan) and initial.fixed:
+            marked = self._labels.keyed(initial.fixed, "the plan").items()
+            fixed = {cell: channels[: self.demand[cell]] for cell, channels in marked}
+            fixed = {self.cells[cell]: it for cell, it in (fixed | self._restrictions.fixed).items()}  # type: ignore[operator]
+            problem = self.replace(fixed=fixed)
+        problem.__dict__["_baseline"] = Baseline(
+            self._listed_channels(initial),
+            self._has_roles,
+            None if max_changes is None else whole(max_changes, "max_changes"),
+            0 if change_cost is None else number(change_cost, "change_cost", 0, 1e15),
+        )
+        return problem
+
+    def _changes(self, solution: Any) -> tuple[Change, ...]:
+        if not self._baseline:
+            return ()
+        return tuple(self._baseline.changes(self.cells, self._labels.keyed(solution, "the plan")))
+
+    def _score(self, solution: Any, objective: float) -> float:
+        if self._baseline and self._baseline.change_cost:
+            return objective + self._baseline.change_cost * count_retuned(self._changes(solution))
+        return objective
+
+    def _extras(self, solution: Any) -> dict[str, Any]:
+        return {"changes": self._changes(solution)} if self._baseline else {}
 
     def _encode(self, solution: Any) -> Array:
         return self._grid.encode(self._listed_channels(solution))
@@ -211,7 +251,10 @@ class ChannelProblem(Problem):
         }
 
     def _decode(self, state: Array) -> Plan:
-        return dict(zip(self.cells, self._grid.decode(state), strict=True))
+        plan = self._grid.decode(state)
+        if self._baseline:
+            plan = [self._baseline.aligned(cell, channels) for cell, channels in enumerate(plan)]
+        return dict(zip(self.cells, plan, strict=True))
 
     def _check_seconds(self) -> float:
         relations = self._gaps.size + self._co.size + self._adjacent.size

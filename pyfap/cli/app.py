@@ -74,6 +74,12 @@ def solve(
     seed: options.Seed = None,
     threads: Annotated[int | None, Option(help="By default, all cores.", metavar="N")] = None,
     initial: Annotated[Path | None, Option(help="A solution to start from.", metavar="FILE")] = None,
+    max_changes: Annotated[
+        int | None, Option(help="Retune at most this many of the initial plan.", metavar="N")
+    ] = None,
+    change_cost: Annotated[
+        float | None, Option(help="The price of retuning one transmitter.", metavar="C")
+    ] = None,
     output: Annotated[Path | None, Option(help="Write the solution here.", metavar="FILE")] = None,
     as_json: options.Json = False,
     format: options.Format = None,
@@ -101,6 +107,8 @@ def solve(
                 threads=options.usable_cores() if threads is None else threads,
                 initial=start,
                 callback=callback,
+                max_changes=max_changes,
+                change_cost=change_cost,
             )
     except pyfap.Interrupted as interrupt:
         result = interrupt.result

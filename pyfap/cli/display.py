@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from pyfap.channels.replanning import count_retuned
 from pyfap.engine.report import MOST_LISTED, Report, Violation
 from pyfap.engine.result import Result
 
@@ -58,6 +59,13 @@ def result_lines(result: Result, objective: str, saved: bool = False) -> Iterato
         if len(lines) > most:
             yield f"... and {len(lines) - most:,} more: --output FILE or --json gives them all"
         yield ""
+    if result.changes:
+        moves = ((cell, f"{figure(old)} -> {figure(new)}") for cell, old, new in result.changes)
+        yield "Changes:"
+        yield from aligned(islice(moves, MOST_ROWS), "  ")
+        if len(result.changes) > MOST_ROWS:
+            yield f"  ... and {len(result.changes) - MOST_ROWS:,} more: --json lists them"
+        yield ""
     rows: list[tuple[str, Any]] = [("status", result.status)]
     if result.status == "optimal":
         rows = [("status", "optimal (proved)")]
@@ -68,6 +76,8 @@ def result_lines(result: Result, objective: str, saved: bool = False) -> Iterato
     if result.bound is not None:
         gap = f" (gap {result.gap:.2%})" if result.gap else ""
         rows.append(("bound", figure(result.bound) + gap))
+    if result.changes is not None:
+        rows.append(("retuned", count_retuned(result.changes)))
     best = "" if result.seconds_to_best is None else f", best after {result.seconds_to_best:.2f} s"
     rows.append(("time", f"{result.seconds:.2f} s{best}, stopped by {_ENDINGS[result.stopped_by]}"))
     threads = f"{result.threads} thread{'s' * (result.threads > 1)}"

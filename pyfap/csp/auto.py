@@ -1,12 +1,13 @@
 """The default method for penalties: annealing and message passing supply parents for crossover."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from fapcore.cost_table import CostTable
+from fapcore.cost_table import CostTable, one_opt
 from fapcore.messages import MessagePassing
-from fapcore.reduction import Reduction
+from fapcore.reduction import fuse
 from pyfap.csp.exact import search_exactly
 from pyfap.csp.maxsat import MaxSat
 from pyfap.csp.model import CostModel, CostProblem
@@ -19,78 +20,128 @@ import os
 def P(n,d): return type(d)(os.environ.get(n,d))
 VISITS_A_STEP = 60_000  # to a variable, in annealing
 PAIRS_A_STEP = 10_000_000  # of values, in message passing
+TERMS_A_STEP = 40_000  # edges, in crossovers
 SMALL = 60  # variables; exact search then has a fair chance
 
 
-class Tournament:
-    """Crosses solutions that took equal effort, like a binary counter, and each with the best.
-
-    So good parts spread to the best at once, while the lineages stay independent of it.
-    """
+class Breeder:
+    """Kolen's algorithm with a fast, inexact crossover. Its last survivor is crossed with the best."""
 
     def __init__(self, model: CostModel, worker: Worker) -> None:
         self.model, self.worker = model, worker
-        self.table = CostTable(model.network)
-        self.waiting: dict[int, tuple[int, Array]] = {}
+        self.batch = max(1, TERMS_A_STEP // (len(model.network.edges) + len(model.sizes) + 50))
+        self.done = 0
 
-    def polish(self, values: Array) -> tuple[int, Array]:
-        self.table.values = values
-        self.table.one_opt(self.worker.deadline)
-        self.worker.count(1)
-        values = self.table.values
-        self.model.offer(self.worker, values, self.table.cost)
-        return self.table.cost, values
+    def polish(self, members: Array) -> tuple[Array, Array]:
+        members, totals = one_opt(self.model.network, members, self.worker.deadline)
+        self.worker.count(len(members))
+        self.model.offer(self.worker, members[totals.argmin()], int(totals.min()))
+        return members, totals
 
-    def cross(self, one: tuple[int, Array], other: tuple[int, Array]) -> tuple[int, Array]:
-        better, worse = (one, other) if one[0] <= other[0] else (other, one)
-        reduction = Reduction(self.model.network, better[1], worse[1])
-        return self.polish(reduction.expand(reduction.search(self.worker.seed(), P('EFF',10))))
+    def cross(self, betters: Array, others: Array) -> tuple[Array, Array]:
+        worker = self.worker
+        return self.polish(fuse(self.model.network, betters, others, worker.seed(), worker.deadline, P('EFF',3)))
 
-    def enter(self, values: Array) -> tuple[int, Array]:
-        entrant, rank = self.polish(values), 0
-        while True:
-            if best := self.worker.best:
-                self.cross((self.model.network.cost(best.state), best.state), entrant)
-            if rank not in self.waiting:
-                self.waiting[rank] = entrant
-                return entrant
-            entrant = self.cross(self.waiting.pop(rank), entrant)
-            rank += 1
+    def feed_best(self, members: Array) -> None:
+        for member in members if self.worker.best else ():
+            best = self.worker.best
+            self.cross((best.state if best else member)[None], member[None])
+
+    def _in_steps(self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]) -> Search:
+        for start in range(0, len(members), self.batch):
+            part = slice(start, start + self.batch)
+            members[part], totals[part] = job(part)
+            self.done += len(totals[part]) + 3
+            if self.done >= self.batch:
+                self.done = 0
+                yield
+
+    def evolve(self, members: Array) -> Search:
+        totals, rng = np.zeros(len(members), np.int64), self.worker.rng
+        yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))
+
+        def breed(part: slice) -> tuple[Array, Array]:
+            own = np.arange(len(members))[part]
+            mates = (own + rng.integers(1, len(members), len(own))) % len(members)
+            swap = totals[mates] < totals[own]
+            return self.cross(members[np.where(swap, mates, own)], members[np.where(swap, own, mates)])
+
+        while len(members) > 1:
+            before = totals.sum(dtype=float)
+            yield from self._in_steps(members, totals, breed)
+            # Equal totals nearly always mean equivalent members, and one of them is enough.
+            distinct = np.unique(totals, return_index=True)[1]
+            if totals.sum(dtype=float) == before:
+                distinct = distinct[: len(distinct) // 2 or 1]
+            members, totals = members[distinct], totals[distinct]
+        self.feed_best(members)
+
+
+def _restart(model: CostModel, worker: Worker) -> Search:
+    """Populations of random solutions, ever larger."""
+    breeder, size = Breeder(model, worker), 16.0
+    while True:
+        yield from breeder.evolve(worker.rng.integers(model.sizes, size=(int(size), len(model.sizes))))
+        size = min(size * 1.4, P('POP',300), 2 + 10_000_000 / len(model.sizes))
+
+
+def _rebuild(model: CostModel, worker: Worker) -> Search:
+    """Populations that differ from the best solution in one connected region."""
+    breeder, rng, size = Breeder(model, worker), worker.rng, len(model.sizes)
+    ones, others = model.network.edges.T
+    while True:
+        if not worker.best:
+            yield
+            continue
+        region, wanted = np.arange(size) == rng.integers(size), rng.integers(10, P('REG',60))
+        for _ in range(12):
+            ties = np.bincount(ones, region[others], size) + np.bincount(others, region[ones], size)
+            rim = np.flatnonzero((ties > 0) & ~region)
+            nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)))
+            region[rim[nearest[: min(2 + region.sum() // 2, wanted - region.sum())]]] = True
+        members = np.tile(worker.best.state, (P('RP',30), 1))
+        members[:, region] = rng.integers(model.sizes[region], size=(len(members), region.sum()))
+        yield from breeder.evolve(members)
 
 
 def _anneal(model: CostModel, worker: Worker) -> Search:
-    """Cool from the dearest penalty to below the cheapest, again and again."""
-    table, tournament = CostTable(model.network, worker.seed()), Tournament(model, worker)
+    """Cool from the dearest penalty to below the cheapest, for longer each time."""
+    table, breeder = CostTable(model.network, worker.seed()), Breeder(model, worker)
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
-    cold = max(levels[0], np.quantile(levels, 0.05, method="lower") / 4) / 5
-    hot = min(max(levels[-1] * P('HOT',.4), cold), 2.0**54)
-    steps = 10 + round(4 * math.log(hot / min(cold, hot)))
-    size, visits = len(model.sizes), 0
+    hot = min(0.4 * levels[-1], 2.0**54)
+    cold = min(levels[0] / 5, hot)
+    steps = 10 + round(4 * math.log(hot / cold))
+    size, visits, sweeps = len(model.sizes), 0, 2
     while True:
-        sweeps = P('SW',4)
-        table.values = worker.rng.integers(model.sizes)
-        schedule = np.geomspace(hot, min(cold, hot), steps)
-        for part in np.array_split(schedule, min(steps, 1 + steps * sweeps * size // VISITS_A_STEP)):
-            table.anneal(part, sweeps, None, worker.deadline)
-            visits += len(part) * (sweeps * size + 100)
+        schedule = np.geomspace(hot, cold, steps * -(-sweeps // 8))
+        for part in np.array_split(schedule, min(len(schedule), 1 + steps * sweeps * size // VISITS_A_STEP)):
+            table.anneal(part, min(sweeps, 8), None, worker.deadline)
+            visits += len(part) * (min(sweeps, 8) * size + 100)
             if visits >= VISITS_A_STEP:
                 visits = 0
                 yield
-        tournament.enter(table.values)
-        visits += 20 * size + 2000
+        breeder.feed_best(breeder.polish(table.values[None])[0])
+        sweeps += 1
 
 
 def _pass_messages(model: CostModel, worker: Worker) -> Search:
-    messages, tournament = MessagePassing(model.network, worker.seed()), Tournament(model, worker)
+    """The bound, and solutions that follow it. It ends once it no longer pays."""
+    messages, breeder = MessagePassing(model.network, worker.seed()), Breeder(model, worker)
     pairs = int(model.sizes[model.network.edges].prod(axis=1).sum()) + 50 * len(model.sizes)
     rounds = min(max(PAIRS_A_STEP // (2 * pairs + 1), 1), 10)
+    decoded, bounds = [], [0]
     while True:
-        model.claim_bound(worker, messages.run(rounds, worker.deadline))
-        tournament.enter(messages.decode())
-        for _ in range(P('DEC',1)):
-            tournament.enter(messages.decode(scramble=True))
-        if P('RE',0): messages.reorder()
+        bounds.append(messages.run(rounds, worker.deadline))
+        model.claim_bound(worker, bounds[-1])
+        decoded += [messages.decode(), messages.decode(scramble=True)]
+        breeder.feed_best(breeder.polish(np.array(decoded[-2:]))[0])
         yield
+        if len(decoded) >= P('DP',16):
+            yield from breeder.evolve(np.array(decoded))
+            decoded = []
+            gain = bounds[-1] - bounds[-9]
+            if gain * P('QUIT',300) <= model.budget(worker) - bounds[-1] and len(bounds) > 16:
+                return
 
 
 def search(problem: CostProblem, worker: Worker) -> Search:
@@ -98,12 +149,15 @@ def search(problem: CostProblem, worker: Worker) -> Search:
         return
     model = problem._model
     model.claim_bound(worker, 0)
-    Tournament(model, worker).polish(worker.rng.integers(model.sizes) if worker.hint is None else worker.hint)
+    start = worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
+    Breeder(model, worker).polish(start[None])
     yield
     exact = isinstance(problem, MaxSat) or len(model.sizes) <= SMALL
     searches = [
         (P('MP',1.), _pass_messages(model, worker)),
-        (P('SA',1.), _anneal(model, worker)),
+        (P('GA',1.), _restart(model, worker)),
+        (P('LNS',1.), _rebuild(model, worker)),
+        (P('SA',.2), _anneal(model, worker)),
         (1 if exact or worker.best is None else 0.02, search_exactly(problem, worker)),
     ]
     yield from interleave(worker, searches)

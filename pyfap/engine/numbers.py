@@ -110,6 +110,10 @@ def coordinates(values: Any, labels: Labels, name: str) -> Array:
     return frozen(points.astype(np.float64))
 
 
+def generator(seed: Any) -> "np.random.Generator":
+    return np.random.default_rng(None if seed is None else whole(seed, "seed", 0, 2**64 - 1))
+
+
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array

@@ -53,6 +53,10 @@ class Problem(ABC):
         """What searches minimise, given a valid solution's checked objective."""
         return -objective if self._maximise else objective
 
+    def _extras(self, solution: Any) -> dict[str, Any]:
+        """Further fields of the result that holds this solution."""
+        return {}
+
     def _check_seconds(self) -> float:
         """A generous guess at how long the final check takes, held back from the time limit."""
         return 0.0

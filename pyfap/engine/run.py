@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyfap.engine.errors import InputError, Interrupted, located, shown
-from pyfap.engine.ledger import Incumbent, Ledger, Record, reaches
+from pyfap.engine.ledger import Incumbent, Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.numbers import LARGEST, Array, number, whole
 from pyfap.engine.problem import Problem
@@ -73,9 +73,7 @@ class Run:
     def _warm_start(self) -> Array | None:
         if self.initial is None:
             return None
-        solution = self.initial.solution if isinstance(self.initial, Result) else self.initial
-        if solution is None:
-            return None
+        solution = self.initial
         with located("initial"):
             state = self.problem._encode(solution)
             report = self.problem._check(solution)
@@ -127,8 +125,9 @@ class Run:
         bound, gap = None if record.infeasible else self._shown(record.bound), None
         if objective is not None:
             status = "optimal" if record.proved else "feasible"
-            if reaches(self._signed(objective), record.bound):
-                bound = objective
+            # What the search adds to the objective, a price for changes, comes off the bound.
+            extra = self.problem._score(solution, objective) - self._signed(objective)
+            bound = objective if record.proved else self._shown(record.bound - extra)
             if bound is not None:
                 gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
         stopped_by = self.ledger.stopped_by or "callback"
@@ -155,4 +154,5 @@ class Run:
             parameters=self.method.parameters,
             seed=self.seed,
             threads=self.threads,
+            **({} if solution is None else self.problem._extras(solution)),
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyfap.engine.errors import InputError
 from pyfap.formats.text import files_by_name, read_text
-from pyfap.formats.tokens import Place, words_by_line
+from pyfap.formats.tokens import Place, label_from, words_by_line
 from pyfap.links.problem import MAX_FREQUENCY, LinkProblem
 
 FILES = ("var.txt", "dom.txt", "ctr.txt", "cst.txt")
@@ -23,10 +23,6 @@ _OBJECTIVES = re.compile(
 
 def _rows(path: Path) -> Iterator[tuple[Place, list[str]]]:
     return words_by_line(read_text(path), path)
-
-
-def _label(word: str) -> int | str:
-    return int(word) if re.fullmatch("0|[1-9][0-9]{0,17}", word) else word
 
 
 def _coefficients(text: str, path: Path) -> dict[str, list[float]]:
@@ -48,9 +44,9 @@ def _domains(path: Path) -> dict[int | str, list[int]]:
             words += more[1]
         if len(words) != size + 2:
             raise place.error(f"domain {words[0]} does not have its {size} frequencies")
-        if _label(words[0]) in domains:
+        if label_from(words[0]) in domains:
             raise place.error(f"domain {words[0]} is listed twice")
-        domains[_label(words[0])] = [place.whole(it, "a frequency", 0, MAX_FREQUENCY) for it in words[2:]]
+        domains[label_from(words[0])] = [place.whole(it, "a frequency", 0, MAX_FREQUENCY) for it in words[2:]]
     return domains
 
 
@@ -59,12 +55,12 @@ def _links(path: Path, domains: dict[Any, list[int]], costs: list[float]) -> dic
     for place, words in _rows(path):
         if not 2 <= len(words) <= 4:
             raise place.error("expected a link and a domain, then optionally a frequency and a level")
-        link = _label(words[0])
+        link = label_from(words[0])
         if link in links["domains"]:
             raise place.error(f"link {link} is listed twice")
-        if _label(words[1]) not in domains:
+        if label_from(words[1]) not in domains:
             raise place.error(f"link {link} has the unknown domain {words[1]}")
-        links["domains"][link] = domains[_label(words[1])]
+        links["domains"][link] = domains[label_from(words[1])]
         if words[2:]:
             links["assigned"][link] = place.whole(words[2], "the frequency", 0, MAX_FREQUENCY)
         if words[3:]:
@@ -76,7 +72,7 @@ def _constraints(path: Path, links: dict[Any, Any], costs: list[float]) -> Itera
     for place, words in _rows(path):
         if len(words) not in (5, 6) or words[3] not in ("=", ">"):
             raise place.error("expected link, link, type, = or >, distance, then optionally a level")
-        ends = _label(words[0]), _label(words[1])
+        ends = label_from(words[0]), label_from(words[1])
         for link in ends:
             if link not in links:
                 raise place.error(f"the link {link} is unknown")

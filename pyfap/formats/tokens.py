@@ -27,6 +27,11 @@ def parse_number(text: str) -> int | float | None:
     return int(Decimal(text)) if value.is_integer() and abs(value) < 1e30 else value
 
 
+def label_from(word: str) -> int | str:
+    """A plain integer as a number, as in the other formats; anything else, like 007, as typed."""
+    return int(word) if re.fullmatch("0|[1-9][0-9]{0,17}", word) else word
+
+
 @dataclass(slots=True)
 class Place:
     """Where something stands in a file."""

@@ -10,9 +10,9 @@ from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.links.bounds import quick_bound, search_exactly
 from pyfap.links.problem import LinkProblem
-from pyfap.csp.auto import P
 
 MOVES_A_STEP = 4000
+MOVES_A_TRIAL = 1000  # of one set of frequencies
 
 
 def _least_span(problem: LinkProblem, worker: Worker) -> Search:
@@ -74,7 +74,7 @@ class _FrequencySet:
             if np.isinf(loss).all():
                 return False
             resting = (touched & (self.rests_until[usable] > self.turn)).any(axis=1)
-            score = (loss + 1) * self.worker.rng.uniform(1, P('NZ',1.5), len(loss)) + 1e12 * resting
+            score = (loss + 1) * self.worker.rng.uniform(1, 1.5, len(loss)) + 1e12 * resting
             gone = touched[score.argmin()]
             self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + self.worker.rng.integers(2, 5)
             self.open[:] = False
@@ -95,7 +95,7 @@ class _FrequencySet:
             usable = self.open[self.bundles].all(axis=1)
             now = costs[:, usable].min(axis=1, keepdims=True)
             gain = np.maximum(now - costs, 0).sum(axis=0) + np.isfinite(costs).mean(axis=0)
-            gain *= rng.uniform(1, P('NZ',1.5), len(gain)) * ~usable * (self.rests_until <= self.turn)
+            gain *= rng.uniform(1, 1.5, len(gain)) * ~usable * (self.rests_until <= self.turn)
             self.open[self.bundles[gain.argmax()]] = True
             self.rests_until[gain.argmax()] = self.turn + rng.integers(1, 3)
         fits = self._close_cheapest(costs, self.worker.upper)
@@ -110,11 +110,11 @@ def _least_order(problem: LinkProblem, worker: Worker) -> Search:
         if worker.best and aimed != worker.upper:
             aimed, fits = worker.upper, frequencies.tighten(worker.best.state)
         moves = search.moves
-        if fits and search.run(P('MV',4000), worker.deadline):
+        if fits and search.run(MOVES_A_TRIAL, worker.deadline):
             worker.offer(search.values, problem._pairing.objective(search.values))
         elif worker.best:
             fits = frequencies.exchange(1 if fits else 2)
-            if frequencies.turn % P('FD',1) == 0: search.fade()
+            search.fade()
         worker.count(search.moves - moves)
         yield
 
@@ -128,7 +128,6 @@ def search(problem: LinkProblem, worker: Worker) -> Search:
     elif problem._has_values(worker):
         quick_bound(problem, worker)
         local = _least_span if problem.objective == "span" else _least_order
-        share = 1 if problem.objective == "span" or len(problem.links) <= 40 else P('EX',0.1)
         yield from interleave(
-            worker, [(1, local(problem, worker)), (share, search_exactly(problem, worker))]
+            worker, [(1, local(problem, worker)), (0.5, search_exactly(problem, worker))]
         )

@@ -1,0 +1,28 @@
+from numpy.typing import ArrayLike
+
+from fapcore._typing import Ints
+from fapcore.deadline import Deadline
+from fapcore.interference import Interference
+
+class CellAnnealing:
+    visits: int
+    uphill: int
+    ceiling: float
+    def __init__(
+        self,
+        interference: Interference,
+        seed: int,
+        *,
+        counted: bool = False,
+        keep: ArrayLike | None = None,
+        change_cost: float = 0,
+        most_changes: int = ...,
+    ) -> None: ...
+    def reset(self, plan: ArrayLike, low: int, high: int) -> None: ...
+    @property
+    def plan(self) -> Ints | None: ...
+    @property
+    def least(self) -> float: ...
+    def run(
+        self, temperature: float, sweeps: int, relax: bool = True, deadline: Deadline | None = None
+    ) -> None: ...

@@ -1,0 +1,60 @@
+"""A plan that is already on air, and what it costs to depart from it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from pyfap.engine.labels import Label
+from pyfap.engine.result import Change
+
+
+class MarkedPlan(dict[Label, list[int]]):
+    """A plan from a file that marks some channels as fixed, in the form that problems take."""
+
+    fixed: dict[Label, list[int | None]]
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A change is a transmitter that had a channel and gets another; new ones are free.
+
+    Transmitters of one cell are alike, except for a control channel with rules of its own.
+    """
+
+    plan: dict[int, list[int]]  # by the cell's position
+    has_roles: bool
+    max_changes: int | None = None
+    change_cost: float = 0
+
+    @property
+    def binds(self) -> bool:
+        return self.max_changes is not None or self.change_cost > 0
+
+    def _split(self, cell: int, channels: list[int]) -> tuple[list[int], list[int], list[int]]:
+        """The control channel if it is special, the other channels, and those that they had."""
+        roles = int(self.has_roles)
+        return channels[:roles], channels[roles:], self.plan.get(cell, [])[roles:]
+
+    def aligned(self, cell: int, channels: list[int]) -> list[int]:
+        """The channels in an order that leaves the unchanged ones where they were."""
+        control, rest, before = self._split(cell, channels)
+        slots: list[int | None] = []
+        for channel in before[: len(rest)]:
+            slots.append(rest.pop(rest.index(channel)) if channel in rest else None)
+        return control + [rest.pop(0) if slot is None else slot for slot in slots] + rest
+
+    def changes(self, cells: tuple[Label, ...], plan: dict[int, Any]) -> Iterator[Change]:
+        for cell, label in enumerate(cells):
+            control, rest, before = self._split(cell, list(plan.get(cell, ())))
+            old_control = self.plan.get(cell, [])[: self.has_roles]
+            gone = (Counter(before) - Counter(rest)).elements()
+            come = (Counter(rest) - Counter(before)).elements()
+            for old, new in (*zip_longest(old_control, control), *zip_longest(gone, come)):
+                if old != new:
+                    yield Change(label, old, new)
+
+
+def count_retuned(changes: Iterable[Change]) -> int:
+    return sum(change.before is not None and change.after is not None for change in changes)

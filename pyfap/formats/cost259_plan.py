@@ -1,0 +1,55 @@
+"""COST 259 plans (.ass)."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pyfap.channels.problem import ChannelProblem
+from pyfap.channels.replanning import MarkedPlan
+from pyfap.engine.errors import InputError, shown
+from pyfap.formats.blocks import Blocks, field_words
+from pyfap.formats.tokens import label_from
+
+_RESERVED = re.compile(r"[\s;{}#|(),]")
+
+
+def read(text: str, path: Path) -> MarkedPlan:
+    blocks = Blocks(text, path, "ASSIGNMENT", ("CELLS",))
+    for place, (name, *_) in blocks.fields("GENERAL_INFORMATION"):
+        if name not in ("SCENARIO_ID", "NAME", "ANNOTATION"):
+            raise place.error(f"the field {name} is not understood")
+    plan = MarkedPlan()
+    plan.fixed = {}
+    for position, names, body in blocks.entries("CELLS"):
+        place, words = blocks.place(position), [it for field in field_words(body) for it in field]
+        marks = words[1::2]
+        if len(names) != 1 or len(words) % 2 or not set(marks) <= {"+", "0"}:
+            raise place.error("expected a cell as: id { (channel, +) (channel, 0); }")
+        cell = label_from(names[0])
+        if cell in plan:
+            raise place.error(f"cell {cell} is listed twice")
+        plan[cell] = [place.whole(word, "a channel", 0, 2**31 - 1) for word in words[::2]]
+        if "0" in marks:
+            plan.fixed[cell] = [it if mark == "0" else None for it, mark in zip(plan[cell], marks, strict=True)]
+    return plan
+
+
+def write(problem: ChannelProblem, plan: Any) -> str:
+    lines = [
+        "FORMAT {\n  TYPE ASSIGNMENT;\n  VERSION 1.0;\n}\nGENERAL_INFORMATION {",
+        f"  SCENARIO_ID {_RESERVED.sub('_', problem.name) or 'unnamed'};",
+        "  NAME |pyfap|;\n}\nCELLS {",
+    ]
+    for cell, channels in problem._listed_channels(plan).items():
+        fixed = problem._restrictions.fixed.get(cell, ())
+        entries = " ".join(f"({it}, {'0' if it in fixed else '+'})" for it in channels)
+        lines.append(f"  {problem.cells[cell]} {{ {entries}; }}")
+    return "\n".join([*lines, "}\n"])
+
+
+def ensure_holds(problem: Any) -> None:
+    if not isinstance(problem, ChannelProblem):
+        raise InputError("a COST 259 plan holds only the channels of cells")
+    for cell in problem.cells:
+        if _RESERVED.search(str(cell)) or not str(cell):
+            raise InputError(f"a COST 259 plan cannot hold the label {shown(cell)}")
