@@ -55,6 +55,8 @@ def _shuffle_cells(problem: Any, rng: np.random.Generator) -> Any:
     for name, value in arguments.items():
         if isinstance(value, Pairs):
             arguments[name] = Pairs(place[value.rows], place[value.columns], value.values)
+        elif name == "subsets":
+            arguments[name] = [[renamed[node] for node in it] for it in _mixed(value, rng)]
         elif isinstance(value, dict):
             arguments[name] = {renamed[label]: entry for label, entry in value.items()}
         elif isinstance(value, np.ndarray) or (name == "sites" and value):

@@ -141,6 +141,30 @@ def mutate_reset(genes, limits, double rate, u64 seed):
     return mutants
 
 
+def mutate_flip(genes, double rate, bint adaptive, u64 seed):
+    """A copy of rows of bits in which each row, with this probability, has one bit flipped.
+
+    If adaptive, the probability rises toward 1 with the share of ones that consecutive rows, which
+    crossover makes from the same parents, have in common.
+    """
+    within(rate, "rate", 0, 1)
+    mutants = _population(genes).copy()
+    cdef i32[:, ::1] out = mutants
+    cdef i32 row, gene, length = out.shape[1], both, either
+    cdef double chance = rate
+    with nogil:
+        for row in range(out.shape[0] if length else 0):
+            if adaptive and row & 1 == 0 and row + 1 < out.shape[0]:
+                both = either = 0
+                for gene in range(length):
+                    both += out[row, gene] & out[row + 1, gene] & 1
+                    either += (out[row, gene] | out[row + 1, gene]) & 1
+                chance = rate + (1 - rate) * (both + 1.0) / (either + 1.0)
+            if uniform(&seed) < chance:
+                out[row, below(&seed, length)] ^= 1
+    return mutants
+
+
 def mutate_order(genes, kind, double rate, u64 seed):
     """A copy in which each row, with this probability, has two genes exchanged or one moved."""
     if kind not in ("exchange", "insert"):

@@ -20,6 +20,13 @@ from pyfap.formats.solutions import read_solution, write_solution
 from pyfap.links.problem import LinkProblem
 from pyfap.methods import Auto
 from pyfap.solve import check, solve
+from pyfap.subsets.generators import random_subset_problem
+from pyfap.subsets.prisner import Prisner1, Prisner2
+from pyfap.subsets.problem import SubsetProblem
+from pyfap.subsets.repair_ga import RepairGA
+from pyfap.trees.generators import random_tree_problem
+from pyfap.trees.problem import TreeProblem
+from pyfap.trees.tree_ga import TreeGA
 
 __version__ = "0.1.0"
 __all__ = [
@@ -28,6 +35,7 @@ __all__ = [
     "CliqueGA",
     "CrossoverGA", "LinkProblem", "MaxSat", "PartialCSP", "crossover",
     "ConflictEA", "planted_colouring", "planted_network",
+    "Prisner1", "Prisner2", "SubsetProblem", "RepairGA", "TreeProblem", "TreeGA", "random_subset_problem", "random_tree_problem",
     "Greedy",
     "InputError",
     "Interrupted",

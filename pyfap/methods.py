@@ -18,11 +18,20 @@ from pyfap.engine.problem import Problem, choice
 from pyfap.engine.worker import Worker
 from pyfap.links import auto as links
 from pyfap.links.problem import LinkProblem
+from pyfap.subsets import auto as subsets
+from pyfap.subsets.prisner import Prisner1, Prisner2
+from pyfap.subsets.problem import SubsetProblem
+from pyfap.subsets.repair_ga import RepairGA
+from pyfap.trees import auto as trees
+from pyfap.trees.problem import TreeProblem
+from pyfap.trees.tree_ga import TreeGA
 
 _SEARCHES: dict[type[Problem], Callable[[Any, Worker], Search]] = {
     ChannelProblem: channels.search,
     LinkProblem: links.search,
     CostProblem: csp.search,
+    TreeProblem: trees.search,
+    SubsetProblem: subsets.search,
 }
 
 
@@ -40,7 +49,7 @@ class Auto(Method):
         return search(problem, worker)
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, ConflictEA, CrossoverGA)}
+METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, ConflictEA, CrossoverGA, TreeGA, RepairGA, Prisner1, Prisner2)}
 
 
 def method_named(name: Any, parameters: dict[str, Any]) -> Method:

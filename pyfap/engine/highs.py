@@ -9,7 +9,7 @@ import numpy as np
 from fapcore.deadline import Deadline
 from pyfap.engine.numbers import Array
 
-Outcome = Literal["optimal", "infeasible", "stopped"]
+Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
 
 
 class Rows(NamedTuple):
@@ -110,15 +110,16 @@ class LinearProgram:
 
         return interrupt
 
-    def solve(self, interruptible: bool = False) -> Outcome:
-        """Small programs need no interrupt, which would take the GIL at each simplex iteration."""
+    def solve(self, most_iterations: int = 2**31 - 1) -> Outcome:
+        """Go on from the last basis. "paused" means that the iterations ran out."""
         if self._deadline.expired:
             return "stopped"
         # For an LP, HiGHS counts the earlier runs against the limit too.
         spent = 0.0 if self._is_mip else self._highs.getRunTime()
-        self.configure(time_limit=spent + self._deadline.remaining)
+        self.configure(time_limit=spent + self._deadline.remaining, simplex_iteration_limit=most_iterations)
         hook = self._highs.cbMipInterrupt if self._is_mip else self._highs.cbSimplexInterrupt
-        watched = self._is_mip or interruptible or len(self._columns) > 50_000
+        # A short solve needs no interrupt, which takes the GIL at each simplex iteration.
+        watched = self._is_mip or self.size * min(most_iterations, self.size) > 10**8
         if watched:
             hook.subscribe(self._watch())
         status = self._highs.run()
@@ -132,8 +133,18 @@ class LinearProgram:
         if model == kinds.kOptimal:
             solution = self._highs.getSolution()
             self.x, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+            self._activities = np.array(solution.row_value)
             return "optimal"
+        if model == kinds.kIterationLimit:
+            return "paused"
         return "infeasible" if model == kinds.kInfeasible else "stopped"
+
+    @property
+    def size(self) -> int:
+        return len(self._columns) + len(self.costs)
+
+    def slack_rows(self) -> Array:
+        return (self.row_lower + 1e-6 < self._activities) & (self._activities < self.row_upper - 1e-6)
 
     def dual_bound(self) -> tuple[float, Array]:
         """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances."""

@@ -8,6 +8,7 @@ from pyfap.engine.errors import InputError
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
+Batch = Callable[[slice, int], tuple[Array, ...]]
 MAX_GENES = 2**30
 SMALLEST_SHARE = 20_000  # genes; below it, handing a batch to a thread costs more than it saves
 LARGEST_BATCH = 500_000  # genes; it bounds memory and the wait for a stopped run
@@ -22,7 +23,7 @@ def check_size(chromosomes: int, length: int) -> None:
 
 
 def in_batches(
-    worker: Worker, rows: int, effort: int, job: Callable[[slice, int], tuple[Array, ...]]
+    worker: Worker, rows: int, effort: int, job: Batch
 ) -> tuple[Array, ...]:
     """Call job(rows, seed) on even slices of the rows, and join each of its arrays.
 

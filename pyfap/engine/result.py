@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from pyfap.engine.errors import InputError
 from pyfap.engine.labels import Label
 
 FORMAT_VERSION = 1
@@ -60,10 +61,23 @@ class Result:
     seed: int
     threads: int
     pyfap: int = FORMAT_VERSION
+    _network: tuple[tuple[Label, ...], list[float]] | None = None  # the nodes, and the edges' costs
+
+    def to_networkx(self) -> Any:
+        """A tree or subset solution as a graph over all the nodes, with each cost as "weight"."""
+        if self._network is None:
+            raise InputError("only a solution of a TreeProblem or a SubsetProblem is a graph")
+        import networkx as nx
+
+        graph = nx.empty_graph(self._network[0])
+        edges = zip(self.solution, self._network[1], strict=True)
+        graph.add_weighted_edges_from((*edge, cost) for edge, cost in edges)
+        return graph
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
-        return jsonable({entry.name: getattr(self, entry.name) for entry in fields(self)})
+        names = (entry.name for entry in fields(self) if not entry.name.startswith("_"))
+        return jsonable({name: getattr(self, name) for name in names})
 
     def __repr__(self) -> str:
         values = self.reason or f"objective {self.objective}, bound {self.bound}"

@@ -11,7 +11,7 @@ from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.numbers import whole
 from pyfap.engine.problem import Problem, choice
-from pyfap.formats import calma, cnf, cost259, dimacs, wcsp
+from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, number_streams, tsplib, wcsp
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.files import Source, as_path
 from pyfap.formats.text import plain_name, read_text
@@ -20,11 +20,12 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "dimacs": dimacs.read,
     "cost259": cost259.read,
     "wcsp": wcsp.read,
+"json":json_problem.read,"tsplib":tsplib.read,"lower-triangle":number_streams.read_lower_triangle,"coordinates":number_streams.read_coordinates,"dcmst":number_streams.read_dcmst,
     "cnf": cnf.read,
     "wcnf": cnf.read,
 }
 FORMATS = (*_TEXT_READERS, "calma")
-_SUFFIXES = {".col": "dimacs", ".clq": "dimacs", ".scen": "cost259", ".wcsp": "wcsp", ".cnf": "cnf", ".wcnf": "wcnf"}
+_SUFFIXES = {".col": "dimacs", ".clq": "dimacs", ".scen": "cost259", ".json":"json",".tsp":"tsplib", ".wcsp": "wcsp", ".cnf": "cnf", ".wcnf": "wcnf"}
 _SIGNS = {"dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b", "cnf": r"^[ \t]*p[ \t]+w?cnf\b"}
 
 

@@ -1,0 +1,11 @@
+from numpy.typing import ArrayLike
+
+from fapcore._typing import Ints
+from fapcore.deadline import Deadline
+
+METRICS: tuple[str, ...]
+
+class Distances:
+    nodes: int
+    def __init__(self, data: ArrayLike, metric: str = "matrix") -> None: ...
+    def spanning_tree(self, penalties: ArrayLike, deadline: Deadline | None = None) -> Ints | None: ...

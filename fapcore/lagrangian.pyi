@@ -1,0 +1,22 @@
+from numpy.typing import ArrayLike
+
+from fapcore._typing import Reals
+from fapcore.deadline import Deadline
+
+class DegreeAscent:
+    value: float
+    step: float
+    def __init__(
+        self,
+        edges: ArrayLike,
+        costs: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        penalties: ArrayLike,
+        step: float = 1.0,
+    ) -> None: ...
+    @property
+    def penalties(self) -> Reals: ...
+    @property
+    def current(self) -> Reals: ...
+    def run(self, steps: int, goal: float, deadline: Deadline | None = None) -> None: ...

@@ -1,0 +1,45 @@
+cimport cython
+
+from fapcore._bits cimport lowest_bit
+from fapcore._types cimport i32, i64, u64
+
+
+@cython.final
+cdef class SubsetSystem:
+    cdef readonly i32 nodes, edges, subsets
+    cdef i32 words  # of a set of nodes
+    cdef i32[:, ::1] ends
+    cdef double[::1] cost
+    cdef i32[:, ::1] edge_at  # by pair of nodes, or -1
+    cdef u64[:, ::1] members  # by subset
+    cdef i32[::1] starts, listing  # the same as lists
+
+
+cdef inline bint closure(
+    const u64* adjacent, const u64* within, i32 words, i32 start, u64* reached, u64* waiting
+) noexcept nogil:
+    """Collect the nodes that the start reaches within a set. True if that is the whole set."""
+    cdef i32 word, node, at = start >> 6
+    cdef u64 fresh, lacking = 0, pending
+    if words == 1:
+        fresh = pending = (<u64>1) << start
+        while pending and fresh != within[0]:
+            lacking = adjacent[lowest_bit(pending)] & within[0] & ~fresh
+            fresh, pending = fresh | lacking, (pending & (pending - 1)) | lacking
+        reached[0] = fresh
+        return fresh == within[0]
+    for word in range(words):
+        reached[word] = waiting[word] = 0
+    reached[at] = waiting[at] = (<u64>1) << (start & 63)
+    while True:
+        node = 64 * at + lowest_bit(waiting[at])
+        waiting[at] &= waiting[at] - 1
+        at, lacking = -1, 0
+        for word in range(words):
+            fresh = adjacent[<i64>node * words + word] & within[word] & ~reached[word]
+            reached[word] |= fresh
+            waiting[word] |= fresh
+            lacking |= within[word] & ~reached[word]
+            at = word if waiting[word] else at
+        if not lacking or at < 0:
+            return not lacking

@@ -1,0 +1,202 @@
+"""Prüfer and determinant encodings of spanning trees, and the repairs of Chou, Premkumar and Chu.
+
+A determinant chromosome lists the parents of the nodes 1, 2, ...; node 0 is the root.
+"""
+import numpy as np
+
+cimport cython
+
+from fapcore._containers cimport find_root
+from fapcore._random cimport below
+from fapcore._types cimport i32, u64
+
+from fapcore._arrays import integers, reals
+
+
+def decode_pruefer(genes):
+    """For each row of n - 2 genes, the n - 1 edges in the order that decoding finds them."""
+    array = np.asarray(genes)
+    nodes = array.shape[1] + 2 if array.ndim == 2 else 2
+    cdef const i32[:, ::1] rows = integers(array, "genes", (None, None), 0, nodes - 1, copy=False)
+    edges = np.empty((rows.shape[0], nodes - 1, 2), np.int32)
+    cdef i32[:, :, ::1] out = edges
+    cdef i32[::1] pending = np.zeros(nodes, np.int32)
+    cdef i32 length = rows.shape[1], row, gene, node, leaf, passed
+    with nogil:
+        for row in range(rows.shape[0]):
+            for gene in range(length):
+                pending[rows[row, gene]] += 1
+            # A node that the scan for leaves has passed is taken at once when it becomes one.
+            passed = leaf = 0
+            while pending[leaf]:
+                passed = leaf = leaf + 1
+            for gene in range(length):
+                node = rows[row, gene]
+                out[row, gene, 0], out[row, gene, 1] = leaf, node
+                pending[node] -= 1
+                if (pending[node] == 0) & (node < passed):
+                    leaf = node
+                else:
+                    passed += 1
+                    while pending[passed]:
+                        passed += 1
+                    leaf = passed
+            out[row, length, 0], out[row, length, 1] = leaf, length + 1
+    return edges
+
+
+@cython.final
+cdef class TreeRepair:
+    """Holds a symmetric matrix of finite costs, and each node's lower and upper degree."""
+    cdef i32 nodes
+    cdef double[:, ::1] cost
+    cdef i32[:, ::1] near  # the other nodes, cheapest first
+    cdef i32[::1] low, high
+
+    def __cinit__(self, costs, lower, upper):
+        self.low = integers(lower, "lower")
+        self.nodes = self.low.shape[0]
+        self.high = integers(upper, "upper", (self.nodes,))
+        matrix = reals(costs, "costs", (self.nodes, self.nodes))
+        if self.nodes < 2:
+            raise ValueError("a tree needs at least 2 nodes")
+        np.fill_diagonal(matrix, np.inf)
+        self.cost = matrix
+        self.near = np.argsort(matrix, axis=1, kind="stable").astype(np.int32)
+
+    cdef inline i32 nearest(self, i32 node, u64* state) noexcept nogil:
+        cdef i32 ties = 1
+        while self.cost[node, self.near[node, ties]] == self.cost[node, self.near[node, 0]]:
+            ties += 1
+        return self.near[node, below(state, ties) if ties > 1 else 0]
+
+    cdef inline i32 nearest_outside(self, i32 node, i32* sets) noexcept nogil:
+        cdef i32 place = 0, own = find_root(sets, node)
+        while find_root(sets, self.near[node, place]) == own:
+            place += 1
+        return self.near[node, place]
+
+    def repair_determinant(self, genes, u64 seed):
+        """Copies that are trees: a missing root, self-loops and cycles are mended at least cost."""
+        repaired = integers(genes, "genes", (None, self.nodes - 1), 0, self.nodes - 1)
+        cdef i32[:, ::1] rows = repaired
+        cdef i32[::1] storage = np.zeros(2 * self.nodes, np.int32)
+        cdef i32* sets = &storage[0]
+        cdef i32* closers = sets + self.nodes
+        cdef i32* parents
+        cdef i32 row, node, one, other, cycles, cycle, rooted, mine, theirs
+        with nogil:
+            for row in range(rows.shape[0]):
+                parents, rooted, cycles, sets[0] = &rows[row, 0], 0, 0, 0
+                for node in range(1, self.nodes):
+                    rooted |= parents[node - 1] == 0
+                    sets[node] = node
+                if not rooted:
+                    parents[self.nearest(0, &seed) - 1] = 0
+                for node in range(1, self.nodes):
+                    if parents[node - 1] == node:
+                        parents[node - 1] = self.nearest(node, &seed)
+                    # A node joins others only here, so until now it leads its own set.
+                    sets[node] = find_root(sets, parents[node - 1])
+                    closers[cycles] = node
+                    cycles += sets[node] == node
+                for cycle in range(cycles):
+                    one, other = closers[cycle], parents[closers[cycle] - 1]
+                    mine, theirs = self.nearest_outside(one, sets), self.nearest_outside(other, sets)
+                    if self.cost[other, theirs] < self.cost[one, mine]:
+                        one, mine = other, theirs
+                    parents[one - 1] = mine
+                    sets[find_root(sets, one)] = find_root(sets, mine)
+        return repaired
+
+    def repair_degrees(self, genes, u64 seed, bint heuristic=False):
+        """Copies in which genes are rewritten to meet the degree bounds, as far as one pass can.
+
+        Rows of n - 1 genes are determinant ones, which may stop being trees; rows of n - 2 are
+        Prüfer ones, for which there is no heuristic.
+        """
+        repaired = integers(genes, "genes", (None, None), 0, self.nodes - 1)
+        cdef i32[:, ::1] rows = repaired
+        cdef i32 length = rows.shape[1], row, node, gene, target
+        if length != self.nodes - 1 and (heuristic or length != self.nodes - 2):
+            raise ValueError("genes must have n - 1 columns, or n - 2 without the heuristic")
+        cdef i32[::1] degrees = np.zeros(self.nodes, np.int32)
+        cdef i32* degree = &degrees[0]
+        cdef i32* code
+        with nogil:
+            for row in range(rows.shape[0] if length else 0):
+                code = &rows[row, 0]
+                degrees[:] = 1
+                degree[0] = length == self.nodes - 2
+                for gene in range(length):
+                    degree[code[gene]] += 1
+                for node in range(self.nodes):
+                    # Each rewrite brings this node nearer to its bounds, so the loop ends.
+                    while degree[node] > self.high[node] or degree[node] < min(
+                        self.low[node], self.high[node]
+                    ):
+                        gene = self.pick_gene(code, length, degree, node, heuristic, &seed)
+                        target = node
+                        if gene >= 0 and code[gene] == node:
+                            target = self.pick_target(degree, gene, length, heuristic, &seed)
+                        if gene < 0 or target < 0:
+                            break
+                        degree[code[gene]] -= 1
+                        degree[target] += 1
+                        code[gene] = target
+        return repaired
+
+    cdef i32 pick_gene(
+        self, const i32* code, i32 length, const i32* degree, i32 node, bint heuristic, u64* state
+    ) noexcept nogil:
+        """A gene to take from a node with too many edges, or to give to one with too few."""
+        cdef bint surplus = degree[node] > self.high[node]
+        cdef i32 gene, chosen = -1, count = 0
+        for gene in range(length):
+            if code[gene] != node if surplus else (
+                degree[code[gene]] <= self.low[code[gene]]
+                or (gene + 1 == node and length == self.nodes - 1)
+            ):
+                continue
+            count += 1
+            if count == 1 or (
+                (self.cost[node, gene + 1] > self.cost[node, chosen + 1]) == surplus if heuristic
+                else below(state, count) == 0
+            ):
+                chosen = gene
+        return chosen
+
+    cdef i32 pick_target(
+        self, const i32* degree, i32 gene, i32 length, bint heuristic, u64* state
+    ) noexcept nogil:
+        cdef i32 place, node, chosen = -1, count = 0
+        for place in range(self.nodes):
+            node = self.near[gene + 1, place]
+            if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):
+                count += 1
+                if heuristic:
+                    return node
+                if below(state, count) == 0:
+                    chosen = node
+        return chosen
+
+    def evaluate(self, edges):
+        """For each list of edges, its cost, and by how much its degrees miss their bounds."""
+        cdef const i32[:, :, ::1] trees = integers(
+            edges, "edges", (None, None, 2), 0, self.nodes - 1, copy=False
+        )
+        costs, misses = np.zeros(trees.shape[0]), np.zeros(trees.shape[0], np.int32)
+        cdef double[::1] total = costs
+        cdef i32[::1] missed = misses, degree = np.zeros(self.nodes, np.int32)
+        cdef i32 row, edge, node
+        with nogil:
+            for row in range(trees.shape[0]):
+                for edge in range(trees.shape[1]):
+                    total[row] += self.cost[trees[row, edge, 0], trees[row, edge, 1]]
+                    degree[trees[row, edge, 0]] += 1
+                    degree[trees[row, edge, 1]] += 1
+                for node in range(self.nodes):
+                    edge = max(self.low[node] - degree[node], degree[node] - self.high[node], 0)
+                    missed[row] += min(edge, self.nodes)
+                    degree[node] = 0
+        return costs, misses

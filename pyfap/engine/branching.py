@@ -1,0 +1,167 @@
+"""Branch and cut for 0/1 programs whose constraints are too many to write down."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from pyfap.engine.highs import LinearProgram, Rows, whole_bound
+from pyfap.engine.ledger import TOLERANCE
+from pyfap.engine.method import Search
+from pyfap.engine.numbers import Array
+from pyfap.engine.worker import Worker
+
+WORK_A_STEP = 1_500_000  # simplex iterations times the size of the program
+WORK_A_SOLVE = 60_000
+MOST_OPEN_ENTRIES = 300_000_000
+IDLE_SOLVES = 12  # after which a slack cut may go
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    serial: int
+    settled: Array = field(compare=False)  # by column: 0, 1, or -1 for free
+    branch: tuple[int, int, float] | None = field(default=None, compare=False)
+
+
+def claim(worker: Worker, bound: float, integral: bool) -> None:
+    """Use a bound that was computed in floating point."""
+    if math.isfinite(bound):
+        bound = whole_bound(bound) if integral else bound - 1e-12 * abs(bound)
+        worker.raise_bound(min(bound, worker.upper))
+
+
+def cutoff(worker: Worker, integral: bool) -> float:
+    """A bound above this rules out any better solution."""
+    size = abs(worker.upper)
+    if size == math.inf:
+        return size
+    return worker.upper - (1 - 1e-5 - 1e-11 * size if integral else TOLERANCE * size / 2 or 1e-300)
+
+
+class BranchAndCut:
+    """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
+
+    `separate` gives rows that a point violates, or None. `complete` is shown each point without
+    such rows, and must offer it if it is integral. The program may leave out columns that no
+    better solution uses.
+    """
+
+    def __init__(
+        self,
+        program: LinearProgram,
+        separate: Callable[[Array], Rows | None],
+        complete: Callable[[Array], None],
+        worker: Worker,
+        integral: bool,
+    ) -> None:
+        self.program, self.separate, self.complete = program, separate, complete
+        self.worker, self.integral = worker, integral
+        self.permanent = len(program.row_lower)
+        self.idle = np.zeros(self.permanent, int)
+        self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
+        self.serial = count()
+        self.work = 0
+
+    def search(self, reason: str) -> Search:
+        """Ends with a proof, unless memory or HiGHS gives out; `reason` is for no solution at all."""
+        worker = self.worker
+        waiting: list[_Node] = []
+        node: _Node | None = _Node(-math.inf, 0, np.full(len(self.program.costs), -1, np.int8))
+        while node or waiting:
+            node = node or heapq.heappop(waiting)
+            children: list[_Node] | None = []
+            if node.bound <= cutoff(worker, self.integral):
+                for children in self._expand(node, waiting):  # noqa: B007
+                    if self.work >= WORK_A_STEP:
+                        self.work = 0
+                        yield
+            if children is None or len(waiting) * len(node.settled) > MOST_OPEN_ENTRIES:
+                return
+            node = children.pop() if children else None
+            for child in children:
+                heapq.heappush(waiting, child)
+        worker.exhaust(worker.upper, reason)
+
+    def _expand(self, node: _Node, waiting: list[_Node]) -> Iterator[list[_Node] | None]:
+        """Yields None while it cuts, then the children; if it fails, None comes last."""
+        program, worker = self.program, self.worker
+        program.bound_columns(node.settled == 1, node.settled != 0)
+        parent_bound, flat_rounds = node.bound, 0
+        while True:
+            iterations = program.iterations
+            outcome = program.solve(most_iterations=20 + 4 * WORK_A_STEP // program.size)
+            self.work += WORK_A_SOLVE + (program.iterations - iterations) * program.size // 4
+            yield None
+            if outcome == "paused":
+                continue
+            if outcome != "optimal":
+                yield [] if outcome == "infeasible" else None
+                return
+            point, (bound, reduced) = program.x, program.dual_bound()
+            limit = cutoff(worker, self.integral)
+            flat_rounds += bound - node.bound < 0.01 * (limit - bound)
+            node.bound = max(node.bound, bound)
+            claim(worker, min([node.bound, *(it.bound for it in waiting[:1])]), self.integral)
+            fractions = np.minimum(point, 1 - point)
+            is_whole = fractions.max() < 1e-6
+            tailing_off = node.branch and flat_rounds >= 2 and not is_whole
+            if bound > limit or tailing_off or not self._cut(point):
+                break
+        self._learn(node, min(node.bound, limit) - parent_bound)
+        if bound <= limit:
+            self.complete(point)
+        worker.count(1)
+        limit = cutoff(worker, self.integral)
+        dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
+        settled = np.where(dear, reduced < 0, node.settled).astype(np.int8)
+        if bound > limit or not (node.settled < 0).any():
+            yield []
+        elif not (settled < 0).any():
+            yield [_Node(node.bound, -next(self.serial), settled)]
+        else:
+            yield self._branch(node.bound, settled, point)
+
+    def _cut(self, point: Array) -> bool:
+        program = self.program
+        self.idle = np.where(program.slack_rows(), self.idle + 1, 0)
+        rows = self.separate(point)
+        if rows is None:
+            return False
+        stale = self.idle > IDLE_SOLVES
+        stale[: self.permanent] = False
+        if stale.sum() > 20 + len(stale) // 10:
+            program.drop_rows(stale)
+            self.idle = self.idle[~stale]
+        self.add_cuts(rows)
+        return True
+
+    def add_cuts(self, rows: Rows) -> None:
+        self.program.add_rows(rows)
+        self.idle = np.append(self.idle, np.zeros(len(rows.sizes), int))
+
+    def _learn(self, node: _Node, gain: float) -> None:
+        if node.branch:
+            column, value, distance = node.branch
+            self.gains[value, column] += max(gain, 0) / max(distance, 1e-3)
+            self.trials[value, column] += 1
+
+    def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
+        """The child to plunge into comes last."""
+        distances = np.array([point, 1 - point])
+        sizes = np.abs(self.program.costs) + 1e-9
+        usual = (self.gains.sum(axis=1) + 1e-9) / ((self.trials * sizes).sum(axis=1) + 1e-9)
+        rates = (self.gains + 0.5 * usual[:, None] * sizes) / (self.trials + 0.5)
+        scores = ((rates + 1e-9) * distances).prod(axis=0) * (distances.min(axis=0) > 1e-6)
+        column = int(np.where(settled < 0, scores, -1).argmax())
+        children = []
+        for value in (0, 1) if point[column] > 0.3 else (1, 0):
+            child = settled.copy()
+            child[column] = value
+            branch = column, value, distances[value, column]
+            children.append(_Node(bound, -next(self.serial), child, branch))
+        return children

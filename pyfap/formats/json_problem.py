@@ -1,0 +1,127 @@
+"""pyfap's own format, for every kind of problem: the constructor's arguments as JSON."""
+
+import inspect
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyfap.channels.problem import ChannelProblem
+from pyfap.csp.maxsat import MaxSat
+from pyfap.csp.model import Costs
+from pyfap.csp.problem import PartialCSP
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.labels import Labels, items, sequence
+from pyfap.engine.numbers import as_array, whole
+from pyfap.engine.pairs import Pairs
+from pyfap.engine.problem import choice
+from pyfap.engine.result import FORMAT_VERSION
+from pyfap.formats import json_text
+from pyfap.links.problem import LinkProblem
+from pyfap.subsets.problem import SubsetProblem
+from pyfap.trees.problem import TreeProblem
+
+KINDS = {kind.kind: kind for kind in (ChannelProblem, LinkProblem, PartialCSP, MaxSat, TreeProblem, SubsetProblem)}
+LABEL_FIELDS = {"channels": "cells", "tree": "nodes", "subsets": "nodes", "links": "links", "csp": "variables"}
+_RELATIONS = {"costs", "separation", "co", "adjacent", *(f"{it}_separation" for it in ("control", "traffic", "mixed"))}
+
+
+def _without_nulls(value: Any) -> Any:
+    """JSON has no infinity, so null stands for it."""
+    return list(map(_without_nulls, value)) if isinstance(value, list) else math.inf if value is None else value
+
+
+def _relation(value: Any, labels: Labels, name: str) -> Any:
+    """A matrix, or {"pairs": [[from, to, value], ...]}."""
+    if not isinstance(value, dict):
+        return _without_nulls(value) if name == "costs" else value
+    if list(value) != ["pairs"]:
+        raise InputError(f'{name} must be a matrix, or an object with the one field "pairs"')
+    rows = [sequence(row, f"an entry of {name}") for row in sequence(value["pairs"], name)]
+    for row in rows:
+        if len(row) != 3 or isinstance(row[2], list):
+            raise InputError(f"{name} has the entry {shown(row)}, expected [from, to, value]")
+    ends = np.array([labels.index(end, name) for row in rows for end in row[:2]], int)
+    return Pairs(ends[::2], ends[1::2], as_array([row[2] for row in rows], name))
+
+
+def _penalties(fields: dict[str, Any]) -> None:
+    """Tables stand in a list of their own, so that many pairs can share one."""
+    tables = [_without_nulls(table) for table in sequence(fields.pop("tables", []), "tables")]
+    terms = [sequence(term, "an entry of binary") for term in sequence(fields.get("binary", []), "binary")]
+    fields["unary"] = {name: _without_nulls(row) for name, row in items(fields.get("unary", {}), "unary")}
+    fields["binary"] = [
+        [*scope, _without_nulls(table) if isinstance(table, list) else tables[whole(table, "a table's number", 0, len(tables) - 1)]]
+        for *scope, table in (term or [[]] for term in terms)
+    ]
+
+
+def _default_labels(fields: dict[str, Any], name: str) -> range:
+    for field in ("costs", "points", "separation"):
+        if isinstance(fields.get(field), list):
+            return range(1, len(fields[field]) + 1)
+    raise InputError(f'the field "{name}" is missing')
+
+
+def from_fields(kind: str, fields: dict[str, Any]) -> Any:
+    if name := LABEL_FIELDS.get(kind):
+        if kind in ("links", "csp") and name in fields:
+            names, domains = Labels(fields.pop(name), name[:-1]).names, sequence(fields.get("domains"), "domains")
+            if len(names) != len(domains):
+                raise InputError(f"domains has length {len(domains)}, expected {len(names)}")
+            fields["domains"] = dict(zip(names, domains, strict=True))
+        elif kind not in ("links", "csp"):
+            labels = Labels(fields[name] if name in fields else _default_labels(fields, name), name[:-1])
+            fields[name] = labels.names
+            fields |= {it: _relation(fields[it], labels, it) for it in _RELATIONS & fields.keys()}
+    if kind == "csp":
+        _penalties(fields)
+    if kind == "channels":
+        fields.setdefault("separation", {})
+    if kind == "maxsat" and "weights" in fields:
+        fields["weights"] = _without_nulls(fields["weights"])
+    parameters = inspect.signature(KINDS[kind]).parameters
+    for field in fields.keys() - parameters.keys():
+        raise InputError(f"the field {shown(field)} is not one of {', '.join(parameters)}")
+    for field, parameter in parameters.items():
+        if field not in fields and parameter.default is parameter.empty:
+            raise InputError(f'the field "{field}" is missing')
+    return KINDS[kind](**fields)
+
+
+def read(text: str, path: Path) -> Any:
+    document = json_text.parse(text, path)
+    if not isinstance(document, dict) or "kind" not in document:
+        raise InputError(f'{path}: a problem in JSON starts {{"pyfap": {FORMAT_VERSION}, "kind": ...}}')
+    json_text.ensure_version(document)
+    fields = {name: value for name, value in document.items() if value is not None and name != "pyfap"}
+    return from_fields(choice(fields.pop("kind", None), "kind", KINDS), fields)
+
+
+def _plain(value: Any, problem: Any) -> Any:
+    if isinstance(value, Pairs):
+        return {"pairs": list(map(list, value.labelled(problem._labels)))}
+    if isinstance(value, Costs):
+        return np.where(value.forbidden, None, value.values.astype(object)).tolist()  # type: ignore[call-overload]
+    if isinstance(value, dict):
+        return {str(key): _plain(entry, problem) for key, entry in value.items()}
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def to_fields(problem: Any) -> dict[str, Any]:
+    fields = problem._arguments()
+    if "domains" in fields:
+        domains = fields.pop("domains")
+        fields = {LABEL_FIELDS[problem.kind]: list(domains), "domains": list(domains.values())} | fields
+    if isinstance(problem, PartialCSP):
+        fields["tables"] = [_plain(table, problem) for table in problem._tables]
+        fields["binary"] = [[*problem._labels.take(use[:2]), use[2]] for use in problem._uses.tolist()]
+    if isinstance(problem, MaxSat):
+        fields["weights"] = [None if weight == math.inf else weight for weight in problem.weights]
+    fields = {name: _plain(value, problem) for name, value in fields.items()}
+    return {name: value for name, value in fields.items() if value not in (None, "", {})}
+
+
+def write(problem: Any) -> str:
+    return json_text.dump({"pyfap": FORMAT_VERSION, "kind": problem.kind, **to_fields(problem)})

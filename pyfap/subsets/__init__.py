@@ -1,0 +1,1 @@
+"""Subset interconnection: the cheapest graph in which each given subset is connected."""

@@ -1,0 +1,55 @@
+"""A subset problem as the kernels see it: flags for the members, and a flag for each edge."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fapcore.subsets import SubsetSystem
+from pyfap.engine.errors import InputError
+from pyfap.engine.numbers import Array
+from pyfap.engine.worker import Worker
+
+if TYPE_CHECKING:
+    from pyfap.subsets.problem import SubsetProblem
+
+MOST_NODES = 10_000
+MOST_EDGES = 15_000_000
+MOST_FLAGS = 500_000_000
+
+
+class SubsetModel:
+    def __init__(self, problem: "SubsetProblem") -> None:
+        size = len(problem.nodes)
+        subsets = [subset for subset in problem._subsets if len(subset) > 1]
+        if size > MOST_NODES or problem._edge_count > MOST_EDGES or size * len(subsets) > MOST_FLAGS:
+            raise InputError(
+                f"the limits are {MOST_NODES:,} nodes, {MOST_EDGES:,} edges "
+                f"and {MOST_FLAGS:,} for nodes times subsets"
+            )
+        self.problem = problem
+        self.members = np.zeros((len(subsets), size), bool)
+        for row, subset in zip(self.members, subsets, strict=True):
+            row[list(subset)] = True
+        self.ends, self.costs = problem._all_edges.edges, problem._all_edges.values
+        self.system = SubsetSystem(self.members, self.ends, self.costs)
+
+    def needs_search(self, worker: Worker) -> bool:
+        """Settle the problems in which some subset cannot be connected, or none needs an edge."""
+        everything = np.ones(len(self.costs), np.int32)
+        if not self.system.connected(everything).all():
+            fault = self.problem._check(self.problem._decode(self.ends)).violations[0]
+            worker.prove_infeasible(f"even with every edge, {fault}")
+        elif not len(self.members):
+            self.offer(worker, 0 * everything)
+        worker.raise_bound(0)
+        return bool(len(self.members)) and not worker.infeasible
+
+    def offer(self, worker: Worker, graph: Array) -> None:
+        """Hand in a graph, unless a deadline has cut it short."""
+        chosen = graph.astype(bool)
+        if (cost := self.costs[chosen].sum()) < worker.upper and self.system.connected(chosen).all():
+            worker.offer(self.ends[chosen], cost)
+
+    def graph_of(self, state: Array) -> Array:
+        wanted = state.min(axis=1).astype(np.int64) << 32 | state.max(axis=1)
+        return np.isin(self.ends[:, 0] << 32 | self.ends[:, 1], wanted)

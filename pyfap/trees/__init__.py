@@ -1,0 +1,1 @@
+"""Spanning trees with lower and upper bounds on the degrees."""

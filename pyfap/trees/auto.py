@@ -1,0 +1,112 @@
+"""The default method for trees: Lagrangian ascent guides construction, then a proof is tried."""
+
+import numpy as np
+
+from fapcore.lagrangian import DegreeAscent
+from pyfap.engine.branching import claim
+from pyfap.engine.method import Search
+from pyfap.engine.numbers import Array
+from pyfap.engine.portfolio import interleave
+from pyfap.engine.worker import Worker
+from pyfap.trees.bounds import needs_search
+from pyfap.trees.candidates import Candidates
+from pyfap.trees.construction import Builder
+from pyfap.trees.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
+from pyfap.trees.problem import TreeProblem
+
+EDGES_A_STEP = 200_000  # in ascent steps
+SETTLED_STEP = 0.01
+MOST_ROUNDS = 12  # of ascent, each on the candidates that the last one has added to
+
+
+class _Relaxation:
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self.candidates, self.worker = builder, builder.candidates, builder.worker
+        self.penalties = self.best_penalties = np.zeros(builder.size)
+        self.bound = -np.inf
+        self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
+
+    def certify(self) -> bool:
+        """Turn the penalties into a bound over all edges. True if that needs no new candidate."""
+        builder, penalties = self.builder, self.penalties
+        tree = self.candidates.spanning_tree(penalties, self.worker.deadline)
+        if not len(tree):
+            return True
+        degrees = np.bincount(tree.ravel()) - np.where(penalties > 0, *builder.bounds[::-1])
+        value = float(builder.problem._costs(*tree.T).sum() + (penalties * degrees).sum())
+        value -= 1e-13 * builder.size * np.abs(penalties).max()
+        if value > self.bound:
+            self.bound, self.best_penalties = value, penalties
+            claim(self.worker, value, builder.problem._integral)
+        builder.offer(tree)
+        return not self.candidates.add(tree)
+
+    def _goal(self, value: float) -> float:
+        """Without a tree there may be none, so the goal stays within what a tree could cost."""
+        most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + 1
+        return self.worker.upper if self.worker.best else min(value + abs(value) / 5 + self.scale, most)
+
+    def ascend(self, step: float) -> Search:
+        candidates, worker = self.candidates, self.worker
+        if worker.best:
+            candidates.add(worker.best.state)
+        bounds = self.builder.bounds
+        ascent = DegreeAscent(candidates.ends, candidates.edges.values, *bounds, self.penalties, step)
+        steps = min(max(EDGES_A_STEP // candidates.edges.size, 5), 40)
+        for _ in range(3000 // steps):
+            ascent.run(steps, self._goal(max(ascent.value, self.bound)), worker.deadline)
+            self.penalties = ascent.penalties
+            self.builder.build_under(ascent.current)
+            yield
+            if ascent.step < SETTLED_STEP or worker.upper - ascent.value < 0.99 * self.builder.problem._integral:
+                return
+
+    def settle(self) -> Search:
+        self.certify()
+        yield
+        for attempt in range(MOST_ROUNDS):
+            yield from self.ascend(0.2 if attempt else 1.0)
+            self.candidates.add_cheapest(self.penalties)
+            before, gap = self.bound, self.worker.upper - self.bound
+            if self.certify() and self.bound - before <= gap / 10:
+                return
+            yield
+
+    def vary(self) -> Search:
+        """Trees under shaken costs."""
+        rng = self.worker.rng
+        while True:
+            for _ in range(1 + 3000 // self.builder.size // 3):
+                shaken: Array = self.best_penalties * rng.uniform(0.9, 1.1, self.builder.size)
+                self.builder.build_under(shaken, self.scale * 10 ** rng.uniform(-4, -0.3))
+            yield
+
+    def prove(self) -> Search:
+        """Start again whenever a better tree rules out many more edges."""
+        worker = self.worker
+        while self.builder.problem._edge_count <= MOST_EDGES:
+            gap = worker.upper - self.bound
+            program = TreeProgram(self.builder, self.best_penalties, self.bound)
+            search = program.search() if program.edges.size <= MOST_COLUMNS else iter(lambda: None, 0)
+            for _ in search:
+                yield
+                if worker.upper - self.bound < gap / 2 and program.edges.size > 5 * self.builder.size:
+                    break
+            else:
+                return
+
+    def search(self) -> Search:
+        yield from self.settle()
+        proving = 4 if self.worker.index == 0 else 0
+        yield from interleave(self.worker, [(proving, self.prove()), (0.5, self.vary())])
+
+
+def search(problem: TreeProblem, worker: Worker) -> Search:
+    if not needs_search(problem, worker):
+        return
+    builder = Builder(Candidates(problem), worker)
+    builder.build_under(np.zeros(builder.size))
+    yield
+    large = builder.size > 2000
+    searches = [(1.0, _Relaxation(builder).search()), (3 if large else 0.3, builder.improve_paths())]
+    yield from interleave(worker, searches)

@@ -1,0 +1,89 @@
+"""The few edges that a tree search works on, and the exact passes over all the others."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fapcore.deadline import Deadline
+from fapcore.distances import Distances
+from fapcore.forests import kruskal
+from pyfap.engine.numbers import Array
+from pyfap.engine.pairs import Pairs, joined
+from pyfap.trees.problem import TreeProblem
+
+NEIGHBOURS = 7
+MOST_LISTED_POINTS = 500  # above it, a k-d tree finds the neighbours
+MOST_MATRIX_NODES = 5000
+
+
+def cost_matrix(problem: TreeProblem) -> Array:
+    """Dense, with a missing edge dearer than any whole tree."""
+    size, (ones, others, costs) = len(problem.nodes), problem._all_edges
+    matrix = np.full((size, size), 2.0 * size * np.abs(costs).max(initial=0) + 1)
+    matrix[ones, others] = matrix[others, ones] = costs
+    return matrix
+
+
+def nearest_pairs(points: Array, count: int) -> Array:
+    from scipy.spatial import KDTree
+
+    near = KDTree(points).query(points, min(count + 1, len(points)))[1]
+    return np.column_stack((np.arange(len(points)).repeat(near.shape[1]), near.ravel()))
+
+
+def cheapest_per_node(ends: Array, costs: Array, size: int, count: int) -> Array:
+    """The places of each node's cheapest edges, where `ends` is m x 2."""
+    order = np.argsort(costs)
+    tails = ends[order].ravel()
+    halves = np.argsort(tails.astype(np.uint16) if size <= 65536 else tails, kind="stable")
+    rank = np.arange(len(tails)) - np.searchsorted(tails[halves], np.arange(size))[tails[halves]]
+    return order[halves[rank < count] >> 1]
+
+
+class Candidates:
+    """Each node's cheapest edges, with enough others to connect them all. The set only grows."""
+
+    def __init__(self, problem: TreeProblem) -> None:
+        self.problem, self.size = problem, len(problem.nodes)
+        self.listed = not problem.metric or self.size <= MOST_LISTED_POINTS
+        self.edges = problem._given.where(np.zeros(0, int))
+        if self.listed or problem.coordinates is None:
+            self.every = problem._all_edges.edges.astype(np.int32)
+            self.add(self.spanning_tree(np.zeros(self.size)))
+            self.add_cheapest(np.zeros(self.size))
+        else:
+            chain = np.lexsort(problem.coordinates.T)
+            self.add(np.column_stack((chain[1:], chain[:-1])))
+            self.add(nearest_pairs(problem.coordinates, NEIGHBOURS))
+
+    def add(self, ends: Array) -> bool:
+        """True if some edge is new."""
+        ones, others = ends[ends[:, 0] != ends[:, 1]].astype(np.int64).T
+        before = self.edges.size
+        more = Pairs(ones, others, self.problem._costs(ones, others)).upper()
+        self.edges = joined(self.edges, more).merged(np.minimum)
+        self.ends = self.edges.edges.astype(np.int32)
+        return self.edges.size > before
+
+    def add_cheapest(self, penalties: Array) -> None:
+        if self.listed:
+            costs = self.problem._all_edges.values + penalties[self.every].sum(axis=1)
+            self.add(self.every[cheapest_per_node(self.every, costs, self.size, NEIGHBOURS)])
+
+    def places(self, ends: Array) -> Array:
+        keys = ends.min(axis=1).astype(np.int64) << 32 | ends.max(axis=1)
+        return np.searchsorted(self.edges.rows << 32 | self.edges.columns, keys)
+
+    @cached_property
+    def distances(self) -> Distances:
+        if self.problem.metric and self.problem.coordinates is not None:
+            return Distances(self.problem.coordinates, self.problem.metric)
+        return Distances(cost_matrix(self.problem))
+
+    def spanning_tree(self, penalties: Array, deadline: Deadline | None = None) -> Array:
+        """The cheapest tree over all edges under the penalties; empty if time runs out."""
+        if self.problem.metric or (self.problem._is_complete and self.size <= MOST_MATRIX_NODES):
+            tree = self.distances.spanning_tree(penalties, deadline)
+            return np.zeros((0, 2), np.int32) if tree is None else tree
+        ends = self.every[np.argsort(self.problem._given.values + penalties[self.every].sum(axis=1))]
+        return ends[kruskal(self.size, ends)[0]]

@@ -1,0 +1,109 @@
+"""The genetic algorithm of Chou, Premkumar and Chu (2001) for degree-constrained trees."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fapcore.genetic import crossover, mutate_order, roulette
+from fapcore.tree_codes import TreeRepair, decode_pruefer
+from pyfap.engine.errors import InputError
+from pyfap.engine.method import Method, Search, amount, count, option, rate
+from pyfap.engine.numbers import Array
+from pyfap.engine.population import Batch, check_size, in_batches
+from pyfap.engine.worker import Worker
+from pyfap.trees.bounds import degree_bounds, needs_search
+from pyfap.trees.candidates import MOST_MATRIX_NODES, cost_matrix
+from pyfap.trees.problem import TreeProblem
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeGA(Method):
+    """Evolves encoded trees until all cost the same. The defaults are the paper's best operators.
+
+    docs/methods.md describes each parameter.
+    """
+
+    name: ClassVar[str] = "tree-ga"
+    _solves = (TreeProblem,)
+    _objectives = ("cost",)
+
+    population: int = count(100, 2)
+    offspring: int = count(100)
+    encoding: str = option("determinant", "prufer")
+    crossover: str = option("uniform", "one-point", "two-point")
+    mutation: str = option("exchange", "insert")
+    repair: str = option("random", "heuristic")
+    crossover_rate: float = rate(1.0)
+    mutation_rate: float = rate(1.0)
+    penalty_weight: float | None = amount(None)
+    patience: int = count(1000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.encoding, self.repair) == ("prufer", "heuristic"):
+            raise InputError(f"{self.name}'s heuristic repair needs the determinant encoding")
+
+    def _search(self, problem: TreeProblem, worker: Worker) -> Search:
+        if len(problem.nodes) > MOST_MATRIX_NODES:
+            raise InputError(f"{self.name} takes at most {MOST_MATRIX_NODES:,} nodes")
+        check_size(self.population + self.offspring, len(problem.nodes))
+        if not needs_search(problem, worker):
+            return
+        breeder = _Breeder(self, problem, worker)
+        genes, costs = breeder.first_generation()
+        stalled = 0
+        while np.ptp(costs) > 1e-12 * abs(costs[0]) and stalled < self.patience:
+            yield
+            parents = roulette(costs.max() - costs, self.offspring, worker.seed())
+            children, their_costs = breeder.breed(genes, parents)
+            stalled = 0 if their_costs.min() < costs.max() else stalled + 1
+            genes, costs = np.vstack((genes, children)), np.append(costs, their_costs)
+            survivors = np.argsort(costs, kind="stable")[: self.population]
+            genes, costs = genes[survivors], costs[survivors]
+
+
+class _Breeder:
+    """Makes, repairs and scores chromosomes in batches, which threads share."""
+
+    def __init__(self, method: TreeGA, problem: TreeProblem, worker: Worker) -> None:
+        self.method, self.problem, self.worker = method, problem, worker
+        self.size = len(problem.nodes)
+        self.length = self.size - 1 - (method.encoding == "prufer")
+        self.repair = TreeRepair(cost_matrix(problem), *degree_bounds(problem))
+        usual = float(np.abs(problem._all_edges.values).mean()) or 1.0
+        self.weight = usual if method.penalty_weight is None else method.penalty_weight
+
+    def first_generation(self) -> tuple[Array, Array]:
+        genes = self.worker.rng.integers(self.size, size=(self.method.population, self.length))
+        return self._gather(len(genes), lambda part, seed: self._mend(genes[part], seed))
+
+    def breed(self, genes: Array, parents: Array) -> tuple[Array, Array]:
+        def batch(part: slice, seed: int) -> tuple[Array, ...]:
+            method = self.method
+            children = crossover(genes, parents[part], method.crossover, method.crossover_rate, seed)
+            return self._mend(mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1), seed)
+
+        return self._gather(len(parents), batch)
+
+    def _mend(self, genes: Array, seed: int) -> tuple[Array, ...]:
+        """For determinants, the paper's three passes: legal, feasible, and legal again."""
+        if self.method.encoding == "prufer":
+            genes = self.repair.repair_degrees(genes, seed ^ 2)
+            trees = decode_pruefer(genes)
+        else:
+            genes = self.repair.repair_determinant(genes, seed ^ 2)
+            genes = self.repair.repair_degrees(genes, seed ^ 3, self.method.repair == "heuristic")
+            genes = self.repair.repair_determinant(genes, seed ^ 4)
+            trees = np.empty((*genes.shape, 2), np.int32)
+            trees[..., 0], trees[..., 1] = np.arange(1, self.size), genes
+        return genes, trees, *self.repair.evaluate(trees)
+
+    def _gather(self, rows: int, batch: Batch) -> tuple[Array, Array]:
+        genes, trees, costs, misses = in_batches(self.worker, rows, 4 * self.size, batch)
+        self.worker.count(len(genes))
+        valid = np.where(misses == 0, costs, np.inf)
+        if valid.min() < self.worker.upper:
+            tree = trees[valid.argmin()]
+            self.worker.offer(tree, self.problem._costs(*tree.T).sum())
+        return genes, costs + (misses > 0) * (misses + self.length) * self.weight
