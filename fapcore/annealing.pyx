@@ -25,14 +25,13 @@ cdef i32 NOISE = 1 << 13
 cdef class CellAnnealing:
     """Redraws all of a cell's channels at once: the cheapest set under Gumbel noise.
 
-    Separations between cells are penalties. If they are hard, each rises while it is broken; if
-    `counted`, each broken pair costs 1. A cell's own separation always holds, narrowed if the
+    Separations between cells are penalties. Hard ones start prohibitive, and rise while broken;
+    if `counted`, each broken pair costs 1. A cell's own separation always holds, narrowed if the
     band is too small for it. `keep` flags by cell the channels that count as unchanged: each other
     one costs `change_cost`, and at most `most_changes` transmitters may have one.
     """
-    cdef readonly i64 visits, uphill  # cells redrawn, and redraws that raised the cost
+    cdef readonly i64 visits  # to cells
     cdef readonly double ceiling  # no temperature above this makes a difference
-    cdef public double slack, rise, floor, marg
     cdef Network network
     cdef Interference interference
     cdef u64 state
@@ -68,17 +67,16 @@ cdef class CellAnnealing:
         worst = np.bincount(tails, worst).max(initial=0)
         tails, heads = np.repeat(cells, np.diff(network.starts)), np.asarray(network.heads)
         crowd = np.bincount(tails, demand[heads]).max(initial=1)
-        self.scale = FULL / 16 / (max(worst, change_cost, crowd * counted) or 1)
-        self.ceiling = FULL / 32 / self.scale
+        self.scale = FULL / 16.0 / (max(worst, change_cost, crowd * counted) or 1)
+        self.ceiling = FULL / 32.0 / self.scale
         self.heaviest = max(FULL // max(int(crowd), 1), 1)
         self.change_price = <i32>(change_cost * self.scale)
         self.twin = np.empty(len(heads), np.int32)
         np.asarray(self.twin)[np.lexsort((heads, tails))] = np.lexsort((tails, heads))
-        self.weight = np.full(len(heads), self.scale if counted else 1, np.int32)
+        self.weight = np.full(len(heads), self.scale if counted else self.heaviest, np.int32)
         self.lay_out_amounts()
         self.channel, self.best = np.zeros((2, network.transmitters + 1), np.int32)
         self.chosen, self.leaving = np.zeros((2, demand.max(initial=0) + 1), np.int32)
-        self.slack, self.rise, self.floor, self.marg = 0.9, 1.2, 4, 3
 
     cdef lay_out_amounts(self):
         cdef Interference interference = self.interference
@@ -108,7 +106,7 @@ cdef class CellAnnealing:
         rows = np.full((len(allowed), stride), CLOSED, np.int32)
         rows[:, :width] *= 1 - allowed
         self.closed = rows.ravel()
-        self.soft = aligned_zeros((width + 2) * self.pitch, np.int32)
+        self.soft = aligned_zeros((padded(width) + 2) * self.pitch, np.int32)
         self.penalty = aligned_zeros((network.cells + 1) * stride, np.int32)
         self.noise, self.costs, self.options, self.earlier = np.zeros((4, NOISE + stride), np.int32)
         self.sums = np.zeros((self.chosen.shape[0] + 1, width + 1), np.int64)
@@ -149,8 +147,26 @@ cdef class CellAnnealing:
         """The cost of the plan that the search stands on, with its penalties."""
         return (self.soft_total + self.penalty_total + self.changes * self.change_price) / self.scale
 
-    def run(self, double temperature, i32 sweeps, bint relax=True, Deadline deadline=None):
-        """Redraw every cell this many times. With `relax`, penalties that hold also fade."""
+    @property
+    def current(self):
+        """The plan that the search stands on."""
+        return np.asarray(self.channel)[:self.network.transmitters] + self.low
+
+    def soften(self, double factor, double least):
+        """Multiply each hard separation's penalty, but keep it at or above `least`."""
+        within(factor, "factor", 0, 1)
+        within(least, "least", 0, INFINITY)
+        cdef i32 arc
+        with nogil:
+            for arc in range(0 if self.counted else self.weight.shape[0]):
+                self.weight[arc] = <i32>min(
+                    max(self.weight[arc] * factor, least * self.scale + 1), self.heaviest
+                )
+            if self.stride:
+                self.rebuild_penalties()
+
+    def run(self, double temperature, i32 sweeps, Deadline deadline=None):
+        """Redraw every cell this many times."""
         within(temperature, "temperature", 0, INFINITY)
         if self.stride == 0:
             raise ValueError("call reset before run")
@@ -158,17 +174,11 @@ cdef class CellAnnealing:
         cdef const Loops* vector = loops()
         cdef i32 place, cell, _sweep
         with nogil:
-            self.reach = <i32>(self.marg * heat)
+            self.reach = <i32>(3 * heat)
             for place in range(256):
                 self.gumbel[below(&self.state, NOISE)] = log(-log(uniform(&self.state)))
             for place in range(self.noise.shape[0]):
                 self.noise[place] = <i32>(heat * max(self.gumbel[place], -16))
-            if relax and not self.counted:
-                for place in range(self.weight.shape[0]):
-                    self.weight[place] = <i32>min(
-                        max(self.weight[place] * self.slack, self.floor * heat + 1), self.heaviest
-                    )
-                self.rebuild_penalties()
             for _sweep in range(sweeps):
                 for cell in range(self.network.cells):
                     self.redraw(cell, vector)
@@ -263,7 +273,7 @@ cdef class CellAnnealing:
 
     cdef void raise_penalty(self, i32 cell, i32 arc) noexcept nogil:
         cdef i32 one, side
-        cdef i32 extra = <i32>min(self.weight[arc] * self.rise + 1, self.heaviest) - self.weight[arc]
+        cdef i32 extra = <i32>min(self.weight[arc] * 1.2 + 1, self.heaviest) - self.weight[arc]
         cdef i32 head = self.network.heads[arc]
         for side in range(2):
             for one in range(self.network.first[head], self.network.first[head + 1]):
@@ -282,11 +292,9 @@ cdef class CellAnnealing:
         """
         cdef const i32* costs = &self.costs[0]
         cdef i32* options = &self.options[0]
-        cdef i32 rank, at, count = 0, fitting = 0
+        cdef i32 count = loops().list_at_most(costs, self.stride - self.margin, limit, options)
+        cdef i32 rank, at, fitting = 0
         cdef i64 least
-        for at in range(self.width):
-            options[count] = at
-            count += costs[at] <= limit
         if count == demand and self.reach >= 0:
             memcpy(&self.chosen[0], options, demand * sizeof(i32))
             return True
@@ -309,15 +317,12 @@ cdef class CellAnnealing:
 
     cdef bint redraw(self, i32 cell, const Loops* vector) noexcept nogil:
         cdef i32 first = self.network.first[cell], demand = self.network.first[cell + 1] - first
-        cdef i32 length = self.stride - self.margin, at, price, pitch = self.pitch
+        cdef i32 length = self.stride - self.margin, at, price
         cdef i32* costs = &self.costs[0]
-        cdef const i32* heard = self.heard(cell, 0)
         vector.add_rows(
             costs, self.closed_row(cell), &self.penalty[self.entry(cell, 0)],
-            &self.noise[below(&self.state, NOISE)], length,
+            &self.noise[below(&self.state, NOISE)], self.heard(cell, 0), self.pitch, length,
         )
-        for at in range(self.width):
-            costs[at] += heard[at * pitch]
         if self.keep is not None:
             price = self.change_price + self.excess_price * (self.changes >= self.most_changes)
             for at in range(self.width):
@@ -344,7 +349,6 @@ cdef class CellAnnealing:
         """Move the transmitters whose channel is not among the chosen; both lists are sorted."""
         cdef i32 old = 0, new = 0, left = 0, arriving = 0, place, source, target, arc
         cdef i32 length = padded(self.network.cells)
-        cdef i64 before = self.soft_total + self.penalty_total + self.changes * self.change_price
         while old < demand or new < demand:
             if new == demand or (old < demand and channels[old] < self.chosen[new]):
                 self.leaving[left] = channels[old]
@@ -373,6 +377,3 @@ cdef class CellAnnealing:
                 self.charge(arc, target, self.weight[arc])
         if left:
             memcpy(channels, &self.chosen[0], demand * sizeof(i32))
-            self.uphill += (
-                self.soft_total + self.penalty_total + self.changes * self.change_price > before
-            )

@@ -92,6 +92,13 @@ cdef class ConflictPopulation:
         """The plans, and the conflicts that each is known to have."""
         return np.array(self.genes), np.array(self.violations)
 
+    def adopt(self, plan):
+        """Put a plan on the population's channels in the place of its first member."""
+        channels = self.network.checked_plan(plan, self.low)
+        within(channels.max(), "the plan's channels", self.low, self.high)
+        np.asarray(self.genes)[0] = channels
+        self.evaluate(0)
+
     def evolve(self, i64 generations, Deadline deadline=None):
         """Select, cross and mutate this many times, or until a plan costs nothing."""
         cdef i32 member

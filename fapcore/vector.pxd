@@ -55,9 +55,12 @@ cdef extern from "_vector_table.h":
         void (*move_interference)(
             i32* table, i32 stride, const i32* amounts, i32 length, i32 source, i32 target
         ) noexcept nogil
+        # Three rows plus a column, whose entries are `pitch` apart.
         void (*add_rows)(
-            i32* out, const i32* one, const i32* other, const i32* third, i32 length
+            i32* out, const i32* one, const i32* other, const i32* third, const i32* column,
+            i32 pitch, i32 length,
         ) noexcept nogil
+        i32 (*list_at_most)(const i32* row, i32 length, i32 limit, i32* places) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

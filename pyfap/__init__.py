@@ -17,6 +17,8 @@ from pyfap.engine.report import Report, Violation
 from pyfap.engine.result import Progress, Result
 from pyfap.formats.problems import read
 from pyfap.formats.solutions import read_solution, write_solution
+from pyfap.formats.writing import write
+from pyfap.plot.figure import plot
 from pyfap.links.problem import LinkProblem
 from pyfap.methods import Auto
 from pyfap.solve import check, solve
@@ -36,6 +38,7 @@ __all__ = [
     "CrossoverGA", "LinkProblem", "MaxSat", "PartialCSP", "crossover",
     "ConflictEA", "planted_colouring", "planted_network",
     "Prisner1", "Prisner2", "SubsetProblem", "RepairGA", "TreeProblem", "TreeGA", "random_subset_problem", "random_tree_problem",
+    "plot", "write",
     "Greedy",
     "InputError",
     "Interrupted",

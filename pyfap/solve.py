@@ -31,6 +31,7 @@ def solve(
     threads: int = 1,
     initial: Any = None,
     callback: Callback | None = None,
+    executor: Any = None,
     max_changes: int | None = None,
     change_cost: float | None = None,
 ) -> Result:
@@ -55,6 +56,9 @@ def solve(
     callback
         Called on this thread with a `Progress` at each improvement, and twice a second.
         A true return value stops the run.
+    executor
+        A `concurrent.futures.Executor` or a Dask client. Each of its workers runs an island, or
+        there are `threads` islands if that is above 1, and they exchange their best in rounds.
     max_changes, change_cost
         To re-plan channels from `initial`, which may be partial or invalid: the most transmitters
         that may be retuned, and a price for each on top of the objective.
@@ -83,7 +87,7 @@ def solve(
     if isinstance(method, Auto) and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
-        problem, method, time_limit, iterations, target, seed, threads, initial, callback, started
+        problem, method, time_limit, iterations, target, seed, threads, initial, callback, executor, started
     )
     return run.execute()
 

@@ -1,7 +1,7 @@
 """Cools the cell annealer, with temperatures that it finds from the problem."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 
 import numpy as np
 
@@ -11,14 +11,21 @@ from pyfap.channels.windows import Windows
 from pyfap.engine.errors import InputError
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
+from pyfap.engine.worker import Worker
 
-import os
-def P(n,d): return type(d)(os.environ.get(n,d))
-HOT_RATE, COLD_RATE = P('HR',0.15), P('CR',0.003)  # of redraws that go uphill
 ENTRIES_A_STEP = 4_000_000  # of transmitters times channels
-FIRST_LENGTH, GROWTH, LONGEST = 20, 12, 200_000  # of a run, in temperatures
-SWEEPS = 10  # at each temperature
+FIRST_LENGTH, GROWTH, LONGEST = 10, 12, 200_000  # of a run, in temperatures
+SWEEPS = 20  # at each temperature
 MOST_TABLE_ENTRIES = 200_000_000
+
+
+def _by_steps(length: int) -> Callable[[int], float]:
+    return lambda step: step / length
+
+
+def _to_the_end(worker: Worker) -> Callable[[int], float]:
+    begun = worker.spent
+    return lambda _: (worker.spent - begun) / (0.99 * (1 - begun) or 1e-9)
 
 
 class Annealer:
@@ -37,7 +44,7 @@ class Annealer:
             change_cost=1 if by_span else scorer.change_cost,
             most_changes=scorer.most_moved,
         )
-        self.kernel.slack,self.kernel.rise=P('SL',.98),P('RI',1.1)
+        self.pliable = False
         self.entries = self.sweep_size = 0
         self.offered = math.inf
 
@@ -46,10 +53,12 @@ class Annealer:
         self.sweep_size = self.grid.transmitters * (high - low + 21)
         self.offered = math.inf
 
-    def _hold(self, temperature: float, relax: bool = True) -> Search:
+    def _hold(self, temperature: float, soften: bool = True) -> Search:
+        if self.pliable and soften:
+            self.kernel.soften(0.99, 10 * temperature)
         sweeps = min(SWEEPS, 1 + ENTRIES_A_STEP // self.sweep_size)
-        for done in range(0, SWEEPS, sweeps):
-            self.kernel.run(temperature, sweeps, relax and not done, self.worker.deadline)
+        for _ in range(0, SWEEPS, sweeps):
+            self.kernel.run(temperature, sweeps, self.worker.deadline)
             self.worker.count(sweeps * self.grid.size)
             self.entries += sweeps * self.sweep_size + 30_000
             if self.entries >= ENTRIES_A_STEP:
@@ -62,29 +71,46 @@ class Annealer:
             self.offered = self.kernel.least
             self.scorer.offer(plan)
 
-    def _calibrate(self) -> Iterator[tuple[float, float] | None]:
-        """Cool fast while watching how often redraws go uphill; the last item is the range."""
-        temperature = hot = self.kernel.ceiling
-        peak = 0.0
-        for _ in range(80):
-            visits, uphill = self.kernel.visits, self.kernel.uphill
-            yield from self._hold(temperature)
-            rate = (self.kernel.uphill - uphill) / max(self.kernel.visits - visits, 1)
-            peak = max(peak, rate)
-            hot = temperature if rate >= min(HOT_RATE, peak / 2) else hot
-            if rate < COLD_RATE and temperature < hot / 8:
-                break
-            temperature *= 0.8
-        yield hot, temperature
+    def _calibrate(self) -> Generator[None, None, tuple[float, float]]:
+        """Cool fast, and find where transmitters begin to stay put and where the cost levels off.
 
-    def _cool(self, hot: float, cold: float, progress: Callable[[int], float]) -> Search:
+        Prohibitive penalties give the best plans, unless they leave the plan stuck in conflicts.
+        """
+        kernel, slots = self.kernel, self.grid.group_of * self.grid.channels
+        temperatures = kernel.ceiling * 0.7 ** np.arange(45)
+        stayed, costs, valid = [], [], []
+        for temperature in temperatures:
+            before = slots + kernel.current
+            if self.pliable:
+                kernel.soften(0.7, 10 * temperature)
+            yield from self._hold(temperature)
+            stayed.append(np.isin(slots + kernel.current, before).mean())
+            costs.append(kernel.energy)
+            valid.append(kernel.least < math.inf)
+            if len(costs) > 8 and 0 <= costs[-5] - costs[-1] <= 0.002 * costs[-1] < costs[0] / 600:
+                break
+        settled = np.array(stayed) - stayed[0] > 0.3 * (stayed[-1] - stayed[0])
+        hot = max(len(stayed) - 1 - int(np.argmin(settled[::-1])), 0) if not settled.all() else 0
+        level = int(np.argmax(np.array(costs) <= 1.04 * costs[-1]))
+        if not (self.pliable or valid[min(hot + 2, len(valid) - 1)]):
+            self.pliable = True
+            kernel.soften(0, 0)
+            return (yield from self._calibrate())
+        # Soft penalties keep transmitters in place long before the interference does.
+        top = float(temperatures[hot]) * (0.3 if self.pliable else 0.85)
+        return top, min(float(temperatures[level]), top / 6)
+
+    def _cool(self, hot: float, cold: float, progress: Callable[[int], float]) -> Generator[None, None, float]:
+        """Returns the share of the cost that the final quench took off."""
         step = 0
         while (done := progress(step)) < 1:
-            yield from self._hold(hot * (cold / hot) ** done, relax=done < 0.97)
+            yield from self._hold(hot * (cold / hot) ** done, soften=done < 0.97)
             step += 1
+        before = self.kernel.energy
         for factor in (0.7, 0.5, 0.3, 0.1, 0):
-            yield from self._hold(cold * factor, relax=False)
+            yield from self._hold(cold * factor, soften=False)
         self._offer()
+        return 1 - self.kernel.energy / before if before > 0 else 0.0
 
     def _window(self) -> tuple[int, int] | None:
         """The whole band; for the span, one that could hold a better plan."""
@@ -107,10 +133,8 @@ class Annealer:
         worker, by_span = self.worker, self.scorer.objective == "span"
         self._restart(self.start, 0, self.grid.channels - 1)
         self._offer()
-        for found in self._calibrate():
-            if found is None:
-                yield
-        hot, cold = found or (0, 0)
+        hot, cold = yield from self._calibrate()
+        worker.describe(temperatures=[hot, cold])
         length, share = FIRST_LENGTH, 0.0
         while True:
             yield
@@ -121,12 +145,14 @@ class Annealer:
             warm = self.scorer.baseline or (worker.hint is not None and length > FIRST_LENGTH and self._hint_leads())
             self._restart(worker.best.state if worker.best else self.start, *window)
             top = hot * (cold / hot) ** (worker.rng.random() * 0.6 if warm else 0)
+            if self.pliable:
+                self.kernel.soften(0, 10 * top)
             restarts = by_span or self.scorer.baseline or self.grid.transmitters < 60
-            if restarts or length >= LONGEST or share * GROWTH < (1 - begun) / 6:
-                yield from self._cool(top, cold, lambda step: step / length)  # noqa: B023
-            else:
-                end = begun + 0.99 * (1 - begun)
-                yield from self._cool(top, cold, lambda _: (worker.spent - begun) / (end - begun or 1e-9))  # noqa: B023
+            progress = _by_steps(length)
+            if not (restarts or length >= LONGEST or share * GROWTH < (1 - begun) / 6):
+                progress = _to_the_end(worker)
+            if (yield from self._cool(top, cold, progress)) > 0.04 and length < 1000:
+                cold = max(cold * 0.7, hot / 100)
             share = worker.spent - begun
             length = math.ceil(length * 1.03) if restarts else min(length * GROWTH, LONGEST)
 

@@ -97,7 +97,7 @@ def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Ite
             ("blocked", "is blocked there"),
         ):
             for channel in sorted(wrong[rule]):
-                yield Violation(rule, (label,), f"cell {label} uses channel {channel}, which {reason}")
+                yield Violation(rule, (label,), f"cell {label} uses channel {channel}, which {reason}", 1, (channel,))
         if len(used) < len(channels) and problem.objective == "violations":
             yield Violation("repeat", (label,), f"cell {label} uses one channel twice")
         left = Counter(channels[1:] if problem._has_roles else channels) if limits.fixed else Counter()
@@ -136,6 +136,7 @@ def _too_close(cells: Any, rows: _Sorted, columns: _Sorted, pairs: Pairs) -> Ite
                         (cells[row], cells[column]),
                         f"{who}: channels {one} and {other} are {distance} apart, but need {gap}",
                         gap - distance,
+                        (one, other),
                     )
 
 

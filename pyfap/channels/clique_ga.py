@@ -1,6 +1,7 @@
 """The genetic algorithm of Matsui and Tokoro (2000) for minimum span."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar, NamedTuple
@@ -89,6 +90,8 @@ class CliqueGA(Method):
             if population.span.min() <= breeder.goal or stalled >= self.patience:
                 return
             yield
+            if (state := worker.migrant()) is not None:
+                population = _replace_worst(population, breeder.adopt(state))
             parents = roulette(sigma_truncation(population.fitness), self.offspring, worker.seed())
             children = breeder.breed(population.genes, parents)
             population = _replace_worst(population, children)
@@ -128,6 +131,16 @@ class _Breeder:
             return self._score(mutate_reset(blank, self.limits, 1.0, seed))
 
         return self._gather(in_batches(self.worker, self.method.population, len(self.limits), batch))
+
+    def adopt(self, plan: Array) -> _Scored:
+        """The chromosome that serves each partition in the order of this plan's channels."""
+        genes = [0] * len(self.sizes)
+        for channels in np.split(plan[self.transmitters], np.cumsum(self.sizes)[:-1]):
+            left = list(range(len(channels)))
+            for transmitter in np.argsort(channels, kind="stable").tolist():
+                genes.append(bisect_left(left, transmitter))
+                del left[genes[-1]]
+        return self._gather(self._score(np.array([genes], np.int32)))
 
     def breed(self, genes: Array, parents: Array) -> _Scored:
         def batch(part: slice, seed: int) -> tuple[Array, ...]:

@@ -91,6 +91,8 @@ class ConflictEA(Method):
                     return True
                 if (steps := min(stride, self.generations - done)) > 0:
                     yield
+                    if scorer.objective != "span" and (state := worker.migrant()) is not None:
+                        best.adopt(state)
                     worker.map(lambda it, steps=steps: it.evolve(steps, worker.deadline), tries)  # type: ignore[misc]
         return False
 

@@ -72,9 +72,13 @@ def hexagonal_network(
 
 def philadelphia(variant: str) -> ChannelProblem:
     reuse, adjacent, demand, factor = PHILADELPHIA[variant]
-    return hexagonal_network(
+    network = hexagonal_network(
         (5, 7, 6, 3),
         factor * np.array(demand),
         starts=(2, 0.5, 0, 2.5),
         reuse=(math.sqrt(reuse), math.sqrt(adjacent)),
     )
+    # The published problem has no coordinates, so formats without them lose nothing.
+    problem = network.replace(coordinates=None)
+    problem.__dict__["_layout"] = network.coordinates
+    return problem

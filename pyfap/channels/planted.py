@@ -16,7 +16,7 @@ def _draw(rng: "np.random.Generator", candidates: Array, count: int, name: str) 
     return rng.choice(candidates, count, replace=False)
 
 
-def planted_colouring(channels: int, cells: int, density: float, seed: int | None = None) -> ChannelProblem:
+def planted_colouring(channels: int, cells: int, density: float, *, seed: int | None = None) -> ChannelProblem:
     """Test set 1: demands and separations of 1, on this share of all pairs of cells.
 
     A hidden clique makes `channels` the least number that works.
@@ -34,7 +34,7 @@ def planted_colouring(channels: int, cells: int, density: float, seed: int | Non
 
 
 def planted_network(
-    channels: int, cells: int, degree: float, wide: float = 0.05, seed: int | None = None
+    channels: int, cells: int, degree: float, wide: float = 0.05, *, seed: int | None = None
 ) -> ChannelProblem:
     """Test set 2: two channels a cell, 3 apart, and `degree` neighbours a cell on average.
 

@@ -42,8 +42,8 @@ class ChannelProblem(Problem):
     cells
         The labels. By default they come from the mappings, or count from 0.
     objective
-        "span", "violations" or "interference". Without a spectrum the default is "span". With one
-        it is "interference" if any is given, else "violations".
+        "span", "violations" or "interference". The default is "interference" if any is given and
+        the channels are limited, else "violations" if there is a spectrum, else "span".
     spectrum
         The channels that exist. By default they are 1, 2, 3, ...
     allowed, blocked
@@ -109,8 +109,11 @@ class ChannelProblem(Problem):
             None if coordinates is None else numbers.coordinates(coordinates, labels, "coordinates")
         )
         self.sites = None if sites is None else self._sites(sites)
-        if objective is None and spectrum is not None:
-            objective = "violations" if co is None and adjacent is None else "interference"
+        self._layout = self.coordinates  # where a map draws the cells
+        if objective is None and self._restrictions.bounded and not (co is adjacent is None):
+            objective = "interference"
+        elif objective is None and spectrum is not None:
+            objective = "violations"
         self.objective = choice("span" if objective is None else objective, "objective", OBJECTIVES)
         if self.objective != "span" and not self._restrictions.bounded:
             raise InputError(f"the objective {objective} needs a spectrum, such as --channels K")

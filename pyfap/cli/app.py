@@ -8,12 +8,15 @@ import typer
 from typer import Argument, Context, Exit, Option
 
 import pyfap
-from pyfap.cli import options
+from pyfap.cli import generate, options
+from pyfap.cli.checkpoint import Checkpoint
+from pyfap.cli.cluster import cluster_client
 from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
-from pyfap.formats.files import ensure_writable
+from pyfap.formats.solutions import ensure_solution_fits
+from pyfap.plot.figure import ensure_plot_fits
 from pyfap.methods import METHODS, method_named
 
 INFO_SECONDS = 1.0
@@ -26,6 +29,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+app.add_typer(generate.app, name="generate")
 
 
 def _version(wanted: bool) -> None:
@@ -80,7 +85,13 @@ def solve(
     change_cost: Annotated[
         float | None, Option(help="The price of retuning one transmitter.", metavar="C")
     ] = None,
-    output: Annotated[Path | None, Option(help="Write the solution here.", metavar="FILE")] = None,
+    output: Annotated[
+        Path | None, Option(help="Keep the best here: .json, .csv, .xlsx, .ass or .sol.", metavar="FILE")
+    ] = None,
+    plot: options.Plot = None,
+    scheduler: Annotated[
+        str | None, Option(help="Run islands on this Dask cluster.", metavar="ADDRESS")
+    ] = None,
     as_json: options.Json = False,
     format: options.Format = None,
     objective: options.Objective = None,
@@ -94,9 +105,14 @@ def solve(
     problem = _problem(context)
     start = None if initial is None else pyfap.read_solution(problem, initial)
     if output:
-        ensure_writable(output)
+        ensure_solution_fits(problem, output)
+    if plot:
+        ensure_plot_fits(plot)
+    if threads is None:
+        threads = 1 if scheduler else options.usable_cores()
     try:
-        with live_progress(problem.objective) as callback:
+        with cluster_client(scheduler) as client, live_progress(problem.objective) as display:
+            watchers = [it for it in (display, output and Checkpoint(problem, output)) if it]
             result = pyfap.solve(
                 problem,
                 chosen,
@@ -104,9 +120,10 @@ def solve(
                 iterations=iterations,
                 target=None if target is None else options.number_from(target, "--target"),
                 seed=seed,
-                threads=options.usable_cores() if threads is None else threads,
+                threads=threads,
                 initial=start,
-                callback=callback,
+                callback=(lambda now: any(watch(now) for watch in watchers)) if watchers else None,
+                executor=client,
                 max_changes=max_changes,
                 change_cost=change_cost,
             )
@@ -114,6 +131,8 @@ def solve(
         result = interrupt.result
     if output and result.solution is not None:
         pyfap.write_solution(problem, result, output)
+    if plot:
+        pyfap.plot(problem, result, plot)
     _conclude(result, problem.objective, as_json, saved=output is not None)
 
 
@@ -122,6 +141,7 @@ def check(
     context: Context,
     source: options.Input,
     solution: Annotated[Path, Argument(metavar="SOLUTION", help="What --output wrote, or a plan.")],
+    plot: options.Plot = None,
     as_json: options.Json = False,
     format: options.Format = None,
     objective: options.Objective = None,
@@ -133,7 +153,10 @@ def check(
     """Judge a solution, and explain which rules it breaks."""
     problem = _problem(context)
     with located(solution):
-        report = pyfap.check(problem, pyfap.read_solution(problem, solution))
+        given = pyfap.read_solution(problem, solution)
+        report = pyfap.check(problem, given)
+    if plot:
+        pyfap.plot(problem, given, plot)
     if as_json:
         _print_json(report.to_dict())
     else:
@@ -186,3 +209,23 @@ def info(
         _print_json({name.replace(" ", "_"): value for name, value in facts.items()})
     else:
         show(aligned(facts.items()))
+
+
+@app.command()
+def convert(
+    context: Context,
+    source: options.Input,
+    output: Annotated[Path, Argument(metavar="OUTPUT", help="Without a suffix, a folder.")],
+    to: Annotated[str | None, Option(help="The output's format.", metavar="F")] = None,
+    drop: Annotated[
+        list[str] | None, Option(help="A part that may be lost.", metavar="NAME")
+    ] = None,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    channels: options.Channels = None,
+    demand: options.Demand = None,
+    max_degree: options.MaxDegree = None,
+    min_degree: options.MinDegree = None,
+) -> None:
+    """Write a problem in another format. It refuses, by name, what that would lose."""
+    pyfap.write(_problem(context), output, format=to, drop=drop or ())

@@ -70,6 +70,9 @@ class CrossoverGA(Method):
             if totals.min() == 0:
                 break
             yield
+            if (state := worker.migrant()) is not None and model is model.problem._model:
+                totals[worst := totals.argmax()] = model.network.cost(state)
+                members[worst] = state
             partners = members[roulette(_fitness(model, totals), len(members), worker.seed())]
             children, stages = zip(*worker.map(cross, [*zip(members, partners, strict=True)]), strict=True)
             settled.update(filter(None, stages))

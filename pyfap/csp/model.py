@@ -51,7 +51,7 @@ class CostModel:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: "CostProblem",
         sizes: Array,
         unary: Costs,
         tables: Sequence[Costs] = (),

@@ -46,8 +46,8 @@ def cutoff(worker: Worker, integral: bool) -> float:
 class BranchAndCut:
     """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
 
-    `separate` gives rows that a point violates, or None. `complete` is shown each point without
-    such rows, and must offer it if it is integral. The program may leave out columns that no
+    `separate` gives rows that a point violates, or None. `complete` must offer each integral point
+    without such rows, and gets a fractional one now and then as a guide. The program may leave out columns that no
     better solution uses.
     """
 
@@ -65,7 +65,7 @@ class BranchAndCut:
         self.idle = np.zeros(self.permanent, int)
         self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
         self.serial = count()
-        self.work = 0
+        self.work = self.points = 0
 
     def search(self, reason: str) -> Search:
         """Ends with a proof, unless memory or HiGHS gives out; `reason` is for no solution at all."""
@@ -113,7 +113,8 @@ class BranchAndCut:
             if bound > limit or tailing_off or not self._cut(point):
                 break
         self._learn(node, min(node.bound, limit) - parent_bound)
-        if bound <= limit:
+        self.points += bound <= limit
+        if bound <= limit and (is_whole or self.points.bit_count() == 1 or self.points % 50 == 0):
             self.complete(point)
         worker.count(1)
         limit = cutoff(worker, self.integral)

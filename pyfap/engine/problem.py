@@ -22,6 +22,7 @@ class Problem(ABC):
 
     kind: ClassVar[str]
     objective: str
+    _labels: Labels
     _options: ClassVar[tuple[str, ...]] = ()  # the arguments that `read` can replace
     _maximise: ClassVar[bool] = False  # searches then report the negated objective
 

@@ -16,6 +16,7 @@ class Violation:
     subjects: tuple[Label, ...]
     message: str
     amount: float = 1
+    channels: tuple[int, ...] = ()  # for cells, the channel at fault in each subject
 
     def __str__(self) -> str:
         return self.message

@@ -5,9 +5,11 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from pyfap.engine.errors import InputError, Interrupted, located, shown
+from pyfap.engine.islands import ensure_executor, run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.numbers import LARGEST, Array, number, whole
@@ -33,6 +35,7 @@ class Run:
     threads: int = 1
     initial: Any = None
     callback: Callback | None = None
+    executor: Any = None
     started: float = field(default_factory=time.perf_counter)
 
     def __post_init__(self) -> None:
@@ -52,23 +55,21 @@ class Run:
             raise InputError(f"callback is {shown(self.callback)}, expected a function")
         self.ledger = Ledger(self.started, seconds, self.target)
 
-    def execute(self, search: Callable[[Array | None], None] | None = None) -> Result:
-        """Run the method on local threads, or `search` in its place."""
+    def execute(self) -> Result:
+        search: Callable[..., None] = run_searches
+        if self.executor is not None:
+            ensure_executor(self.executor)
+            search = partial(run_islands, self.executor)
+        limits = self.ledger, self.seed, self.threads, self.iterations
         try:
-            hint = self._warm_start()
-            supervisor = Supervisor(self.ledger, self._tell if self.callback else None)
-            supervisor.run(lambda: (search or self._search_here)(hint))
+            job = partial(search, self.problem, self.method, *limits, self._warm_start())
+            Supervisor(self.ledger, self._tell if self.callback else None).run(job)
             return self._result(self.ledger.record)
         except Interrupted:
             raise
         except KeyboardInterrupt:
             self.ledger.stopped_by = "interrupt"
             raise Interrupted(self._result(self.ledger.record)) from None
-
-    def _search_here(self, hint: Array | None) -> None:
-        run_searches(
-            self.problem, self.method, self.ledger, self.seed, self.threads, self.iterations, hint
-        )
 
     def _warm_start(self) -> Array | None:
         if self.initial is None:
@@ -130,7 +131,7 @@ class Run:
             bound = objective if record.proved else self._shown(record.bound - extra)
             if bound is not None:
                 gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
-        stopped_by = self.ledger.stopped_by or "callback"
+        stopped_by = self.ledger.stopped_by or "interrupt"  # a snapshot is a run cut short
         history, bound_history = (
             tuple(Improvement(step.seconds, self._signed(step.value)) for step in steps)
             for steps in (record.history, record.bound_history)
@@ -142,7 +143,7 @@ class Run:
             gap=gap,
             solution=solution,
             reason=record.infeasible,
-            stopped_by="proof" if record.proved and stopped_by != "interrupt" else stopped_by,
+            stopped_by="proof" if record.proved and self.ledger.stopped_by != "interrupt" else stopped_by,
             seconds=self.ledger.seconds,
             seconds_to_best=history[-1].seconds if history else None,
             evaluations=self.ledger.evaluations,

@@ -45,6 +45,7 @@ class Worker:
         self._pool = pool
         self._found = Record()
         self._evaluations = 0
+        self._migrated = math.inf
 
     def seed(self) -> int:
         """A fresh seed for a kernel."""
@@ -84,6 +85,14 @@ class Worker:
         value = value.item() if isinstance(value, np.generic) else value
         if value < self.upper:
             self._note(best=Incumbent(value, np.array(state)))
+
+    def migrant(self) -> Array | None:
+        """Once each, a best solution that came from elsewhere: the caller, or another island."""
+        best = self.best
+        if best is None or best.value >= min(self._found.upper, self._migrated):
+            return None
+        self._migrated = best.value
+        return best.state
 
     def raise_bound(self, bound: Any) -> None:
         bound = bound.item() if isinstance(bound, np.generic) else bound

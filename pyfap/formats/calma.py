@@ -103,3 +103,31 @@ def read(folder: Path) -> LinkProblem:
         named = _OBJECTIVES.search(prose)
         objective = named.lastgroup if named else None
     return LinkProblem(constraints=constraints, objective=objective, **links)
+
+
+def write(problem: LinkProblem) -> dict[str, str]:
+    levels = {
+        "a": sorted({it.cost for it in problem._constraints} | {math.inf}, reverse=True),
+        "b": sorted({cost for _, cost in problem._assigned.values()} | {math.inf}, reverse=True),
+    }
+    if max(map(len, levels.values())) > 5:
+        raise InputError("CALMA has only four costs for constraints, and four for mobility")
+    domains = {domain: at for at, domain in enumerate(dict.fromkeys(problem._domains))}
+    links, rows = problem.links, []
+    for link, domain in enumerate(problem._domains):
+        assigned = problem._assigned.get(link)
+        rest = (assigned[0], levels["b"].index(assigned[1])) if assigned else ()
+        rows.append((links[link], domains[domain], *rest))
+    files: dict[str, list[Any]] = {
+        "var.txt": rows,
+        "dom.txt": [(at, len(domain), *domain) for domain, at in domains.items()],
+        "ctr.txt": [
+            (links[one], links[other], "D" if operator == "=" else "C", operator, distance, levels["a"].index(cost))
+            for one, other, operator, distance, cost in problem._constraints
+        ],
+        "cst.txt": [
+            ("Objective: minimise the", problem.objective),
+            *((f"{letter}{at} =", cost) for letter, costs in levels.items() for at, cost in enumerate(costs[1:], 1)),
+        ],
+    }
+    return {name: "".join(" ".join(map(str, row)) + "\n" for row in lines) for name, lines in files.items()}

@@ -9,50 +9,108 @@ from typing import Any
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.engine.errors import InputError, located, shown
+from pyfap.engine.labels import is_keyed
 from pyfap.engine.numbers import whole
+from pyfap.engine.pairs import is_frame
 from pyfap.engine.problem import Problem, choice
-from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, number_streams, tsplib, wcsp
+from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, number_streams, tables, tsplib, wcsp, workbook
 from pyfap.formats.builtin import BUILT_IN
-from pyfap.formats.files import Source, as_path
-from pyfap.formats.text import plain_name, read_text
+from pyfap.formats.files import as_path
+from pyfap.formats.table import Sheet, header_key, read_csv, read_frame
+from pyfap.formats.text import decode, files_by_name, plain_name, read_bytes, read_text
+
+
+def _one_table(text: str, path: Path) -> Problem:
+    return tables.read({"": read_csv(text, path)})
+
 
 _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
+    "json": json_problem.read,
+    "csv": _one_table,
+    "tsv": _one_table,
     "dimacs": dimacs.read,
     "cost259": cost259.read,
     "wcsp": wcsp.read,
-"json":json_problem.read,"tsplib":tsplib.read,"lower-triangle":number_streams.read_lower_triangle,"coordinates":number_streams.read_coordinates,"dcmst":number_streams.read_dcmst,
     "cnf": cnf.read,
     "wcnf": cnf.read,
+    "tsplib": tsplib.read,
+    "lower-triangle": number_streams.read_lower_triangle,
+    "coordinates": number_streams.read_coordinates,
+    "dcmst": number_streams.read_dcmst,
 }
-FORMATS = (*_TEXT_READERS, "calma")
-_SUFFIXES = {".col": "dimacs", ".clq": "dimacs", ".scen": "cost259", ".json":"json",".tsp":"tsplib", ".wcsp": "wcsp", ".cnf": "cnf", ".wcnf": "wcnf"}
-_SIGNS = {"dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b", "cnf": r"^[ \t]*p[ \t]+w?cnf\b"}
+FORMATS = (*_TEXT_READERS, "xlsx", "tables", "calma")
+SUFFIXES = {
+    **{f".{name}": name for name in ("json", "csv", "tsv", "xlsx", "wcsp", "cnf", "wcnf")},
+    **{".col": "dimacs", ".clq": "dimacs", ".scen": "cost259", ".tsp": "tsplib"},
+}
+_SIGNS = {
+    "json": r"\A\s*\{",
+    "dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b",
+    "cnf": r"^[ \t]*p[ \t]+w?cnf\b",
+    "cost259": r"^[ \t]*GENERAL_INFORMATION\b",
+    "tsplib": r"^[ \t]*EDGE_WEIGHT_TYPE\b",
+    "csv": r"[,;]|[a-z]\t",
+}
 
 
 def _detect(text: str, path: Path) -> str:
-    if name := _SUFFIXES.get(plain_name(path).suffix.lower()):
-        return name
+    if (name := SUFFIXES.get(plain_name(path).suffix.lower())) in _TEXT_READERS:
+        return str(name)
     for name, sign in _SIGNS.items():
         if re.search(sign, text[:100_000], re.MULTILINE | re.IGNORECASE):
             return name
     raise InputError(f"{path}: the format is not clear: give --format, one of {', '.join(FORMATS)}")
 
 
-def _load(source: Source, format: str | None) -> Problem:
-    path = as_path(source)
-    if not os.path.exists(path):
-        for name, make in BUILT_IN.items():
-            if name.lower() == str(source).lower():
-                return make()
-        hint = f"; the built-in problems are {', '.join(BUILT_IN)}" if ":" in path.name else ""
-        raise InputError(f"{path}: there is no such file or folder{hint}")
-    if format == "calma" or path.is_dir():
-        return calma.read(path)
-    text = read_text(path)
+def is_workbook(data: bytes, path: Path) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or encrypted Excel file: save it as a plain xlsx")
+    return data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
+
+
+def folder_tables(folder: Path) -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    for name, path in files_by_name(folder).items():
+        stem, _, suffix = name.partition(".")
+        if stem in tables.NAMES and suffix in ("csv", "tsv", "txt", "xlsx") and found.setdefault(stem, path) != path:
+            raise InputError(f"{folder}: it has both {found[stem].name} and {path.name}: keep one")
+    return found
+
+
+def _sheet(name: str, path: Path) -> Sheet:
+    if path.suffix.lower() != ".xlsx":
+        return read_csv(read_text(path), path)
+    sheets = workbook.read(read_bytes(path), path)
+    if name not in sheets and len(sheets) != 1:
+        raise InputError(f"{path}: expected one sheet, or one named {name}")
+    return sheets.get(name) or sheets.popitem()[1]
+
+
+def load(path: Path, format: str | None) -> Problem:
+    if path.is_dir() != (format in ("tables", "calma")) and format:
+        raise InputError(f"the format {format} is for a {'file' if path.is_dir() else 'folder'}")
+    if path.is_dir():
+        if format == "calma" or (not format and files_by_name(path).keys() & set(calma.FILES)):
+            return calma.read(path)
+        return tables.read({name: _sheet(name, file) for name, file in folder_tables(path).items()})
+    data = read_bytes(path)
+    if format == "xlsx" or (not format and is_workbook(data, path)):
+        return tables.read(workbook.read(data, path))
+    text = decode(data, path)
+    del data
     return _TEXT_READERS[format or _detect(text, path)](text, path)
 
 
-def _complete(problem: Problem, options: dict[str, Any]) -> Problem:
+def _built_in(path: Path) -> Problem:
+    for name, make in BUILT_IN.items():
+        if name.lower() == str(path).lower():
+            return make()
+    hint = f"; the built-in problems are {', '.join(BUILT_IN)}" if ":" in path.name else ""
+    raise InputError(f"there is no such file or folder{hint}")
+
+
+def _complete(problem: Problem, given: dict[str, Any]) -> Problem:
+    options = {name: value for name, value in given.items() if value is not None}
     if isinstance(problem, ChannelProblem) and "channels" in options:
         options["spectrum"] = range(1, whole(options.pop("channels"), "channels", 1, MAX_RANGE) + 1)
         options.setdefault("objective", "violations")
@@ -65,7 +123,7 @@ def _complete(problem: Problem, options: dict[str, Any]) -> Problem:
 
 
 def read(
-    source: Source,
+    source: Any,
     *,
     format: str | None = None,
     objective: str | None = None,
@@ -76,8 +134,9 @@ def read(
 ) -> Any:
     """Read a problem from a file, a folder or a built-in name such as "philadelphia:P1".
 
-    `format` overrides the detection. `channels` sets the spectrum to 1..K, and the objective to
-    "violations" unless another is named. `demand` and the degrees apply to every cell or node.
+    The source can also be a pandas frame, or several by name, as in ``{"cells": ..., "relations":
+    ...}``. `format` overrides the detection. `channels` sets the spectrum to 1..K, and the objective
+    to "violations" unless another is named. `demand` and the degrees apply to every cell or node.
     """
     if format is not None:
         choice(format, "format", FORMATS)
@@ -88,6 +147,10 @@ def read(
         "max_degree": max_degree,
         "min_degree": min_degree,
     }
-    with located(as_path(source)):
-        problem = _load(source, format)
-        return _complete(problem, {name: it for name, it in options.items() if it is not None})
+    if is_frame(source) or is_keyed(source):
+        frames = {"the frame": source} if is_frame(source) else source
+        sheets = {header_key(str(name)): read_frame(it, str(name)) for name, it in frames.items()}
+        return _complete(tables.read(sheets), options)
+    path = as_path(source)
+    with located(path):
+        return _complete(load(path, format) if os.path.exists(path) else _built_in(path), options)

@@ -1,31 +1,123 @@
-"""Reads and writes solutions."""
+"""Reads and writes solutions: JSON, CSV, TSV, xlsx, or the problem's own format."""
 
+import re
+from pathlib import Path
 from typing import Any
 
-from pyfap.engine.errors import InputError, located
+from pyfap.engine.errors import InputError, located, require, shown
+from pyfap.engine.labels import is_keyed, plain
+from pyfap.engine.pairs import is_frame
 from pyfap.engine.problem import Problem
 from pyfap.engine.result import FORMAT_VERSION, Result
-from pyfap.formats import json_text
-from pyfap.formats.files import Source, as_path, replace_file
-from pyfap.formats.text import read_text
+from pyfap.formats import cost259_plan, json_text, solution_tables, workbook
+from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
+from pyfap.formats.problems import is_workbook
+from pyfap.formats.table import Grid, read_csv, read_frame, write_csv
+from pyfap.formats.text import decode, plain_name, read_bytes
+
+SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
+_SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
 
 
-def read_solution(problem: Problem, source: Source) -> Any:
-    """Read what `write_solution` or --output wrote. It is not checked: `check` does that."""
+def _suffix(path: Path) -> str:
+    return plain_name(path).suffix.lower()
+
+
+def _from_json(text: str, path: Path) -> Any:
+    document = json_text.parse(text, path)
+    if isinstance(document, dict) and "solution" in document and "pyfap" in document:
+        json_text.ensure_version(document)
+        document = document["solution"]
+    if not isinstance(document, dict | list):
+        raise InputError("it holds no solution")
+    return document
+
+
+def _relabelled(problem: Any, solution: Any) -> Any:
+    """Files keep only a label's text, so give the problem's own labels back."""
+
+    def own(label: Any) -> Any:
+        found = problem._labels.find(label)
+        return plain(label) if found is None else problem._labels[found]
+
+    if isinstance(solution, list):
+        return [list(map(own, edge)) if isinstance(edge, list) else edge for edge in solution]
+    return {own(label): value for label, value in solution.items()}
+
+
+def _load(problem: Problem, path: Path) -> Any:
+    data = read_bytes(path)
+    if is_workbook(data, path):
+        header, sheets = solution_tables.HEADERS[problem.kind], workbook.read(data, path)
+        fitting = [sheet for sheet in sheets.values() if sheet.find_header(header) is not None]
+        if "plan" not in sheets and len(fitting) != 1:
+            raise InputError(f"expected a sheet plan, or one sheet with the columns {', '.join(header)}")
+        return solution_tables.read(problem, sheets.get("plan") or fitting[0])
+    text = decode(data, path)
+    if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
+        return _relabelled(problem, _from_json(text, path))
+    if _suffix(path) == ".ass" or re.search(r"^CELLS\s*\{", text, re.MULTILINE):
+        return cost259_plan.read(text, path)
+    if _suffix(path) == ".sol":
+        solution_tables.ensure_bare_holds(problem)
+        return _relabelled(problem, solution_tables.read_bare(problem, text, path))
+    return solution_tables.read(problem, read_csv(text, path))
+
+
+def read_solution(problem: Problem, source: Any) -> Any:
+    """Read a solution from a file or a pandas frame. It is not checked: `check` does that."""
+    if is_frame(source):
+        return solution_tables.read(problem, read_frame(source, "the frame"))
     path = as_path(source)
     with located(path):
-        document = json_text.parse(read_text(path), path)
-        if isinstance(document, dict) and "solution" in document and "pyfap" in document:
-            json_text.ensure_version(document)
-            document = document["solution"]
-        if not isinstance(document, dict | list):
-            raise InputError("it holds no solution")
-        return document
+        return _load(problem, path)
+
+
+def ensure_solution_fits(problem: Problem, path: Path) -> None:
+    """All that can be known to fail before there is a solution."""
+    with located(path):
+        suffix = _suffix(path)
+        if suffix and suffix not in SUFFIXES:
+            raise InputError(f"a solution's file must end in one of {', '.join(SUFFIXES)}")
+        if suffix == ".ass":
+            cost259_plan.ensure_holds(problem)
+        elif suffix == ".sol":
+            solution_tables.ensure_bare_holds(problem)
+        elif suffix == ".xlsx":
+            require("openpyxl", "excel")
+        for label in problem._labels.names if suffix in (".csv", ".tsv", ".xlsx") else ():
+            if isinstance(label, str) and not re.fullmatch(r"\S([^\0-\x08\x0b-\x1f]*\S)?", label):
+                raise InputError(f"a table cannot hold the label {shown(label)}: write JSON")
+    ensure_writable(path)
+
+
+def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
+    sheets = {"plan": plan}
+    if result and result.changes:
+        sheets["changes"] = [("cell", "before", "after"), *((str(cell), *rest) for cell, *rest in result.changes)]
+    if result:
+        sheets["summary"] = [("field", "value"), *((name, getattr(result, name)) for name in _SUMMARY)]
+    return sheets
 
 
 def write_solution(problem: Problem, solution: Any, target: Source) -> None:
-    """Write a Result or a bare solution, replacing the file atomically."""
-    document = {"pyfap": FORMAT_VERSION, "solution": solution}
-    if isinstance(solution, Result):
-        document = solution.to_dict()
-    replace_file(as_path(target), json_text.dump(document))
+    """Write a Result or a bare solution, by the file's suffix. The file is replaced atomically."""
+    path, result = as_path(target), solution if isinstance(solution, Result) else None
+    ensure_solution_fits(problem, path)
+    solution, suffix = result.solution if result else solution, _suffix(path)
+    content: str | bytes
+    with located(path):
+        if suffix in ("", ".json"):
+            bare = {"pyfap": FORMAT_VERSION, "solution": dict(solution) if is_keyed(solution) else solution}
+            content = json_text.dump(result.to_dict() if result else bare)
+        elif solution is None:
+            raise InputError("there is no solution to write")
+        elif suffix == ".ass":
+            content = cost259_plan.write(problem, solution)  # type: ignore[arg-type]
+        elif suffix == ".sol":
+            content = solution_tables.write_bare(problem, solution)
+        elif suffix == ".xlsx":
+            content = workbook.write(_sheets(solution_tables.write(problem, solution), result))
+        else:
+            content = write_csv(solution_tables.write(problem, solution), "\t" if suffix == ".tsv" else ",")
+    replace_file(path, content)

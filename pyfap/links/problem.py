@@ -183,7 +183,7 @@ class LinkProblem(CostProblem):
             return Report(False, None, tuple(faults))
         penalties = []
         for broken in self._broken(plan):
-            rule, names, message, cost = vars(broken).values()
+            rule, names, message, cost = broken.rule, broken.subjects, broken.message, broken.amount
             if cost == math.inf or self.objective != "cost":
                 faults.append(Violation(rule, names, message))
             else:

@@ -39,7 +39,6 @@ class PartitionProgram:
         self.model, self.worker = model, worker
         self.columns = np.flatnonzero(sharing(model.system))
         self.ends = model.ends[self.columns]
-        self.points = 0
 
     def _separate(self, point: Array) -> Rows | None:
         blocks, shortfalls = weakest_partitions(self.ends, point, self.model.members)
@@ -56,18 +55,18 @@ class PartitionProgram:
         return Rows(needed[deepest], np.inf, crossing.sum(axis=1), np.nonzero(crossing)[1])
 
     def _complete(self, point: Array) -> None:
-        """Take a whole point as it is, and now and then let a fractional one guide P1."""
+        """Take a whole point as it is, and let a fractional one guide P1."""
         model, worker = self.model, self.worker
         values = np.zeros(len(model.costs))
         values[self.columns] = point
         model.offer(worker, values > 0.5)
-        self.points += 1
-        if self.points.bit_count() == 1 or self.points % 64 == 0:
-            graph = add_by_benefit(model.system, model.costs * (1.001 - values.clip(0, 1)), worker.deadline)
-            if not worker.stopped:
-                search = Rewiring(model.system, graph, worker.seed())
-                search.run(0.02 * search.cost / graph.sum(), 2000, worker.deadline)
-                model.offer(worker, search.graph)
+        if np.minimum(point, 1 - point).max() < 1e-6:
+            return
+        graph = add_by_benefit(model.system, model.costs * (1.001 - values.clip(0, 1)), worker.deadline)
+        if not worker.stopped:
+            search = Rewiring(model.system, graph, worker.seed())
+            search.run(0.02 * search.cost / graph.sum(), 2000, worker.deadline)
+            model.offer(worker, search.graph)
 
     def search(self) -> Search:
         model, worker = self.model, self.worker

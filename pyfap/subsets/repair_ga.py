@@ -45,6 +45,8 @@ class RepairGA(Method):
         record, stalled = costs.min(), 0
         while stalled < self.patience:
             yield
+            if (state := worker.migrant()) is not None:
+                genes[costs.argmax()], costs[costs.argmax()] = model.graph_of(state), worker.upper
             parents = roulette(costs.max() - costs, self.population, worker.seed())
             elite = np.argsort(costs, kind="stable")[: self.elite]
             children, their_costs = self._breed(model, worker, genes, parents)

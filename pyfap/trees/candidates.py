@@ -12,6 +12,7 @@ from pyfap.engine.pairs import Pairs, joined
 from pyfap.trees.problem import TreeProblem
 
 NEIGHBOURS = 7
+FEW_EDGES = 1500  # up to it, all are candidates
 MOST_LISTED_POINTS = 500  # above it, a k-d tree finds the neighbours
 MOST_MATRIX_NODES = 5000
 
@@ -49,12 +50,13 @@ class Candidates:
         self.edges = problem._given.where(np.zeros(0, int))
         if self.listed or problem.coordinates is None:
             self.every = problem._all_edges.edges.astype(np.int32)
-            self.add(self.spanning_tree(np.zeros(self.size)))
+            self.add(self.every if len(self.every) <= FEW_EDGES else self.spanning_tree(np.zeros(self.size)))
             self.add_cheapest(np.zeros(self.size))
         else:
             chain = np.lexsort(problem.coordinates.T)
-            self.add(np.column_stack((chain[1:], chain[:-1])))
             self.add(nearest_pairs(problem.coordinates, NEIGHBOURS))
+            ends = np.vstack((self.ends, np.column_stack((chain[1:], chain[:-1]))))
+            self.add(ends[kruskal(self.size, ends)[0]])
 
     def add(self, ends: Array) -> bool:
         """True if some edge is new."""

@@ -55,6 +55,8 @@ class TreeGA(Method):
         stalled = 0
         while np.ptp(costs) > 1e-12 * abs(costs[0]) and stalled < self.patience:
             yield
+            if (state := worker.migrant()) is not None:
+                genes[costs.argmax()], costs[costs.argmax()] = breeder.encode(state), worker.upper
             parents = roulette(costs.max() - costs, self.offspring, worker.seed())
             children, their_costs = breeder.breed(genes, parents)
             stalled = 0 if their_costs.min() < costs.max() else stalled + 1
@@ -73,6 +75,14 @@ class _Breeder:
         self.repair = TreeRepair(cost_matrix(problem), *degree_bounds(problem))
         usual = float(np.abs(problem._all_edges.values).mean()) or 1.0
         self.weight = usual if method.penalty_weight is None else method.penalty_weight
+
+    def encode(self, tree: Array) -> list[int]:
+        import networkx as nx
+
+        graph = nx.Graph(tree.tolist())
+        if self.method.encoding == "prufer":
+            return nx.to_prufer_sequence(graph)
+        return [parent for _, parent in sorted(nx.bfs_predecessors(graph, 0))]
 
     def first_generation(self) -> tuple[Array, Array]:
         genes = self.worker.rng.integers(self.size, size=(self.method.population, self.length))

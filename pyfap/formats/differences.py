@@ -1,0 +1,67 @@
+"""Names the parts in which a problem's copy differs from it."""
+
+from typing import Any
+
+import numpy as np
+
+from pyfap.engine.graph import GraphProblem
+from pyfap.engine.pairs import Pairs
+from pyfap.formats.json_problem import LABEL_FIELDS
+
+_DIRECTED = ("co", "adjacent", "mixed_separation")
+_HARMLESS_IF_ADDED = ("sites", "coordinates", "upper_bound")
+
+
+def _comparable(name: str, value: Any, problem: Any, rank: Any) -> Any:
+    """The value with each label replaced by its rank, and without the entries that say nothing."""
+    if isinstance(value, Pairs):
+        pairs = Pairs(rank[value.rows], rank[value.columns], value.values)
+        pairs = (pairs if name in _DIRECTED else pairs.upper()).merged(np.maximum)
+        return [part.tolist() for part in pairs] if pairs.size else None
+    if name == "max_degree":
+        value = np.minimum(value, max(len(rank) - 1, 0))
+    if name in ("demand", "sites", "coordinates", "min_degree", "max_degree") and value is not None:
+        return np.array(value)[np.argsort(rank)].tolist() if name != "sites" or any(value) else None
+    if name == "subsets":
+        return [(it, sorted(rank[list(nodes)])) for it, nodes in zip(problem._subset_names, problem._subsets, strict=True)]
+    if name in ("constraints", "binary"):
+        ranked = ((*(rank[problem._labels.find(end)] for end in term[:2]), *term[2:]) for term in value)
+        return [[_plain(part) for part in term] for term in ranked]
+    if isinstance(value, dict):
+        entries = value.items() if name != "blocked" and name != "fixed" else (it for it in value.items() if it[1])
+        return {rank[problem._labels.find(label)]: _plain(entry) for label, entry in entries} or None
+    return value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [part.tolist() if isinstance(part, np.ndarray) else str(part) for part in value]
+    return value
+
+
+def _parts(problem: Any, rank: Any, by_costs: bool) -> dict[str, Any]:
+    arguments = problem._arguments()
+    if isinstance(problem, GraphProblem):
+        arguments["coordinates"] = problem.coordinates
+        arguments.pop("points", None)
+        if by_costs:
+            arguments |= {"metric": None, "costs": problem._all_edges}
+    for name in ("name", *LABEL_FIELDS.values()):
+        arguments.pop(name, None)
+    return {name: _comparable(name, value, problem, rank) for name, value in arguments.items()}
+
+
+def differences(problem: Any, copy: Any) -> list[str]:
+    labels, others = problem._labels, copy._labels
+    if copy.kind != problem.kind or len(labels) != len(others):
+        return [LABEL_FIELDS.get(problem.kind, "variables")]
+    found = [labels.find(label) for label in others.names]
+    renamed = None in found
+    by_costs = getattr(problem, "metric", None) != getattr(copy, "metric", None) and len(labels) <= 5000
+    ours = _parts(problem, np.arange(len(labels)), by_costs)
+    theirs = _parts(copy, np.arange(len(labels)) if renamed else np.array(found, int), by_costs)
+    return ["labels"] * renamed + [
+        name
+        for name in ours | theirs
+        if ours.get(name) != theirs.get(name) and not (ours.get(name) is None and name in _HARMLESS_IF_ADDED)
+    ]

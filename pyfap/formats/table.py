@@ -1,0 +1,221 @@
+"""Tables as people save them: the one place that finds headers and reads numbers in cells."""
+
+import csv
+import difflib
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.numbers import LARGEST
+from pyfap.formats.tokens import Place, parse_number
+
+MOST_TITLE_ROWS = 20
+Line = tuple[int, list[str]]  # a row's number in the file, and its cells
+Grid = Iterable[Sequence[Any]]
+
+_GUARDED = re.compile(r"'*[=+@-]")  # a spreadsheet would run it as a formula
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 is a thousand or one and a bit
+_FRACTION = re.compile(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)?")
+_CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
+
+
+def header_key(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", text.strip().lower())
+
+
+class Sheet:
+    """The rows that hold anything, as stripped text."""
+
+    def __init__(self, source: Path | str, lines: Iterable[Line], delimiter: str = "") -> None:
+        self.source, self.delimiter = source, delimiter
+        self.lines: list[Line] = []
+        for number, cells in lines:
+            cells = [cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                self.lines.append((number, cells))
+        self._numbers: dict[str, int | float | None] = {}
+
+    @cached_property
+    def _decimal_mark(self) -> str:
+        """What the numbers that can be read only one way show; "" if they do not tell."""
+        cells = {cell for _, cells in self.lines for cell in cells}
+        marks = {it[1] for it in map(_FRACTION.fullmatch, cells) if it and not _GROUPED.fullmatch(it[0])}
+        if "," in marks:
+            return "" if "." in marks else ","
+        return "," if self.delimiter == ";" and not marks and any("," in it for it in cells if _GROUPED.fullmatch(it)) else "."
+
+    def number(self, text: str) -> int | float | None:
+        """None if the text is no number, or could be two."""
+        if text not in self._numbers:
+            ambiguous = self.delimiter and _GROUPED.fullmatch(text) and text[-4] != self._decimal_mark
+            self._numbers[text] = None if ambiguous else parse_number(text.replace(",", "."))
+        return self._numbers[text]
+
+    def value(self, text: str, place: Place, name: str, low: float, high: float, whole: bool) -> Any:
+        value = self.number(text)
+        if value is not None and low <= value <= high and (isinstance(value, int) or not whole):
+            return value
+        if value is None and _GROUPED.fullmatch(text):
+            raise place.error(f"{name} is {text!r}, where {text[-4]!r} could mark thousands or decimals: write it without separators, or with one more decimal")
+        kind = "a whole number" if whole else "a number"
+        raise place.error(f"{name} is {shown(text) if text else 'empty'}, expected {kind} from {low:,} to {high:,}")
+
+    def find_header(self, required: Sequence[str]) -> int | None:
+        for at, (_, cells) in enumerate(self.lines[:MOST_TITLE_ROWS]):
+            if set(required) <= set(map(header_key, cells)):
+                return at
+        return None
+
+
+class Table:
+    """A sheet with named columns. Titles above the header, and other columns, are passed over."""
+
+    def __init__(self, sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+        self.sheet = sheet
+        start = sheet.find_header(required)
+        if start is None:
+            place = Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1)
+            raise place.error(f"expected a header with the columns {', '.join(required)}")
+        (line, header), self._lines = sheet.lines[start], sheet.lines[start + 1 :]
+        keys, known = list(map(header_key, header)), (*required, *optional)
+        self.width, self.columns = len(keys), {key: at for at, key in enumerate(keys) if key in known}
+        absent = [key for key in optional if key not in keys and len(key) > 2]
+        for at, key in enumerate(keys):
+            place = Place(sheet.source, line, str(at + 1))
+            if self.columns.get(key, at) != at:
+                raise place.error(f"there are two columns {key}")
+            # Passing over a misspelt column would silently drop its constraints.
+            if key not in known and (close := difflib.get_close_matches(key, absent, 1, 0.85)):
+                raise place.error(f"the column {header[at]!r} looks like {close[0]}: spell it so, or rename it")
+
+    def __iter__(self) -> Iterator["Row"]:
+        for line, cells in self._lines:
+            if len(cells) > self.width and self.sheet.delimiter == ",":
+                cause = f"there are {len(cells)} values under {self.width} headings"
+                raise Place(self.sheet.source, line).error(f"{cause}: is a comma not quoted?")
+            if any(cells[at] for at in self.columns.values() if at < len(cells)):
+                yield Row(self, line, cells)
+
+
+class Row:
+    __slots__ = ("cells", "line", "table")
+
+    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+        self.table, self.line, self.cells = table, line, cells
+
+    def __getitem__(self, column: str) -> str:
+        at = self.table.columns.get(column, len(self.cells))
+        return self.cells[at] if at < len(self.cells) else ""
+
+    def place(self, column: str) -> Place:
+        return Place(self.table.sheet.source, self.line, column)
+
+    def label(self, column: str) -> str:
+        if not (text := self[column]):
+            raise self.place(column).error("the label is empty")
+        return unguarded(text)
+
+    def number(self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False) -> Any:
+        return self.table.sheet.value(self[column], self.place(column), column, low, high, whole)
+
+    def channels(self, column: str, open_places: bool = False) -> list[Any]:
+        """A list like `1-12 20 25`. With `open_places`, a `*` stands for any channel."""
+        text, place, channels = self[column], self.place(column), list[Any]()
+        if text.lower() == "none":
+            return []
+        if re.fullmatch(r"[0-9]+,0+", text) and self.table.sheet.delimiter != ",":
+            text = text.partition(",")[0]
+        for word in re.split(r"[\s,;]+", re.sub(r"\s*([-–—])\s*", r"\1", text.strip(",; "))):
+            if word == "*" and open_places:
+                channels.append(None)
+                continue
+            match = _CHANNELS.fullmatch(word)
+            low, high = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
+            if not low <= high <= MAX_CHANNEL:
+                hint = "; a spreadsheet may have made it a date" * bool(re.match(r"\d{4}-\d\d-|\d+-[A-Z]", text))
+                raise place.error(f"{shown(text)} is not a list of channels like 1-12 20 25{hint}")
+            if len(channels) + high - low >= MAX_RANGE:
+                raise place.error(f"{shown(text)} has more than the limit of {MAX_RANGE:,} channels")
+            channels += range(low, high + 1)
+        return channels
+
+
+def channel_text(channels: Sequence[int | None]) -> str:
+    runs: list[list[Any]] = []
+    for channel in channels:
+        if channel is not None and runs and runs[-1][-1] == channel - 1:
+            runs[-1][1:] = [channel]
+        else:
+            runs.append(["*" if channel is None else channel])
+    return " ".join("-".join(map(str, run)) for run in runs) or "none"
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text[:1] == "'" and _GUARDED.match(text) else text
+
+
+def _parse(text: str, delimiter: str, path: Path, first_line: int) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    line = first_line
+    try:
+        for cells in reader:
+            if reader.line_num + first_line - line > 20:
+                raise csv.Error("a quotation mark is not closed")
+            yield line, cells
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        raise Place(path, line).error(str(error)) from None
+
+
+def _delimiter(text: str) -> str:
+    """The one on most lines. Commas also mark decimals, so they must be on more to win."""
+    lines = re.sub(r'"[^"]*"', "", text[:200_000]).split("\n", 200)[:200]
+    return max("\t;|,", key=lambda mark: sum(mark in line for line in lines))
+
+
+def read_csv(text: str, path: Path) -> Sheet:
+    if text.count('"') % 2 and (match := re.search(r'(^|[,;\t])"[^"]*\Z', text, re.MULTILINE)):
+        raise Place(path, text.count("\n", 0, match.end(1)) + 1).error("a quotation mark is not closed")
+    if stated := re.match(r'"?sep=([^\n"])"?[^\n]*\n', text):  # Excel's own hint
+        return Sheet(path, _parse(text[stated.end() :], stated[1], path, 2), stated[1])
+    delimiter = _delimiter(text) if re.search("[\t;|,]", text) else ","
+    return Sheet(path, _parse(text, delimiter, path, 1), delimiter)
+
+
+def write_csv(grid: Grid, delimiter: str = ",") -> str:
+    """With a byte-order mark where Excel needs one, and an apostrophe before would-be formulas."""
+
+    def safe(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and _GUARDED.match(cell) and parse_number(cell) is None else cell
+
+    out = io.StringIO()
+    rows = [list(map(safe, row)) for row in grid]
+    # Other marks in labels must be quoted too, or they could be taken for the delimiter.
+    marked = any(isinstance(cell, str) and re.search("[\t;|,]", cell) for row in rows for cell in row)
+    quoting: Any = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
+    csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def read_frame(frame: Any, name: str) -> Sheet:
+    """A pandas frame or its like. An index with a name, or one that matches the columns, counts."""
+    if not hasattr(frame, "itertuples"):
+        raise InputError(f"{name} is {shown(frame)}, expected a pandas frame")
+    if any(frame.index.names) or set(frame.index) <= set(frame.columns):
+        frame = frame.reset_index(allow_duplicates=True)
+    rows = zip(frame.itertuples(index=False), frame.isna().itertuples(index=False), strict=True)
+    cells = ([cell_text(None if gone else it) for it, gone in zip(*row, strict=True)] for row in rows)
+    return Sheet(name, enumerate([list(map(cell_text, frame.columns)), *cells], 1))

@@ -1,0 +1,105 @@
+"""Writes a problem, but only once it has read back as the same problem."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from pyfap.engine.errors import InputError, located, shown
+from pyfap.engine.labels import sequence
+from pyfap.engine.problem import Problem, choice
+from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, matrix_table, number_streams, tables, tsplib, wcsp, workbook
+from pyfap.formats.differences import differences
+from pyfap.formats.files import Source, as_path, replace_file
+from pyfap.formats.problems import FORMATS, SUFFIXES, folder_tables, load
+from pyfap.formats.table import Grid, write_csv
+from pyfap.formats.text import plain_name
+
+Content = str | bytes | dict[str, str]  # a file, or a folder's files by name
+_TABULAR = ("channels", "tree", "subsets")
+
+
+def _one_table(problem: Any) -> Grid:
+    if problem.kind == "channels" and not (problem._co.size or problem._adjacent.size):
+        return matrix_table.write(problem)
+    grids = tables.write(problem)
+    return grids.get("relations") or grids.get("links") or grids["nodes"]
+
+
+def _folder(problem: Any) -> Content:
+    return {f"{name}.csv": write_csv(grid) for name, grid in tables.write(problem).items()}
+
+
+_WRITERS: dict[str, tuple[Iterable[str], Callable[[Any], Content]]] = {
+    "json": (json_problem.KINDS, json_problem.write),
+    "csv": (_TABULAR[:2], lambda problem: write_csv(_one_table(problem))),
+    "tsv": (_TABULAR[:2], lambda problem: write_csv(_one_table(problem), "\t")),
+    "xlsx": (_TABULAR, lambda problem: workbook.write(tables.write(problem))),
+    "tables": (_TABULAR, _folder),
+    "dimacs": (["channels"], dimacs.write),
+    "cost259": (["channels"], cost259.write),
+    "calma": (["links"], calma.write),
+    "wcsp": (["csp"], wcsp.write),
+    "cnf": (["maxsat"], lambda problem: cnf.write(problem, weighted=False)),
+    "wcnf": (["maxsat"], lambda problem: cnf.write(problem, weighted=True)),
+    "tsplib": (["tree"], tsplib.write),
+    "lower-triangle": (["tree"], number_streams.write_lower_triangle),
+    "coordinates": (["tree"], number_streams.write_coordinates),
+    "dcmst": (["tree"], number_streams.write_dcmst),
+}
+
+
+def _save(path: Path, content: Content) -> None:
+    if not isinstance(content, dict):
+        replace_file(path, content)
+        return
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}") from None
+    for stale in folder_tables(path).values():
+        if stale.name not in content:
+            raise InputError(f"it already holds {stale.name}, which would be read as part of the problem")
+    for name, text in content.items():
+        replace_file(path / name, text)
+
+
+def _read_back(content: Content, format: str) -> Problem:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "problem")
+        _save(path, content)
+        try:
+            return load(path, format)
+        except InputError as error:
+            cause = str(error).replace(str(path), "it")
+            raise InputError(f"{format} cannot hold this problem; read back, {cause}") from None
+
+
+def write(problem: Problem, target: Source, *, format: str | None = None, drop: Iterable[str] = ()) -> None:
+    """Write a problem in the format that the name's suffix gives; no suffix means a folder.
+
+    If the format would lose a part of the problem, that part is named in an InputError and nothing
+    is written. List such names in `drop` to let them go.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is {shown(problem)}; write_solution writes solutions")
+    path, droppable = as_path(target), sequence(drop, "drop")
+    with located(path):
+        if format is None and not path.suffix:
+            format = "calma" if problem.kind == "links" else "tables"
+        format = format or SUFFIXES.get(plain_name(path).suffix.lower())
+        if format is None:
+            raise InputError(f"the format is not clear: use a suffix of {', '.join(SUFFIXES)}")
+        kinds, writer = _WRITERS[choice(format, "format", FORMATS)]
+        if problem.kind not in kinds:
+            others = ", ".join(name for name, (held, _) in _WRITERS.items() if problem.kind in held)
+            raise InputError(f"{format} cannot hold a {type(problem).__name__}: use one of {others}")
+        content = writer(problem)
+        if format != "json":
+            lost = [name for name in differences(problem, _read_back(content, format)) if name not in droppable]
+            if lost:
+                raise InputError(
+                    f"{format} would lose: {', '.join(lost)}. JSON holds everything, "
+                    f"or let it go with --drop {' --drop '.join(lost)}"
+                )
+        _save(path, content)

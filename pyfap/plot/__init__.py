@@ -1,0 +1,1 @@
+"""Pictures of solutions and runs. Matplotlib is imported on first use."""
