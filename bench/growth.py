@@ -8,28 +8,22 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
-import numpy as np
-from scipy.sparse import coo_array
-from scipy.spatial import KDTree
-
 import pyfap
-
-
-def cellular(cells: int) -> Any:
-    """Random cells of demand 6, each related to about 200 others."""
-    points = np.random.default_rng(1).random((cells, 2))
-    tree = KDTree(points)
-    radius = (212 / cells / np.pi) ** 0.5
-    ones, others = tree.query_pairs(radius, output_type="ndarray").T
-    gaps = 1 + (np.hypot(*(points[ones] - points[others]).T) < radius / 4)
-    own = np.arange(cells)
-    ends = np.r_[ones, others, own], np.r_[others, ones, own]
-    return pyfap.ChannelProblem(coo_array((np.r_[gaps, gaps, np.full(cells, 3)], ends)), 6)
-
+from bench.instances import cellular, radio_links
 
 CASES: dict[str, Callable[[], Any]] = {
     "span": partial(cellular, 1_000),
     "span-x10": partial(cellular, 10_000),
+    "interference": partial(cellular, 700, 4, 150, 40),
+    "interference-x10": partial(cellular, 7_000, 4, 150, 40),
+    "links": partial(radio_links, 458),
+    "links-x10": partial(radio_links, 4_580),
+    "tree": partial(pyfap.random_tree_problem, 1_000, side=10**6, seed=1),
+    "tree-x10": partial(pyfap.random_tree_problem, 10_000, side=10**6, seed=1),
+    "path": partial(pyfap.random_tree_problem, 1_000, 2, side=10**6, seed=1),
+    "path-x10": partial(pyfap.random_tree_problem, 10_000, 2, side=10**6, seed=1),
+    "subsets": partial(pyfap.random_subset_problem, 40, 160, seed=1),
+    "subsets-x10": partial(pyfap.random_subset_problem, 200, 500, seed=1),
 }
 
 
@@ -43,7 +37,7 @@ def measure(name: str, seconds: float) -> str:
     sizes = repr(problem).split(": ")[1].rpartition(",")[0]
     return (
         f"| {name} | {sizes} | {built:.2f} | {first} | {result.seconds:.2f} "
-        f"| {result.objective} | {result.bound} | {result.status} | {megabytes} |"
+        f"| {result.objective:.8g} | {result.bound} | {result.status} | {megabytes} |"
     )
 
 

@@ -115,21 +115,20 @@ TARGET static int32_t NAME(count_near)(const int32_t *plan, const int32_t *other
     return near;
 }
 
-TARGET FAP_INLINE void NAME(radiate)(int32_t *restrict below, int32_t *restrict at,
-                                     int32_t *restrict above, const int32_t *restrict amounts,
-                                     int32_t length, const int sign) {
-    for (int32_t i = 0; i < (length & ~15); i++) {
-        below[i] += sign * amounts[length + i];
-        at[i] += sign * amounts[i];
-        above[i] += sign * amounts[length + i];
+TARGET static void NAME(radiate)(int32_t *row, int32_t pitch, const int32_t *columns,
+                                 const int32_t *amounts, int32_t count, int32_t sign) {
+    for (int32_t block = 0; block < count; block++, amounts += 32) {
+        int32_t *at = row + columns[block];
+        if (sign > 0) {
+            NAME(add_block)(at - pitch, amounts + 16, 1);
+            NAME(add_block)(at, amounts, 1);
+            NAME(add_block)(at + pitch, amounts + 16, 1);
+        } else {
+            NAME(add_block)(at - pitch, amounts + 16, -1);
+            NAME(add_block)(at, amounts, -1);
+            NAME(add_block)(at + pitch, amounts + 16, -1);
+        }
     }
-}
-
-TARGET static void NAME(move_interference)(int32_t *table, int32_t stride, const int32_t *amounts,
-                                           int32_t length, int32_t source, int32_t target) {
-    int32_t *from = table + source * stride, *to = table + target * stride;
-    NAME(radiate)(from - stride, from, from + stride, amounts, length, -1);
-    NAME(radiate)(to - stride, to, to + stride, amounts, length, 1);
 }
 
 TARGET static void NAME(add_rows)(int32_t *restrict out, const int32_t *one, const int32_t *other,
@@ -178,5 +177,5 @@ static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
     NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
     NAME(least_sum),
-    NAME(count_near), NAME(move_interference), NAME(add_rows), NAME(list_at_most),
+    NAME(count_near), NAME(radiate), NAME(add_rows), NAME(list_at_most),
 };

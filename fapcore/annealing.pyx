@@ -13,7 +13,8 @@ from fapcore.interference cimport Interference
 from fapcore.network cimport Network
 from fapcore.vector cimport Loops, loops, padded
 
-from fapcore._arrays import aligned_zeros, integers, within
+from fapcore._arrays import aligned_zeros, integers, offsets, within
+from fapcore.forests import kruskal
 
 # In a table entry, interference, penalties, noise and the price of a change each stay below FULL.
 cdef i32 FULL = 1 << 27
@@ -44,8 +45,8 @@ cdef class CellAnnealing:
     cdef i32[::1] soft  # interference, with a row for each channel and a spare one at each end
     cdef i32[::1] penalty, closed  # with a row for each cell, and for each mask
     cdef i32[::1] noise, costs, options, earlier, chosen, leaving
-    cdef i32[:, ::1] amounts  # co and adjacent, by arc
-    cdef i32[::1] dense  # the same as two full rows for each cell, or None
+    cdef i32[::1] column  # of each cell in soft
+    cdef i32[::1] first_block, block_column, amounts  # what a cell adds to soft, 16 columns a block
     cdef i64[:, ::1] sums
     cdef double[::1] gumbel
     cdef u8[:, ::1] keep
@@ -79,16 +80,21 @@ cdef class CellAnnealing:
         self.chosen, self.leaving = np.zeros((2, demand.max(initial=0) + 1), np.int32)
 
     cdef lay_out_amounts(self):
+        """Cells that interfere most get neighbouring columns, so that a move touches few blocks."""
         cdef Interference interference = self.interference
-        cdef i64 cells = self.network.cells, length = padded(cells)
-        amounts = np.rint(np.column_stack((interference.co, interference.adjacent)) * self.scale)
-        self.amounts, self.dense, self.pitch = amounts.astype(np.int32), None, length | 16
-        # A vector add costs about a tenth of a scattered one.
-        if cells <= 4000 and cells * cells <= 20 * len(amounts):
-            self.dense = aligned_zeros(2 * cells * length, np.int32)
-            tails = np.repeat(np.arange(cells), np.diff(interference.starts))
-            rows = np.asarray(self.dense).reshape(cells, 2, length)
-            np.add.at(rows, (tails, slice(None), np.asarray(interference.heads)), self.amounts)
+        cells, heads = self.network.cells, np.asarray(interference.heads)
+        tails = np.repeat(np.arange(cells), np.diff(interference.starts))
+        strongest = np.argsort(-np.add(interference.co, interference.adjacent), kind="stable")
+        column = np.argsort(kruskal(cells, np.column_stack((tails, heads))[strongest])[2])
+        blocks, block = np.unique(tails << 32 | column[heads] & ~15, return_inverse=True)
+        within(len(blocks), "the number of blocks of interference", 0, 2**25)
+        self.column, self.pitch = column.astype(np.int32), padded(cells) | 16
+        self.first_block = offsets(np.bincount(blocks >> 32, minlength=cells))
+        self.block_column = np.append(blocks & 0xFFFFFFFF, 0).astype(np.int32)
+        self.amounts = amounts = aligned_zeros(32 * len(blocks) + 1, np.int32)
+        places = 32 * block + (column[heads] & 15)
+        scaled = np.rint(np.array([interference.co, interference.adjacent]) * self.scale)
+        np.add.at(amounts, np.array([places, places + 16]), scaled.astype(np.int32))
 
     def reset(self, plan, i32 low, i32 high):
         """Continue from a plan within low..high. Cells that it does not serve well are redrawn."""
@@ -195,7 +201,7 @@ cdef class CellAnnealing:
         return cell * self.stride + self.margin + at
 
     cdef inline i32* heard(self, i32 cell, i32 at) noexcept nogil:
-        return &self.soft[(at + 1) * self.pitch + cell]
+        return &self.soft[(at + 1) * self.pitch + self.column[cell]]
 
     cdef inline const i32* closed_row(self, i32 cell) noexcept nogil:
         return &self.closed[self.network.mask_of[cell] * self.stride]
@@ -221,13 +227,11 @@ cdef class CellAnnealing:
             memcpy(&self.best[0], &self.channel[0], self.network.transmitters * sizeof(i32))
 
     cdef inline void radiate(self, i32 cell, i32 at, i32 sign) noexcept nogil:
-        cdef i32 arc
-        cdef i32* entry
-        for arc in range(self.interference.starts[cell], self.interference.starts[cell + 1]):
-            entry = self.heard(self.interference.heads[arc], at)
-            entry[-self.pitch] += sign * self.amounts[arc, 1]
-            entry[0] += sign * self.amounts[arc, 0]
-            entry[self.pitch] += sign * self.amounts[arc, 1]
+        cdef i32 first = self.first_block[cell]
+        loops().radiate(
+            &self.soft[(at + 1) * self.pitch], self.pitch, &self.block_column[first],
+            &self.amounts[32 * first], self.first_block[cell + 1] - first, sign,
+        )
 
     cdef void enter(self, i32 cell, i32 at) noexcept nogil:
         self.soft_total += self.heard(cell, at)[0]
@@ -342,13 +346,12 @@ cdef class CellAnnealing:
             price = price + self.reach if self.reach >= 0 else CLOSED - FULL
             if not self.choose(demand, self.own_gap[cell], price):
                 return self.own_gap[cell] == 1
-        self.adopt(cell, &self.channel[first], demand, vector)
+        self.adopt(cell, &self.channel[first], demand)
         return True
 
-    cdef inline void adopt(self, i32 cell, i32* channels, i32 demand, const Loops* vector) noexcept nogil:
+    cdef inline void adopt(self, i32 cell, i32* channels, i32 demand) noexcept nogil:
         """Move the transmitters whose channel is not among the chosen; both lists are sorted."""
         cdef i32 old = 0, new = 0, left = 0, arriving = 0, place, source, target, arc
-        cdef i32 length = padded(self.network.cells)
         while old < demand or new < demand:
             if new == demand or (old < demand and channels[old] < self.chosen[new]):
                 self.leaving[left] = channels[old]
@@ -364,14 +367,8 @@ cdef class CellAnnealing:
             self.penalty_total += self.penalty[self.entry(cell, target)]
             self.penalty_total -= self.penalty[self.entry(cell, source)]
             self.changes += self.is_change(cell, target) - self.is_change(cell, source)
-            if self.dense is None:
-                self.radiate(cell, source, -1)
-                self.radiate(cell, target, 1)
-            else:
-                vector.move_interference(
-                    self.heard(0, 0), self.pitch, &self.dense[2 * cell * length], length, source,
-                    target,
-                )
+            self.radiate(cell, source, -1)
+            self.radiate(cell, target, 1)
             for arc in range(self.network.starts[cell], self.network.starts[cell + 1]):
                 self.charge(arc, source, -self.weight[arc])
                 self.charge(arc, target, self.weight[arc])

@@ -3,13 +3,13 @@ import numpy as np
 
 cimport cython
 
-from fapcore._random cimport shuffle
+from fapcore._random cimport shuffle, uniform
 from fapcore._types cimport i32, i64, u64
 from fapcore.costs cimport CostNetwork
 from fapcore.deadline cimport Deadline, expired
 from fapcore.vector cimport Loops, loops
 
-from fapcore._arrays import offsets
+from fapcore._arrays import offsets, within
 
 
 @cython.final
@@ -29,15 +29,9 @@ cdef class MessagePassing:
         self.messages = np.zeros(self.message_at[network.heads.shape[0]] + 1, np.int64)
         self.beliefs = np.array(network.unary)
         self.share, self.offers, self.sent, self.scratch = np.zeros((4, network.longest), np.int64)
-        self.order, self.rank = np.tile(np.arange(network.variables + 1, dtype=np.int32), (2, 1))
-        self.reorder()
-
-    def reorder(self):
-        """Visit the variables in a new random order from now on."""
-        cdef i32 place
-        shuffle(&self.state, &self.order[0], self.network.variables)
-        for place in range(self.network.variables):
-            self.rank[self.order[place]] = place
+        self.order = np.arange(network.variables + 1, dtype=np.int32)
+        shuffle(&self.state, &self.order[0], network.variables)
+        self.rank = np.argsort(self.order).astype(np.int32)
 
     def run(self, i32 rounds=1, Deadline deadline=None):
         """Pass messages forward and back this many times, and return the best bound so far."""
@@ -96,8 +90,12 @@ cdef class MessagePassing:
             certain += least
         return certain
 
-    def decode(self, bint scramble=False):
-        """Fix the variables one by one, trusting the messages from those not yet fixed."""
+    def decode(self, double noise=0):
+        """Fix the variables one by one, trusting the messages from those not yet fixed.
+
+        With noise, the order is random and each value's cost gains up to that much.
+        """
+        within(noise, "noise", 0, 2.0**58)
         values = np.zeros(self.network.variables, np.int32)
         cdef i32[::1] out = values, order = np.array(self.order)
         cdef i64[::1] table = np.array(self.beliefs)
@@ -105,12 +103,13 @@ cdef class MessagePassing:
         cdef i32 place, variable, value, arc, head, first
         cdef i64* row
         with nogil:
-            if scramble:
+            if noise:
                 shuffle(&self.state, &order[0], self.network.variables)
             for place in range(self.network.variables - 1, -1, -1):
                 variable = order[place]
                 row = &table[self.network.rows[variable]]
                 for value in range(self.network.sizes[variable]):
+                    row[value] += <i64>(noise * uniform(&self.state))
                     if row[value] < row[out[variable]]:
                         out[variable] = value
                 for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):

@@ -51,9 +51,9 @@ cdef extern from "_vector_table.h":
         i32 (*count_near)(
             const i32* plan, const i32* others, const i32* gaps, i32 count, i32 channel
         ) noexcept nogil
-        # The table has a row a channel. Amounts are a co-channel row, then an adjacent one.
-        void (*move_interference)(
-            i32* table, i32 stride, const i32* amounts, i32 length, i32 source, i32 target
+        # Adds blocks of 16 co-channel amounts to a row, and 16 adjacent ones to the rows beside it.
+        void (*radiate)(
+            i32* row, i32 pitch, const i32* columns, const i32* amounts, i32 count, i32 sign
         ) noexcept nogil
         # Three rows plus a column, whose entries are `pitch` apart.
         void (*add_rows)(

@@ -101,13 +101,15 @@ class Annealer:
         return top, min(float(temperatures[level]), top / 6)
 
     def _cool(self, hot: float, cold: float, progress: Callable[[int], float]) -> Generator[None, None, float]:
-        """Returns the share of the cost that the final quench took off."""
-        step = 0
+        """Returns the share of the cost that came off below the cold end."""
+        step, before = 0, 0.0
         while (done := progress(step)) < 1:
-            yield from self._hold(hot * (cold / hot) ** done, soften=done < 0.97)
+            # It ends with a fast tail, for the weakly bound cells that are still moving.
+            main, tail = min(done / 0.92, 1), max(done - 0.92, 0) / 0.08
+            yield from self._hold(hot * (cold / hot) ** main / 6**tail, soften=done < 0.97)
+            before = before if tail else self.kernel.energy
             step += 1
-        before = self.kernel.energy
-        for factor in (0.7, 0.5, 0.3, 0.1, 0):
+        for factor in (0.3 if step < 50 else 0.1, 0.05, 0):
             yield from self._hold(cold * factor, soften=False)
         self._offer()
         return 1 - self.kernel.energy / before if before > 0 else 0.0
@@ -117,15 +119,19 @@ class Annealer:
         worker, last = self.worker, self.grid.channels - 1
         if self.scorer.objective != "span" or not worker.best:
             return 0, last
-        span = min(math.ceil(worker.upper) - 1, last)
-        best = worker.best.state
-        if self.scorer.change_cost:
-            span = min(span, round(np.ptp(best) + worker.rng.standard_t(2) * (1 + span / 50)))
+        best, rng = worker.best.state, worker.rng
+        widest = min(math.ceil(worker.upper) - 1, last)
+        least = max(self.windows.least_span, int(worker.bound) if not self.scorer.change_cost else 0)
+        # Mostly a small step down, sometimes a leap; with a price on changes, sometimes a step up.
+        now = min(int(np.ptp(best)), widest)
+        toward = widest if self.scorer.change_cost and rng.random() < 0.3 else least
+        span = now + round((toward - now) * rng.random() ** 4)
         lows = self.windows.starts(span) if self.grid.restricted else np.arange(last + 1 - span)
-        if span < self.windows.least_span or not lows.size:
+        if not lows.size:
             return None
-        near = best.min() + (np.ptp(best) - span) * worker.rng.random() + worker.rng.standard_t(1)
-        low = int(lows[np.abs(lows - near).argmin()])
+        channels = np.sort(best)
+        kept = np.searchsorted(channels, lows + span, "right") - np.searchsorted(channels, lows)
+        low = int(lows[np.argmax(kept + rng.exponential(0.3, len(lows)))])
         return low, min(low + span, last)
 
     def search(self) -> Search:
@@ -151,7 +157,7 @@ class Annealer:
             progress = _by_steps(length)
             if not (restarts or length >= LONGEST or share * GROWTH < (1 - begun) / 6):
                 progress = _to_the_end(worker)
-            if (yield from self._cool(top, cold, progress)) > 0.04 and length < 1000:
+            if (yield from self._cool(top, cold, progress)) > 0.08 and length < 1000:
                 cold = max(cold * 0.7, hot / 100)
             share = worker.spent - begun
             length = math.ceil(length * 1.03) if restarts else min(length * GROWTH, LONGEST)

@@ -36,10 +36,11 @@ def _conflict_free_searches(goal: Goal) -> Shares:
     grid, worker = goal.grid, goal.worker
     network = grid.network
     crowded = grid.demand.mean() >= HIGH_DEMAND
+    tiny = grid.transmitters <= 8
     colouring = network.widest == 1 and grid.masks.all()
     searches = [
         (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),
-        (0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
+        (10 if tiny else 0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
     ]
     if _fits_a_table(grid, goal.span):
         share = 0.1 if crowded else 0.3

@@ -13,15 +13,14 @@ from pyfap.csp.maxsat import MaxSat
 from pyfap.csp.model import CostModel, CostProblem
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 
-import os
-def P(n,d): return type(d)(os.environ.get(n,d))
 VISITS_A_STEP = 60_000  # to a variable, in annealing
 PAIRS_A_STEP = 10_000_000  # of values, in message passing
-TERMS_A_STEP = 40_000  # edges, in crossovers
-SMALL = 60  # variables; exact search then has a fair chance
+TERMS_A_STEP = 100_000  # edges, in crossovers
+SMALL = 60  # variables
+TINY_BITS = 40
 
 
 class Breeder:
@@ -40,7 +39,7 @@ class Breeder:
 
     def cross(self, betters: Array, others: Array) -> tuple[Array, Array]:
         worker = self.worker
-        return self.polish(fuse(self.model.network, betters, others, worker.seed(), worker.deadline, P('EFF',3)))
+        return self.polish(fuse(self.model.network, betters, others, worker.seed(), worker.deadline))
 
     def feed_best(self, members: Array) -> None:
         for member in members if self.worker.best else ():
@@ -82,66 +81,78 @@ def _restart(model: CostModel, worker: Worker) -> Search:
     breeder, size = Breeder(model, worker), 16.0
     while True:
         yield from breeder.evolve(worker.rng.integers(model.sizes, size=(int(size), len(model.sizes))))
-        size = min(size * 1.4, P('POP',300), 2 + 10_000_000 / len(model.sizes))
+        size = min(size * 1.4, 300, 2 + 10_000_000 / len(model.sizes))
+
+
+def _region(edges: Array, size: int, rng: "np.random.Generator") -> Array:
+    """Flags for a few tightly connected variables."""
+    (ones, others), wanted = edges.T, rng.integers(10, 80)
+    region = np.arange(size) == rng.integers(size)
+    for _ in range(12):
+        ties = np.bincount(ones, region[others], size) + np.bincount(others, region[ones], size)
+        rim = np.flatnonzero((ties > 0) & ~region)
+        nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)))
+        region[rim[nearest[: min(2 + region.sum() // 2, wanted - region.sum())]]] = True
+    return region
 
 
 def _rebuild(model: CostModel, worker: Worker) -> Search:
-    """Populations that differ from the best solution in one connected region."""
-    breeder, rng, size = Breeder(model, worker), worker.rng, len(model.sizes)
-    ones, others = model.network.edges.T
+    """Populations that differ from the best solution in one region."""
+    breeder, rng, edges = Breeder(model, worker), worker.rng, model.network.edges
     while True:
         if not worker.best:
             yield
             continue
-        region, wanted = np.arange(size) == rng.integers(size), rng.integers(10, P('REG',60))
-        for _ in range(12):
-            ties = np.bincount(ones, region[others], size) + np.bincount(others, region[ones], size)
-            rim = np.flatnonzero((ties > 0) & ~region)
-            nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)))
-            region[rim[nearest[: min(2 + region.sum() // 2, wanted - region.sum())]]] = True
-        members = np.tile(worker.best.state, (P('RP',30), 1))
+        region = _region(edges, len(model.sizes), rng)
+        members = np.tile(worker.best.state, (rng.integers(12, 50), 1))
         members[:, region] = rng.integers(model.sizes[region], size=(len(members), region.sum()))
         yield from breeder.evolve(members)
 
 
 def _anneal(model: CostModel, worker: Worker) -> Search:
-    """Cool from the dearest penalty to below the cheapest, for longer each time."""
+    """Reheat the best solution to one of the penalties, cool it, and cross the outcome with it."""
     table, breeder = CostTable(model.network, worker.seed()), Breeder(model, worker)
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
-    hot = min(0.4 * levels[-1], 2.0**54)
-    cold = min(levels[0] / 5, hot)
-    steps = 10 + round(4 * math.log(hot / cold))
-    size, visits, sweeps = len(model.sizes), 0, 2
+    cold, size, visits = min(levels[0] / 5, 2.0**50), len(model.sizes), 0
     while True:
-        schedule = np.geomspace(hot, cold, steps * -(-sweeps // 8))
-        for part in np.array_split(schedule, min(len(schedule), 1 + steps * sweeps * size // VISITS_A_STEP)):
-            table.anneal(part, min(sweeps, 8), None, worker.deadline)
-            visits += len(part) * (min(sweeps, 8) * size + 100)
+        hot = cold * 1.5 * (min(levels[-1] * 0.1, 2.0**54) / cold) ** worker.rng.random()
+        table.values = worker.best.state if worker.best else worker.rng.integers(model.sizes)
+        schedule = np.geomspace(hot, cold, 5 + round(6 * math.log(max(hot / cold, 1))))
+        for part in np.array_split(schedule, min(len(schedule), 1 + 4 * len(schedule) * size // VISITS_A_STEP)):
+            table.anneal(part, 4, None, worker.deadline)
+            visits += len(part) * (4 * size + 100)
             if visits >= VISITS_A_STEP:
                 visits = 0
                 yield
         breeder.feed_best(breeder.polish(table.values[None])[0])
-        sweeps += 1
+        visits += 10 * size
 
 
 def _pass_messages(model: CostModel, worker: Worker) -> Search:
-    """The bound, and solutions that follow it. It ends once it no longer pays."""
+    """The bound, and solutions that follow it. A bound far from them is no guide, so then it ends."""
     messages, breeder = MessagePassing(model.network, worker.seed()), Breeder(model, worker)
     pairs = int(model.sizes[model.network.edges].prod(axis=1).sum()) + 50 * len(model.sizes)
     rounds = min(max(PAIRS_A_STEP // (2 * pairs + 1), 1), 10)
-    decoded, bounds = [], [0]
+    bound, size = 0, 8
     while True:
-        bounds.append(messages.run(rounds, worker.deadline))
-        model.claim_bound(worker, bounds[-1])
-        decoded += [messages.decode(), messages.decode(scramble=True)]
-        breeder.feed_best(breeder.polish(np.array(decoded[-2:]))[0])
-        yield
-        if len(decoded) >= P('DP',16):
-            yield from breeder.evolve(np.array(decoded))
-            decoded = []
-            gain = bounds[-1] - bounds[-9]
-            if gain * P('QUIT',300) <= model.budget(worker) - bounds[-1] and len(bounds) > 16:
-                return
+        before = bound
+        for _ in range(8):
+            bound = messages.run(rounds, worker.deadline)
+            model.claim_bound(worker, bound)
+            breeder.feed_best(breeder.polish(messages.decode()[None])[0])
+            yield
+        gap = model.budget(worker) - bound
+        if gap > bound and gap > 100 * (bound - before):
+            return
+        if gap < 10 * (bound - before):
+            continue
+        members = []
+        for at in range(size):
+            members.append(messages.decode(min(gap, 2**57) * 10 ** worker.rng.uniform(-3.0, -1.0)))
+            if at % breeder.batch == breeder.batch - 1:
+                yield
+        yield from breeder.evolve(np.array(members))
+        size = min(2 * size, 128)
 
 
 def search(problem: CostProblem, worker: Worker) -> Search:
@@ -152,12 +163,18 @@ def search(problem: CostProblem, worker: Worker) -> Search:
     start = worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
     Breeder(model, worker).polish(start[None])
     yield
-    exact = isinstance(problem, MaxSat) or len(model.sizes) <= SMALL
-    searches = [
-        (P('MP',1.), _pass_messages(model, worker)),
-        (P('GA',1.), _restart(model, worker)),
-        (P('LNS',1.), _rebuild(model, worker)),
-        (P('SA',.2), _anneal(model, worker)),
-        (1 if exact or worker.best is None else 0.02, search_exactly(problem, worker)),
+    # Exact search has a fair chance on few variables, and it is the surest way to a valid solution.
+    exact = 1 if isinstance(problem, MaxSat) or len(model.sizes) <= SMALL or not worker.best else 0.02
+
+    def is_loose() -> bool:
+        """A weak bound marks dense clusters, which only a fresh population can rearrange."""
+        return worker.bound - model.offset < (worker.upper - model.offset) / 3
+
+    searches: list[tuple[Share, Search]] = [
+        (1, _pass_messages(model, worker)),
+        (lambda: 0.3 if is_loose() else 0.03, _restart(model, worker)),
+        (lambda: 0.2 if is_loose() else 1.5, _anneal(model, worker)),
+        (lambda: 1.5 if is_loose() else 0.2, _rebuild(model, worker)),
+        (10 if np.log2(model.sizes).sum() <= TINY_BITS else exact, search_exactly(problem, worker)),
     ]
     yield from interleave(worker, searches)

@@ -103,6 +103,9 @@ class MaxSat(CostProblem):
         picks = np.maximum.reduceat(runs(sizes)[1] * holds, np.cumsum(sizes) - sizes)
         return np.append(truth, picks).astype(np.int32)
 
+    def _tightened(self, state: Array) -> Array:
+        return self._state_of(state[: len(self.variables)])
+
     def _check(self, solution: Any) -> Report:
         entries, faults = entries_by_place(solution, self._labels)
         true = set()

@@ -116,6 +116,8 @@ class CostModel:
         """Hand in values with this kernel total, if they are valid and could be the best."""
         if total > self.budget(worker):
             return
+        if (tight := self.problem._tightened(values)) is not None:
+            values, total = tight, self.network.cost(tight)
         if self.exact:
             worker.offer(values, (int(total) >> self.exponent) + self.offset)
         elif (report := self.problem._check(self.problem._decode(values))).valid:
@@ -153,6 +155,10 @@ class CostProblem(Problem):
     @abstractmethod
     def _names(self, variables: Array) -> str:
         """These variables of the model, in the user's terms."""
+
+    def _tightened(self, state: Array) -> Array | None:
+        """If the model can overcharge this solution, its state that costs the true amount."""
+        return None
 
     def _stages(self, worker: Worker) -> Iterator[CostModel]:
         """The models that a method for cost must solve in turn."""

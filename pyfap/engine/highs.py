@@ -36,7 +36,7 @@ def whole_bound(bound: float) -> int:
 class LinearProgram:
     """Minimises costs over bounded columns. It can be changed and solved again from its basis."""
 
-    def __init__(self, costs: Array, upper: Any, deadline: Deadline, presolve: bool = False) -> None:
+    def __init__(self, costs: Array, upper: Any, deadline: Deadline) -> None:
         import highspy
 
         self._api = highspy
@@ -51,7 +51,8 @@ class LinearProgram:
         self.iterations = 0
         # A second HiGHS thread would hang a forked child; the default gap accepts wrong optima.
         self.configure(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
-        self.configure(presolve="on" if presolve else "off")
+        # Devex pricing starts faster, which counts in the many short solves from an old basis.
+        self.configure(presolve="off", simplex_dual_edge_weight_strategy=1)
         empty = self._sizes
         self._call(
             "addCols", len(costs), self.costs, self.lower, self.upper, 0, empty, empty, self._values

@@ -33,6 +33,8 @@ class Supervisor:
         """Return when the search ends or the run is stopped; exceptions come out unchanged."""
         thread = threading.Thread(target=self._guard, args=(search,), name="pyfap")
         try:
+            if self._ledger.record.best:
+                self._tell(self._ledger.record, improved=True)
             thread.start()
             self._watch()
         except KeyboardInterrupt:
@@ -43,7 +45,7 @@ class Supervisor:
             self._closed = True
             self._seen.release()
             self._ledger.on_improvement = lambda record: None
-            with suppress(RuntimeError):  # Ctrl-C came before the thread started
+            with suppress(RuntimeError):  # the thread has not started
                 thread.join(0 if self._ledger.stopped_by == "time" else GRACE_SECONDS)
         if self._failure:
             raise self._failure

@@ -8,7 +8,7 @@ from fapcore.network import MAX_SEPARATION
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
 from pyfap.engine.errors import InputError
 from pyfap.engine.pairs import Pairs, joined
-from pyfap.formats.table import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key, unguarded
+from pyfap.formats.table import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key
 from pyfap.formats.tokens import Place
 
 MOST_WRITTEN_CELLS = 2000
@@ -73,11 +73,11 @@ def _find_layout(sheet: Sheet) -> _Layout:
 def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
     """The cells in the order of the rows, and the column of each."""
     across = [] if layout.header is None else [
-        (unguarded(_cell(layout.header[1], at)), Place(sheet.source, layout.header[0], str(at + 1)))
+        (sheet.label(_cell(layout.header[1], at)), Place(sheet.source, layout.header[0], str(at + 1)))
         for at in layout.value_columns
     ]
     down = [] if layout.label_column is None else [
-        (unguarded(_cell(cells, layout.label_column)), Place(sheet.source, line, str(layout.label_column + 1)))
+        (sheet.label(_cell(cells, layout.label_column)), Place(sheet.source, line, str(layout.label_column + 1)))
         for line, cells in layout.body
     ]
     for entries, others in ((down, across), (across, down)):

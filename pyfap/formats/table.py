@@ -51,6 +51,10 @@ class Sheet:
             return "" if "." in marks else ","
         return "," if self.delimiter == ";" and not marks and any("," in it for it in cells if _GROUPED.fullmatch(it)) else "."
 
+    def label(self, text: str) -> str:
+        """Without the apostrophe that keeps a label in a CSV file from being run."""
+        return text[1:] if self.delimiter and text[:1] == "'" and _GUARDED.match(text) else text
+
     def number(self, text: str) -> int | float | None:
         """None if the text is no number, or could be two."""
         if text not in self._numbers:
@@ -120,7 +124,7 @@ class Row:
     def label(self, column: str) -> str:
         if not (text := self[column]):
             raise self.place(column).error("the label is empty")
-        return unguarded(text)
+        return self.table.sheet.label(text)
 
     def number(self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False) -> Any:
         return self.table.sheet.value(self[column], self.place(column), column, low, high, whole)
@@ -155,10 +159,6 @@ def channel_text(channels: Sequence[int | None]) -> str:
         else:
             runs.append(["*" if channel is None else channel])
     return " ".join("-".join(map(str, run)) for run in runs) or "none"
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text[:1] == "'" and _GUARDED.match(text) else text
 
 
 def _parse(text: str, delimiter: str, path: Path, first_line: int) -> Iterator[Line]:

@@ -47,7 +47,7 @@ def draw_chart(ax: Any, problem: Any, solution: Any, report: Report, changes: An
     ):
         if points:
             rows, places = zip(*points, strict=True)
-            ax.scatter(places, rows, area, colour, marker, linewidths=marker == "|", label=name, zorder=2)
+            ax.scatter(places, rows, area, colour, marker=marker, linewidths=int(marker == "|"), label=name, zorder=2)
     if spectrum := getattr(problem, "spectrum", None):
         for at in np.flatnonzero(np.diff(spectrum) > 1)[:200]:
             name = "not in the spectrum" * (not ax.patches)

@@ -11,8 +11,7 @@ from pyfap.subsets.bounds import prove
 from pyfap.subsets.model import SubsetModel
 from pyfap.subsets.problem import SubsetProblem
 
-import os
-HOT, COLD = float(os.environ.get('HOT',0.2)), float(os.environ.get('COLD',0.02))  # of the mean cost of a chosen edge
+HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge
 NODE_MOVES_A_STEP = 60_000
 
 

@@ -16,8 +16,7 @@ from pyfap.subsets.model import SubsetModel
 MOST_LP_ENTRIES = 1_000_000  # pairs of nodes, over all subsets
 MOST_SHARES = 100_000_000
 SHARES_A_STEP = 3_000_000
-import os
-MOST_CUTS = int(os.environ.get('MC',60))  # in one round
+MOST_CUTS = 30  # in one round
 
 
 def shared_costs(model: SubsetModel, worker: Worker) -> Search:

@@ -1,0 +1,76 @@
+import json
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+
+import pyfap
+from bench.instances import cellular
+from pyfap.engine import islands
+
+
+class Counted(pyfap.ChannelProblem):
+    pickled = 0
+
+    def __getstate__(self):
+        Counted.pickled += 1
+        return super().__getstate__()
+
+    def __reduce__(self):
+        return object.__new__, (pyfap.ChannelProblem,), self.__getstate__()
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(processes=True, **options) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+def run_and_kill(problem, executor, victim):
+    """Kill a worker after a round, and stop after some more work has been reported."""
+    seen, killed_at = [], []
+
+    def watch(progress):
+        seen.append(progress.objective)
+        if progress.evaluations > 1000 and not killed_at:
+            killed_at.append(progress.evaluations)
+            os.kill(victim, signal.SIGKILL)
+        return bool(killed_at) and progress.evaluations > 4 * killed_at[0]
+
+    result = pyfap.solve(problem, executor=executor, time_limit=100, seed=1, callback=watch)
+    assert (result.stopped_by, pyfap.check(problem, result).valid) == ("callback", True)
+    assert result.objective <= min(filter(None, seen))
+    return result
+
+
+def test_the_scheduler_flag(client, cli):
+    code, out, _ = cli("solve", "philadelphia:P3", "--scheduler", client.scheduler.address, "--time-limit", 100, "--json")
+    assert (code, json.loads(out)["status"], json.loads(out)["details"]["islands"]) == (0, "optimal", 2)
+
+
+def test_a_dask_worker_is_killed_in_mid_run(client):
+    run_and_kill(cellular(150, 3, 60, 30), client, min(client.run(os.getpid).values()))
+
+
+def test_a_broken_process_pool_leaves_the_rest_to_this_process():
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        result = run_and_kill(cellular(150, 3, 60, 30), pool, pool.submit(os.getpid).result())
+    assert result.details["islands"] == 0
+
+
+def test_the_problem_travels_once_to_each_worker():
+    problem = Counted(cellular(150, 3, 60).separation, 3)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        result = pyfap.solve(problem, executor=pool, iterations=8, seed=1)
+    assert (Counted.pickled, result.iterations) == (1, 8)
+
+
+def test_workers_forget_a_finished_run():
+    with ThreadPoolExecutor(2) as pool:
+        before = set(islands._harbours)
+        pyfap.solve(cellular(150, 3, 60, 30), executor=pool, iterations=4)
+    assert set(islands._harbours) <= before
