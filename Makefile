@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard fapcore/*.pyx fapcore/*.pxd fapcore/*.h) setup.py pyproject.toml
 
-.PHONY: demo test lint
+.PHONY: demo test lint sanitize packages
 
 demo: $(VENV)/.built
 	$(BIN)/pyfap solve philadelphia:P1
@@ -18,10 +18,17 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The tests on kernels with bounds checks, AddressSanitizer and UBSan. It builds in a copy.
+sanitize: $(VENV)/.dev
+	.ci/sanitize $(abspath $(BIN))/python
+
+# Builds the sdist and the wheel. Installs each, and the last commit, in a clean environment.
+packages:
+	.ci/packages $(PYTHON)
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-# make demo needs only the product. Once the tools are there, it reuses their build.
 $(VENV)/.built: $(KERNELS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@

@@ -9,7 +9,9 @@ from scipy.spatial import KDTree
 import pyfap
 
 
-def cellular(cells: int, demand: int = 6, neighbours: int = 212, channels: int | None = None) -> Any:
+def cellular(
+    cells: int, demand: int = 6, neighbours: int = 212, channels: int | None = None
+) -> Any:
     """Random cells in a square. With `channels`, only the nearest need a separation; the rest interfere."""
     points = np.random.default_rng(1).random((cells, 2))
     radius = (neighbours / cells / np.pi) ** 0.5
@@ -43,5 +45,9 @@ def radio_links(pairs: int, objective: str = "cost") -> Any:
     for one, other in near:
         for side in rng.permutation(4)[:3].tolist():
             distance = int(rng.exponential(70 if objective == "cost" else 15))
-            constraints.append((2 * one + side // 2, 2 * other + side % 2, ">", distance, int(rng.integers(1, 5))))
-    return pyfap.LinkProblem(dict.fromkeys(range(2 * pairs), band), constraints, objective=objective)
+            constraints.append(
+                (2 * one + side // 2, 2 * other + side % 2, ">", distance, int(rng.integers(1, 5)))
+            )
+    return pyfap.LinkProblem(
+        dict.fromkeys(range(2 * pairs), band), constraints, objective=objective
+    )

@@ -40,7 +40,9 @@ def hits(instance: Instance, result: pyfap.Result) -> bool:
 def row(instance: Instance, results: list[pyfap.Result], prove: bool) -> str:
     values = " ".join("-" if it.objective is None else f"{it.objective:.7g}" for it in results)
     bound = min((it.bound for it in results if it.bound is not None), default=float("nan"))
-    seconds = [it.seconds if prove or not hits(instance, it) else it.seconds_to_best or 0 for it in results]
+    seconds = [
+        it.seconds if prove or not hits(instance, it) else it.seconds_to_best or 0 for it in results
+    ]
     proofs = sum(it.status == "optimal" for it in results)
     return (
         f"| {instance.name} | {instance.value} | {values} | {bound:.7g} | {proofs} "
@@ -64,7 +66,9 @@ def main() -> None:
             seconds = given.seconds or SECONDS[suite]
             job = partial(run, method=given.method, seconds=seconds, prove=given.prove)
             chosen = instances(given.data, suite, given.only)
-            runs = [[pool.submit(job, it, seed + 1) for seed in range(given.seeds)] for it in chosen]
+            runs = [
+                [pool.submit(job, it, seed + 1) for seed in range(given.seeds)] for it in chosen
+            ]
             print(f"\n{suite}, {given.method}, {seconds} s\n")
             print("| instance | listed | by seed | bound | proofs | median s | most s |")
             print("|---|---|---|---|---|---|---|")

@@ -77,7 +77,9 @@ def _shuffle_variables(problem: Any, rng: np.random.Generator) -> Any:
         if isinstance(value, dict):
             arguments[name] = {new: value[old] for old, new in renamed.items() if old in value}
         elif isinstance(value, list):
-            arguments[name] = [(renamed[u], renamed[v], *rest) for u, v, *rest in _mixed(value, rng)]
+            arguments[name] = [
+                (renamed[u], renamed[v], *rest) for u, v, *rest in _mixed(value, rng)
+            ]
     return type(problem)(**arguments)
 
 
@@ -86,7 +88,9 @@ def shuffled(problem: Any, seed: int) -> Any:
     rng = np.random.default_rng(seed)
     if isinstance(problem, pyfap.MaxSat):
         names = [0, *(1 + rng.permutation(len(problem.variables))).tolist()]
-        clauses, weights = zip(*_mixed(zip(problem.clauses, problem.weights, strict=True), rng), strict=True)
+        clauses, weights = zip(
+            *_mixed(zip(problem.clauses, problem.weights, strict=True), rng), strict=True
+        )
         renamed = [[names[abs(it)] * (1 if it > 0 else -1) for it in clause] for clause in clauses]
         return pyfap.MaxSat(renamed, weights, variables=len(problem.variables))
     if isinstance(problem, pyfap.LinkProblem | pyfap.PartialCSP):

@@ -11,13 +11,13 @@ import numpy as np
 import pyfap
 from bench.baselines import channels, csp, fixed_spectrum, networks
 from bench.instances import radio_links
+from fapcore.clique import CliqueSearch, smallest_last
 from fapcore.cost_table import one_opt
 from fapcore.delta_fitness import DeltaFitness
-from fapcore.tree_codes import TreeRepair, decode_pruefer
-from pyfap.trees.candidates import cost_matrix
-from fapcore.clique import CliqueSearch, smallest_last
 from fapcore.greedy import assign_greedy
 from fapcore.ordinal import decode_ordinal, gene_limits
+from fapcore.tree_codes import TreeRepair, decode_pruefer
+from pyfap.trees.candidates import cost_matrix
 
 Cases = tuple[Callable[[], Any], Callable[[], Any]]
 
@@ -64,7 +64,9 @@ def delta_fitness(rng: np.random.Generator, scale: float) -> Cases:
     """Moves on Hao and Dorne's largest shape."""
     grid = pyfap.planted_network(30, 300, 60, seed=1)._grid
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(grid.transmitters)]
-    for (one, other), gap in zip(*(part.tolist() for part in grid.network.transmitter_pairs()), strict=True):
+    for (one, other), gap in zip(
+        *(part.tolist() for part in grid.network.transmitter_pairs()), strict=True
+    ):
         neighbours[one].append((other, gap))
         neighbours[other].append((one, gap))
     plan, moves = rng.integers(30, size=600), rng.integers((600, 30), size=(int(10_000 * scale), 2))
@@ -99,7 +101,9 @@ def determinant_repair(rng: np.random.Generator, scale: float) -> Cases:
     genes = rng.integers(80, size=(int(1000 * scale), 79), dtype=np.int32)
     kernel = TreeRepair(costs, [1] * 80, [3] * 80)
     lists = costs.tolist(), np.argsort(costs, kind="stable")[:, :-1].tolist(), genes.tolist()
-    return lambda: networks.repair_determinant(*lists, 7), lambda: kernel.repair_determinant(genes, 7)
+    return lambda: networks.repair_determinant(*lists, 7), lambda: kernel.repair_determinant(
+        genes, 7
+    )
 
 
 def subset_repair(rng: np.random.Generator, scale: float) -> Cases:
@@ -110,10 +114,18 @@ def subset_repair(rng: np.random.Generator, scale: float) -> Cases:
     genes = (good & (rng.random((int(200 * scale), len(good))) < 0.97)).astype(np.int32)
     subsets = [np.flatnonzero(row).tolist() for row in model.members]
     lists = subsets, list(map(tuple, model.ends.tolist())), genes.tolist()
-    return lambda: networks.repair_subsets(30, *lists, 7), lambda: model.system.repair(genes, "sequential", 7)[0]
+    return lambda: networks.repair_subsets(30, *lists, 7), lambda: model.system.repair(
+        genes, "sequential", 7
+    )[0]
 
 
 WORKLOADS = [
-    ordinal_decoding, greedy_assignment, maximum_clique, delta_fitness, one_opt_search,
-    pruefer_decoding, determinant_repair, subset_repair,
+    ordinal_decoding,
+    greedy_assignment,
+    maximum_clique,
+    delta_fitness,
+    one_opt_search,
+    pruefer_decoding,
+    determinant_repair,
+    subset_repair,
 ]

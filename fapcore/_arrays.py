@@ -36,7 +36,7 @@ def integers(
     array = _shaped(values, name, shape, "iub")
     if array.size and not low <= int(array.min()) <= int(array.max()) <= high:
         raise ValueError(f"{name} must lie in {low}..{high}")
-    return np.array(array, dtype, order="C") if copy else np.require(array, dtype, "CA")
+    return np.array(array, dtype, order="C") if copy else np.require(array, dtype, ["C", "A"])
 
 
 def reals(

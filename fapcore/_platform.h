@@ -22,7 +22,6 @@ static inline double fap_now(void) {
 
 #ifdef __GNUC__
 #define fap_lowest_bit(word) __builtin_ctzll(word)
-#define fap_highest_bit(word) (63 - __builtin_clzll(word))
 #define fap_load_flag(flag) __atomic_load_n(flag, __ATOMIC_RELAXED)
 #define fap_set_flag(flag) __atomic_store_n(flag, 1, __ATOMIC_RELAXED)
 #define FAP_INLINE static inline __attribute__((always_inline))
@@ -30,11 +29,6 @@ static inline double fap_now(void) {
 static inline int fap_lowest_bit(uint64_t word) {
     int bit = 0;
     while (!(word >> bit & 1)) bit++;
-    return bit;
-}
-static inline int fap_highest_bit(uint64_t word) {
-    int bit = 63;
-    while (!(word >> bit & 1)) bit--;
     return bit;
 }
 #define fap_load_flag(flag) (*(volatile int *)(flag))

@@ -54,27 +54,25 @@ TARGET FAP_INLINE uint64_t NAME(extract)(uint64_t word, uint64_t mask) {
 
 TARGET static void NAME(expand_word)(FapSmallSearch *search, uint64_t candidates, uint64_t clique,
                                      int32_t size) {
-    uint64_t left = candidates, classes[64];
-    int32_t colour = 0, listed = 0;
+    uint64_t left = candidates, open = candidates;
+    int32_t count = fap_count_bits(candidates), colour = 1, vertices[64], colours[64];
     search->branches++;
     if (size > search->size) search->size = size, search->clique = clique;
-    for (int32_t slack = search->size - size; left;) {
-        uint64_t before = left, open = left;
-        do {
-            left ^= open & -open;
-            open &= search->apart[fap_lowest_bit(open)];
-        } while (open);
-        classes[listed] = before ^ left;
-        listed += ++colour > slack;
+    if (size + count <= search->size) return;
+    /* One loop without branches over all classes: their lengths cannot be predicted. */
+    for (int32_t i = 0; i < count; i++) {
+        int32_t vertex = vertices[i] = fap_lowest_bit(open);
+        colours[i] = colour;
+        left ^= open & -open;
+        open &= search->apart[vertex];
+        uint64_t is_full = -(uint64_t)(open == 0);
+        colour -= (int32_t)is_full;
+        open |= left & is_full;
     }
-    for (; listed--; colour--) {
-        for (uint64_t members = classes[listed]; members;) {
-            if (size + colour <= search->size) return;
-            int vertex = fap_highest_bit(members);
-            uint64_t bit = (uint64_t)1 << vertex;
-            members ^= bit, candidates ^= bit;
-            NAME(expand_word)(search, candidates & ~search->apart[vertex], clique | bit, size + 1);
-        }
+    while (count-- && size + colours[count] > search->size) {
+        uint64_t bit = (uint64_t)1 << vertices[count];
+        candidates ^= bit;
+        NAME(expand_word)(search, candidates & ~search->apart[vertices[count]], clique | bit, size + 1);
     }
 }
 

@@ -99,7 +99,6 @@ cdef class CellAnnealing:
     def reset(self, plan, i32 low, i32 high):
         """Continue from a plan within low..high. Cells that it does not serve well are redrawn."""
         cdef Network network = self.network
-        cdef Interference interference = self.interference
         network.check_window(low, high)
         plan = network.checked_plan(plan)
         allowed = np.asarray(network.masks)[:, low:high + 1]
@@ -178,14 +177,14 @@ cdef class CellAnnealing:
             raise ValueError("call reset before run")
         cdef double heat = min(temperature, self.ceiling) * self.scale
         cdef const Loops* vector = loops()
-        cdef i32 place, cell, _sweep
+        cdef i32 place, cell, _turn
         with nogil:
             self.reach = <i32>(3 * heat)
-            for place in range(256):
+            for _turn in range(256):
                 self.gumbel[below(&self.state, NOISE)] = log(-log(uniform(&self.state)))
             for place in range(self.noise.shape[0]):
                 self.noise[place] = <i32>(heat * max(self.gumbel[place], -16))
-            for _sweep in range(sweeps):
+            for _turn in range(sweeps):
                 for cell in range(self.network.cells):
                     self.redraw(cell, vector)
                     # Under a limit on changes, few sweeps end within it.

@@ -50,16 +50,17 @@ cdef class CliqueSearch:
     """A search for the heaviest clique that can be run in slices.
 
     Nodes are taken in smallest-last order. Each is the root of one subproblem, made of its earlier
-    neighbours, so the bit matrices stay small on large sparse graphs.
+    neighbours, so the bit matrices stay small on large sparse graphs. A small graph has one matrix.
     """
     cdef readonly i64 weight  # of the best clique so far
     cdef readonly i64 branches
     cdef i32 nodes, root, depth, words, best_size
-    cdef bint weighted
+    cdef bint weighted, whole
+    cdef const i32* named  # the node behind each vertex of the subproblem
     cdef object order
     cdef i32[::1] starts, earlier  # each node's earlier neighbours, in order
     cdef i32[::1] local  # a node's number in the subproblem, or -1
-    cdef i32[::1] chosen, best, pending, members
+    cdef i32[::1] chosen, best, pending, members, identity
     cdef i64[::1] weights, local_weights, carried, residual
     cdef u64[::1] adjacent, scratch
     cdef u64[:, ::1] candidates  # by depth
@@ -80,7 +81,8 @@ cdef class CliqueSearch:
         keys = keys[np.diff(keys, prepend=-1) > 0]
         counts = np.bincount(keys >> 32, minlength=nodes)
         self.starts, self.earlier = offsets(counts), np.append(keys & 0xFFFFFFFF, 0).astype("i4")
-        cdef i64 size = counts.max(initial=0) + 2, words = (size + 63) // 64
+        self.whole = nodes <= 384 and 4 * len(keys) > nodes * nodes // 2
+        cdef i64 size = (nodes if self.whole else counts.max(initial=0)) + 2, words = (size + 63) // 64
         self.local = np.full(nodes + 1, -1, np.int32)
         self.chosen, self.best, self.pending, self.members = np.zeros((4, size), np.int32)
         self.local_weights, self.carried, self.residual = np.zeros((3, size), np.int64)
@@ -91,6 +93,9 @@ cdef class CliqueSearch:
         self.branch_vertex = np.zeros(size * (size + 1) // 2, np.int32)
         self.branch_bound = np.zeros(size * (size + 1) // 2, np.int64)
         self.colour_bound = self.bound_by_colours(size)
+        if self.whole:
+            self.identity = np.arange(nodes, dtype=np.int32)
+            self.lay_out(&self.identity[0], nodes)
 
     @property
     def clique(self):
@@ -138,23 +143,14 @@ cdef class CliqueSearch:
                         break
         return self.finished
 
-    cdef i64 open_root(self, const Loops* vector) noexcept nogil:
-        cdef i32 root = self.root, size = self.starts[root + 1] - self.starts[root]
-        cdef const i32* nodes = &self.earlier[self.starts[root]]
+    cdef i64 lay_out(self, const i32* nodes, i32 size) noexcept nogil:
+        """Make the bit matrix of these nodes, and return the work that it took."""
         cdef i32 vertex, other, arc
-        cdef i64 total = self.weights[root], work = size + 1
-        self.root += 1
-        for vertex in range(size):
-            self.local_weights[vertex] = self.weights[nodes[vertex]]
-            total += self.local_weights[vertex]
-        if total <= self.weight:
-            return work
-        self.words = size // 64 + 1 if size & 63 or not size else size // 64
+        cdef i64 work = 0
+        self.named, self.words = nodes, max((size + 63) // 64, 1)
         memset(&self.adjacent[0], 0, <i64>size * self.words * sizeof(u64))
-        memset(&self.candidates[0, 0], 0, self.words * sizeof(u64))
         for vertex in range(size):
-            self.local[nodes[vertex]] = vertex
-            set_bit(&self.candidates[0, 0], vertex)
+            self.local[nodes[vertex]], self.local_weights[vertex] = vertex, self.weights[nodes[vertex]]
             work += self.starts[nodes[vertex] + 1] - self.starts[nodes[vertex]]
             for arc in range(self.starts[nodes[vertex]], self.starts[nodes[vertex] + 1]):
                 other = self.local[self.earlier[arc]]
@@ -163,6 +159,22 @@ cdef class CliqueSearch:
                     set_bit(&self.adjacent[<i64>other * self.words], vertex)
         for vertex in range(size):
             self.local[nodes[vertex]] = -1
+        return work
+
+    cdef i64 open_root(self, const Loops* vector) noexcept nogil:
+        cdef i32 root = self.root, size = self.starts[root + 1] - self.starts[root], place
+        cdef const i32* nodes = &self.earlier[self.starts[root]]
+        cdef i64 total = self.weights[root], work = size + 1
+        self.root += 1
+        for place in range(size):
+            total += self.weights[nodes[place]]
+        if total <= self.weight:
+            return work
+        if not self.whole:
+            work += self.lay_out(nodes, size)
+        memset(&self.candidates[0, 0], 0, self.words * sizeof(u64))
+        for place in range(size):
+            set_bit(&self.candidates[0, 0], nodes[place] if self.whole else place)
         self.depth, self.carried[0], self.chosen[0] = 0, self.weights[root], root
         self.list_branches(vector)
         return work
@@ -180,7 +192,7 @@ cdef class CliqueSearch:
             self.candidates[depth + 1, word] = (
                 self.candidates[depth, word] & self.adjacent[<i64>vertex * self.words + word]
             )
-        self.chosen[depth + 1] = self.earlier[self.starts[self.root - 1] + vertex]
+        self.chosen[depth + 1] = self.named[vertex]
         self.carried[depth + 1] = self.carried[depth] + self.local_weights[vertex]
         self.branch_at[depth + 1] = top
         self.depth += 1
@@ -212,9 +224,9 @@ cdef class CliqueSearch:
         elif found:
             self.weight = self.best_size = depth + 1 + found
             for place in range(self.best_size):
-                self.best[place] = self.chosen[place] if place <= depth else self.earlier[
-                    self.starts[self.root - 1] + self.members[place - depth - 1]
-                ]
+                self.best[place] = (
+                    self.chosen[place] if place <= depth else self.named[self.members[place - depth - 1]]
+                )
 
     cdef i32 split_weights(self, i32 at, i64 slack) noexcept nogil:
         """Cover the weights with independent sets, each as heavy as its lightest member."""

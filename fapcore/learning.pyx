@@ -3,7 +3,7 @@ import numpy as np
 
 cimport cython
 
-from fapcore._clauses cimport BUDGET, FALSE, HEADER, OPEN, TRUE, ClauseStore, Event
+from fapcore._clauses cimport BUDGET, FALSE, HEADER, TRUE, ClauseStore, Event
 from fapcore._containers cimport heap_pop, heap_raise
 from fapcore._random cimport uniform
 from fapcore._types cimport i32, i64, u8, u64

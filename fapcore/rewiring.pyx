@@ -12,7 +12,7 @@ from fapcore._types cimport i32, i64, u64
 from fapcore.deadline cimport Deadline, expired
 from fapcore.subsets cimport SubsetSystem, closure
 
-from fapcore._arrays import integers, pack
+from fapcore._arrays import integers
 
 cdef i32 JOURNAL = 4096
 
@@ -39,10 +39,7 @@ cdef class Rewiring:
         if not system.connected(graph).all() or not system.edges:
             raise ValueError("the graph must connect every subset, and there must be an edge")
         self.system, self.state, self.words = system, seed, system.words
-        flags = np.zeros((system.nodes, system.subsets), bool)
-        owners = np.repeat(np.arange(system.subsets), np.diff(system.starts))
-        flags[np.asarray(system.listing)[:len(owners)], owners] = True
-        self.holders = pack(flags)
+        self.holders = system.holders
         self.marks = self.holders.shape[1]
         self.adjacent = np.zeros((system.nodes, self.words), np.uint64)
         self.side = np.zeros((system.edges, self.words), np.uint64)

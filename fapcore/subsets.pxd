@@ -12,6 +12,7 @@ cdef class SubsetSystem:
     cdef double[::1] cost
     cdef i32[:, ::1] edge_at  # by pair of nodes, or -1
     cdef u64[:, ::1] members  # by subset
+    cdef u64[:, ::1] holders  # by node, the subsets that hold it
     cdef i32[::1] starts, listing  # the same as lists
 
 

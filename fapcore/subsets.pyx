@@ -4,7 +4,7 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
-from fapcore._bits cimport count_bits, has_bit, set_bit
+from fapcore._bits cimport bit_of, count_bits, has_bit, set_bit
 from fapcore._random cimport below, shuffle
 from fapcore._types cimport i32, i64, u64
 from fapcore.deadline cimport Deadline, expired
@@ -28,6 +28,7 @@ cdef class SubsetSystem:
         if np.count_nonzero(edge_at >= 0) != 2 * len(pairs) or not flags.any(axis=1).all():
             raise ValueError("edges must be distinct, and each subset needs a node")
         self.edge_at, self.members = edge_at, pack(flags)
+        self.holders = pack(flags.T)
         self.words = self.members.shape[1]
         self.starts = offsets(flags.sum(axis=1))
         self.listing = np.append(np.nonzero(flags)[1], 0).astype(np.int32)
@@ -35,17 +36,14 @@ cdef class SubsetSystem:
     def connected(self, graph):
         """For each subset, whether the graph connects it."""
         cdef const i32[::1] genes = np.pad(integers(graph, "graph", (self.edges,), 0, 1), (0, 1))
-        cdef u64[:, ::1] sets = np.zeros((self.nodes + 2, self.words), np.uint64)
+        cdef Graph loaded = Graph(self)
         verdicts = np.zeros(self.subsets, np.int32)
         cdef i32[::1] out = verdicts
         cdef i32 subset
         with nogil:
-            load(self, &genes[0], &sets[2, 0] if self.nodes else NULL)
+            loaded.load(&genes[0])
             for subset in range(self.subsets):
-                out[subset] = closure(
-                    &sets[2, 0], &self.members[subset, 0], self.words,
-                    self.listing[self.starts[subset]], &sets[0, 0], &sets[1, 0],
-                )
+                out[subset] = loaded.reach(subset, self.listing[self.starts[subset]])
         return verdicts.astype(bool)
 
     def repair(self, graphs, order, u64 seed, Deadline deadline=None):
@@ -65,81 +63,124 @@ cdef class SubsetSystem:
         cdef bint shuffled = order == "random"
         cdef i32[:, ::1] rows = repaired
         cdef double[::1] total = costs
-        cdef u64[:, ::1] sets = np.zeros((self.nodes + 2, self.words), np.uint64)
-        cdef i32 row, turn, edge
-        cdef double cost
+        cdef Graph graph = Graph(self)
+        cdef i32 row, turn
         with nogil:
             for row in range(rows.shape[0]):
                 if row and expired(deadline):
                     break
-                load(self, &rows[row, 0], &sets[2, 0])
+                graph.load(&rows[row, 0])
+                graph.find_doubtful()
                 if shuffled:
                     shuffle(&seed, &turns[0], self.subsets)
                 for turn in range(self.subsets):
-                    if not connect(self, turns[turn], &rows[row, 0], &sets[0, 0], &seed):
+                    if has_bit(&graph.doubtful[0], turns[turn]) and not graph.connect(
+                        turns[turn], &rows[row, 0], &seed
+                    ):
                         break
                 else:
-                    cost = 0
-                    for edge in range(self.edges):
-                        if rows[row, edge]:
-                            cost += self.cost[edge]
-                    total[row] = cost
+                    total[row] = graph.cost
         return repaired, costs
 
 
-cdef inline void join(SubsetSystem system, i32 edge, u64* adjacent) noexcept nogil:
-    cdef i64 one = system.ends[edge, 0], other = system.ends[edge, 1]
-    set_bit(adjacent + one * system.words, other)
-    set_bit(adjacent + other * system.words, one)
+@cython.final
+@cython.internal
+cdef class Graph:
+    cdef SubsetSystem system
+    cdef double cost
+    cdef i32 size
+    cdef i32[::1] present
+    cdef u64[:, ::1] adjacent  # by node
+    cdef u64[:, ::1] origins, reached_in  # by word of subsets and by node
+    cdef u64[::1] reached, waiting, doubtful
 
+    def __cinit__(self, SubsetSystem system):
+        self.system, self.present = system, np.zeros(system.edges + 1, np.int32)
+        self.adjacent = np.zeros((system.nodes + 1, system.words), np.uint64)
+        self.reached, self.waiting = np.zeros((2, system.words), np.uint64)
+        self.doubtful = np.zeros(system.holders.shape[1], np.uint64)
+        self.origins, self.reached_in = np.zeros((2, len(self.doubtful), system.nodes), np.uint64)
+        cdef i32 subset
+        for subset in range(system.subsets):
+            self.origins[subset >> 6, system.listing[system.starts[subset]]] |= bit_of(subset)
 
-cdef void load(SubsetSystem system, const i32* genes, u64* adjacent) noexcept nogil:
-    cdef i32 edge
-    if system.nodes:
-        memset(adjacent, 0, <i64>system.nodes * system.words * sizeof(u64))
-    for edge in range(system.edges):
-        if genes[edge]:
-            join(system, edge, adjacent)
+    cdef inline void join(self, i32 edge) noexcept nogil:
+        cdef i32 one = self.system.ends[edge, 0], other = self.system.ends[edge, 1]
+        set_bit(&self.adjacent[one, 0], other)
+        set_bit(&self.adjacent[other, 0], one)
+        self.cost += self.system.cost[edge]
 
+    cdef void load(self, const i32* genes) noexcept nogil:
+        cdef i32* present = &self.present[0]
+        cdef i32 edge, size = 0
+        memset(&self.adjacent[0, 0], 0, <i64>self.system.nodes * self.system.words * sizeof(u64))
+        for edge in range(self.system.edges):
+            present[size] = edge
+            size += genes[edge]
+        self.size, self.cost = size, 0
+        for edge in range(size):
+            self.join(present[edge])
 
-cdef bint connect(SubsetSystem system, i32 subset, i32* genes, u64* sets, u64* state) noexcept nogil:
-    """Join a random node to a random one outside its closure, until the closure is the subset."""
-    cdef i32 words = system.words, size = system.starts[subset + 1] - system.starts[subset]
-    cdef const i32* nodes = &system.listing[system.starts[subset]]
-    cdef const u64* within = &system.members[subset, 0]
-    cdef u64* adjacent = sets + 2 * words
-    cdef i32 start, word, place, skip, edge
-    while not closure(adjacent, within, words, nodes[0], sets, sets + words):
-        start = nodes[below(state, size)]
-        if not has_bit(sets, start):
-            closure(adjacent, within, words, start, sets, sets + words)
-        skip = size
-        for word in range(words):
-            skip -= count_bits(sets[word])
-        skip, place = below(state, skip), 0
-        while has_bit(sets, nodes[place]) or skip:
-            skip -= not has_bit(sets, nodes[place])
-            place += 1
-        edge = system.edge_at[start, nodes[place]]
-        if edge < 0:
-            edge = any_way_out(system, nodes, size, sets, state)
-        if edge < 0:
-            return False
-        genes[edge] = 1
-        join(system, edge, adjacent)
-    return True
+    cdef void find_doubtful(self) noexcept nogil:
+        """Three sweeps over the edges, for 64 subsets at once, show most of them to be connected."""
+        cdef i32 word, step, node, edge, one, other
+        cdef u64* reached
+        cdef u64 both
+        for word in range(self.doubtful.shape[0]):
+            reached = &self.reached_in[word, 0]
+            for node in range(self.system.nodes):
+                reached[node] = self.origins[word, node]
+            for step in range(-2 * self.size, self.size):
+                edge = self.present[step + 2 * self.size if step < -self.size else max(step, ~step)]
+                one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
+                both = reached[one] | reached[other]
+                reached[one] = both & self.system.holders[one, word]
+                reached[other] = both & self.system.holders[other, word]
+            both = 0
+            for node in range(self.system.nodes):
+                both |= self.system.holders[node, word] & ~reached[node]
+            self.doubtful[word] = both
 
+    cdef inline bint reach(self, i32 subset, i32 start) noexcept nogil:
+        return closure(
+            &self.adjacent[0, 0], &self.system.members[subset, 0], self.system.words, start,
+            &self.reached[0], &self.waiting[0],
+        )
 
-cdef i32 any_way_out(
-    SubsetSystem system, const i32* nodes, i32 size, const u64* inside, u64* state
-) noexcept nogil:
-    """In a sparse graph the drawn pair may have no edge: draw among those that leave the closure."""
-    cdef i32 one, other, edge, chosen = -1, count = 0
-    for one in range(size):
-        for other in range(size if has_bit(inside, nodes[one]) else 0):
-            edge = system.edge_at[nodes[one], nodes[other]]
-            if edge >= 0 and not has_bit(inside, nodes[other]):
-                count += 1
-                if below(state, count) == 0:
-                    chosen = edge
-    return chosen
+    cdef bint connect(self, i32 subset, i32* genes, u64* state) noexcept nogil:
+        """Join a random node to a random one outside its closure, until that is the subset."""
+        cdef i32 size = self.system.starts[subset + 1] - self.system.starts[subset]
+        cdef const i32* nodes = &self.system.listing[self.system.starts[subset]]
+        cdef const u64* inside = &self.reached[0]
+        cdef i32 start, word, place, skip, edge
+        while not self.reach(subset, nodes[0]):
+            start = nodes[below(state, size)]
+            if not has_bit(inside, start):
+                self.reach(subset, start)
+            skip = size
+            for word in range(self.system.words):
+                skip -= count_bits(inside[word])
+            skip, place = below(state, skip), -1
+            while skip >= 0:
+                place += 1
+                skip -= not has_bit(inside, nodes[place])
+            edge = self.system.edge_at[start, nodes[place]]
+            if edge < 0:
+                edge = self.any_way_out(nodes, size, state)
+            if edge < 0:
+                return False
+            genes[edge] = 1
+            self.join(edge)
+        return True
+
+    cdef i32 any_way_out(self, const i32* nodes, i32 size, u64* state) noexcept nogil:
+        """In a sparse graph the drawn pair may have no edge: draw among those that leave."""
+        cdef i32 one, other, edge, chosen = -1, count = 0
+        for one in range(size):
+            for other in range(size if has_bit(&self.reached[0], nodes[one]) else 0):
+                edge = self.system.edge_at[nodes[one], nodes[other]]
+                if edge >= 0 and not has_bit(&self.reached[0], nodes[other]):
+                    count += 1
+                    if below(state, count) == 0:
+                        chosen = edge
+        return chosen

@@ -5,12 +5,64 @@ A determinant chromosome lists the parents of the nodes 1, 2, ...; node 0 is the
 import numpy as np
 
 cimport cython
+from libc.string cimport memset
 
+from fapcore._bits cimport lowest_bit
 from fapcore._containers cimport find_root
 from fapcore._random cimport below
-from fapcore._types cimport i32, u64
+from fapcore._types cimport i32, u8, u64
 
 from fapcore._arrays import integers, reals
+
+
+cdef inline u64 unmarked(const u8* last) noexcept nogil:
+    """A bit for each of 64 entries that is still 128. The product gathers eight top bits."""
+    cdef u64 bits = 0, word
+    cdef i32 part, entry
+    for part in range(8):
+        word = 0
+        for entry in range(8):
+            word |= <u64>last[8 * part + entry] << 8 * entry
+        bits |= ((word & 0x8080808080808080ULL) * 0x0002040810204081ULL) >> 56 << 8 * part
+    return bits
+
+
+cdef void decode_small(const i32* genes, i32 length, i32* out) noexcept nogil:
+    """For at most 128 nodes. The leaves are two words, so that no step needs a branch."""
+    cdef u8[128] last
+    cdef u64 freed, upper, empty
+    cdef i32 gene, node
+    memset(last, 128, 128)
+    for gene in range(length):
+        last[genes[gene]] = gene
+    cdef u64 low = unmarked(last), high = unmarked(&last[64])
+    for gene in range(length):
+        node, empty = genes[gene], -<u64>(low == 0)
+        out[2 * gene], out[2 * gene + 1] = lowest_bit(low | high & empty) + <i32>(64 & empty), node
+        freed, upper = <u64>(last[node] == gene) << (node & 63), -<u64>(node >> 6)
+        low, high = low & (low - 1) | freed & ~upper, high & (high + empty) | freed & upper
+    out[2 * length] = lowest_bit(low) if low else 64 + lowest_bit(high)
+
+
+cdef void decode_large(const i32* genes, i32 length, i32* pending, i32* out) noexcept nogil:
+    """One scan for leaves. A node that the scan has passed is taken at once when it becomes one."""
+    cdef i32 gene, node, leaf = 0, passed = 0
+    for gene in range(length):
+        pending[genes[gene]] += 1
+    while pending[leaf]:
+        passed = leaf = leaf + 1
+    for gene in range(length):
+        node = genes[gene]
+        out[2 * gene], out[2 * gene + 1] = leaf, node
+        pending[node] -= 1
+        if (pending[node] == 0) & (node < passed):
+            leaf = node
+        else:
+            passed += 1
+            while pending[passed]:
+                passed += 1
+            leaf = passed
+    out[2 * length] = leaf
 
 
 def decode_pruefer(genes):
@@ -20,29 +72,22 @@ def decode_pruefer(genes):
     cdef const i32[:, ::1] rows = integers(array, "genes", (None, None), 0, nodes - 1, copy=False)
     edges = np.empty((rows.shape[0], nodes - 1, 2), np.int32)
     cdef i32[:, :, ::1] out = edges
-    cdef i32[::1] pending = np.zeros(nodes, np.int32)
-    cdef i32 length = rows.shape[1], row, gene, node, leaf, passed
+    cdef i32[::1] scratch = np.zeros(nodes, np.int32)
+    cdef i32 length = rows.shape[1], row
     with nogil:
         for row in range(rows.shape[0]):
-            for gene in range(length):
-                pending[rows[row, gene]] += 1
-            # A node that the scan for leaves has passed is taken at once when it becomes one.
-            passed = leaf = 0
-            while pending[leaf]:
-                passed = leaf = leaf + 1
-            for gene in range(length):
-                node = rows[row, gene]
-                out[row, gene, 0], out[row, gene, 1] = leaf, node
-                pending[node] -= 1
-                if (pending[node] == 0) & (node < passed):
-                    leaf = node
-                else:
-                    passed += 1
-                    while pending[passed]:
-                        passed += 1
-                    leaf = passed
-            out[row, length, 0], out[row, length, 1] = leaf, length + 1
+            if length <= 126:
+                decode_small(&rows[row, 0] if length else NULL, length, &out[row, 0, 0])
+            else:
+                decode_large(&rows[row, 0], length, &scratch[0], &out[row, 0, 0])
+            out[row, length, 1] = length + 1
     return edges
+
+
+cdef inline i32 root_of(i32* sets, i32 node) noexcept nogil:
+    """Nearly every path has at most three steps, and taking them blindly beats guessing."""
+    cdef i32 root = sets[sets[sets[node]]]
+    return root if sets[root] == root else find_root(sets, root)
 
 
 @cython.final
@@ -71,8 +116,8 @@ cdef class TreeRepair:
         return self.near[node, below(state, ties) if ties > 1 else 0]
 
     cdef inline i32 nearest_outside(self, i32 node, i32* sets) noexcept nogil:
-        cdef i32 place = 0, own = find_root(sets, node)
-        while find_root(sets, self.near[node, place]) == own:
+        cdef i32 place = 0, own = root_of(sets, node)
+        while root_of(sets, self.near[node, place]) == own:
             place += 1
         return self.near[node, place]
 
@@ -84,29 +129,30 @@ cdef class TreeRepair:
         cdef i32* sets = &storage[0]
         cdef i32* closers = sets + self.nodes
         cdef i32* parents
-        cdef i32 row, node, one, other, cycles, cycle, rooted, mine, theirs
+        cdef i32 row, node, one, other, cycles, cycle, rooted, mine, theirs, nodes = self.nodes
         with nogil:
             for row in range(rows.shape[0]):
                 parents, rooted, cycles, sets[0] = &rows[row, 0], 0, 0, 0
-                for node in range(1, self.nodes):
+                for node in range(1, nodes):
                     rooted |= parents[node - 1] == 0
                     sets[node] = node
                 if not rooted:
                     parents[self.nearest(0, &seed) - 1] = 0
-                for node in range(1, self.nodes):
+                for node in range(1, nodes):
                     if parents[node - 1] == node:
                         parents[node - 1] = self.nearest(node, &seed)
                     # A node joins others only here, so until now it leads its own set.
-                    sets[node] = find_root(sets, parents[node - 1])
-                    closers[cycles] = node
-                    cycles += sets[node] == node
+                    one = sets[node] = root_of(sets, parents[node - 1])
+                    if one == node:
+                        closers[cycles] = node
+                        cycles += 1
                 for cycle in range(cycles):
                     one, other = closers[cycle], parents[closers[cycle] - 1]
                     mine, theirs = self.nearest_outside(one, sets), self.nearest_outside(other, sets)
                     if self.cost[other, theirs] < self.cost[one, mine]:
                         one, mine = other, theirs
                     parents[one - 1] = mine
-                    sets[find_root(sets, one)] = find_root(sets, mine)
+                    sets[root_of(sets, one)] = root_of(sets, mine)
         return repaired
 
     def repair_degrees(self, genes, u64 seed, bint heuristic=False):
@@ -152,6 +198,14 @@ cdef class TreeRepair:
         """A gene to take from a node with too many edges, or to give to one with too few."""
         cdef bint surplus = degree[node] > self.high[node]
         cdef i32 gene, chosen = -1, count = 0
+        if surplus and not heuristic:
+            count = degree[node] - (node > 0 or length < self.nodes - 1)
+            count = below(state, count) if count else length
+            for gene in range(length):
+                count -= code[gene] == node
+                if count < 0:
+                    return gene
+            return -1
         for gene in range(length):
             if code[gene] != node if surplus else (
                 degree[code[gene]] <= self.low[code[gene]]
@@ -170,6 +224,10 @@ cdef class TreeRepair:
         self, const i32* degree, i32 gene, i32 length, bint heuristic, u64* state
     ) noexcept nogil:
         cdef i32 place, node, chosen = -1, count = 0
+        for place in range(0 if heuristic else 8):  # most nodes have room, so a guess is quickest
+            node = below(state, self.nodes)
+            if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):
+                return node
         for place in range(self.nodes):
             node = self.near[gene + 1, place]
             if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):

@@ -3,9 +3,9 @@
 from pyfap.channels.clique import max_clique
 from pyfap.channels.clique_ga import CliqueGA
 from pyfap.channels.conflict_ea import ConflictEA
-from pyfap.channels.planted import planted_colouring, planted_network
 from pyfap.channels.greedy import Greedy
 from pyfap.channels.hexagonal import hexagonal_network
+from pyfap.channels.planted import planted_colouring, planted_network
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.crossover_ga import CrossoverGA, crossover
 from pyfap.csp.maxsat import MaxSat
@@ -18,9 +18,9 @@ from pyfap.engine.result import Progress, Result
 from pyfap.formats.problems import read
 from pyfap.formats.solutions import read_solution, write_solution
 from pyfap.formats.writing import write
-from pyfap.plot.figure import plot
 from pyfap.links.problem import LinkProblem
 from pyfap.methods import Auto
+from pyfap.plot.figure import plot
 from pyfap.solve import check, solve
 from pyfap.subsets.generators import random_subset_problem
 from pyfap.subsets.prisner import Prisner1, Prisner2
@@ -35,24 +35,38 @@ __all__ = [
     "Auto",
     "ChannelProblem",
     "CliqueGA",
-    "CrossoverGA", "LinkProblem", "MaxSat", "PartialCSP", "crossover",
-    "ConflictEA", "planted_colouring", "planted_network",
-    "Prisner1", "Prisner2", "SubsetProblem", "RepairGA", "TreeProblem", "TreeGA", "random_subset_problem", "random_tree_problem",
-    "plot", "write",
+    "ConflictEA",
+    "CrossoverGA",
     "Greedy",
     "InputError",
     "Interrupted",
+    "LinkProblem",
+    "MaxSat",
     "Method",
+    "PartialCSP",
+    "Prisner1",
+    "Prisner2",
     "Problem",
     "Progress",
+    "RepairGA",
     "Report",
     "Result",
+    "SubsetProblem",
+    "TreeGA",
+    "TreeProblem",
     "Violation",
     "check",
+    "crossover",
     "hexagonal_network",
     "max_clique",
+    "planted_colouring",
+    "planted_network",
+    "plot",
+    "random_subset_problem",
+    "random_tree_problem",
     "read",
     "read_solution",
     "solve",
+    "write",
     "write_solution",
 ]

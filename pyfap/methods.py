@@ -26,7 +26,7 @@ from pyfap.trees import auto as trees
 from pyfap.trees.problem import TreeProblem
 from pyfap.trees.tree_ga import TreeGA
 
-_SEARCHES: dict[type[Problem], Callable[[Any, Worker], Search]] = {
+_SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
     ChannelProblem: channels.search,
     LinkProblem: links.search,
     CostProblem: csp.search,
@@ -49,7 +49,20 @@ class Auto(Method):
         return search(problem, worker)
 
 
-METHODS: dict[str, type[Method]] = {method.name: method for method in (Auto, Greedy, CliqueGA, ConflictEA, CrossoverGA, TreeGA, RepairGA, Prisner1, Prisner2)}
+METHODS: dict[str, type[Method]] = {
+    method.name: method
+    for method in (
+        Auto,
+        Greedy,
+        CliqueGA,
+        ConflictEA,
+        CrossoverGA,
+        TreeGA,
+        RepairGA,
+        Prisner1,
+        Prisner2,
+    )
+}
 
 
 def method_named(name: Any, parameters: dict[str, Any]) -> Method:

@@ -17,7 +17,9 @@ DEFAULT_SECONDS = 10.0
 
 def _ensure_problem(problem: Any) -> None:
     if not isinstance(problem, Problem):
-        raise InputError(f"problem is {shown(problem)}, expected a problem such as pyfap.read gives")
+        raise InputError(
+            f"problem is {shown(problem)}, expected a problem such as pyfap.read gives"
+        )
 
 
 def solve(
@@ -87,7 +89,17 @@ def solve(
     if isinstance(method, Auto) and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
-        problem, method, time_limit, iterations, target, seed, threads, initial, callback, executor, started
+        problem,
+        method,
+        time_limit,
+        iterations,
+        target,
+        seed,
+        threads,
+        initial,
+        callback,
+        executor,
+        started,
     )
     return run.execute()
 

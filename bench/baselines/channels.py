@@ -13,7 +13,9 @@ def decode_ordinal(population: list[list[int]], sizes: list[int]) -> list[list[i
         for gene in genes[:parts]:
             part = waiting.pop(gene)
             left = list(range(starts[part], starts[part + 1]))
-            order += [left.pop(rank) for rank in genes[parts + starts[part] : parts + starts[part + 1]]]
+            order += [
+                left.pop(rank) for rank in genes[parts + starts[part] : parts + starts[part + 1]]
+            ]
         orders.append(order)
     return orders
 

@@ -11,7 +11,9 @@ def one_opt(unary: Rows, arcs: list[list[tuple[int, Rows]]], population: Rows) -
         before, values[variable] = values[variable], value
         for other, costs in arcs[variable]:
             if before < 0:
-                table[other] = [old + new for old, new in zip(table[other], costs[value], strict=True)]
+                table[other] = [
+                    old + new for old, new in zip(table[other], costs[value], strict=True)
+                ]
             else:
                 rows = zip(table[other], costs[value], costs[before], strict=True)
                 table[other] = [old + new - gone for old, new, gone in rows]

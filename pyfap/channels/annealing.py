@@ -100,7 +100,9 @@ class Annealer:
         top = float(temperatures[hot]) * (0.3 if self.pliable else 0.85)
         return top, min(float(temperatures[level]), top / 6)
 
-    def _cool(self, hot: float, cold: float, progress: Callable[[int], float]) -> Generator[None, None, float]:
+    def _cool(
+        self, hot: float, cold: float, progress: Callable[[int], float]
+    ) -> Generator[None, None, float]:
         """Returns the share of the cost that came off below the cold end."""
         step, before = 0, 0.0
         while (done := progress(step)) < 1:
@@ -121,7 +123,9 @@ class Annealer:
             return 0, last
         best, rng = worker.best.state, worker.rng
         widest = min(math.ceil(worker.upper) - 1, last)
-        least = max(self.windows.least_span, int(worker.bound) if not self.scorer.change_cost else 0)
+        least = max(
+            self.windows.least_span, int(worker.bound) if not self.scorer.change_cost else 0
+        )
         # Mostly a small step down, sometimes a leap; with a price on changes, sometimes a step up.
         now = min(int(np.ptp(best)), widest)
         toward = widest if self.scorer.change_cost and rng.random() < 0.3 else least
@@ -148,7 +152,9 @@ class Annealer:
                 continue
             begun = worker.spent
             # Once a given plan has beaten a whole run, warm it up instead of melting it.
-            warm = self.scorer.baseline or (worker.hint is not None and length > FIRST_LENGTH and self._hint_leads())
+            warm = self.scorer.baseline or (
+                worker.hint is not None and length > FIRST_LENGTH and self._hint_leads()
+            )
             self._restart(worker.best.state if worker.best else self.start, *window)
             top = hot * (cold / hot) ** (worker.rng.random() * 0.6 if warm else 0)
             if self.pliable:
@@ -163,4 +169,5 @@ class Annealer:
             length = math.ceil(length * 1.03) if restarts else min(length * GROWTH, LONGEST)
 
     def _hint_leads(self) -> bool:
-        return self.worker.best is not None and np.array_equal(self.worker.best.state, self.worker.hint)  # type: ignore[arg-type]
+        best, hint = self.worker.best, self.worker.hint
+        return best is not None and hint is not None and np.array_equal(best.state, hint)

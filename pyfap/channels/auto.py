@@ -43,7 +43,7 @@ def _conflict_free_searches(goal: Goal) -> Shares:
         (10 if tiny else 0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
     ]
     if _fits_a_table(grid, goal.span):
-        share = 0.1 if crowded else 0.3
+        share = 0.1 if crowded else 0.3 if grid.demand.max() == 1 else 1.5
         searches.append((share, fit(goal, lambda: WeightingSearch(network, worker.seed()))))
         if colouring:
             searches.append((1, fit(goal, lambda: MemeticColouring(grid, worker))))
@@ -93,7 +93,10 @@ def search(problem: ChannelProblem, worker: Worker) -> Search:
     else:
         annealing = Annealer(scorer, windows, start).search()
         yield next(annealing)
-        searches += [(1, annealing), (1 if grid.transmitters <= 25 else 0.1, enumerate_plans(scorer))]
+        searches += [
+            (1, annealing),
+            (1 if grid.transmitters <= 25 else 0.1, enumerate_plans(scorer)),
+        ]
         if not scorer.baseline:
             searches.append((2, _first_valid_plan(Goal(grid, windows, worker, plan, scorer.offer))))
         if not scorer.baseline and problem.objective == "violations":

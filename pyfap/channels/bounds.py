@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from fapcore.clique import CliqueSearch
+from pyfap.channels.flow_bound import flow_bound
 from pyfap.channels.grid import Grid
 from pyfap.channels.path_bound import PathProgram
 from pyfap.channels.windows import Windows
@@ -17,6 +18,7 @@ SLICE = 10_000_000
 MOST_CLIQUE_SLICES = 300
 MOST_PATH_CLIQUES = 60
 LARGEST_PATH_CLIQUE = 80
+LARGEST_REGION = 20
 
 
 def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
@@ -115,13 +117,43 @@ def _promising_cliques(grid: Grid, worker: Worker) -> Iterator[Array]:
         yield np.sort(np.append(around[search.clique], centre))
 
 
-def span_bounds(grid: Grid, worker: Worker, best: list[tuple[float, Array]] | None = None) -> Search:
-    """Clique bounds, then path bounds. `best` collects each path bound with its groups."""
+def _regions(found: list[tuple[int, Array, Array]]) -> Iterator[tuple[Array, int]]:
+    """The best cliques with ever more cells tracked, then unions of cliques that overlap."""
+    found = sorted(found, key=lambda entry: -entry[0])
+    for tracked in (1, 2, 3):
+        for _, clique, kept in found[:3]:
+            yield from ((region, tracked) for region in (kept, clique))
+    rivals = [clique for span, clique, _ in found if span >= 0.98 * found[0][0]]
+    for region in rivals[:3]:
+        for cliques in (2, 3, 4):
+            if others := [it for it in rivals if not np.isin(it, region).all()]:
+                region = min((np.union1d(region, it) for it in others), key=len)
+                yield region, cliques
+
+
+def _flow_bounds(grid: Grid, worker: Worker, found: list[tuple[int, Array, Array]]) -> Search:
+    seen = set()
+    for region, count in _regions(found):
+        if (region.tobytes(), count) in seen or not 1 < len(region) <= LARGEST_REGION:
+            continue
+        seen.add((region.tobytes(), count))
+        demand, gaps = grid.demand[region], np.diag(grid.own_gap[region])
+        rows, columns, values = grid.induced(region)
+        gaps[rows, columns] = gaps[columns, rows] = values
+        tracked = np.argsort(np.lexsort((-gaps @ demand, -demand * gaps.diagonal()))) < count
+        claim_span(
+            grid, worker, (yield from flow_bound(demand, gaps, tracked, worker.deadline)), region
+        )
+
+
+def span_bounds(grid: Grid, worker: Worker) -> Search:
+    """Clique bounds, then path bounds, then flow bounds: each is stronger and slower."""
     cliques: list[Array] = []
     yield from _level_bounds(grid, worker, cliques)
     if grid.network.widest == 1:
         return
     seen: set[bytes] = set()
+    found = []
 
     def candidates() -> Iterator[Array]:
         for source in (cliques[:1], _promising_cliques(grid, worker), cliques[1:]):
@@ -136,5 +168,6 @@ def span_bounds(grid: Grid, worker: Worker, best: list[tuple[float, Array]] | No
         for span, kept in program.improve():
             claim_span(grid, worker, span, clique[kept])
             yield
-        if best is not None:
-            best.append((span, clique[kept]))
+        found.append((span, clique, clique[kept]))
+    if grid.demand.max(initial=0) > 1:
+        yield from _flow_bounds(grid, worker, found)

@@ -64,7 +64,9 @@ class _Sorted:
 def _read_plan(problem: "ChannelProblem", solution: Any) -> tuple[list[list[int]], list[Violation]]:
     entries, faults = entries_by_place(solution, problem._labels)
     plan = []
-    for cell, (label, demand) in enumerate(zip(problem.cells, problem.demand.tolist(), strict=True)):
+    for cell, (label, demand) in enumerate(
+        zip(problem.cells, problem.demand.tolist(), strict=True)
+    ):
         channels = []
         for channel in sequence(entries.get(cell, ()), f"the plan of cell {shown(label)}"):
             if is_whole(channel) and abs(channel) < 2**31:
@@ -97,10 +99,18 @@ def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Ite
             ("blocked", "is blocked there"),
         ):
             for channel in sorted(wrong[rule]):
-                yield Violation(rule, (label,), f"cell {label} uses channel {channel}, which {reason}", 1, (channel,))
+                yield Violation(
+                    rule,
+                    (label,),
+                    f"cell {label} uses channel {channel}, which {reason}",
+                    1,
+                    (channel,),
+                )
         if len(used) < len(channels) and problem.objective == "violations":
             yield Violation("repeat", (label,), f"cell {label} uses one channel twice")
-        left = Counter(channels[1:] if problem._has_roles else channels) if limits.fixed else Counter()
+        left = (
+            Counter(channels[1:] if problem._has_roles else channels) if limits.fixed else Counter()
+        )
         for place, fixed in enumerate(limits.fixed.get(cell, ())):
             if fixed is None:
                 continue

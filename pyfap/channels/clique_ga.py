@@ -32,7 +32,7 @@ class _Scored(NamedTuple):
 def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
     """Groups: a maximum clique, the maximum clique of the rest, and so on, then the others."""
     left = np.full(grid.size, True)
-    partitions = []
+    partitions: list[Array] = []
     while len(partitions) < parts - 1 and left.any():
         edges = grid.gaps.where(left[grid.gaps.rows] & left[grid.gaps.columns]).edges
         search = CliqueSearch(grid.size, edges, grid.demand * left)
@@ -114,7 +114,9 @@ def _replace_worst(population: _Scored, children: _Scored) -> _Scored:
 class _Breeder:
     """Makes and scores chromosomes in batches, which threads share."""
 
-    def __init__(self, method: CliqueGA, grid: Grid, partitions: list[Array], worker: Worker) -> None:
+    def __init__(
+        self, method: CliqueGA, grid: Grid, partitions: list[Array], worker: Worker
+    ) -> None:
         self.method, self.worker = method, worker
         self.goal = worker.bound if method.lower_bound is None else method.lower_bound
         self.sizes = [int(grid.demand[groups].sum()) for groups in partitions]
@@ -130,7 +132,9 @@ class _Breeder:
             blank = np.zeros((part.stop - part.start, len(self.limits)), np.int32)
             return self._score(mutate_reset(blank, self.limits, 1.0, seed))
 
-        return self._gather(in_batches(self.worker, self.method.population, len(self.limits), batch))
+        return self._gather(
+            in_batches(self.worker, self.method.population, len(self.limits), batch)
+        )
 
     def adopt(self, plan: Array) -> _Scored:
         """The chromosome that serves each partition in the order of this plan's channels."""

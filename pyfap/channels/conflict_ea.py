@@ -78,11 +78,16 @@ class ConflictEA(Method):
         stride = GENERATIONS_A_CALL if worker.iterations is None else 1
         for first in range(0, self.tries, worker.threads):
             seeds = [worker.seed() for _ in range(min(worker.threads, self.tries - first))]
-            tries = worker.map(lambda seed: self._population(fitness, scorer, low, high, seed), seeds)
+            tries = worker.map(
+                lambda seed: self._population(fitness, scorer, low, high, seed), seeds
+            )
             counted, least = 0, np.inf
             for done in (*range(0, self.generations, stride), self.generations):
                 worker.count(sum(it.evaluations for it in tries) - counted)
-                counted, best = sum(it.evaluations for it in tries), min(tries, key=lambda it: it.least)
+                counted, best = (
+                    sum(it.evaluations for it in tries),
+                    min(tries, key=lambda it: it.least),
+                )
                 if best.least < least:
                     least = best.least
                     scorer.offer(best.plan)

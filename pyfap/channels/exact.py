@@ -70,7 +70,9 @@ class OrderModel:
 
     def limit(self, span: int) -> None:
         floors = np.arange(max(self.top - span - 2, 0))
-        self._require(self._above(self.floor, floors), -self._above(self.ceiling, floors + span + 2))
+        self._require(
+            self._above(self.floor, floors), -self._above(self.ceiling, floors + span + 2)
+        )
 
     def guide(self, plan: Array) -> None:
         channels = plan[np.lexsort((plan, self.grid.group_of))] + 1

@@ -24,7 +24,7 @@ def span_of(plan: Array) -> int:
 def greedy_plan(grid: Grid, order: str, worker: Worker) -> Array:
     """A plan without conflicts, with -1 where no channel was left."""
     worker.count(1)
-    groups = np.arange(grid.size) if order == "input" else worker.rng.permutation(grid.size)
+    groups: Array = np.arange(grid.size) if order == "input" else worker.rng.permutation(grid.size)
     heaviest_first = groups[np.argsort(-grid.load[groups], kind="stable")]
     if order == "saturation":
         return assign_by_saturation(grid.network, np.argsort(heaviest_first[::-1]), worker.deadline)

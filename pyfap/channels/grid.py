@@ -85,7 +85,11 @@ class Grid:
         width = limits.highest - limits.lowest + 1
         if not limits.bounded:
             baseline = self.problem._baseline
-            on_air = max((max(it, default=0) for it in baseline.plan.values()), default=0) if baseline else 0
+            on_air = (
+                max((max(it, default=0) for it in baseline.plan.values()), default=0)
+                if baseline
+                else 0
+            )
             width = max(width, on_air - limits.lowest + 1)
             # Greedy assignment never needs more than this.
             width = min(width + int(self.load.max(initial=0)) + 1, MAX_CHANNELS)

@@ -25,7 +25,9 @@ class PathProgram:
         most = 2 * np.minimum(self.demand[rows], self.demand[columns])
         most = np.where(rows == columns, self.demand[rows] - 1, most)
         self.program = LinearProgram(costs, most, deadline)
-        visits = (rows == np.arange(size + 1)[:, None]) * 1.0 + (columns == np.arange(size + 1)[:, None])
+        visits = (rows == np.arange(size + 1)[:, None]) * 1.0 + (
+            columns == np.arange(size + 1)[:, None]
+        )
         node, column = np.nonzero(visits)
         degree = 2 * self.demand
         self.program.add_rows(Rows(degree, degree, np.bincount(node), column, visits[node, column]))

@@ -36,7 +36,9 @@ def reuse_patterns(goal: Goal) -> Search:
     for attempt in range(ROUNDS):
         for repeats in _repeat_counts(grid.demand):
             # Rounding up needs no repair; rounding to the nearest gives a shorter period.
-            shares = np.maximum((grid.demand + (repeats // 2 if attempt % 2 else repeats - 1)) // repeats, 1)
+            shares = np.maximum(
+                (grid.demand + (repeats // 2 if attempt % 2 else repeats - 1)) // repeats, 1
+            )
             period = (goal.span + 1) // repeats + 1
             if period < max(grid.network.widest, grid.own_gap.max()):
                 continue

@@ -16,7 +16,9 @@ def _draw(rng: "np.random.Generator", candidates: Array, count: int, name: str) 
     return rng.choice(candidates, count, replace=False)
 
 
-def planted_colouring(channels: int, cells: int, density: float, *, seed: int | None = None) -> ChannelProblem:
+def planted_colouring(
+    channels: int, cells: int, density: float, *, seed: int | None = None
+) -> ChannelProblem:
     """Test set 1: demands and separations of 1, on this share of all pairs of cells.
 
     A hidden clique makes `channels` the least number that works.

@@ -218,7 +218,9 @@ class ChannelProblem(Problem):
         if isinstance(initial, MarkedPlan) and initial.fixed:
             marked = self._labels.keyed(initial.fixed, "the plan").items()
             fixed = {cell: channels[: self.demand[cell]] for cell, channels in marked}
-            fixed = {self.cells[cell]: it for cell, it in (fixed | self._restrictions.fixed).items()}  # type: ignore[operator]
+            fixed = {
+                self.cells[cell]: it for cell, it in (fixed | self._restrictions.fixed).items()
+            }
             problem = self.replace(fixed=fixed)
         problem.__dict__["_baseline"] = Baseline(
             self._listed_channels(initial),
@@ -261,7 +263,11 @@ class ChannelProblem(Problem):
 
     def _check_seconds(self) -> float:
         relations = self._gaps.size + self._co.size + self._adjacent.size
-        return 1e-7 * (relations + 50 * len(self.cells)) * float(self.demand.mean() if relations else 0)
+        return (
+            1e-7
+            * (relations + 50 * len(self.cells))
+            * float(self.demand.mean() if relations else 0)
+        )
 
     def _facts(self) -> dict[str, Any]:
         gaps = joined(self._gaps, self._control_gaps, self._traffic_gaps, self._mixed_gaps)

@@ -67,7 +67,9 @@ class Scorer:
         plan = plan.copy()
         for transmitter in repeats:
             own = plan[slice(*np.searchsorted(cells, cells[transmitter] + np.arange(2)))]
-            free = np.setdiff1d(np.flatnonzero(grid.masks[grid.mask_of[grid.group_of[transmitter]]]), own)
+            free = np.setdiff1d(
+                np.flatnonzero(grid.masks[grid.mask_of[grid.group_of[transmitter]]]), own
+            )
             plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
         return plan
 

@@ -16,8 +16,8 @@ from pyfap.cli.progress import live_progress
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
 from pyfap.formats.solutions import ensure_solution_fits
-from pyfap.plot.figure import ensure_plot_fits
 from pyfap.methods import METHODS, method_named
+from pyfap.plot.figure import ensure_plot_fits
 
 INFO_SECONDS = 1.0
 _READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
@@ -78,7 +78,9 @@ def solve(
     target: Annotated[str | None, Option(help="Stop at this objective.", metavar="V")] = None,
     seed: options.Seed = None,
     threads: Annotated[int | None, Option(help="By default, all cores.", metavar="N")] = None,
-    initial: Annotated[Path | None, Option(help="A solution to start from.", metavar="FILE")] = None,
+    initial: Annotated[
+        Path | None, Option(help="A solution to start from.", metavar="FILE")
+    ] = None,
     max_changes: Annotated[
         int | None, Option(help="Retune at most this many of the initial plan.", metavar="N")
     ] = None,
@@ -86,7 +88,8 @@ def solve(
         float | None, Option(help="The price of retuning one transmitter.", metavar="C")
     ] = None,
     output: Annotated[
-        Path | None, Option(help="Keep the best here: .json, .csv, .xlsx, .ass or .sol.", metavar="FILE")
+        Path | None,
+        Option(help="Keep the best here: .json, .csv, .xlsx, .ass or .sol.", metavar="FILE"),
     ] = None,
     plot: options.Plot = None,
     scheduler: Annotated[

@@ -1,11 +1,11 @@
 """Keeps a run's best solution on disk as it goes."""
 
+import time
 from pathlib import Path
 
 from pyfap.engine.problem import Problem
 from pyfap.engine.result import Progress
 from pyfap.formats.solutions import write_solution
-import time
 
 LEAST_PAUSE = 0.4  # seconds
 PAUSE_FACTOR = 20  # of the time that a write takes, so that writing costs at most 5%

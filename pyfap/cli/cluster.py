@@ -15,7 +15,9 @@ def cluster_client(address: str | None) -> Iterator[Any]:
         yield None
         return
     try:
-        client = require("distributed", "dask").Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = require("distributed", "dask").Client(
+            address, timeout=CONNECT_SECONDS, set_as_default=False
+        )
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
     with client:

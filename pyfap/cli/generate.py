@@ -23,7 +23,9 @@ def _deliver(problem: Any, output: Path | None) -> None:
 
 
 @app.command()
-def hexagonal(rows: int = 5, columns: int = 5, demand: int = 3, own_separation: int = 5, output: Output = None) -> None:
+def hexagonal(
+    rows: int = 5, columns: int = 5, demand: int = 3, own_separation: int = 5, output: Output = None
+) -> None:
     """Hexagonal cells with the separations of Philadelphia P2."""
     lengths = [columns] * min(rows, 2_000_001)
     _deliver(pyfap.hexagonal_network(lengths, demand, own_separation=own_separation), output)
@@ -55,12 +57,21 @@ def network(
 
 
 @app.command()
-def tree(nodes: int = 40, max_degree: int = 3, min_degree: int = 1, side: Side = 500, seed: Seed = 1, output: Output = None) -> None:
+def tree(
+    nodes: int = 40,
+    max_degree: int = 3,
+    min_degree: int = 1,
+    side: Side = 500,
+    seed: Seed = 1,
+    output: Output = None,
+) -> None:
     """A degree-constrained tree problem, as in Chou, Premkumar and Chu."""
     _deliver(pyfap.random_tree_problem(nodes, max_degree, min_degree, side=side, seed=seed), output)
 
 
 @app.command()
-def subsets(nodes: int = 30, subsets: int = 140, side: Side = 100, seed: Seed = 1, output: Output = None) -> None:
+def subsets(
+    nodes: int = 30, subsets: int = 140, side: Side = 100, seed: Seed = 1, output: Output = None
+) -> None:
     """A subset interconnection problem, as in AbuAli, Wainwright and Schoenefeld."""
     _deliver(pyfap.random_subset_problem(nodes, subsets, side=side, seed=seed), output)

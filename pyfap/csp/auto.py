@@ -39,14 +39,18 @@ class Breeder:
 
     def cross(self, betters: Array, others: Array) -> tuple[Array, Array]:
         worker = self.worker
-        return self.polish(fuse(self.model.network, betters, others, worker.seed(), worker.deadline))
+        return self.polish(
+            fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
+        )
 
     def feed_best(self, members: Array) -> None:
         for member in members if self.worker.best else ():
             best = self.worker.best
             self.cross((best.state if best else member)[None], member[None])
 
-    def _in_steps(self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]) -> Search:
+    def _in_steps(
+        self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]
+    ) -> Search:
         for start in range(0, len(members), self.batch):
             part = slice(start, start + self.batch)
             members[part], totals[part] = job(part)
@@ -63,7 +67,9 @@ class Breeder:
             own = np.arange(len(members))[part]
             mates = (own + rng.integers(1, len(members), len(own))) % len(members)
             swap = totals[mates] < totals[own]
-            return self.cross(members[np.where(swap, mates, own)], members[np.where(swap, own, mates)])
+            return self.cross(
+                members[np.where(swap, mates, own)], members[np.where(swap, own, mates)]
+            )
 
         while len(members) > 1:
             before = totals.sum(dtype=float)
@@ -80,7 +86,9 @@ def _restart(model: CostModel, worker: Worker) -> Search:
     """Populations of random solutions, ever larger."""
     breeder, size = Breeder(model, worker), 16.0
     while True:
-        yield from breeder.evolve(worker.rng.integers(model.sizes, size=(int(size), len(model.sizes))))
+        yield from breeder.evolve(
+            worker.rng.integers(model.sizes, size=(int(size), len(model.sizes)))
+        )
         size = min(size * 1.4, 300, 2 + 10_000_000 / len(model.sizes))
 
 
@@ -104,7 +112,7 @@ def _rebuild(model: CostModel, worker: Worker) -> Search:
             yield
             continue
         region = _region(edges, len(model.sizes), rng)
-        members = np.tile(worker.best.state, (rng.integers(12, 50), 1))
+        members = np.tile(worker.best.state, (int(rng.integers(12, 50)), 1))
         members[:, region] = rng.integers(model.sizes[region], size=(len(members), region.sum()))
         yield from breeder.evolve(members)
 
@@ -118,7 +126,9 @@ def _anneal(model: CostModel, worker: Worker) -> Search:
         hot = cold * 1.5 * (min(levels[-1] * 0.1, 2.0**54) / cold) ** worker.rng.random()
         table.values = worker.best.state if worker.best else worker.rng.integers(model.sizes)
         schedule = np.geomspace(hot, cold, 5 + round(6 * math.log(max(hot / cold, 1))))
-        for part in np.array_split(schedule, min(len(schedule), 1 + 4 * len(schedule) * size // VISITS_A_STEP)):
+        for part in np.array_split(
+            schedule, min(len(schedule), 1 + 4 * len(schedule) * size // VISITS_A_STEP)
+        ):
             table.anneal(part, 4, None, worker.deadline)
             visits += len(part) * (4 * size + 100)
             if visits >= VISITS_A_STEP:
@@ -164,7 +174,9 @@ def search(problem: CostProblem, worker: Worker) -> Search:
     Breeder(model, worker).polish(start[None])
     yield
     # Exact search has a fair chance on few variables, and it is the surest way to a valid solution.
-    exact = 1 if isinstance(problem, MaxSat) or len(model.sizes) <= SMALL or not worker.best else 0.02
+    exact = (
+        1 if isinstance(problem, MaxSat) or len(model.sizes) <= SMALL or not worker.best else 0.02
+    )
 
     def is_loose() -> bool:
         """A weak bound marks dense clusters, which only a fresh population can rearrange."""

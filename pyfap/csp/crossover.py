@@ -58,7 +58,9 @@ def _solve_core(core: tuple[Array, Array, Array], deadline: Deadline) -> tuple[A
         ):
             return rounded[:size].astype(int), stage
         triangles = _triangles(core[1], size) if triangles is None else triangles
-        cycle, facet = np.nonzero((point[triangles][:, None] * _FACETS).sum(axis=2) > _LIMITS + 1e-6)
+        cycle, facet = np.nonzero(
+            (point[triangles][:, None] * _FACETS).sum(axis=2) > _LIMITS + 1e-6
+        )
         if not cycle.size:
             break
         used = _FACETS[facet] != 0

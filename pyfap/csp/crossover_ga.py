@@ -74,7 +74,9 @@ class CrossoverGA(Method):
                 totals[worst := totals.argmax()] = model.network.cost(state)
                 members[worst] = state
             partners = members[roulette(_fitness(model, totals), len(members), worker.seed())]
-            children, stages = zip(*worker.map(cross, [*zip(members, partners, strict=True)]), strict=True)
+            children, stages = zip(
+                *worker.map(cross, [*zip(members, partners, strict=True)]), strict=True
+            )
             settled.update(filter(None, stages))
             worker.describe(crossovers=dict(settled))
             members, totals = improve(np.array(children))

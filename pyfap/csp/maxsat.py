@@ -37,7 +37,10 @@ class MaxSat(CostProblem):
         self.objective = choice(objective, "objective", ("cost",))
         most = MAX_LABELS if variables is None else whole(variables, "variables", 0, MAX_LABELS)
         self.clauses = tuple(
-            tuple(whole(it, f"a literal of clause {at}", -most, most) for it in sequence(clause, f"clause {at}"))
+            tuple(
+                whole(it, f"a literal of clause {at}", -most, most)
+                for it in sequence(clause, f"clause {at}")
+            )
             for at, clause in enumerate(sequence(clauses, "clauses"), 1)
         )
         weights = [1] * len(self.clauses) if weights is None else sequence(weights, "weights")

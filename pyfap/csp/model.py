@@ -70,15 +70,21 @@ class CostModel:
 
         highest = unary.values.max(initial=0)
         floors = np.minimum.reduceat(np.where(unary.forbidden, highest, unary.values), self.starts)
-        unary = Costs(np.where(unary.forbidden, 0, unary.values - floors[self.owner]), unary.forbidden)
+        unary = Costs(
+            np.where(unary.forbidden, 0, unary.values - floors[self.owner]), unary.forbidden
+        )
         extremes = [table.extremes() for table in tables]
         self.offset = constant + sum(floors.tolist())
         self.offset += sum(count * low for count, (low, _) in zip(counts, extremes, strict=True))
         worst = sum(np.maximum.reduceat(unary.values, self.starts).tolist())
-        worst += sum(count * (high - low) for count, (low, high) in zip(counts, extremes, strict=True))
+        worst += sum(
+            count * (high - low) for count, (low, high) in zip(counts, extremes, strict=True)
+        )
         worst += sum(rules.costs.values.tolist())
         hard_terms = int(unary.forbidden.sum() and len(sizes)) + int(rules.costs.forbidden.sum())
-        hard_terms += sum(n for n, table in zip(counts, tables, strict=True) if table.forbidden.any())
+        hard_terms += sum(
+            n for n, table in zip(counts, tables, strict=True) if table.forbidden.any()
+        )
 
         self.integral = isinstance(worst + self.offset, int)
         room = math.log2(MAX_TOTAL / 2) - math.log2(hard_terms + 1) - math.log2(worst or 1)

@@ -90,12 +90,16 @@ class PartialCSP(CostProblem):
         objective: str = "cost",
     ) -> None:
         self.objective = choice(objective, "objective", ("cost",))
-        given = list(domains.items() if is_keyed(domains) else enumerate(sequence(domains, "domains")))
+        given = list(
+            domains.items() if is_keyed(domains) else enumerate(sequence(domains, "domains"))
+        )
         self._labels = Labels([variable for variable, _ in given], "variable")
         self.variables = self._labels.names
         self._domains = tuple(self._read_domains(given))
         self.constant = number(constant, "constant", -LARGEST)
-        self.upper_bound = None if upper_bound is None else number(upper_bound, "upper_bound", -LARGEST, 2**64)
+        self.upper_bound = (
+            None if upper_bound is None else number(upper_bound, "upper_bound", -LARGEST, 2**64)
+        )
         self._unary = {
             place: _costs(table, [self._domains[place]], f"unary[{shown(self.variables[place])}]")
             for place, table in self._labels.keyed(unary, "unary").items()
@@ -122,11 +126,15 @@ class PartialCSP(CostProblem):
 
     def _read_binary(self, binary: Any) -> tuple[tuple[Costs, ...], Array]:
         if is_keyed(binary):
-            binary = [(*key, it) if isinstance(key, tuple) else (key,) for key, it in binary.items()]
+            binary = [
+                (*key, it) if isinstance(key, tuple) else (key,) for key, it in binary.items()
+            ]
         tables: list[Costs] = []
         known: dict[tuple[int, ...], int] = {}
         uses, entries = [], 0
-        terms = [] if binary is None else [sequence(it, "a term") for it in sequence(binary, "binary")]
+        terms = (
+            [] if binary is None else [sequence(it, "a term") for it in sequence(binary, "binary")]
+        )
         for *scope, table in (term or [None] for term in terms):
             name = f"binary[{listed(map(shown, scope))}]"
             ends = [self._labels.index(variable, name) for variable in scope]
@@ -182,6 +190,11 @@ class PartialCSP(CostProblem):
             self, np.array(sizes, int), unary, self._tables, self._uses, None, self.constant, limit
         )
 
+    def _functions(self) -> list[tuple[tuple[int, ...], Costs]]:
+        """Each table with the positions of its variables."""
+        binary = (((one, other), self._tables[table]) for one, other, table in self._uses.tolist())
+        return [*(((place,), costs) for place, costs in self._unary.items()), *binary]
+
     def _names(self, variables: Array) -> str:
         return f"the variables {listed(self._labels.take(variables))}"
 
@@ -197,10 +210,9 @@ class PartialCSP(CostProblem):
                 chosen[place] = found
         if len(chosen) < len(self.variables):
             return Report(False, None, tuple(faults))
-        terms = [((place,), costs) for place, costs in self._unary.items()]
-        terms += [((one, other), self._tables[table]) for one, other, table in self._uses.tolist()]
-        paid, penalties = [self.constant], []
-        for scope, costs in terms:
+        paid = [self.constant]
+        penalties: list[Violation] = []
+        for scope, costs in self._functions():
             index = tuple(chosen[place] for place in scope)
             cost = costs.values[index].item()
             paid.append(cost)
@@ -224,7 +236,9 @@ class PartialCSP(CostProblem):
         return state
 
     def _decode(self, state: Array) -> dict[Label, Any]:
-        return {name: it[at] for name, it, at in zip(self.variables, self._domains, state, strict=True)}
+        return {
+            name: it[at] for name, it, at in zip(self.variables, self._domains, state, strict=True)
+        }
 
     def _check_seconds(self) -> float:
         return 5e-6 * (len(self._uses) + len(self.variables))

@@ -47,8 +47,8 @@ class BranchAndCut:
     """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
 
     `separate` gives rows that a point violates, or None. `complete` must offer each integral point
-    without such rows, and gets a fractional one now and then as a guide. The program may leave out columns that no
-    better solution uses.
+    without such rows, and gets a fractional one now and then as a guide. The program may leave out
+    columns that no better solution uses.
     """
 
     def __init__(

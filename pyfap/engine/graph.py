@@ -101,7 +101,9 @@ class GraphProblem(Problem):
             lengths = np.sqrt(squares / 10 if self.metric == "att" else squares)
             if self.metric == "euclidean":
                 return lengths
-            return (np.floor(lengths + 0.5) if self.metric == "rounded" else np.ceil(lengths)).astype(int)
+            return (
+                np.floor(lengths + 0.5) if self.metric == "rounded" else np.ceil(lengths)
+            ).astype(int)
         keys = np.minimum(ones, others).astype(np.int64) << 32 | np.maximum(ones, others)
         found = np.searchsorted(self._keys, keys)
         if (self._keys[found] == keys).all():
@@ -119,7 +121,9 @@ class GraphProblem(Problem):
 
     def _encode(self, solution: Any) -> Array:
         ends = (end for edge in self._label_pairs(solution) for end in edge)
-        return np.array([self._labels.index(end, "the solution") for end in ends], int).reshape(-1, 2)
+        return np.array([self._labels.index(end, "the solution") for end in ends], int).reshape(
+            -1, 2
+        )
 
     def _decode(self, state: Array) -> list[list[Label]]:
         return [self._labels.take(edge) for edge in sorted(np.sort(state, axis=1).tolist())]
@@ -136,8 +140,12 @@ class GraphProblem(Problem):
         for ends in self._label_pairs(solution):
             one, other = map(self._labels.find, ends)
             if one is None or other is None or one == other or other in neighbours[one]:
-                fault = "a loop or a repeat" if None not in (one, other) else "not between two nodes"
-                faults.append(Violation("edge", tuple(ends), f"the edge {ends[0]} - {ends[1]} is {fault}"))
+                fault = (
+                    "a loop or a repeat" if None not in (one, other) else "not between two nodes"
+                )
+                faults.append(
+                    Violation("edge", tuple(ends), f"the edge {ends[0]} - {ends[1]} is {fault}")
+                )
             else:
                 edges.append((one, other))
                 neighbours[one].add(other)

@@ -117,7 +117,9 @@ class LinearProgram:
             return "stopped"
         # For an LP, HiGHS counts the earlier runs against the limit too.
         spent = 0.0 if self._is_mip else self._highs.getRunTime()
-        self.configure(time_limit=spent + self._deadline.remaining, simplex_iteration_limit=most_iterations)
+        self.configure(
+            time_limit=spent + self._deadline.remaining, simplex_iteration_limit=most_iterations
+        )
         hook = self._highs.cbMipInterrupt if self._is_mip else self._highs.cbSimplexInterrupt
         # A short solve needs no interrupt, which takes the GIL at each simplex iteration.
         watched = self._is_mip or self.size * min(most_iterations, self.size) > 10**8
@@ -145,7 +147,9 @@ class LinearProgram:
         return len(self._columns) + len(self.costs)
 
     def slack_rows(self) -> Array:
-        return (self.row_lower + 1e-6 < self._activities) & (self._activities < self.row_upper - 1e-6)
+        return (self.row_lower + 1e-6 < self._activities) & (
+            self._activities < self.row_upper - 1e-6
+        )
 
     def dual_bound(self) -> tuple[float, Array]:
         """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances."""

@@ -59,8 +59,14 @@ class _Outcome(NamedTuple):
 class _Island:
     def __init__(self, cargo: _Cargo, order: _Order) -> None:
         self.ledger = Ledger(time.perf_counter(), order.remaining, cargo.target)
-        hint = order.known.best.state if order.known.best and order.iterations is not None else cargo.hint
-        self.worker = Worker(self.ledger, order.seed, index=order.index, iterations=order.iterations, hint=hint)
+        hint = (
+            order.known.best.state
+            if order.known.best and order.iterations is not None
+            else cargo.hint
+        )
+        self.worker = Worker(
+            self.ledger, order.seed, index=order.index, iterations=order.iterations, hint=hint
+        )
         self.search = cargo.method._search(cargo.problem, self.worker)
 
     def advance(self, order: _Order) -> _Outcome:
@@ -169,7 +175,11 @@ def _rounds(fleet: _Fleet, size: int, seed: int, iterations: int | None) -> bool
     """False if the workers are lost."""
     ledger, lost, overhead = fleet.ledger, 0, 0.03
     for turn in count():
-        seconds, steps, remaining = min(FIRST_ROUND * 2 ** min(turn, 9), LONGEST_ROUND), None, ledger.deadline.remaining
+        seconds, steps, remaining = (
+            min(FIRST_ROUND * 2 ** min(turn, 9), LONGEST_ROUND),
+            None,
+            ledger.deadline.remaining,
+        )
         if iterations is not None:
             left = iterations - ledger.iterations
             seconds, steps = math.inf, min(-(-iterations // COUNTED_ROUNDS), left)
@@ -178,9 +188,14 @@ def _rounds(fleet: _Fleet, size: int, seed: int, iterations: int | None) -> bool
         if ledger.stopped_by or remaining <= overhead:
             ledger.stop("time")
             return True
-        known, begun = replace(ledger.record, history=(), bound_history=(), details={}), ledger.seconds
+        known, begun = (
+            replace(ledger.record, history=(), bound_history=(), details={}),
+            ledger.seconds,
+        )
         limits = min(seconds, remaining - overhead), remaining - overhead, steps
-        outcomes = fleet.round([_Order(fleet.token, it, seed + (turn << 64), known, *limits) for it in range(size)])
+        outcomes = fleet.round(
+            [_Order(fleet.token, it, seed + (turn << 64), known, *limits) for it in range(size)]
+        )
         overhead = min(max(ledger.seconds - begun - limits[0], 0.03), 0.1)
         for outcome in outcomes:
             ledger.merge(outcome.found, outcome.evaluations)

@@ -22,9 +22,7 @@ def check_size(chromosomes: int, length: int) -> None:
         )
 
 
-def in_batches(
-    worker: Worker, rows: int, effort: int, job: Batch
-) -> tuple[Array, ...]:
+def in_batches(worker: Worker, rows: int, effort: int, job: Batch) -> tuple[Array, ...]:
     """Call job(rows, seed) on even slices of the rows, and join each of its arrays.
 
     `effort` is the work for one row, counted in genes. Once the run is stopped, the slices that

@@ -28,7 +28,9 @@ def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Sear
         else:
             del due[search]
         if (worker.upper, worker.bound) != before:
-            boosts = {other: 3.0 if other is search else (1 + it) / 2 for other, it in boosts.items()}
+            boosts = {
+                other: 3.0 if other is search else (1 + it) / 2 for other, it in boosts.items()
+            }
         else:
             boosts[search] = 1 + 0.97 * (boosts[search] - 1)
         yield

@@ -143,7 +143,9 @@ class Run:
             gap=gap,
             solution=solution,
             reason=record.infeasible,
-            stopped_by="proof" if record.proved and self.ledger.stopped_by != "interrupt" else stopped_by,
+            stopped_by="proof"
+            if record.proved and self.ledger.stopped_by != "interrupt"
+            else stopped_by,
             seconds=self.ledger.seconds,
             seconds_to_best=history[-1].seconds if history else None,
             evaluations=self.ledger.evaluations,

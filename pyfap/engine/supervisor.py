@@ -85,5 +85,9 @@ class Supervisor:
         ledger.stop("time")
 
     def _tell(self, record: Record, improved: bool) -> None:
-        if self._ledger.stopped_by != "callback" and self._watcher and self._watcher(record, improved):
+        if (
+            self._ledger.stopped_by != "callback"
+            and self._watcher
+            and self._watcher(record, improved)
+        ):
             self._ledger.stop("callback")

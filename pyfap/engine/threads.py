@@ -20,7 +20,9 @@ def _step(job: Job) -> bool:
     return alive
 
 
-def _drive(jobs: list[Job], ledger: Ledger, limit: int | None, pool: ThreadPoolExecutor | None) -> None:
+def _drive(
+    jobs: list[Job], ledger: Ledger, limit: int | None, pool: ThreadPoolExecutor | None
+) -> None:
     """Step the jobs in rounds, and publish their findings in order. Round 0 is the set-up."""
     for iteration in count():
         alive = list(pool.map(_step, jobs) if pool else map(_step, jobs))

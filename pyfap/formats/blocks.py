@@ -59,7 +59,7 @@ class Blocks:
         if name in listings:
             entries = self._entries[name] = []
             while entry := _ENTRY.match(self.text, position):
-                entries.append((entry.start(1), *entry.groups()))
+                entries.append((entry.start(1), entry[1], entry[2]))
                 position = entry.end()
         elif name not in ("FORMAT", "GENERAL_INFORMATION"):
             raise self.place(position).error(f"the section {name} is not understood")

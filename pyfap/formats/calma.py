@@ -46,7 +46,9 @@ def _domains(path: Path) -> dict[int | str, list[int]]:
             raise place.error(f"domain {words[0]} does not have its {size} frequencies")
         if label_from(words[0]) in domains:
             raise place.error(f"domain {words[0]} is listed twice")
-        domains[label_from(words[0])] = [place.whole(it, "a frequency", 0, MAX_FREQUENCY) for it in words[2:]]
+        domains[label_from(words[0])] = [
+            place.whole(it, "a frequency", 0, MAX_FREQUENCY) for it in words[2:]
+        ]
     return domains
 
 
@@ -54,7 +56,9 @@ def _links(path: Path, domains: dict[Any, list[int]], costs: list[float]) -> dic
     links: dict[str, Any] = {"domains": {}, "assigned": {}, "mobility": {}}
     for place, words in _rows(path):
         if not 2 <= len(words) <= 4:
-            raise place.error("expected a link and a domain, then optionally a frequency and a level")
+            raise place.error(
+                "expected a link and a domain, then optionally a frequency and a level"
+            )
         link = label_from(words[0])
         if link in links["domains"]:
             raise place.error(f"link {link} is listed twice")
@@ -68,10 +72,14 @@ def _links(path: Path, domains: dict[Any, list[int]], costs: list[float]) -> dic
     return links
 
 
-def _constraints(path: Path, links: dict[Any, Any], costs: list[float]) -> Iterator[tuple[Any, ...]]:
+def _constraints(
+    path: Path, links: dict[Any, Any], costs: list[float]
+) -> Iterator[tuple[Any, ...]]:
     for place, words in _rows(path):
         if len(words) not in (5, 6) or words[3] not in ("=", ">"):
-            raise place.error("expected link, link, type, = or >, distance, then optionally a level")
+            raise place.error(
+                "expected link, link, type, = or >, distance, then optionally a level"
+            )
         ends = label_from(words[0]), label_from(words[1])
         for link in ends:
             if link not in links:
@@ -122,12 +130,26 @@ def write(problem: LinkProblem) -> dict[str, str]:
         "var.txt": rows,
         "dom.txt": [(at, len(domain), *domain) for domain, at in domains.items()],
         "ctr.txt": [
-            (links[one], links[other], "D" if operator == "=" else "C", operator, distance, levels["a"].index(cost))
+            (
+                links[one],
+                links[other],
+                "D" if operator == "=" else "C",
+                operator,
+                distance,
+                levels["a"].index(cost),
+            )
             for one, other, operator, distance, cost in problem._constraints
         ],
         "cst.txt": [
             ("Objective: minimise the", problem.objective),
-            *((f"{letter}{at} =", cost) for letter, costs in levels.items() for at, cost in enumerate(costs[1:], 1)),
+            *(
+                (f"{letter}{at} =", cost)
+                for letter, costs in levels.items()
+                for at, cost in enumerate(costs[1:], 1)
+            ),
         ],
     }
-    return {name: "".join(" ".join(map(str, row)) + "\n" for row in lines) for name, lines in files.items()}
+    return {
+        name: "".join(" ".join(map(str, row)) + "\n" for row in lines)
+        for name, lines in files.items()
+    }

@@ -96,7 +96,11 @@ def _relation(body: str) -> tuple[float, ...]:
             raise Fault(f"the field {' '.join([name, *words])!r} is not understood")
         for at, word in enumerate(words, first):
             value = parse_number(word)
-            if value is None or not 0 <= value <= 1e15 or (at == 1 and value not in range(MAX_SEPARATION + 1)):
+            if (
+                value is None
+                or not 0 <= value <= 1e15
+                or (at == 1 and value not in range(MAX_SEPARATION + 1))
+            ):
                 raise Fault(f"{name} has the bad value {word!r}")
             values[at] = value
     return tuple(values)
@@ -162,7 +166,9 @@ def read(text: str, path: Path) -> ChannelProblem:
     low, high = general["SPECTRUM"]
     return ChannelProblem(
         separation.upper().merged(np.maximum),
-        spectrum=np.setdiff1d(np.arange(low, high + 1), general.get("GLOBALLY_BLOCKED_CHANNELS", [])),
+        spectrum=np.setdiff1d(
+            np.arange(low, high + 1), general.get("GLOBALLY_BLOCKED_CHANNELS", [])
+        ),
         co=Pairs(rows, columns, co).where(co >= significant),
         adjacent=Pairs(rows, columns, adjacent).where(adjacent >= significant),
         control_separation=control.upper().merged(np.maximum),
@@ -201,5 +207,7 @@ def write(problem: ChannelProblem) -> str:
     lines.append("}\nCELL_RELATIONS {")
     for pair in gaps | co | adjacent:
         stated = f"S {gaps[pair]}; " if pair in gaps else ""
-        lines.append(f"  {pair[0]} {pair[1]} {{ {stated}DA {co.get(pair, 0)} {adjacent.get(pair, 0)}; }}")
+        lines.append(
+            f"  {pair[0]} {pair[1]} {{ {stated}DA {co.get(pair, 0)} {adjacent.get(pair, 0)}; }}"
+        )
     return "\n".join([*lines, "}\n"])

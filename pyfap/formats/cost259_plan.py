@@ -30,7 +30,9 @@ def read(text: str, path: Path) -> MarkedPlan:
             raise place.error(f"cell {cell} is listed twice")
         plan[cell] = [place.whole(word, "a channel", 0, 2**31 - 1) for word in words[::2]]
         if "0" in marks:
-            plan.fixed[cell] = [it if mark == "0" else None for it, mark in zip(plan[cell], marks, strict=True)]
+            plan.fixed[cell] = [
+                it if mark == "0" else None for it, mark in zip(plan[cell], marks, strict=True)
+            ]
     return plan
 
 

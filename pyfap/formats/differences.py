@@ -23,13 +23,24 @@ def _comparable(name: str, value: Any, problem: Any, rank: Any) -> Any:
     if name in ("demand", "sites", "coordinates", "min_degree", "max_degree") and value is not None:
         return np.array(value)[np.argsort(rank)].tolist() if name != "sites" or any(value) else None
     if name == "subsets":
-        return [(it, sorted(rank[list(nodes)])) for it, nodes in zip(problem._subset_names, problem._subsets, strict=True)]
+        return [
+            (it, sorted(rank[list(nodes)]))
+            for it, nodes in zip(problem._subset_names, problem._subsets, strict=True)
+        ]
     if name in ("constraints", "binary"):
-        ranked = ((*(rank[problem._labels.find(end)] for end in term[:2]), *term[2:]) for term in value)
+        ranked = (
+            (*(rank[problem._labels.find(end)] for end in term[:2]), *term[2:]) for term in value
+        )
         return [[_plain(part) for part in term] for term in ranked]
     if isinstance(value, dict):
-        entries = value.items() if name != "blocked" and name != "fixed" else (it for it in value.items() if it[1])
-        return {rank[problem._labels.find(label)]: _plain(entry) for label, entry in entries} or None
+        entries = (
+            value.items()
+            if name != "blocked" and name != "fixed"
+            else (it for it in value.items() if it[1])
+        )
+        return {
+            rank[problem._labels.find(label)]: _plain(entry) for label, entry in entries
+        } or None
     return value
 
 
@@ -57,11 +68,14 @@ def differences(problem: Any, copy: Any) -> list[str]:
         return [LABEL_FIELDS.get(problem.kind, "variables")]
     found = [labels.find(label) for label in others.names]
     renamed = None in found
-    by_costs = getattr(problem, "metric", None) != getattr(copy, "metric", None) and len(labels) <= 5000
+    by_costs = (
+        getattr(problem, "metric", None) != getattr(copy, "metric", None) and len(labels) <= 5000
+    )
     ours = _parts(problem, np.arange(len(labels)), by_costs)
     theirs = _parts(copy, np.arange(len(labels)) if renamed else np.array(found, int), by_costs)
     return ["labels"] * renamed + [
         name
         for name in ours | theirs
-        if ours.get(name) != theirs.get(name) and not (ours.get(name) is None and name in _HARMLESS_IF_ADDED)
+        if ours.get(name) != theirs.get(name)
+        and not (ours.get(name) is None and name in _HARMLESS_IF_ADDED)
     ]

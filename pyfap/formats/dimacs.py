@@ -45,13 +45,17 @@ def read(text: str, path: Path) -> ChannelProblem:
     separation = _distinct(table, path)
     # A header may count each edge once or in both directions, and the loops or not.
     counts = {len(edges), len(edges) - loops, separation.size}
-    if promised > len(edges) and promised not in {2 * count for count in counts} | {2 * len(edges) - loops}:
+    if promised > len(edges) and promised not in {2 * count for count in counts} | {
+        2 * len(edges) - loops
+    }:
         raise header.error(
             f"the header promises {promised} edges, but there are {len(edges)}: is the file cut off?"
         )
     # A list that states demands of 1 means to state them all.
     if 1 in demands.values() and 4 < len(demands) == max(demands) < size and kind == "n":
-        raise place.error(f"the demands stop at cell {len(demands)} of {size}: is the file cut off?")
+        raise place.error(
+            f"the demands stop at cell {len(demands)} of {size}: is the file cut off?"
+        )
     return ChannelProblem(separation, demands, cells=range(1, size + 1))
 
 

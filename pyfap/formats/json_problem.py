@@ -22,14 +22,35 @@ from pyfap.links.problem import LinkProblem
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import TreeProblem
 
-KINDS = {kind.kind: kind for kind in (ChannelProblem, LinkProblem, PartialCSP, MaxSat, TreeProblem, SubsetProblem)}
-LABEL_FIELDS = {"channels": "cells", "tree": "nodes", "subsets": "nodes", "links": "links", "csp": "variables"}
-_RELATIONS = {"costs", "separation", "co", "adjacent", *(f"{it}_separation" for it in ("control", "traffic", "mixed"))}
+KINDS = {
+    kind.kind: kind
+    for kind in (ChannelProblem, LinkProblem, PartialCSP, MaxSat, TreeProblem, SubsetProblem)
+}
+LABEL_FIELDS = {
+    "channels": "cells",
+    "tree": "nodes",
+    "subsets": "nodes",
+    "links": "links",
+    "csp": "variables",
+}
+_RELATIONS = {
+    "costs",
+    "separation",
+    "co",
+    "adjacent",
+    *(f"{it}_separation" for it in ("control", "traffic", "mixed")),
+}
 
 
 def _without_nulls(value: Any) -> Any:
     """JSON has no infinity, so null stands for it."""
-    return list(map(_without_nulls, value)) if isinstance(value, list) else math.inf if value is None else value
+    return (
+        list(map(_without_nulls, value))
+        if isinstance(value, list)
+        else math.inf
+        if value is None
+        else value
+    )
 
 
 def _relation(value: Any, labels: Labels, name: str) -> Any:
@@ -49,10 +70,20 @@ def _relation(value: Any, labels: Labels, name: str) -> Any:
 def _penalties(fields: dict[str, Any]) -> None:
     """Tables stand in a list of their own, so that many pairs can share one."""
     tables = [_without_nulls(table) for table in sequence(fields.pop("tables", []), "tables")]
-    terms = [sequence(term, "an entry of binary") for term in sequence(fields.get("binary", []), "binary")]
-    fields["unary"] = {name: _without_nulls(row) for name, row in items(fields.get("unary", {}), "unary")}
+    terms = [
+        sequence(term, "an entry of binary")
+        for term in sequence(fields.get("binary", []), "binary")
+    ]
+    fields["unary"] = {
+        name: _without_nulls(row) for name, row in items(fields.get("unary", {}), "unary")
+    }
     fields["binary"] = [
-        [*scope, _without_nulls(table) if isinstance(table, list) else tables[whole(table, "a table's number", 0, len(tables) - 1)]]
+        [
+            *scope,
+            _without_nulls(table)
+            if isinstance(table, list)
+            else tables[whole(table, "a table's number", 0, len(tables) - 1)],
+        ]
         for *scope, table in (term or [[]] for term in terms)
     ]
 
@@ -67,12 +98,17 @@ def _default_labels(fields: dict[str, Any], name: str) -> range:
 def from_fields(kind: str, fields: dict[str, Any]) -> Any:
     if name := LABEL_FIELDS.get(kind):
         if kind in ("links", "csp") and name in fields:
-            names, domains = Labels(fields.pop(name), name[:-1]).names, sequence(fields.get("domains"), "domains")
+            names, domains = (
+                Labels(fields.pop(name), name[:-1]).names,
+                sequence(fields.get("domains"), "domains"),
+            )
             if len(names) != len(domains):
                 raise InputError(f"domains has length {len(domains)}, expected {len(names)}")
             fields["domains"] = dict(zip(names, domains, strict=True))
         elif kind not in ("links", "csp"):
-            labels = Labels(fields[name] if name in fields else _default_labels(fields, name), name[:-1])
+            labels = Labels(
+                fields[name] if name in fields else _default_labels(fields, name), name[:-1]
+            )
             fields[name] = labels.names
             fields |= {it: _relation(fields[it], labels, it) for it in _RELATIONS & fields.keys()}
     if kind == "csp":
@@ -93,9 +129,13 @@ def from_fields(kind: str, fields: dict[str, Any]) -> Any:
 def read(text: str, path: Path) -> Any:
     document = json_text.parse(text, path)
     if not isinstance(document, dict) or "kind" not in document:
-        raise InputError(f'{path}: a problem in JSON starts {{"pyfap": {FORMAT_VERSION}, "kind": ...}}')
+        raise InputError(
+            f'{path}: a problem in JSON starts {{"pyfap": {FORMAT_VERSION}, "kind": ...}}'
+        )
     json_text.ensure_version(document)
-    fields = {name: value for name, value in document.items() if value is not None and name != "pyfap"}
+    fields = {
+        name: value for name, value in document.items() if value is not None and name != "pyfap"
+    }
     return from_fields(choice(fields.pop("kind", None), "kind", KINDS), fields)
 
 
@@ -113,10 +153,15 @@ def to_fields(problem: Any) -> dict[str, Any]:
     fields = problem._arguments()
     if "domains" in fields:
         domains = fields.pop("domains")
-        fields = {LABEL_FIELDS[problem.kind]: list(domains), "domains": list(domains.values())} | fields
+        fields = {
+            LABEL_FIELDS[problem.kind]: list(domains),
+            "domains": list(domains.values()),
+        } | fields
     if isinstance(problem, PartialCSP):
         fields["tables"] = [_plain(table, problem) for table in problem._tables]
-        fields["binary"] = [[*problem._labels.take(use[:2]), use[2]] for use in problem._uses.tolist()]
+        fields["binary"] = [
+            [*problem._labels.take(use[:2]), use[2]] for use in problem._uses.tolist()
+        ]
     if isinstance(problem, MaxSat):
         fields["weights"] = [None if weight == math.inf else weight for weight in problem.weights]
     fields = {name: _plain(value, problem) for name, value in fields.items()}

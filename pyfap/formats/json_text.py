@@ -65,7 +65,9 @@ def dump(document: dict[str, Any]) -> str:
 
     def field(value: Any) -> str:
         if isinstance(value, dict) and value:
-            return "{\n" + ",\n".join(f"    {line(k)}: {line(v)}" for k, v in value.items()) + "\n  }"
+            return (
+                "{\n" + ",\n".join(f"    {line(k)}: {line(v)}" for k, v in value.items()) + "\n  }"
+            )
         if isinstance(value, list) and value and isinstance(value[0], list | dict):
             return "[\n" + ",\n".join(f"    {line(entry)}" for entry in value) + "\n  ]"
         return line(value)

@@ -60,7 +60,9 @@ def _find_layout(sheet: Sheet) -> _Layout:
         cells = [cell for cell in lines[start][1] if cell]
         is_title = sheet.number(cells[0]) is None and len(cells) <= 2 < len(lines) - start
         layout = _layout(sheet, lines[start:])
-        if layout and not (is_title and layout.label_column is None and len(layout.body) > len(cells)):
+        if layout and not (
+            is_title and layout.label_column is None and len(layout.body) > len(cells)
+        ):
             return layout
         if not is_title:
             break
@@ -72,14 +74,28 @@ def _find_layout(sheet: Sheet) -> _Layout:
 
 def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
     """The cells in the order of the rows, and the column of each."""
-    across = [] if layout.header is None else [
-        (sheet.label(_cell(layout.header[1], at)), Place(sheet.source, layout.header[0], str(at + 1)))
-        for at in layout.value_columns
-    ]
-    down = [] if layout.label_column is None else [
-        (sheet.label(_cell(cells, layout.label_column)), Place(sheet.source, line, str(layout.label_column + 1)))
-        for line, cells in layout.body
-    ]
+    across = (
+        []
+        if layout.header is None
+        else [
+            (
+                sheet.label(_cell(layout.header[1], at)),
+                Place(sheet.source, layout.header[0], str(at + 1)),
+            )
+            for at in layout.value_columns
+        ]
+    )
+    down = (
+        []
+        if layout.label_column is None
+        else [
+            (
+                sheet.label(_cell(cells, layout.label_column)),
+                Place(sheet.source, line, str(layout.label_column + 1)),
+            )
+            for line, cells in layout.body
+        ]
+    )
     for entries, others in ((down, across), (across, down)):
         seen, known = set(), {label for label, _ in others or entries}
         for label, place in entries:
@@ -102,17 +118,28 @@ def read(sheet: Sheet) -> ChannelProblem:
         for column, text in enumerate(cells):
             if text and column in index:
                 place = Place(sheet.source, line, str(column + 1))
-                entries.append((row, index[column], sheet.value(text, place, "the separation", 0, MAX_SEPARATION, True)))
+                entries.append(
+                    (
+                        row,
+                        index[column],
+                        sheet.value(text, place, "the separation", 0, MAX_SEPARATION, True),
+                    )
+                )
         if layout.demand_column is not None:
             text, place = _cell(cells, layout.demand_column), Place(sheet.source, line, "demand")
             demand.append(sheet.value(text, place, "demand", 0, MAX_TRANSMITTERS, True))
     pairs = Pairs(*np.array(entries, int).reshape(-1, 3).T)
     # Zeros may pad the triangle that is not in use.
-    if not all(pairs.values[side].any() for side in (pairs.rows < pairs.columns, pairs.rows > pairs.columns)):
+    if not all(
+        pairs.values[side].any()
+        for side in (pairs.rows < pairs.columns, pairs.rows > pairs.columns)
+    ):
         pairs = pairs.where(pairs.values > 0)
     least, most = pairs.upper().merged(np.minimum), pairs.upper().merged(np.maximum)
     for one, other in most.edges[least.values != most.values].tolist():
-        first, second = (layout.body[row][1][columns[at]] for row, at in ((one, other), (other, one)))
+        first, second = (
+            layout.body[row][1][columns[at]] for row, at in ((one, other), (other, one))
+        )
         raise Place(sheet.source, layout.body[other][0], str(columns[one] + 1)).error(
             f"the matrix is not symmetric: cells {labels[one]} and {labels[other]} have the "
             f"separation {second} here, but {first} on line {layout.body[one][0]}"

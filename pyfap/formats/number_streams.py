@@ -24,13 +24,18 @@ def read_lower_triangle(text: str, path: Path) -> TreeProblem:
 
 def read_coordinates(text: str, path: Path) -> TreeProblem:
     tokens = TokenStream(text, path)
-    points = tokens.numbers(tokens.left + tokens.left % 2 or 2, "a coordinate", -1e12, 1e12).reshape(-1, 2)
+    points = tokens.numbers(
+        tokens.left + tokens.left % 2 or 2, "a coordinate", -1e12, 1e12
+    ).reshape(-1, 2)
     return TreeProblem(points=points, metric="rounded", nodes=range(1, len(points) + 1))
 
 
 def read_dcmst(text: str, path: Path) -> TreeProblem:
     tokens = TokenStream(text, path)
-    size, count = tokens.whole("the number of nodes", 0, MAX_LABELS), tokens.whole("the number of edges")
+    size, count = (
+        tokens.whole("the number of nodes", 0, MAX_LABELS),
+        tokens.whole("the number of edges"),
+    )
     rows = tokens.numbers(3 * count, "a node or a cost", -MAX_COST, MAX_COST).reshape(-1, 3)
     for row, column in np.argwhere(~np.isin(rows[:, :2], np.arange(1, size + 1))):
         cause = f"the node {rows[row, column]:g} is not one of 1 to {size}"
@@ -46,7 +51,9 @@ def read_dcmst(text: str, path: Path) -> TreeProblem:
 
 
 def write_lower_triangle(problem: TreeProblem) -> str:
-    rows = (problem._costs(np.full(row, row), np.arange(row)) for row in range(1, len(problem.nodes)))
+    rows = (
+        problem._costs(np.full(row, row), np.arange(row)) for row in range(1, len(problem.nodes))
+    )
     return "".join(" ".join(map(str, row.tolist())) + "\n" for row in rows)
 
 

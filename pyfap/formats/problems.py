@@ -13,7 +13,18 @@ from pyfap.engine.labels import is_keyed
 from pyfap.engine.numbers import whole
 from pyfap.engine.pairs import is_frame
 from pyfap.engine.problem import Problem, choice
-from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, number_streams, tables, tsplib, wcsp, workbook
+from pyfap.formats import (
+    calma,
+    cnf,
+    cost259,
+    dimacs,
+    json_problem,
+    number_streams,
+    tables,
+    tsplib,
+    wcsp,
+    workbook,
+)
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.files import as_path
 from pyfap.formats.table import Sheet, header_key, read_csv, read_frame
@@ -41,7 +52,10 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
 FORMATS = (*_TEXT_READERS, "xlsx", "tables", "calma")
 SUFFIXES = {
     **{f".{name}": name for name in ("json", "csv", "tsv", "xlsx", "wcsp", "cnf", "wcnf")},
-    **{".col": "dimacs", ".clq": "dimacs", ".scen": "cost259", ".tsp": "tsplib"},
+    ".col": "dimacs",
+    ".clq": "dimacs",
+    ".scen": "cost259",
+    ".tsp": "tsplib",
 }
 _SIGNS = {
     "json": r"\A\s*\{",
@@ -72,7 +86,11 @@ def folder_tables(folder: Path) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for name, path in files_by_name(folder).items():
         stem, _, suffix = name.partition(".")
-        if stem in tables.NAMES and suffix in ("csv", "tsv", "txt", "xlsx") and found.setdefault(stem, path) != path:
+        if (
+            stem in tables.NAMES
+            and suffix in ("csv", "tsv", "txt", "xlsx")
+            and found.setdefault(stem, path) != path
+        ):
             raise InputError(f"{folder}: it has both {found[stem].name} and {path.name}: keep one")
     return found
 

@@ -32,11 +32,16 @@ def _value(problem: Any, row: Row, label: Any) -> Any:
         return row.number("frequency", whole=True)
     if problem.kind == "maxsat":
         if row["value"].lower() not in _TRUTH:
-            raise row.place("value").error(f"the value is {shown(row['value'])}, expected true or false")
+            raise row.place("value").error(
+                f"the value is {shown(row['value'])}, expected true or false"
+            )
         return _TRUTH[row["value"].lower()]
     text, variable = row.label("value"), problem._labels.find(label)
     for spelling in () if variable is None else (text, row.table.sheet.number(text)):
-        if spelling is not None and (found := problem._domains[variable].find(spelling)) is not None:
+        if (
+            spelling is not None
+            and (found := problem._domains[variable].find(spelling)) is not None
+        ):
             return problem._domains[variable][found]
     return text
 
@@ -67,10 +72,16 @@ def write(problem: Any, solution: Any) -> Grid:
     header, state = HEADERS[problem.kind], problem._encode(solution)
     if header[0] == "from":
         edges = zip(state, problem._costs(*state.T).tolist(), strict=True)
-        return [[*header, "cost"], *([*map(cell, problem._labels.take(edge)), cost] for edge, cost in edges)]
+        return [
+            [*header, "cost"],
+            *([*map(cell, problem._labels.take(edge)), cost] for edge, cost in edges),
+        ]
     if problem.kind == "channels":
         plan = problem._listed_channels(solution).items()
-        return [header, *([cell(problem.cells[at]), it] for at, channels in plan for it in channels or [None])]
+        return [
+            header,
+            *([cell(problem.cells[at]), it] for at, channels in plan for it in channels or [None]),
+        ]
     return [header, *([cell(label), cell(value)] for label, value in solution.items())]
 
 
@@ -78,7 +89,9 @@ def read_bare(problem: Any, text: str, path: Path) -> Any:
     """Value numbers as toulbar2 writes them, the `v` lines of a MAX-SAT solver, or link frequency."""
     if problem.kind == "csp":
         tokens = TokenStream(text, path)
-        state = [tokens.whole("a value's number", 0, len(domain) - 1) for domain in problem._domains]
+        state = [
+            tokens.whole("a value's number", 0, len(domain) - 1) for domain in problem._domains
+        ]
         tokens.ensure_end(f"there are {len(state)} variables")
         return problem._decode(state)
     solution: dict[Any, Any] = {}
@@ -91,7 +104,9 @@ def read_bare(problem: Any, text: str, path: Path) -> Any:
             size, words = len(problem.variables), words[words[0] == "v" :]
             if len(words) == 1 and len(words[0]) == size > 1 and set(words[0]) <= {"0", "1"}:
                 words = [str(at if bit == "1" else -at) for at, bit in enumerate(words[0], 1)]
-            for literal in filter(None, (place.whole(word, "a literal", -size, size) for word in words)):
+            for literal in filter(
+                None, (place.whole(word, "a literal", -size, size) for word in words)
+            ):
                 if solution.setdefault(abs(literal), literal > 0) != (literal > 0):
                     raise place.error(f"variable {abs(literal)} is both true and false")
     return solution

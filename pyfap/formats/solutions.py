@@ -51,7 +51,9 @@ def _load(problem: Problem, path: Path) -> Any:
         header, sheets = solution_tables.HEADERS[problem.kind], workbook.read(data, path)
         fitting = [sheet for sheet in sheets.values() if sheet.find_header(header) is not None]
         if "plan" not in sheets and len(fitting) != 1:
-            raise InputError(f"expected a sheet plan, or one sheet with the columns {', '.join(header)}")
+            raise InputError(
+                f"expected a sheet plan, or one sheet with the columns {', '.join(header)}"
+            )
         return solution_tables.read(problem, sheets.get("plan") or fitting[0])
     text = decode(data, path)
     if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
@@ -94,9 +96,15 @@ def ensure_solution_fits(problem: Problem, path: Path) -> None:
 def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
     sheets = {"plan": plan}
     if result and result.changes:
-        sheets["changes"] = [("cell", "before", "after"), *((str(cell), *rest) for cell, *rest in result.changes)]
+        sheets["changes"] = [
+            ("cell", "before", "after"),
+            *((str(cell), *rest) for cell, *rest in result.changes),
+        ]
     if result:
-        sheets["summary"] = [("field", "value"), *((name, getattr(result, name)) for name in _SUMMARY)]
+        sheets["summary"] = [
+            ("field", "value"),
+            *((name, getattr(result, name)) for name in _SUMMARY),
+        ]
     return sheets
 
 
@@ -108,7 +116,10 @@ def write_solution(problem: Problem, solution: Any, target: Source) -> None:
     content: str | bytes
     with located(path):
         if suffix in ("", ".json"):
-            bare = {"pyfap": FORMAT_VERSION, "solution": dict(solution) if is_keyed(solution) else solution}
+            bare = {
+                "pyfap": FORMAT_VERSION,
+                "solution": dict(solution) if is_keyed(solution) else solution,
+            }
             content = json_text.dump(result.to_dict() if result else bare)
         elif solution is None:
             raise InputError("there is no solution to write")
@@ -119,5 +130,7 @@ def write_solution(problem: Problem, solution: Any, target: Source) -> None:
         elif suffix == ".xlsx":
             content = workbook.write(_sheets(solution_tables.write(problem, solution), result))
         else:
-            content = write_csv(solution_tables.write(problem, solution), "\t" if suffix == ".tsv" else ",")
+            content = write_csv(
+                solution_tables.write(problem, solution), "\t" if suffix == ".tsv" else ","
+            )
     replace_file(path, content)

@@ -46,10 +46,18 @@ class Sheet:
     def _decimal_mark(self) -> str:
         """What the numbers that can be read only one way show; "" if they do not tell."""
         cells = {cell for _, cells in self.lines for cell in cells}
-        marks = {it[1] for it in map(_FRACTION.fullmatch, cells) if it and not _GROUPED.fullmatch(it[0])}
+        marks = {
+            it[1] for it in map(_FRACTION.fullmatch, cells) if it and not _GROUPED.fullmatch(it[0])
+        }
         if "," in marks:
             return "" if "." in marks else ","
-        return "," if self.delimiter == ";" and not marks and any("," in it for it in cells if _GROUPED.fullmatch(it)) else "."
+        return (
+            ","
+            if self.delimiter == ";"
+            and not marks
+            and any("," in it for it in cells if _GROUPED.fullmatch(it))
+            else "."
+        )
 
     def label(self, text: str) -> str:
         """Without the apostrophe that keeps a label in a CSV file from being run."""
@@ -58,18 +66,27 @@ class Sheet:
     def number(self, text: str) -> int | float | None:
         """None if the text is no number, or could be two."""
         if text not in self._numbers:
-            ambiguous = self.delimiter and _GROUPED.fullmatch(text) and text[-4] != self._decimal_mark
+            ambiguous = (
+                self.delimiter and _GROUPED.fullmatch(text) and text[-4] != self._decimal_mark
+            )
             self._numbers[text] = None if ambiguous else parse_number(text.replace(",", "."))
         return self._numbers[text]
 
-    def value(self, text: str, place: Place, name: str, low: float, high: float, whole: bool) -> Any:
+    def value(
+        self, text: str, place: Place, name: str, low: float, high: float, whole: bool
+    ) -> Any:
         value = self.number(text)
         if value is not None and low <= value <= high and (isinstance(value, int) or not whole):
             return value
         if value is None and _GROUPED.fullmatch(text):
-            raise place.error(f"{name} is {text!r}, where {text[-4]!r} could mark thousands or decimals: write it without separators, or with one more decimal")
+            raise place.error(
+                f"{name} is {text!r}, where {text[-4]!r} could mark thousands or decimals: "
+                "write it without separators, or with one more decimal"
+            )
         kind = "a whole number" if whole else "a number"
-        raise place.error(f"{name} is {shown(text) if text else 'empty'}, expected {kind} from {low:,} to {high:,}")
+        raise place.error(
+            f"{name} is {shown(text) if text else 'empty'}, expected {kind} from {low:,} to {high:,}"
+        )
 
     def find_header(self, required: Sequence[str]) -> int | None:
         for at, (_, cells) in enumerate(self.lines[:MOST_TITLE_ROWS]):
@@ -89,7 +106,10 @@ class Table:
             raise place.error(f"expected a header with the columns {', '.join(required)}")
         (line, header), self._lines = sheet.lines[start], sheet.lines[start + 1 :]
         keys, known = list(map(header_key, header)), (*required, *optional)
-        self.width, self.columns = len(keys), {key: at for at, key in enumerate(keys) if key in known}
+        self.width, self.columns = (
+            len(keys),
+            {key: at for at, key in enumerate(keys) if key in known},
+        )
         absent = [key for key in optional if key not in keys and len(key) > 2]
         for at, key in enumerate(keys):
             place = Place(sheet.source, line, str(at + 1))
@@ -97,7 +117,9 @@ class Table:
                 raise place.error(f"there are two columns {key}")
             # Passing over a misspelt column would silently drop its constraints.
             if key not in known and (close := difflib.get_close_matches(key, absent, 1, 0.85)):
-                raise place.error(f"the column {header[at]!r} looks like {close[0]}: spell it so, or rename it")
+                raise place.error(
+                    f"the column {header[at]!r} looks like {close[0]}: spell it so, or rename it"
+                )
 
     def __iter__(self) -> Iterator["Row"]:
         for line, cells in self._lines:
@@ -126,7 +148,9 @@ class Row:
             raise self.place(column).error("the label is empty")
         return self.table.sheet.label(text)
 
-    def number(self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False) -> Any:
+    def number(
+        self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False
+    ) -> Any:
         return self.table.sheet.value(self[column], self.place(column), column, low, high, whole)
 
     def channels(self, column: str, open_places: bool = False) -> list[Any]:
@@ -143,10 +167,14 @@ class Row:
             match = _CHANNELS.fullmatch(word)
             low, high = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
             if not low <= high <= MAX_CHANNEL:
-                hint = "; a spreadsheet may have made it a date" * bool(re.match(r"\d{4}-\d\d-|\d+-[A-Z]", text))
+                hint = "; a spreadsheet may have made it a date" * bool(
+                    re.match(r"\d{4}-\d\d-|\d+-[A-Z]", text)
+                )
                 raise place.error(f"{shown(text)} is not a list of channels like 1-12 20 25{hint}")
             if len(channels) + high - low >= MAX_RANGE:
-                raise place.error(f"{shown(text)} has more than the limit of {MAX_RANGE:,} channels")
+                raise place.error(
+                    f"{shown(text)} has more than the limit of {MAX_RANGE:,} channels"
+                )
             channels += range(low, high + 1)
         return channels
 
@@ -182,7 +210,9 @@ def _delimiter(text: str) -> str:
 
 def read_csv(text: str, path: Path) -> Sheet:
     if text.count('"') % 2 and (match := re.search(r'(^|[,;\t])"[^"]*\Z', text, re.MULTILINE)):
-        raise Place(path, text.count("\n", 0, match.end(1)) + 1).error("a quotation mark is not closed")
+        raise Place(path, text.count("\n", 0, match.end(1)) + 1).error(
+            "a quotation mark is not closed"
+        )
     if stated := re.match(r'"?sep=([^\n"])"?[^\n]*\n', text):  # Excel's own hint
         return Sheet(path, _parse(text[stated.end() :], stated[1], path, 2), stated[1])
     delimiter = _delimiter(text) if re.search("[\t;|,]", text) else ","
@@ -193,12 +223,18 @@ def write_csv(grid: Grid, delimiter: str = ",") -> str:
     """With a byte-order mark where Excel needs one, and an apostrophe before would-be formulas."""
 
     def safe(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and _GUARDED.match(cell) and parse_number(cell) is None else cell
+        return (
+            f"'{cell}"
+            if isinstance(cell, str) and _GUARDED.match(cell) and parse_number(cell) is None
+            else cell
+        )
 
     out = io.StringIO()
     rows = [list(map(safe, row)) for row in grid]
     # Other marks in labels must be quoted too, or they could be taken for the delimiter.
-    marked = any(isinstance(cell, str) and re.search("[\t;|,]", cell) for row in rows for cell in row)
+    marked = any(
+        isinstance(cell, str) and re.search("[\t;|,]", cell) for row in rows for cell in row
+    )
     quoting: Any = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
     csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
     return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
@@ -217,5 +253,7 @@ def read_frame(frame: Any, name: str) -> Sheet:
     if any(frame.index.names) or set(frame.index) <= set(frame.columns):
         frame = frame.reset_index(allow_duplicates=True)
     rows = zip(frame.itertuples(index=False), frame.isna().itertuples(index=False), strict=True)
-    cells = ([cell_text(None if gone else it) for it, gone in zip(*row, strict=True)] for row in rows)
+    cells = (
+        [cell_text(None if gone else it) for it, gone in zip(*row, strict=True)] for row in rows
+    )
     return Sheet(name, enumerate([list(map(cell_text, frame.columns)), *cells], 1))

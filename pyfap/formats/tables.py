@@ -28,7 +28,9 @@ _RELATIONS: dict[str, tuple[bool, dict[str, Any]]] = {  # whether it is symmetri
     "traffic_separation": (True, _GAP),
     "mixed_separation": (False, _GAP),
 }
-_COSTS: dict[str, tuple[bool, dict[str, Any]]] = {"cost": (True, {"low": -MAX_COST, "high": MAX_COST})}
+_COSTS: dict[str, tuple[bool, dict[str, Any]]] = {
+    "cost": (True, {"low": -MAX_COST, "high": MAX_COST})
+}
 _COLUMNS: dict[str, dict[str, Callable[[Row], Any]]] = {
     "cell": {
         "demand": lambda row: row.number("demand", 0, MAX_TRANSMITTERS, True),
@@ -50,21 +52,29 @@ class _Roster:
     def __init__(self, sheet: Sheet | None, noun: str) -> None:
         self.noun, self.closed = noun, sheet is not None
         self.index: dict[str, int] = {}
-        self.columns: dict[str, dict[str, Any]] = defaultdict(dict)
+        self.columns: dict[str, Any] = defaultdict(dict)
         rows = list(Table(sheet, [noun], [*_COLUMNS[noun], "x", "y"])) if sheet else []
         located = any(row["x"] or row["y"] for row in rows)
         for at, row in enumerate(rows):
             label = row.label(noun)
             if self.index.setdefault(label, at) != at:
                 first = rows[self.index[label]].line
-                raise row.place(noun).error(f"{noun} {label} is listed twice, first on line {first}")
+                raise row.place(noun).error(
+                    f"{noun} {label} is listed twice, first on line {first}"
+                )
             for column, parse in _COLUMNS[noun].items():
                 if row[column] or (column == "demand" and column in row.table.columns):
                     self.columns[column][label] = parse(row)
-            if len(self.columns.get("fixed", {}).get(label, ())) > self.columns.get("demand", {}).get(label, 1):
-                raise row.place("fixed").error(f"cell {label} has more fixed channels than it demands")
+            if len(self.columns.get("fixed", {}).get(label, ())) > self.columns.get(
+                "demand", {}
+            ).get(label, 1):
+                raise row.place("fixed").error(
+                    f"cell {label} has more fixed channels than it demands"
+                )
             if located:
-                self.columns["coordinates"][label] = [row.number(axis, -1e12, 1e12) for axis in "xy"]
+                self.columns["coordinates"][label] = [
+                    row.number(axis, -1e12, 1e12) for axis in "xy"
+                ]
 
     def find(self, row: Row, column: str, label: str | None = None) -> int:
         label = label or row.label(column)
@@ -72,11 +82,15 @@ class _Roster:
             return self.index.setdefault(label, len(self.index))
         found = self.index.get(label)
         if found is None and (found := self.index.get(re.sub(r"[.,]0+$", "", label))) is None:
-            raise row.place(column).error(f"the {self.noun} {label} is not in the table {self.noun}s")
+            raise row.place(column).error(
+                f"the {self.noun} {label} is not in the table {self.noun}s"
+            )
         return found
 
 
-def _pairs(sheet: Sheet, roster: _Roster, kinds: dict[str, tuple[bool, dict[str, Any]]]) -> dict[str, Pairs]:
+def _pairs(
+    sheet: Sheet, roster: _Roster, kinds: dict[str, tuple[bool, dict[str, Any]]]
+) -> dict[str, Pairs]:
     table = Table(sheet, _ENDS, list(kinds))
     present = [name for name in kinds if name in table.columns]
     if not present:
@@ -92,9 +106,14 @@ def _pairs(sheet: Sheet, roster: _Roster, kinds: dict[str, tuple[bool, dict[str,
             value, line = row.number(name, **limits), lines[name].setdefault(key, row.line)
             if values[name].setdefault(key, value) != value:
                 pair = f"{row['from']} and {row['to']}"
-                raise row.place(name).error(f"{pair} have {value} here, but {values[name][key]} on line {line}")
+                raise row.place(name).error(
+                    f"{pair} have {value} here, but {values[name][key]} on line {line}"
+                )
     keys = {name: np.fromiter(found, np.int64, len(found)) for name, found in values.items()}
-    return {name: Pairs(it >> 32, it & 0xFFFFFFFF, np.array([*values[name].values()])) for name, it in keys.items()}
+    return {
+        name: Pairs(it >> 32, it & 0xFFFFFFFF, np.array([*values[name].values()]))
+        for name, it in keys.items()
+    }
 
 
 def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
@@ -104,24 +123,42 @@ def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
         if name not in known or name in settings:
             raise row.place("setting").error(f"expected each of {', '.join(known)} at most once")
         value = row.label("value")
-        settings[name] = row.channels("value") if name == "spectrum" else value if name == "name" else value.lower()
+        settings[name] = (
+            row.channels("value")
+            if name == "spectrum"
+            else value
+            if name == "name"
+            else value.lower()
+        )
     return settings
 
 
 def _channels(sheets: dict[str, Sheet]) -> ChannelProblem:
     roster = _Roster(sheets.get("cells"), "cell")
-    relations = _pairs(sheets["relations"], roster, _RELATIONS)
-    arguments = {"sites" if name == "site" else name: column for name, column in roster.columns.items()}
+    relations: dict[str, Any] = {"separation": {}}
+    relations |= _pairs(sheets["relations"], roster, _RELATIONS)
+    arguments = {
+        "sites" if name == "site" else name: column for name, column in roster.columns.items()
+    }
     settings = _settings(sheets.get("settings"), ("objective", "spectrum", "name"))
-    return ChannelProblem(**{"separation": {}} | relations | arguments | settings, cells=list(roster.index))
+    return ChannelProblem(**relations | arguments | settings, cells=list(roster.index))
 
 
 def _subsets(sheet: Sheet, roster: _Roster) -> dict[str, list[int]]:
     """A row for each member, or with a column `nodes`, a list of them."""
-    column = "nodes" if sheet.find_header(["subset", "node"]) is None and sheet.find_header(["subset", "nodes"]) is not None else "node"
+    column = (
+        "nodes"
+        if sheet.find_header(["subset", "node"]) is None
+        and sheet.find_header(["subset", "nodes"]) is not None
+        else "node"
+    )
     subsets: dict[str, list[int]] = defaultdict(list)
     for row in Table(sheet, ["subset", column]):
-        labels = re.split(r"[\s,;]+", row[column]) if column == "nodes" else [row[column] and row.label(column)]
+        labels = (
+            re.split(r"[\s,;]+", row[column])
+            if column == "nodes"
+            else [row[column] and row.label(column)]
+        )
         subsets[row.label("subset")] += [roster.find(row, column, it) for it in labels if it]
     return subsets
 
@@ -148,7 +185,11 @@ def read(sheets: dict[str, Sheet]) -> Any:
     """One table of any name is a matrix, relations or links, as its header shows."""
     if len(sheets) == 1 and not sheets.keys() & {"cells", "nodes"}:
         (sheet,) = sheets.values()
-        for name, header in (("links", [*_ENDS, "cost"]), ("relations", _ENDS), ("nodes", ["node", "x", "y"])):
+        for name, header in (
+            ("links", [*_ENDS, "cost"]),
+            ("relations", _ENDS),
+            ("nodes", ["node", "x", "y"]),
+        ):
             if sheet.find_header(header) is not None:
                 return (_channels if name == "relations" else _network)({name: sheet})
         return matrix_table.read(sheet)
@@ -182,10 +223,14 @@ def write(problem: Any) -> dict[str, Grid]:
     arguments = problem._arguments()
     settings = {name: arguments.get(name) for name in ("objective", "name", "metric")}
     if isinstance(problem, ChannelProblem):
-        columns: dict[str, Any] = {"demand": problem.demand.tolist()} | ({"site": problem.sites} if problem.sites else {})
+        columns: dict[str, Any] = {"demand": problem.demand.tolist()} | (
+            {"site": problem.sites} if problem.sites else {}
+        )
         for name in ("allowed", "blocked", "fixed"):
             if lists := arguments.get(name):
-                columns[name] = [channel_text(lists[it]) if it in lists else None for it in problem.cells]
+                columns[name] = [
+                    channel_text(lists[it]) if it in lists else None for it in problem.cells
+                ]
         relations = {name: arguments[name] for name in _RELATIONS if name in arguments}
         grids = {
             "cells": _roster_rows("cell", problem.cells, columns, problem.coordinates),
@@ -199,6 +244,9 @@ def write(problem: Any) -> dict[str, Grid]:
             grids["links"] = list(_pair_rows(problem, {"cost": problem._given}))
     if isinstance(problem, SubsetProblem):
         members = zip(problem._subset_names, problem.subsets, strict=True)
-        grids["subsets"] = [["subset", "node"], *([name, str(node)] for name, nodes in members for node in nodes or [""])]
+        grids["subsets"] = [
+            ["subset", "node"],
+            *([name, str(node)] for name, nodes in members for node in nodes or [""]),
+        ]
     grids["settings"] = [["setting", "value"], *([name, it] for name, it in settings.items() if it)]
     return grids

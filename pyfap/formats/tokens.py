@@ -117,7 +117,9 @@ class TokenStream:
         words = self.take(count, name)
         with suppress(ValueError, OverflowError):
             values = np.fromiter(map(int, words), np.int64, count)
-            if (not count or low <= values.min() <= values.max() <= high) and "_" not in "".join(words):
+            if (not count or low <= values.min() <= values.max() <= high) and "_" not in "".join(
+                words
+            ):
                 return values
         parsed = []
         for at, word in enumerate(words):

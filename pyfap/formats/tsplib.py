@@ -31,7 +31,9 @@ class _Parts:
         self.path = path
         self.parts: dict[str, tuple[Place, str, str]] = {}
         matches, line, start = list(_KEYWORD.finditer(text)), 1, 0
-        for match, end in zip(matches, [it.start() for it in matches[1:]] + [len(text)], strict=False):
+        for match, end in zip(
+            matches, [it.start() for it in matches[1:]] + [len(text)], strict=False
+        ):
             line, start = line + text.count("\n", start, match.start()), match.start()
             place, name = Place(path, line), match[1].upper()
             if name not in _KNOWN:
@@ -66,7 +68,10 @@ def _geographic(points: Array) -> Pairs:
     latitude, longitude = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
     ones, others = np.triu_indices(len(points), 1)
     across = np.cos(longitude[ones] - longitude[others])
-    apart, together = np.cos(latitude[ones] - latitude[others]), np.cos(latitude[ones] + latitude[others])
+    apart, together = (
+        np.cos(latitude[ones] - latitude[others]),
+        np.cos(latitude[ones] + latitude[others]),
+    )
     angle = np.arccos((((1 + across) * apart - (1 - across) * together) / 2).clip(-1, 1))
     return Pairs(ones, others, (6378.388 * angle + 1).astype(int))
 
@@ -82,8 +87,8 @@ def _explicit(parts: _Parts, size: int) -> Array | Pairs:
     if not layout[1]:
         return costs.reshape(size, size)
     if (layout[1] == "UPPER") == (layout[3] == "ROW"):
-        return Pairs(*np.triu_indices(size, 0 if layout[2] else 1), costs)  # type: ignore[call-arg]
-    return Pairs(*np.tril_indices(size, 0 if layout[2] else -1), costs)  # type: ignore[call-arg]
+        return Pairs(*np.triu_indices(size, 0 if layout[2] else 1), costs)
+    return Pairs(*np.tril_indices(size, 0 if layout[2] else -1), costs)
 
 
 def read(text: str, path: Path) -> TreeProblem:
@@ -93,7 +98,9 @@ def read(text: str, path: Path) -> TreeProblem:
     size = parts["DIMENSION"][0].whole(parts["DIMENSION"][1], "DIMENSION", 0, MAX_LABELS)
     (place, kind, _), nodes = parts["EDGE_WEIGHT_TYPE"], range(1, size + 1)
     if kind in METRICS:
-        return TreeProblem(points=parts.points("NODE_COORD_SECTION", size), metric=METRICS[kind], nodes=nodes)
+        return TreeProblem(
+            points=parts.points("NODE_COORD_SECTION", size), metric=METRICS[kind], nodes=nodes
+        )
     if kind == "GEO" and size <= MOST_GEO_NODES:
         points = parts.points("NODE_COORD_SECTION", size)
         return TreeProblem(_geographic(points), nodes=nodes, coordinates=points[:, ::-1])
@@ -110,7 +117,12 @@ def write(problem: TreeProblem) -> str:
     kind = kinds.get(problem.metric or "", "EXPLICIT")
     if kind == "EXPLICIT" and (problem.metric or not problem._is_complete):
         raise InputError("TSPLIB cannot hold missing edges, or distances that are not rounded")
-    lines = ["NAME : pyfap", "TYPE : TSP", f"DIMENSION : {len(problem.nodes)}", f"EDGE_WEIGHT_TYPE : {kind}"]
+    lines = [
+        "NAME : pyfap",
+        "TYPE : TSP",
+        f"DIMENSION : {len(problem.nodes)}",
+        f"EDGE_WEIGHT_TYPE : {kind}",
+    ]
     if kind == "EXPLICIT":
         lines += ["EDGE_WEIGHT_FORMAT : UPPER_ROW", "EDGE_WEIGHT_SECTION"]
         lines += map(str, problem._given.values.tolist())

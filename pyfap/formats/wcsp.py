@@ -39,7 +39,9 @@ class _Reader:
         shape = tuple(self.sizes[variable] for variable in scope)
         default = tokens.whole("a default cost", -1, MAX_COST)
         if default < 0:
-            raise tokens.error(f"the keyword function {tokens.word('a keyword')!r} is not supported")
+            raise tokens.error(
+                f"the keyword function {tokens.word('a keyword')!r} is not supported"
+            )
         count = tokens.whole("a number of tuples", -len(self.shared))
         if count < 0:
             costs = self.shared[-count - 1]
@@ -93,8 +95,7 @@ def read(text: str, path: Path) -> PartialCSP:
 
 
 def write(problem: PartialCSP) -> str:
-    functions = [((place,), costs) for place, costs in problem._unary.items()]
-    functions += [((one, other), problem._tables[at]) for one, other, at in problem._uses.tolist()]
+    functions = problem._functions()
     if problem.constant:
         functions.append(((), Costs(np.array(problem.constant), np.array(False))))
     if any(costs.values.dtype.kind == "f" or (costs.values < 0).any() for _, costs in functions):

@@ -14,7 +14,9 @@ from pyfap.formats.text import unpacked_limit
 
 MOST_CELLS = 30_000_000
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def _inspect(data: bytes, path: Path) -> None:
@@ -48,7 +50,9 @@ def _lines(sheet: Any, path: Path) -> Iterator[Line]:
     for number, row in enumerate(sheet.iter_rows(), 1):
         cells += len(row)
         if cells > MOST_CELLS or number > MOST_ROWS:
-            raise InputError(f"{path}: sheet {sheet.title} is beyond the limit of {MOST_CELLS:,} cells")
+            raise InputError(
+                f"{path}: sheet {sheet.title} is beyond the limit of {MOST_CELLS:,} cells"
+            )
         yield number, ["" if cell.value is None else _text(cell) for cell in row]
 
 
@@ -85,7 +89,9 @@ def write(grids: dict[str, Grid]) -> bytes:
                     value = str(value)
                 if isinstance(value, float) and float(f"{value:.15g}") != value:
                     value = repr(value)
-                if isinstance(value, str) and (len(value) > LONGEST_TEXT or re.search("[\0-\x08\x0b-\x1f]", value)):
+                if isinstance(value, str) and (
+                    len(value) > LONGEST_TEXT or re.search("[\0-\x08\x0b-\x1f]", value)
+                ):
                     raise InputError(f"a workbook cannot hold the text {shown(value)}")
                 cell = sheet.cell(row, column, value)
                 if isinstance(value, str):

@@ -8,7 +8,19 @@ from typing import Any
 from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.labels import sequence
 from pyfap.engine.problem import Problem, choice
-from pyfap.formats import calma, cnf, cost259, dimacs, json_problem, matrix_table, number_streams, tables, tsplib, wcsp, workbook
+from pyfap.formats import (
+    calma,
+    cnf,
+    cost259,
+    dimacs,
+    json_problem,
+    matrix_table,
+    number_streams,
+    tables,
+    tsplib,
+    wcsp,
+    workbook,
+)
 from pyfap.formats.differences import differences
 from pyfap.formats.files import Source, as_path, replace_file
 from pyfap.formats.problems import FORMATS, SUFFIXES, folder_tables, load
@@ -59,7 +71,9 @@ def _save(path: Path, content: Content) -> None:
         raise InputError(f"cannot be made a folder: {error.strerror}") from None
     for stale in folder_tables(path).values():
         if stale.name not in content:
-            raise InputError(f"it already holds {stale.name}, which would be read as part of the problem")
+            raise InputError(
+                f"it already holds {stale.name}, which would be read as part of the problem"
+            )
     for name, text in content.items():
         replace_file(path / name, text)
 
@@ -75,7 +89,9 @@ def _read_back(content: Content, format: str) -> Problem:
             raise InputError(f"{format} cannot hold this problem; read back, {cause}") from None
 
 
-def write(problem: Problem, target: Source, *, format: str | None = None, drop: Iterable[str] = ()) -> None:
+def write(
+    problem: Problem, target: Source, *, format: str | None = None, drop: Iterable[str] = ()
+) -> None:
     """Write a problem in the format that the name's suffix gives; no suffix means a folder.
 
     If the format would lose a part of the problem, that part is named in an InputError and nothing
@@ -93,10 +109,16 @@ def write(problem: Problem, target: Source, *, format: str | None = None, drop: 
         kinds, writer = _WRITERS[choice(format, "format", FORMATS)]
         if problem.kind not in kinds:
             others = ", ".join(name for name, (held, _) in _WRITERS.items() if problem.kind in held)
-            raise InputError(f"{format} cannot hold a {type(problem).__name__}: use one of {others}")
+            raise InputError(
+                f"{format} cannot hold a {type(problem).__name__}: use one of {others}"
+            )
         content = writer(problem)
         if format != "json":
-            lost = [name for name in differences(problem, _read_back(content, format)) if name not in droppable]
+            lost = [
+                name
+                for name in differences(problem, _read_back(content, format))
+                if name not in droppable
+            ]
             if lost:
                 raise InputError(
                     f"{format} would lose: {', '.join(lost)}. JSON holds everything, "

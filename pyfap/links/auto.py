@@ -76,7 +76,9 @@ class _FrequencySet:
             resting = (touched & (self.rests_until[usable] > self.turn)).any(axis=1)
             score = (loss + 1) * self.worker.rng.uniform(1, 1.5, len(loss)) + 1e12 * resting
             gone = touched[score.argmin()]
-            self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + self.worker.rng.integers(2, 5)
+            self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + self.worker.rng.integers(
+                2, 5
+            )
             self.open[:] = False
             self.open[bundles[~gone]] = True
         return True

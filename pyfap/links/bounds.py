@@ -16,7 +16,9 @@ def quick_bound(problem: LinkProblem, worker: Worker) -> None:
         worker.raise_bound(np.minimum.reduceat(tops, model.starts).max(initial=0))
         return
     # Links that must all differ need a frequency each, and so do the links without a choice.
-    differ = [it[:2] for it in problem._constraints if it.cost and (it.operator == ">" or it.distance)]
+    differ = [
+        it[:2] for it in problem._constraints if it.cost and (it.operator == ">" or it.distance)
+    ]
     search = CliqueSearch(len(problem.links), np.array(differ, int).reshape(-1, 2))
     search.run(20 * SLICE, worker.deadline)
     settled = pairing.frequencies[pairing.starts[pairing.sizes == 1]]

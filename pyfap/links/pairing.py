@@ -75,7 +75,9 @@ class Pairing:
         bands, costs = self._bands()
         variables, sides = self.variable_of[bands[:, :2]], self.side_of[bands[:, :2]]
         inner = variables[:, 0] == variables[:, 1]
-        movable = {link: it for link, it in self.problem._assigned.items() if not self._is_hard(it[1])}
+        movable = {
+            link: it for link, it in self.problem._assigned.items() if not self._is_hard(it[1])
+        }
         dtype = np.result_type(costs.values, np.array([0, *(cost for _, cost in movable.values())]))
         unary = Costs(np.zeros(len(self.frequencies), dtype), (self.frequencies[:, 0] < 0) | closed)
 
@@ -89,7 +91,9 @@ class Pairing:
         for link, (frequency, cost) in movable.items():
             start = self.starts[self.variable_of[link]]
             values = slice(start, start + self.sizes[self.variable_of[link]])
-            unary.values[values] += cost * (self.frequencies[values, self.side_of[link]] != frequency)
+            unary.values[values] += cost * (
+                self.frequencies[values, self.side_of[link]] != frequency
+            )
 
         starts = sides * len(self.frequencies) + self.starts[variables]
         rows = np.column_stack((variables, starts, bands[:, 2:]))[~inner]
@@ -101,7 +105,9 @@ class Pairing:
 
     def objective(self, state: Array) -> int:
         used = self.used(state)
-        return int(used.max(initial=0)) if self.problem.objective == "span" else len(np.unique(used))
+        return (
+            int(used.max(initial=0)) if self.problem.objective == "span" else len(np.unique(used))
+        )
 
     def decode(self, state: Array) -> Array:
         return self.used(state)[self.variable_of, self.side_of]

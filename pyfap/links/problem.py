@@ -177,7 +177,11 @@ class LinkProblem(CostProblem):
             if is_whole(entries.get(link)) and entries[link] in self._domains[link]:
                 plan.append(int(entries[link]))
             else:
-                fault = f"{shown(entries[link])}, outside its domain" if link in entries else "no frequency"
+                fault = (
+                    f"{shown(entries[link])}, outside its domain"
+                    if link in entries
+                    else "no frequency"
+                )
                 faults.append(Violation("domain", (name,), f"link {name} has {fault}"))
         if len(plan) < len(self.links):
             return Report(False, None, tuple(faults))

@@ -1,6 +1,7 @@
 """Span and order for a method that minimises cost: meet all constraints on ever fewer frequencies."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class _Stage(CostModel):
 def narrowing_stages(pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
     """After each success, withdraw the highest frequency, or the least used one that can go."""
     upper = None
+    closed: Any
     while upper != worker.upper:
         upper, closed = worker.upper, np.full(len(pairing.frequencies), False)
         if worker.best:

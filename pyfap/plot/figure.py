@@ -18,10 +18,22 @@ _DRAW = {"chart": draw_chart, "map": draw_map, "network": draw_network}
 
 
 def _draw_progress(ax: Any, objective: str, result: Result) -> None:
-    for steps, colour, name in ((result.history, BLUE, objective), (result.bound_history, ORANGE, "lower bound")):
+    for steps, colour, name in (
+        (result.history, BLUE, objective),
+        (result.bound_history, ORANGE, "lower bound"),
+    ):
         if steps and (steps is result.history or steps[-1].value or not result.objective):
             seconds, values = zip(*steps, (result.seconds, steps[-1].value), strict=True)
-            ax.step(seconds, values, where="post", color=colour, label=name, marker="o", markevery=[-2], ms=4)
+            ax.step(
+                seconds,
+                values,
+                where="post",
+                color=colour,
+                label=name,
+                marker="o",
+                markevery=[-2],
+                ms=4,
+            )
     if result.history and result.history[0].value > 5 * result.history[-1].value > 0:
         ax.set_yscale("log")
     ax.set(xlabel="seconds", ylabel=objective, title="Progress", xlim=(0, None))
@@ -42,7 +54,14 @@ def ensure_plot_fits(path: Path) -> None:
     ensure_writable(path)
 
 
-def plot(problem: Problem, solution: Any, file: Source | None = None, *, kind: str | None = None, ax: Any = None) -> Any:
+def plot(
+    problem: Problem,
+    solution: Any,
+    file: Source | None = None,
+    *,
+    kind: str | None = None,
+    ax: Any = None,
+) -> Any:
     """Draw a Result or a bare solution, save it if `file` is given, and return the Figure.
 
     `kind` picks one picture: "chart" (channels by cell, with conflicts marked), "map" (where there
@@ -61,11 +80,19 @@ def plot(problem: Problem, solution: Any, file: Source | None = None, *, kind: s
     if ax is None:
         widths = [4.2 if name == "progress" and len(kinds) > 1 else 7.5 for name in kinds]
         # Only a figure for the screen joins pyplot's global list.
-        make = require("matplotlib.pyplot", "plot").figure if file is None else require("matplotlib.figure", "plot").Figure
+        make = (
+            require("matplotlib.pyplot", "plot").figure
+            if file is None
+            else require("matplotlib.figure", "plot").Figure
+        )
         figure = make(figsize=(sum(widths), 7), layout="constrained")
         axes = figure.subplots(1, len(kinds), width_ratios=widths, squeeze=False)[0]
         verdict = result.status if result else "valid" if report and report.valid else "invalid"
-        value = "" if report is None or report.objective is None else f"{problem.objective} {report.objective:.10g}, "
+        value = (
+            ""
+            if report is None or report.objective is None
+            else f"{problem.objective} {report.objective:.10g}, "
+        )
         figure.suptitle(value + verdict, fontweight="bold")
     else:
         figure, axes = ax.figure, [ax]

@@ -24,7 +24,9 @@ def marker_area(count: int) -> float:
 def label_rows(ax: Any, labels: Sequence[Any], noun: str) -> None:
     """The first label at the top; of many, only every so many."""
     rows = range(0, len(labels), -(-len(labels) // MOST_LABELS) or 1)
-    ax.set_yticks(rows, [literal(labels[row]) for row in rows], fontsize=9 if len(rows) <= 30 else 6)
+    ax.set_yticks(
+        rows, [literal(labels[row]) for row in rows], fontsize=9 if len(rows) <= 30 else 6
+    )
     ax.set(ylim=(max(len(labels), 1) - 0.5, -0.5), ylabel=noun)
     ax.xaxis.get_major_locator().set_params(integer=True)
 
@@ -43,7 +45,7 @@ def label_points(ax: Any, points: Array, labels: Sequence[Any]) -> None:
 def draw_segments(ax: Any, segments: Array, **style: Any) -> None:
     from matplotlib.collections import LineCollection
 
-    ax.add_collection(LineCollection(segments, zorder=1, **style))  # type: ignore[arg-type]
+    ax.add_collection(LineCollection(segments, zorder=1, **style))
 
 
 def add_legend(ax: Any) -> None:

@@ -24,7 +24,9 @@ def _anneal(model: SubsetModel, worker: Worker) -> Search:
         mean = worker.upper / max(len(worker.best.state), 1)
         # A short run on a large graph cannot recover from much heat.
         patience = min(1.0, steps * moves / (100 * len(worker.best.state) + 1))
-        for temperature in np.geomspace(COLD + (HOT - COLD) * patience, COLD * patience, int(steps)):
+        for temperature in np.geomspace(
+            COLD + (HOT - COLD) * patience, COLD * patience, int(steps)
+        ):
             search.run(temperature * mean, moves, worker.deadline)
             worker.count(moves)
             model.offer(worker, search.graph)
@@ -39,6 +41,5 @@ def search(problem: SubsetProblem, worker: Worker) -> Search:
     model.offer(worker, complete_in_turn(model.system, worker.deadline))
     model.offer(worker, add_by_benefit(model.system, None, worker.deadline))
     yield
-    # A proof is likely only with few subsets.
-    proving = 0 if worker.index else 3 if len(model.members) <= 60 else 0.5
+    proving = 2 if worker.index == 0 else 0
     yield from interleave(worker, [(1, _anneal(model, worker)), (proving, prove(model, worker))])

@@ -61,16 +61,22 @@ class PartitionProgram:
         model.offer(worker, values > 0.5)
         if np.minimum(point, 1 - point).max() < 1e-6:
             return
-        graph = add_by_benefit(model.system, model.costs * (1.001 - values.clip(0, 1)), worker.deadline)
+        graph = add_by_benefit(
+            model.system, model.costs * (1.001 - values.clip(0, 1)), worker.deadline
+        )
         if not worker.stopped:
             search = Rewiring(model.system, graph, worker.seed())
-            search.run(0.02 * search.cost / graph.sum(), 2000, worker.deadline)
+            moves = min(self.model.members.size // 6, 2000)
+            for heat in (0.08, 0.05, 0.03, 0.015):
+                search.run(heat * search.cost / graph.sum(), moves, worker.deadline)
             model.offer(worker, search.graph)
 
     def search(self) -> Search:
         model, worker = self.model, self.worker
         program = LinearProgram(model.costs[self.columns], 1, worker.deadline)
-        tree = BranchAndCut(program, self._separate, self._complete, worker, model.problem._integral)
+        tree = BranchAndCut(
+            program, self._separate, self._complete, worker, model.problem._integral
+        )
         yield from tree.search("no graph connects every subset")
 
 

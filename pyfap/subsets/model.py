@@ -21,7 +21,11 @@ class SubsetModel:
     def __init__(self, problem: "SubsetProblem") -> None:
         size = len(problem.nodes)
         subsets = [subset for subset in problem._subsets if len(subset) > 1]
-        if size > MOST_NODES or problem._edge_count > MOST_EDGES or size * len(subsets) > MOST_FLAGS:
+        if (
+            size > MOST_NODES
+            or problem._edge_count > MOST_EDGES
+            or size * len(subsets) > MOST_FLAGS
+        ):
             raise InputError(
                 f"the limits are {MOST_NODES:,} nodes, {MOST_EDGES:,} edges "
                 f"and {MOST_FLAGS:,} for nodes times subsets"
@@ -47,7 +51,9 @@ class SubsetModel:
     def offer(self, worker: Worker, graph: Array) -> None:
         """Hand in a graph, unless a deadline has cut it short."""
         chosen = graph.astype(bool)
-        if (cost := self.costs[chosen].sum()) < worker.upper and self.system.connected(chosen).all():
+        if (cost := self.costs[chosen].sum()) < worker.upper and self.system.connected(
+            chosen
+        ).all():
             worker.offer(self.ends[chosen], cost)
 
     def graph_of(self, state: Array) -> Array:

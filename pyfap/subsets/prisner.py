@@ -1,7 +1,7 @@
 """Prisner's two greedy algorithms (1992), as AbuAli et al. describe them."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from fapcore.prisner import add_by_benefit, complete_in_turn
 from pyfap.engine.method import Method, Search
@@ -10,13 +10,10 @@ from pyfap.subsets.problem import SubsetProblem
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prisner1(Method):
-    """Keeps adding the edge that joins components in the most subsets for its cost."""
-
-    name: ClassVar[str] = "prisner-1"
+class _Construction(Method):
     _solves = (SubsetProblem,)
     _objectives = ("cost",)
-    _construct = staticmethod(add_by_benefit)
+    _construct: ClassVar[Any]
 
     def _search(self, problem: SubsetProblem, worker: Worker) -> Search:
         model = problem._model
@@ -27,8 +24,16 @@ class Prisner1(Method):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prisner2(Prisner1):
+class Prisner1(_Construction):
+    """Keeps adding the edge that joins components in the most subsets for its cost."""
+
+    name: ClassVar[str] = "prisner-1"
+    _construct = staticmethod(add_by_benefit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prisner2(_Construction):
     """Connects each subset in turn by the edges that cost least for the subsets that share them."""
 
     name: ClassVar[str] = "prisner-2"
-    _construct = staticmethod(complete_in_turn)  # type: ignore[arg-type]
+    _construct = staticmethod(complete_in_turn)

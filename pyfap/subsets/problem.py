@@ -36,10 +36,15 @@ class SubsetProblem(GraphProblem):
         self._read_graph(costs, points, metric, nodes, coordinates, objective)
         if subsets is None:
             raise InputError("subsets are missing")
-        given = list(subsets.items() if is_keyed(subsets) else enumerate(sequence(subsets, "subsets"), 1))
+        given = list(
+            subsets.items() if is_keyed(subsets) else enumerate(sequence(subsets, "subsets"), 1)
+        )
         self._subset_names = tuple(str(name) for name, _ in given)
         self._subsets = tuple(
-            frozenset(self._labels.index(node, f"subset {name}") for node in sequence(nodes, f"subset {name}"))
+            frozenset(
+                self._labels.index(node, f"subset {name}")
+                for node in sequence(nodes, f"subset {name}")
+            )
             for name, nodes in given
         )
 

@@ -51,7 +51,10 @@ class RepairGA(Method):
             elite = np.argsort(costs, kind="stable")[: self.elite]
             children, their_costs = self._breed(model, worker, genes, parents)
             worst = np.argsort(-their_costs, kind="stable")[: len(elite)]
-            children[worst], their_costs[worst] = genes[elite[: len(worst)]], costs[elite[: len(worst)]]
+            children[worst], their_costs[worst] = (
+                genes[elite[: len(worst)]],
+                costs[elite[: len(worst)]],
+            )
             genes, costs = children, their_costs
             record, stalled = min(record, costs.min()), 0 if costs.min() < record else stalled + 1
 
@@ -63,8 +66,12 @@ class RepairGA(Method):
         def batch(part: slice, seed: int) -> tuple[Array, ...]:
             children = genes[part]
             if parents is not None:
-                children = crossover(genes, parents[part], self.crossover, self.crossover_rate, seed)
-                children = mutate_flip(children, self.mutation_rate, self.mutation == "adaptive", seed ^ 1)
+                children = crossover(
+                    genes, parents[part], self.crossover, self.crossover_rate, seed
+                )
+                children = mutate_flip(
+                    children, self.mutation_rate, self.mutation == "adaptive", seed ^ 1
+                )
             return model.system.repair(children, self.order, seed ^ 2, worker.deadline)
 
         effort = len(model.costs) + int(model.members.size) // 4

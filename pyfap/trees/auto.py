@@ -44,21 +44,30 @@ class _Relaxation:
     def _goal(self, value: float) -> float:
         """Without a tree there may be none, so the goal stays within what a tree could cost."""
         most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + 1
-        return self.worker.upper if self.worker.best else min(value + abs(value) / 5 + self.scale, most)
+        return (
+            self.worker.upper
+            if self.worker.best
+            else min(value + abs(value) / 5 + self.scale, most)
+        )
 
     def ascend(self, step: float) -> Search:
         candidates, worker = self.candidates, self.worker
         if worker.best:
             candidates.add(worker.best.state)
         bounds = self.builder.bounds
-        ascent = DegreeAscent(candidates.ends, candidates.edges.values, *bounds, self.penalties, step)
+        ascent = DegreeAscent(
+            candidates.ends, candidates.edges.values, *bounds, self.penalties, step
+        )
         steps = min(max(EDGES_A_STEP // candidates.edges.size, 5), 40)
         for _ in range(3000 // steps):
             ascent.run(steps, self._goal(max(ascent.value, self.bound)), worker.deadline)
             self.penalties = ascent.penalties
             self.builder.build_under(ascent.current)
             yield
-            if ascent.step < SETTLED_STEP or worker.upper - ascent.value < 0.99 * self.builder.problem._integral:
+            if (
+                ascent.step < SETTLED_STEP
+                or worker.upper - ascent.value < 0.99 * self.builder.problem._integral
+            ):
                 return
 
     def settle(self) -> Search:
@@ -87,10 +96,15 @@ class _Relaxation:
         while self.builder.problem._edge_count <= MOST_EDGES:
             gap = worker.upper - self.bound
             program = TreeProgram(self.builder, self.best_penalties, self.bound)
-            search = program.search() if program.edges.size <= MOST_COLUMNS else iter(lambda: None, 0)
+            search = (
+                program.search() if program.edges.size <= MOST_COLUMNS else iter(lambda: None, 0)
+            )
             for _ in search:
                 yield
-                if worker.upper - self.bound < gap / 2 and program.edges.size > 5 * self.builder.size:
+                if (
+                    worker.upper - self.bound < gap / 2
+                    and program.edges.size > 5 * self.builder.size
+                ):
                     break
             else:
                 return
@@ -108,5 +122,8 @@ def search(problem: TreeProblem, worker: Worker) -> Search:
     builder.build_under(np.zeros(builder.size))
     yield
     large = builder.size > 2000
-    searches = [(1.0, _Relaxation(builder).search()), (3 if large else 0.3, builder.improve_paths())]
+    searches = [
+        (1.0, _Relaxation(builder).search()),
+        (3 if large else 0.3, builder.improve_paths()),
+    ]
     yield from interleave(worker, searches)

@@ -11,7 +11,11 @@ from pyfap.trees.problem import TreeProblem
 def degree_bounds(problem: TreeProblem) -> tuple[Array, Array]:
     """Tightened by what any spanning tree has."""
     size = len(problem.nodes)
-    edges = np.full(size, size - 1) if problem.metric else np.bincount(problem._given.edges.ravel(), minlength=size)
+    edges = (
+        np.full(size, size - 1)
+        if problem.metric
+        else np.bincount(problem._given.edges.ravel(), minlength=size)
+    )
     return np.maximum(problem.min_degree, int(size > 1)), np.minimum(problem.max_degree, edges)
 
 

@@ -50,7 +50,11 @@ class Candidates:
         self.edges = problem._given.where(np.zeros(0, int))
         if self.listed or problem.coordinates is None:
             self.every = problem._all_edges.edges.astype(np.int32)
-            self.add(self.every if len(self.every) <= FEW_EDGES else self.spanning_tree(np.zeros(self.size)))
+            self.add(
+                self.every
+                if len(self.every) <= FEW_EDGES
+                else self.spanning_tree(np.zeros(self.size))
+            )
             self.add_cheapest(np.zeros(self.size))
         else:
             chain = np.lexsort(problem.coordinates.T)
@@ -87,5 +91,7 @@ class Candidates:
         if self.problem.metric or (self.problem._is_complete and self.size <= MOST_MATRIX_NODES):
             tree = self.distances.spanning_tree(penalties, deadline)
             return np.zeros((0, 2), np.int32) if tree is None else tree
-        ends = self.every[np.argsort(self.problem._given.values + penalties[self.every].sum(axis=1))]
+        ends = self.every[
+            np.argsort(self.problem._given.values + penalties[self.every].sum(axis=1))
+        ]
         return ends[kruskal(self.size, ends)[0]]

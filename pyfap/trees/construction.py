@@ -21,7 +21,10 @@ class Builder:
         self.bounds = degree_bounds(self.problem)
 
     def offer(self, tree: Array) -> None:
-        degrees, costs = np.bincount(tree.ravel(), minlength=self.size), self.problem._costs(*tree.T)
+        degrees, costs = (
+            np.bincount(tree.ravel(), minlength=self.size),
+            self.problem._costs(*tree.T),
+        )
         self.worker.count(1)
         if (self.bounds[0] <= degrees).all() and (degrees <= self.bounds[1]).all():
             self.worker.offer(tree, costs.sum())
@@ -49,7 +52,9 @@ class Builder:
         while len(forest) < self.size - 1 and self.problem._is_complete and not self.worker.stopped:
             further = self._further_edges(forest)
             if stalled:  # the near pairs all failed, so mix the ends
-                further = np.column_stack((further[:, 0], self.worker.rng.permutation(further[:, 1])))
+                further = np.column_stack(
+                    (further[:, 0], self.worker.rng.permutation(further[:, 1]))
+                )
             ends = np.vstack((forest, further[further[:, 0] != further[:, 1]]))
             grown = ends[bounded_forest(ends, *self.bounds)]
             forest, stalled = grown, len(grown) == len(forest)
@@ -69,7 +74,13 @@ class Builder:
         self.offer(tree)
         pool = np.vstack((tree, candidates.ends))
         costs = np.append(self.problem._costs(*tree.T), candidates.edges.values)
-        self.offer(pool[exchange_edges(pool, costs, np.arange(len(tree)), *self.bounds, self.worker.deadline)])
+        self.offer(
+            pool[
+                exchange_edges(
+                    pool, costs, np.arange(len(tree)), *self.bounds, self.worker.deadline
+                )
+            ]
+        )
 
     def build_under(self, penalties: Array, noise: float = 0) -> None:
         ends = self.candidates.ends
@@ -94,13 +105,23 @@ class Builder:
     def improve_paths(self) -> Search:
         """For upper bounds of 2."""
         problem, worker, (lower, upper) = self.problem, self.worker, self.bounds
-        if upper.max() > 2 or self.size < 8 or not (problem.metric or self.size <= MOST_MATRIX_NODES):
+        if (
+            upper.max() > 2
+            or self.size < 8
+            or not (problem.metric or self.size <= MOST_MATRIX_NODES)
+        ):
             return
         while True:
-            start = self._path_order(worker.best.state) if worker.best else worker.rng.permutation(self.size)
+            start = (
+                self._path_order(worker.best.state)
+                if worker.best
+                else worker.rng.permutation(self.size)
+            )
             far = 4.0 * self.size * np.abs(self.candidates.edges.values).max() + 1
             ends = far * ((lower == 2) * 1.0 - (upper == 1))
-            search = PathSearch(self.candidates.distances, self._neighbours(), ends, start, worker.seed())
+            search = PathSearch(
+                self.candidates.distances, self._neighbours(), ends, start, worker.seed()
+            )
             for _ in range(20):
                 search.run(KICKS_A_STEP, worker.deadline)
                 order = search.order

@@ -37,7 +37,9 @@ class TreeProgram:
         # An edge would replace the dearest on the tree's path between its ends.
         ones, others, costs = problem._all_edges
         ranks = self.rank[ones], self.rank[others]
-        dearest = _range_maxima(np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1)
+        dearest = _range_maxima(
+            np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1
+        )
         extra = costs + penalties[ones] + penalties[others] - dearest
         slack = 1e-9 * (abs(bound) + 1)
         room = max(cutoff(builder.worker, problem._integral) - bound, 0)
@@ -60,10 +62,14 @@ class TreeProgram:
         return Rows.of_sums(-np.inf, np.array(limits), members)
 
     def _separate(self, point: Array) -> Rows | None:
-        (blocks,), (shortfall,) = weakest_partitions(self.ends, point, np.ones((1, self.size), bool))
+        (blocks,), (shortfall,) = weakest_partitions(
+            self.ends, point, np.ones((1, self.size), bool)
+        )
         if shortfall < 1e-5:
             return None
-        inner = np.where(blocks[self.ends[:, 0]] == blocks[self.ends[:, 1]], blocks[self.ends[:, 0]], self.size)
+        inner = np.where(
+            blocks[self.ends[:, 0]] == blocks[self.ends[:, 1]], blocks[self.ends[:, 0]], self.size
+        )
         limits = np.bincount(blocks, minlength=self.size) - 1
         surplus = np.bincount(inner, point, self.size + 1)[:-1] - limits
         overfull = np.flatnonzero((limits > 0) & (surplus > 1e-6))
@@ -80,8 +86,14 @@ class TreeProgram:
         halves = np.argsort(self.ends.ravel(), kind="stable")
         program.add_rows(Rows(*builder.bounds, np.bincount(self.ends.ravel()), halves >> 1))
         program.add_rows(Rows.of_sums(self.size - 1, self.size - 1, [np.arange(self.edges.size)]))
-        tree = BranchAndCut(program, self._separate, self._complete, worker, builder.problem._integral)
+        tree = BranchAndCut(
+            program, self._separate, self._complete, worker, builder.problem._integral
+        )
         tree.add_cuts(self._cluster_cuts())
         tight = np.argsort(-np.abs(self.penalties))[: np.count_nonzero(self.penalties)]
-        where = f"; they are tightest at the nodes {builder.problem._names(tight[:5])}" * bool(tight.size)
-        yield from tree.search(f"an exhaustive search found no tree within the degree bounds{where}")
+        where = f"; they are tightest at the nodes {builder.problem._names(tight[:5])}" * bool(
+            tight.size
+        )
+        yield from tree.search(
+            f"an exhaustive search found no tree within the degree bounds{where}"
+        )

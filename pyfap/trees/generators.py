@@ -30,7 +30,12 @@ def chou_example() -> TreeProblem:
 
 
 def random_tree_problem(
-    nodes: int, max_degree: Any = 3, min_degree: Any = None, *, side: int = 500, seed: int | None = None
+    nodes: int,
+    max_degree: Any = 3,
+    min_degree: Any = None,
+    *,
+    side: int = 500,
+    seed: int | None = None,
 ) -> TreeProblem:
     """Nodes at random in a square, with rounded distances as costs, as in Chou et al."""
     return TreeProblem(None, max_degree, min_degree, **random_points(nodes, side, generator(seed)))

@@ -71,7 +71,9 @@ class TreeProblem(GraphProblem):
             message = f"the nodes {self._names(apart)} are not connected to node {self.nodes[0]}"
             yield Violation("connection", names, message, len(apart))
         elif edges >= size > 0:
-            yield Violation("cycle", (), f"a tree has {size - 1} edges, not {edges}", edges - size + 1)
+            yield Violation(
+                "cycle", (), f"a tree has {size - 1} edges, not {edges}", edges - size + 1
+            )
         bounds = self.min_degree.tolist(), self.max_degree.tolist()
         for node, degree, low, high in zip(self.nodes, map(len, neighbours), *bounds, strict=True):
             if not low <= degree <= high:

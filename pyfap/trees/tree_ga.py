@@ -91,8 +91,12 @@ class _Breeder:
     def breed(self, genes: Array, parents: Array) -> tuple[Array, Array]:
         def batch(part: slice, seed: int) -> tuple[Array, ...]:
             method = self.method
-            children = crossover(genes, parents[part], method.crossover, method.crossover_rate, seed)
-            return self._mend(mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1), seed)
+            children = crossover(
+                genes, parents[part], method.crossover, method.crossover_rate, seed
+            )
+            return self._mend(
+                mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1), seed
+            )
 
         return self._gather(len(parents), batch)
 

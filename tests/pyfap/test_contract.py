@@ -74,7 +74,8 @@ def start(problem):
 class TestContract:
     def test_the_result_is_checked_consistent_and_quiet(self, problem, method, capfd):
         def host_state():
-            return random.getstate(), np.random.get_state()[1].tolist(), signal.getsignal(signal.SIGINT)  # noqa: NPY002
+            legacy = np.random.get_state()[1].tolist()  # noqa: NPY002
+            return random.getstate(), legacy, signal.getsignal(signal.SIGINT)
 
         before, initial = host_state(), start(problem)
         result = pyfap.solve(problem, method, iterations=3, initial=initial)
@@ -84,10 +85,15 @@ class TestContract:
         assert result.objective <= initial.objective + 1e-9
         assert result.bound is None or result.bound <= result.objective
         assert (result.status == "optimal") == (result.gap == 0)
-        assert all(a.value > b.value and a.seconds <= b.seconds for a, b in pairwise(result.history))
+        assert all(
+            a.value > b.value and a.seconds <= b.seconds for a, b in pairwise(result.history)
+        )
         assert result.history[-1].value == pytest.approx(result.objective)
         again = METHODS[result.method](**result.parameters)
-        assert pyfap.solve(problem, again, iterations=3, initial=initial, seed=result.seed).solution == result.solution
+        assert (
+            pyfap.solve(problem, again, iterations=3, initial=initial, seed=result.seed).solution
+            == result.solution
+        )
 
     @pytest.mark.parametrize("threads", [1, 3])
     def test_repeatable_after_pickling_and_beside_other_runs(self, problem, method, threads):
@@ -148,6 +154,9 @@ class TestContract:
     def test_islands_are_repeatable(self, problem, method):
         with ThreadPoolExecutor(2) as pool:
             initial = start(problem)
-            one, other = (pyfap.solve(problem, method, iterations=4, seed=1, initial=initial, executor=pool) for _ in range(2))
+            one, other = (
+                pyfap.solve(problem, method, iterations=4, seed=1, initial=initial, executor=pool)
+                for _ in range(2)
+            )
         assert one.solution == other.solution
         assert one.objective <= initial.objective + 1e-9

@@ -19,7 +19,9 @@ def test_against_networkx(nodes, density, seed, weighted):
     assert graph.subgraph(result.solution).number_of_edges() == size * (size - 1) // 2
 
 
-@pytest.mark.parametrize(("variant", "size"), [*enumerate([360, 275, 258, 180, 240, 140, 720, 360], 1)])
+@pytest.mark.parametrize(
+    ("variant", "size"), [*enumerate([360, 275, 258, 180, 240, 140, 720, 360], 1)]
+)
 def test_philadelphia_cliques(variant, size):
     assert pyfap.max_clique(pyfap.read(f"philadelphia:P{variant}"), "demand").objective == size
 

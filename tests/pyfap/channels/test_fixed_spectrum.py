@@ -65,7 +65,13 @@ def value_of(case, plan):
     if case["objective"] == "violations":
         return close
     channels = [entry[2] for entry in entries]
-    return None if close else noise if case["objective"] == "interference" else max(channels) - min(channels)
+    return (
+        None
+        if close
+        else noise
+        if case["objective"] == "interference"
+        else max(channels) - min(channels)
+    )
 
 
 def all_plans(case):
@@ -73,7 +79,9 @@ def all_plans(case):
     for cell, demand in enumerate(case["demand"]):
         usable = set(case["spectrum"]) & set(case.get("allowed", {}).get(cell, case["spectrum"]))
         options.append(permutations(usable - set(case.get("blocked", {}).get(cell, ())), demand))
-    return [(value, plan) for plan in product(*options) if (value := value_of(case, plan)) is not None]
+    return [
+        (value, plan) for plan in product(*options) if (value := value_of(case, plan)) is not None
+    ]
 
 
 SEEDS, OBJECTIVES = st.integers(0, 10**6), st.sampled_from(["span", "violations", "interference"])
@@ -111,8 +119,14 @@ def test_replanning_against_brute_force(seed, objective, most, price):
         pairs = [(old[cell][part], plan[cell][part]) for cell in old for part in parts]
         return sum(min(len(a), len(b)) - len(set(a) & set(b)) for a, b in pairs)
 
-    totals = [it + price * changes(plan) for it, plan in all_plans(case) if most is None or changes(plan) <= most]
-    result = pyfap.solve(problem, initial=old, max_changes=most, change_cost=price, iterations=200, seed=1)
+    totals = [
+        it + price * changes(plan)
+        for it, plan in all_plans(case)
+        if most is None or changes(plan) <= most
+    ]
+    result = pyfap.solve(
+        problem, initial=old, max_changes=most, change_cost=price, iterations=200, seed=1
+    )
     assert result.status == ("optimal" if totals else "infeasible")
     if totals:
         retuned = sum(None not in change for change in result.changes)
@@ -130,12 +144,17 @@ def test_replanning_a_larger_network_keeps_its_limit_and_improves():
     assert result.objective == 0
     assert forced <= len(result.changes) <= forced + 15
     refused = pyfap.solve(withdrawn, initial=old, max_changes=forced - 1)
-    assert (refused.status, f"at least {forced} transmitters" in refused.reason) == ("infeasible", True)
+    assert (refused.status, f"at least {forced} transmitters" in refused.reason) == (
+        "infeasible",
+        True,
+    )
 
 
 def test_a_plan_far_up_the_band_is_a_valid_start():
     problem = ChannelProblem([[3, 2], [2, 3]], 2)
-    result = pyfap.solve(problem, initial={0: [900, 903], 1: [910, 5000]}, max_changes=1, iterations=200)
+    result = pyfap.solve(
+        problem, initial={0: [900, 903], 1: [910, 5000]}, max_changes=1, iterations=200
+    )
     assert (result.objective, result.changes) == (10, ((1, 5000, result.solution[1][1]),))
 
 
@@ -161,11 +180,15 @@ def test_delta_fitness_equals_a_recount_after_any_moves(seed):
     fitness, plan = DeltaFitness(problem._grid.network), rng.integers(12, size=24)
 
     def recount():
-        report = pyfap.check(problem, dict(zip(problem.cells, (plan.reshape(12, 2) + 1).tolist(), strict=True)))
+        report = pyfap.check(
+            problem, dict(zip(problem.cells, (plan.reshape(12, 2) + 1).tolist(), strict=True))
+        )
         return report.objective
 
     total, (movers, targets) = recount(), rng.integers((24, 12), size=(20, 2)).T
-    for mover, target, delta in zip(movers, targets, fitness.deltas(plan, movers, targets), strict=True):
+    for mover, target, delta in zip(
+        movers, targets, fitness.deltas(plan, movers, targets), strict=True
+    ):
         plan[mover] = target
         total += delta
         assert total == recount()
@@ -175,7 +198,9 @@ def test_delta_fitness_equals_a_recount_after_any_moves(seed):
 def test_a_population_keeps_true_counts_and_safe_cells(crossover):
     grid = pyfap.planted_network(11, 40, 12, 0.3, seed=1)._grid
     fitness = DeltaFitness(grid.network)
-    population = ConflictPopulation(fitness, grid.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True)
+    population = ConflictPopulation(
+        fitness, grid.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True
+    )
     population.evolve(50)
     plans, counts = population.members
     assert [grid.interference.measure(plan)[0] for plan in plans] == counts.tolist()
@@ -185,12 +210,19 @@ def test_a_population_keeps_true_counts_and_safe_cells(crossover):
 @pytest.mark.parametrize("options", [{}, {"crossover": "conflict"}, {"selection": "elitist"}])
 def test_conflict_ea_lowers_the_channels_to_the_optimum(options):
     problem = pyfap.planted_colouring(8, 60, 0.1, seed=1).replace(spectrum=None, objective="span")
-    result = pyfap.solve(problem, pyfap.ConflictEA(channels=11, generations=2000, **options), seed=1)
+    result = pyfap.solve(
+        problem, pyfap.ConflictEA(channels=11, generations=2000, **options), seed=1
+    )
     assert (result.objective, result.history[0].value) == (7, 10)
     assert result.evaluations > result.details["evaluations_of_last_success"] > 50
 
 
 def test_auto_colours_a_planted_graph_and_proves_a_mycielski_graph():
-    assert pyfap.solve(pyfap.planted_colouring(8, 150, 0.3, seed=1), iterations=300, seed=1).objective == 0
-    result = pyfap.solve(ChannelProblem.from_networkx(nx.mycielski_graph(5)), iterations=300, seed=1)
+    assert (
+        pyfap.solve(pyfap.planted_colouring(8, 150, 0.3, seed=1), iterations=300, seed=1).objective
+        == 0
+    )
+    result = pyfap.solve(
+        ChannelProblem.from_networkx(nx.mycielski_graph(5)), iterations=300, seed=1
+    )
     assert (result.status, result.objective) == ("optimal", 4)

@@ -37,7 +37,10 @@ def test_every_input_gives_the_same_problem(problem):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (([[0, 1], [2, 0]],), r"not symmetric: separation\[0, 1\] is 1, but separation\[1, 0\] is 2"),
+        (
+            ([[0, 1], [2, 0]],),
+            r"not symmetric: separation\[0, 1\] is 1, but separation\[1, 0\] is 2",
+        ),
         (([[0, 0], [2, 0]],), r"separation\[1, 0\] is 2, but separation\[0, 1\] is 0"),
         (([[0, -1], [-1, 0]],), r"separation\[0, 1\] is -1"),
         (([[0, np.nan], [1, 0]],), r"separation\[0, 1\] is nan"),
@@ -88,7 +91,7 @@ def test_philadelphia_matches_the_papers_table(variant, transmitters, constraint
 
 
 def test_check_names_each_fault():
-    problem = ChannelProblem(MATRIX, [2, 1, 2], cells="A B C".split())
+    problem = ChannelProblem(MATRIX, [2, 1, 2], cells=["A", "B", "C"])
     report = pyfap.check(problem, {"A": [1, 3], "B": [4], "C": [9], "D": [1]})
     assert not report.valid
     assert [(fault.rule, fault.subjects, fault.amount) for fault in report.violations] == [

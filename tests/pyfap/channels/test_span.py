@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
+from fapcore.deadline import Deadline
+from pyfap.channels.flow_bound import flow_bound
 from pyfap.channels.greedy import ORDERS
 
 
@@ -52,15 +54,23 @@ def test_empty_network_zero_demand_and_isolated_cell(method, separation, demand,
     assert (result.status, result.solution) == ("optimal", solution)
 
 
-@pytest.mark.parametrize(("variant", "span"), [(1, 426), (3, 257), (4, 252), (5, 239)])
+@pytest.mark.parametrize(
+    ("variant", "span"), [(1, 426), (3, 257), (4, 252), (5, 239), (6, 179), (8, 524)]
+)
 def test_philadelphia_is_proved(variant, span):
     result = pyfap.solve(pyfap.read(f"philadelphia:P{variant}"), iterations=2000, seed=1)
     assert (result.status, result.objective, result.stopped_by) == ("optimal", span, "proof")
 
 
-def test_a_reuse_pattern_solves_p6():
-    result = pyfap.solve(pyfap.read("philadelphia:P6"), iterations=500, target=179, seed=1)
-    assert result.objective == 179
+@given(networks(), st.integers(0, 63))
+def test_the_flow_bound_holds_whichever_cells_are_tracked(network, flags):
+    matrix, demand = map(np.array, network)
+    matrix[np.diag_indices(len(demand))] = np.maximum(matrix.diagonal(), 1)
+    steps = flow_bound(demand, matrix, flags >> np.arange(len(demand)) & 1, Deadline())
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    assert end.value.value <= least_span(*network)
 
 
 def test_clique_ga_partitions_and_stopping_rules():

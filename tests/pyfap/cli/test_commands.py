@@ -55,7 +55,7 @@ def test_bad_input_exits_with_2(cli, arguments, message):
 
 def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
     watcher, terminal = pty.openpty()
-    arguments = "solve philadelphia:P8 --method clique-ga --json --output".split()
+    arguments = ["solve", "philadelphia:P8", "--method", "clique-ga", "--json", "--output"]
     with subprocess.Popen(
         [sys.executable, "-m", "pyfap", *arguments, tmp_path / "plan.json"],
         stdout=subprocess.PIPE,

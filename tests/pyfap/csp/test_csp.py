@@ -21,7 +21,9 @@ SCALES = {
 
 def random_tables(rng, sizes, scale, forbidden, density=0.7):
     def table(*shape):
-        costs = [math.inf if rng.random() < forbidden else SCALES[scale](rng) for _ in np.ndindex(shape)]
+        costs = [
+            math.inf if rng.random() < forbidden else SCALES[scale](rng) for _ in np.ndindex(shape)
+        ]
         return np.array(costs, object).reshape(shape)
 
     pairs = [pair for pair in combinations(range(len(sizes)), 2) if rng.random() < density]
@@ -41,22 +43,37 @@ def test_auto_proves_the_brute_force_optimum(seed, scale, forbidden):
     best = min(total(unary, binary, values) for values in product(*map(range, sizes)))
     result = pyfap.solve(PartialCSP(sizes, unary, binary), iterations=300, seed=seed)
     assert result.status == ("infeasible" if best == math.inf else "optimal")
-    assert result.objective == (None if best == math.inf else pytest.approx(best) if scale == "real" else best)
+    assert result.objective == (
+        None if best == math.inf else pytest.approx(best) if scale == "real" else best
+    )
 
 
-@given(SEEDS, st.sampled_from(["small", "real", "mixed"]), st.sampled_from([0, 0.03]), st.sampled_from([0.3, 1]))
+@given(
+    SEEDS,
+    st.sampled_from(["small", "real", "mixed"]),
+    st.sampled_from([0, 0.03]),
+    st.sampled_from([0.3, 1]),
+)
 def test_crossover_against_enumeration(seed, scale, forbidden, density):
     rng = np.random.default_rng(seed)
     unary, binary = random_tables(rng, [3] * 9, scale, forbidden, density)
     parents = rng.integers(3, size=(2, 9)).tolist()
     best = min(total(unary, binary, mix) for mix in product(*map(set, zip(*parents, strict=True))))
-    result = pyfap.crossover(PartialCSP([3] * 9, unary, binary), *(dict(enumerate(it)) for it in parents))
-    assert result.objective == (None if best == math.inf else pytest.approx(best) if scale == "real" else best)
+    result = pyfap.crossover(
+        PartialCSP([3] * 9, unary, binary), *(dict(enumerate(it)) for it in parents)
+    )
+    assert result.objective == (
+        None if best == math.inf else pytest.approx(best) if scale == "real" else best
+    )
 
 
-@pytest.mark.parametrize(("size", "stage", "cut"), [(3, "reductions", 1), (4, "cuts", 2), (5, "mip", 4)])
+@pytest.mark.parametrize(
+    ("size", "stage", "cut"), [(3, "reductions", 1), (4, "cuts", 2), (5, "mip", 4)]
+)
 def test_each_stage_of_the_crossover_settles_a_max_cut(size, stage, cut):
-    problem = PartialCSP([2] * size, binary=dict.fromkeys(combinations(range(size), 2), np.eye(2, dtype=int)))
+    problem = PartialCSP(
+        [2] * size, binary=dict.fromkeys(combinations(range(size), 2), np.eye(2, dtype=int))
+    )
     result = pyfap.crossover(problem, dict.fromkeys(range(size), 0), dict.fromkeys(range(size), 1))
     assert (result.objective, result.details["stage"]) == (cut, stage)
 
@@ -72,19 +89,34 @@ def test_crossover_ga_counts_its_stages_and_takes_costs_below_zero():
 @given(SEEDS, st.sampled_from(["auto", "crossover-ga"]))
 def test_maxsat_against_enumeration(seed, method):
     rng = np.random.default_rng(seed)
-    clauses = [(rng.integers(1, 7, size) * rng.choice([-1, 1], size)).tolist() for size in rng.integers(0, 4, 14)]
-    weights = [math.inf if rng.random() < 0.15 and clause else int(rng.integers(0, 9)) for clause in clauses]
+    clauses = [
+        (rng.integers(1, 7, size) * rng.choice([-1, 1], size)).tolist()
+        for size in rng.integers(0, 4, 14)
+    ]
+    weights = [
+        math.inf if rng.random() < 0.15 and clause else int(rng.integers(0, 9))
+        for clause in clauses
+    ]
 
     def false_weight(truth):
         holds = [any(truth[abs(it) - 1] == (it > 0) for it in clause) for clause in clauses]
         return sum(weight for weight, true in zip(weights, holds, strict=True) if not true)
 
     best = min(map(false_weight, product([False, True], repeat=6)))
-    result = pyfap.solve(MaxSat(clauses, weights, variables=6), method, iterations=300 if method == "auto" else 1, seed=1)
+    result = pyfap.solve(
+        MaxSat(clauses, weights, variables=6),
+        method,
+        iterations=300 if method == "auto" else 1,
+        seed=1,
+    )
     if result.solution:
-        assert result.bound <= best <= result.objective == false_weight(list(result.solution.values()))
+        assert (
+            result.bound <= best <= result.objective == false_weight(list(result.solution.values()))
+        )
     if method == "auto":
-        assert (result.status, result.objective) == (("infeasible", None) if best == math.inf else ("optimal", best))
+        assert (result.status, result.objective) == (
+            ("infeasible", None) if best == math.inf else ("optimal", best)
+        )
 
 
 def test_the_papers_max_sat_example():
@@ -96,7 +128,10 @@ def test_tables_as_mappings_and_functions_in_the_users_terms():
     problem = PartialCSP(
         {"a": ["red", "blue"], "b": ["red", "blue"], "c": [(0, 1), 2.5]},
         {"a": {"blue": 4}, "c": lambda value: 0 if value == 2.5 else 1},
-        [("a", "b", lambda one, other: math.inf if one == other else 0), ("b", "a", {("blue", "red"): 3})],
+        [
+            ("a", "b", lambda one, other: math.inf if one == other else 0),
+            ("b", "a", {("blue", "red"): 3}),
+        ],
     )
     assert pyfap.solve(problem).solution == {"a": "red", "b": "blue", "c": 2.5}
 

@@ -69,10 +69,15 @@ if __name__ == "__main__":
 
 def test_import_leaves_the_heavy_libraries_alone(python):
     heavy = {"scipy", "networkx", "highspy", "typer", "rich", "matplotlib", "pandas", "openpyxl"}
-    assert python("-c", f"import sys, pyfap; print(sorted({heavy} & set(sys.modules)))").stdout == "[]\n"
+    assert (
+        python("-c", f"import sys, pyfap; print(sorted({heavy} & set(sys.modules)))").stdout
+        == "[]\n"
+    )
 
 
-@pytest.mark.parametrize(("module", "file", "extra"), [("openpyxl", "p.xlsx", "excel"), ("matplotlib", "p.png", "plot")])
+@pytest.mark.parametrize(
+    ("module", "file", "extra"), [("openpyxl", "p.xlsx", "excel"), ("matplotlib", "p.png", "plot")]
+)
 def test_a_missing_extra_is_named(cli, monkeypatch, module, file, extra):
     monkeypatch.setitem(sys.modules, module, None)
     code, _, err = cli("solve", "example:csp", "--plot" if extra == "plot" else "--output", file)
@@ -84,7 +89,11 @@ def test_callers_arrays_may_be_strided_and_read_only_and_stay_unchanged(dtype):
     whole = np.kron([[3, 2, 1], [2, 3, 4], [1, 4, 3]], np.ones((2, 2), int)).astype(dtype)
     view, before = whole[::2, ::2], whole.copy()
     view.flags.writeable = False
-    problems = pyfap.ChannelProblem(view, view[0]), pyfap.TreeProblem(view), pyfap.PartialCSP([3, 3], binary={(0, 1): view})
+    problems = (
+        pyfap.ChannelProblem(view, view[0]),
+        pyfap.TreeProblem(view),
+        pyfap.PartialCSP([3, 3], binary={(0, 1): view}),
+    )
     assert (whole == before).all()
     whole[:] = 0
     assert [pyfap.solve(problem).objective for problem in problems[1:]] == [3, 1]
@@ -111,7 +120,17 @@ def test_small_solves_leave_no_objects_and_no_threads_behind():
 
 def test_a_killed_run_leaves_a_whole_file_to_carry_on_from(tmp_path, cli):
     plan = tmp_path / "plan.json"
-    arguments = "-m pyfap solve philadelphia:P8 --time-limit 100 --threads 1 --output".split()
+    arguments = [
+        "-m",
+        "pyfap",
+        "solve",
+        "philadelphia:P8",
+        "--time-limit",
+        "100",
+        "--threads",
+        "1",
+        "--output",
+    ]
     with subprocess.Popen([sys.executable, *arguments, plan], cwd=ROOT, env=os.environ) as process:
         while not plan.exists() and process.poll() is None:
             time.sleep(0.02)

@@ -25,8 +25,16 @@ class Counted(pyfap.ChannelProblem):
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(processes=True, **options) as cluster, distributed.Client(cluster) as client:
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        distributed.LocalCluster(processes=True, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         yield client
 
 
@@ -48,8 +56,20 @@ def run_and_kill(problem, executor, victim):
 
 
 def test_the_scheduler_flag(client, cli):
-    code, out, _ = cli("solve", "philadelphia:P3", "--scheduler", client.scheduler.address, "--time-limit", 100, "--json")
-    assert (code, json.loads(out)["status"], json.loads(out)["details"]["islands"]) == (0, "optimal", 2)
+    code, out, _ = cli(
+        "solve",
+        "philadelphia:P3",
+        "--scheduler",
+        client.scheduler.address,
+        "--time-limit",
+        100,
+        "--json",
+    )
+    assert (code, json.loads(out)["status"], json.loads(out)["details"]["islands"]) == (
+        0,
+        "optimal",
+        2,
+    )
 
 
 def test_a_dask_worker_is_killed_in_mid_run(client):

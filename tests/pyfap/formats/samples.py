@@ -24,15 +24,18 @@ CELL_RELATIONS {
 TEXTS = {
     "a.scen": SCENARIO,
     "a.col": "p band 3 3\ne 1 1 3\ne 1 2 2\ne 2 3 1\nn 1 2\n",
-    "a.wcsp": "demo 3 2 5 100\n2 2 2\n0 7 0\n1 0 0 1\n1 100\n-2 0 1 1 1\n0 1 0\n2 2 1 1 -1\n2 1 0 0 1\n1 0 5\n",
+    "a.wcsp": "demo 3 2 5 100\n2 2 2\n0 7 0\n"
+    "1 0 0 1\n1 100\n-2 0 1 1 1\n0 1 0\n2 2 1 1 -1\n2 1 0 0 1\n1 0 5\n",
     "a.cnf": "c demo\np cnf 3 4\n1 -2 0 2\n3 0\n-1 0\n-3 0\n",
     "a.wcnf": "p wcnf 2 3 10\n10 1 2 0\n3 -1 0\n4 -2 0\n",
     "new.wcnf": "h 1 2 0\n3 -1 0\n4 -2 0\n",
-    "a.tsp": "NAME: a\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 3 5.6\nEOF\n",
+    "a.tsp": "NAME: a\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 3 5.6\nEOF\n",
     "a.csv": "from,to,separation,co\nA,B,2,0.5\nB,C,1,\n",
     "m.csv": "cell,A,B,demand\nA,3,2,2\nB,2,1,1\n",
     "links.csv": "from,to,cost\nA,B,2\nB,C,0\nA,C,1.5\n",
-    "a.json": '{"pyfap": 1, "kind": "tree", "costs": [[0, 1, null], [1, 0, 2], [null, 2, 0]], "max_degree": 2}',
+    "a.json": '{"pyfap": 1, "kind": "tree", '
+    '"costs": [[0, 1, null], [1, 0, 2], [null, 2, 0]], "max_degree": 2}',
 }
 CALMA = {
     "VAR.TXT": "1 0\n2 0 30 0\n3 1 20 2\n\0",

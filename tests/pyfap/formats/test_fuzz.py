@@ -13,11 +13,42 @@ from pyfap.formats import json_problem
 from pyfap.formats.problems import FORMATS
 from tests.pyfap.formats.samples import CALMA, SCENARIO, TEXTS
 
-WORDS = [*'0 1 -1 2 3.5 1e999 nan 99999999999999999999 1000000000 x " { } ; , | # = h p ١ ² 1_0'.split(), "", "\n", "\0"]
+WORDS = [
+    *[
+        "0",
+        "1",
+        "-1",
+        "2",
+        "3.5",
+        "1e999",
+        "nan",
+        "99999999999999999999",
+        "1000000000",
+        "x",
+        '"',
+        "{",
+        "}",
+        ";",
+        ",",
+        "|",
+        "#",
+        "=",
+        "h",
+        "p",
+        "١",
+        "²",
+        "1_0",
+    ],
+    "",
+    "\n",
+    "\0",
+]
 EDITS = st.lists(st.tuples(st.integers(0, 10**4), st.sampled_from(WORDS)), min_size=1, max_size=3)
 VALUES = st.recursive(
     st.sampled_from([None, True, -1, 0, 1, 2, 0.5, 10**30, "", "1", "A", ">"]),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["1", "A", "pairs"]), inner),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["1", "A", "pairs"]), inner)
+    ),
     max_leaves=6,
 )
 
@@ -57,7 +88,10 @@ def test_edited_calma_folders(folder, name, edits):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@given(st.binary(max_size=40) | st.lists(st.sampled_from(WORDS), max_size=14).map(lambda it: " ".join(it).encode()))
+@given(
+    st.binary(max_size=40)
+    | st.lists(st.sampled_from(WORDS), max_size=14).map(lambda it: " ".join(it).encode())
+)
 def test_arbitrary_bytes(folder, format, content):
     (folder / "bytes").write_bytes(content)
     read_and_solve(folder / "bytes", format=format)
@@ -78,7 +112,10 @@ def test_json_with_any_value_in_any_place(folder, source, path, value):
     node = document = json.loads(json_problem.write(own_problem(folder, source)))
     for step in path:
         if isinstance(node, list | dict) and node:
-            parent, key = node, list(node)[step % len(node)] if isinstance(node, dict) else step % len(node)
+            parent, key = (
+                node,
+                list(node)[step % len(node)] if isinstance(node, dict) else step % len(node),
+            )
             node = parent[key]
     parent[key] = value
     (folder / "any.json").write_text(json.dumps(document))

@@ -8,8 +8,12 @@ import pytest
 import pyfap
 from pyfap import InputError
 
-CELLS = "cell,demand,x,y,allowed,fixed\n007,2,0.5,1,1-12 20,* 20\nNA,1,2,1.25,,\nZürich-3,3,4,0,,7\n"
-RELATIONS = "from,to,separation,co\n007,NA,2,0.25\nNA,Zürich-3,1,\nZürich-3,007,,0.125\n007,007,3,\n"
+CELLS = (
+    "cell,demand,x,y,allowed,fixed\n007,2,0.5,1,1-12 20,* 20\nNA,1,2,1.25,,\nZürich-3,3,4,0,,7\n"
+)
+RELATIONS = (
+    "from,to,separation,co\n007,NA,2,0.25\nNA,Zürich-3,1,\nZürich-3,007,,0.125\n007,007,3,\n"
+)
 
 
 def european(text):
@@ -46,7 +50,10 @@ def assert_is_the_valley(problem):
     assert (problem.cells, problem.demand.tolist()) == (("007", "NA", "Zürich-3"), [2, 1, 3])
     assert problem.separation.toarray().tolist() == [[3, 2, 0], [2, 1, 1], [0, 1, 1]]
     assert problem.coordinates.tolist() == [[0.5, 1], [2, 1.25], [4, 0]]
-    assert list(problem._co.labelled(problem._labels)) == [("007", "NA", 0.25), ("Zürich-3", "007", 0.125)]
+    assert list(problem._co.labelled(problem._labels)) == [
+        ("007", "NA", 0.25),
+        ("Zürich-3", "007", 0.125),
+    ]
     arguments = problem._arguments()
     assert arguments["allowed"] == {"007": (*range(1, 13), 20)}
     assert arguments["fixed"] == {"007": (None, 20), "Zürich-3": (7,)}
@@ -60,8 +67,15 @@ def test_a_folder_as_people_save_it(tmp_path, habit):
 
 
 def test_frames_and_a_workbook(tmp_path):
-    options = {"dtype": {"cell": str, "from": str, "to": str, "fixed": str}, "keep_default_na": False, "na_values": [""]}
-    frames = {name: pd.read_csv(io.StringIO(it), **options) for name, it in (("cells", CELLS), ("relations", RELATIONS))}
+    options = {
+        "dtype": {"cell": str, "from": str, "to": str, "fixed": str},
+        "keep_default_na": False,
+        "na_values": [""],
+    }
+    frames = {
+        name: pd.read_csv(io.StringIO(it), **options)
+        for name, it in (("cells", CELLS), ("relations", RELATIONS))
+    }
     assert_is_the_valley(pyfap.read(frames))
     assert_is_the_valley(pyfap.read(frames | {"cells": frames["cells"].set_index("cell")}))
     with pd.ExcelWriter(tmp_path / "valley.xlsx") as book:
@@ -80,7 +94,11 @@ def test_frames_and_a_workbook(tmp_path):
         ("Separations\n3,2,0\n,4,1\n,,5", (1, 2, 3), [1, 1, 1]),
         ("A,B,C,Demand\n3,2,0,7\n2,4,1,8\n0,1,5,9", ("A", "B", "C"), [7, 8, 9]),
         ("A,3,2,0\nB,2,4,1\nC,0,1,5", ("A", "B", "C"), [1, 1, 1]),
-        ("Plan, 2026\n,demand,C,A,B,note\nA,7,0,3,2,x\nB,8,1,2,4\nC,9,5,0,1", ("A", "B", "C"), [7, 8, 9]),
+        (
+            "Plan, 2026\n,demand,C,A,B,note\nA,7,0,3,2,x\nB,8,1,2,4\nC,9,5,0,1",
+            ("A", "B", "C"),
+            [7, 8, 9],
+        ),
         ("cell,1,2,3\n1,3,,\n2,2,4,\n3,,1,5", ("1", "2", "3"), [1, 1, 1]),
     ],
 )
@@ -94,17 +112,41 @@ def test_a_matrix_in_each_layout(tmp_path, text, cells, demand):
 @pytest.mark.parametrize(
     ("cells", "relations", "message"),
     [
-        (CELLS + "NA,1,0,0", RELATIONS, "cells.csv, line 5, column cell: cell NA is listed twice, first on line 3"),
+        (
+            CELLS + "NA,1,0,0",
+            RELATIONS,
+            "cells.csv, line 5, column cell: cell NA is listed twice, first on line 3",
+        ),
         (CELLS, RELATIONS + "NA,7,1", "relations.csv, line 6, column to: the cell 7 is not in"),
-        (CELLS, RELATIONS + "NA,007,5", "line 6, column separation: NA and 007 have 5 here, but 2 on line 2"),
+        (
+            CELLS,
+            RELATIONS + "NA,007,5",
+            "line 6, column separation: NA and 007 have 5 here, but 2 on line 2",
+        ),
         (CELLS, RELATIONS + 'NA,007,,"1,234"', "line 6, column co: .*thousands or decimals"),
-        (CELLS, european(RELATIONS) + "NA;007;;1.234", "line 6, column co: .*thousands or decimals"),
+        (
+            CELLS,
+            european(RELATIONS) + "NA;007;;1.234",
+            "line 6, column co: .*thousands or decimals",
+        ),
         (CELLS, RELATIONS + "NA,007,,0,5", "line 6: there are 5 values under 4 headings"),
         (CELLS, RELATIONS + '"NA,007,1\nNA,NA,1', "line 6: a quotation mark is not closed"),
-        (CELLS, RELATIONS.replace("separation", "seperation"), "line 1, column 3: .*looks like separation"),
+        (
+            CELLS,
+            RELATIONS.replace("separation", "seperation"),
+            "line 1, column 3: .*looks like separation",
+        ),
         (CELLS.replace("NA,1", "NA,"), RELATIONS, "line 3, column demand: demand is empty"),
-        (CELLS.replace("1-12", "1-999999999"), RELATIONS, "line 2, column allowed: .*more than the limit"),
-        (CELLS.replace("1-12 20", "2026-01-12"), RELATIONS, "line 2, column allowed: .*made it a date"),
+        (
+            CELLS.replace("1-12", "1-999999999"),
+            RELATIONS,
+            "line 2, column allowed: .*more than the limit",
+        ),
+        (
+            CELLS.replace("1-12 20", "2026-01-12"),
+            RELATIONS,
+            "line 2, column allowed: .*made it a date",
+        ),
     ],
 )
 def test_faults_name_file_line_and_column(tmp_path, cells, relations, message):
@@ -116,7 +158,9 @@ def test_faults_name_file_line_and_column(tmp_path, cells, relations, message):
 
 def test_an_asymmetric_matrix(tmp_path):
     (tmp_path / "matrix.csv").write_text(",A,B\nA,1,2\nB,3,1")
-    with pytest.raises(InputError, match="line 3, column 2: .*cells A and B have the separation 3 here, but 2"):
+    with pytest.raises(
+        InputError, match="line 3, column 2: .*cells A and B have the separation 3 here, but 2"
+    ):
         pyfap.read(tmp_path / "matrix.csv")
 
 

@@ -14,22 +14,37 @@ def random_case(seed, objective):
     rng = np.random.default_rng(seed)
     domains = {link: rng.choice(8, rng.integers(2, 6), replace=False).tolist() for link in "abcde"}
     constraints = [
-        (*rng.choice(list(domains), 2, replace=False).tolist(), ">>="[rng.integers(3)], int(rng.integers(3)), [None, 0, 1, 10][rng.integers(4)])
+        (
+            *rng.choice(list(domains), 2, replace=False).tolist(),
+            ">>="[rng.integers(3)],
+            int(rng.integers(3)),
+            [None, 0, 1, 10][rng.integers(4)],
+        )
         for _ in range(rng.integers(0, 9))
     ]
     assigned = {link: domains[link][0] for link in "ab" if rng.random() < 0.4}
     mobility = {link: 3 for link in assigned if rng.random() < 0.6}
-    return {"domains": domains, "constraints": constraints, "assigned": assigned, "mobility": mobility, "objective": objective}
+    return {
+        "domains": domains,
+        "constraints": constraints,
+        "assigned": assigned,
+        "mobility": mobility,
+        "objective": objective,
+    }
 
 
 def value_of(case, plan):
-    costs = [case["mobility"].get(link) for link, it in case["assigned"].items() if plan[link] != it]
+    costs = [
+        case["mobility"].get(link) for link, it in case["assigned"].items() if plan[link] != it
+    ]
     for one, other, operator, distance, cost in case["constraints"]:
         apart = abs(plan[one] - plan[other])
         costs += [cost] * (apart <= distance if operator == ">" else apart != distance)
     if None in costs or (case["objective"] != "cost" and any(costs)):
         return None
-    return {"cost": sum(costs), "span": max(plan.values()), "order": len(set(plan.values()))}[case["objective"]]
+    return {"cost": sum(costs), "span": max(plan.values()), "order": len(set(plan.values()))}[
+        case["objective"]
+    ]
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["cost", "span", "order"]))
@@ -39,23 +54,36 @@ def test_against_brute_force(seed, objective):
     best = min({value_of(case, plan) for plan in plans} - {None}, default=None)
     result = pyfap.solve(LinkProblem(**case), iterations=300, seed=seed)
     assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
-    evolved = pyfap.solve(LinkProblem(**case), pyfap.CrossoverGA(population=6, generations=2), seed=seed)
+    evolved = pyfap.solve(
+        LinkProblem(**case), pyfap.CrossoverGA(population=6, generations=2), seed=seed
+    )
     assert evolved.status != "infeasible" or best is None
     if evolved.solution:
         assert evolved.objective == value_of(case, evolved.solution) >= best
 
 
 def test_the_papers_example_costs_2001():
-    rules = [("r1", "r2", 351, 1000), ("r1", "t2", 518, 10), ("t1", "r2", 201, 1), ("t1", "t2", 351, 1000)]
+    rules = [
+        ("r1", "r2", 351, 1000),
+        ("r1", "t2", 518, 10),
+        ("t1", "r2", 201, 1),
+        ("t1", "t2", 351, 1000),
+    ]
     plan = {"r1": 72, "t1": 310, "r2": 414, "t2": 652}
     duplex = [("r1", "t1", "=", 238), ("r2", "t2", "=", 238)]
-    problem = LinkProblem({link: [it] for link, it in plan.items()}, [(a, b, ">", *rest) for a, b, *rest in rules] + duplex)
+    problem = LinkProblem(
+        {link: [it] for link, it in plan.items()},
+        [(a, b, ">", *rest) for a, b, *rest in rules] + duplex,
+    )
     assert pyfap.check(problem, plan).objective == pyfap.solve(problem).objective == 2001
 
 
 def test_a_pair_without_frequencies_is_named():
     result = pyfap.solve(LinkProblem({"up": [1, 2], "down": [3]}, [("up", "down", "=", 7)]))
-    assert (result.status, result.reason) == ("infeasible", "no value is allowed for the links up, down")
+    assert (result.status, result.reason) == (
+        "infeasible",
+        "no value is allowed for the links up, down",
+    )
 
 
 @pytest.mark.parametrize("objective", ["span", "order"])

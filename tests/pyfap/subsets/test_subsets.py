@@ -21,7 +21,9 @@ def cheapest(costs, subsets):
     """A subset is connected if an edge crosses each of its cuts."""
     allowed = np.full(len(GRAPHS), True)
     for subset in map(set, subsets):
-        for side in (set(it) for size in range(1, len(subset)) for it in combinations(subset, size)):
+        for side in (
+            set(it) for size in range(1, len(subset)) for it in combinations(subset, size)
+        ):
             crossing = [{u, v} <= subset and (u in side) != (v in side) for u, v in PAIRS]
             allowed &= GRAPHS[:, crossing].any(axis=1)
     return np.where(GRAPHS[allowed], [costs[pair] for pair in PAIRS], 0).sum(axis=1).min()
@@ -41,7 +43,11 @@ def test_against_brute_force(seed):
         assert result.objective == pytest.approx(best)
         sharing = CostSharing(problem._model.system)
         assert max(sharing.step(0.5) for _ in range(20)) <= best + 1e-9
-        for method in ("prisner-1", "prisner-2", RepairGA(population=6, patience=3, order="random")):
+        for method in (
+            "prisner-1",
+            "prisner-2",
+            RepairGA(population=6, patience=3, order="random"),
+        ):
             assert pyfap.solve(problem, method, seed=1).objective >= best - 1e-9
 
 
@@ -55,15 +61,22 @@ def test_the_weakest_partition_against_enumeration(seed):
     worst = (counts - 1 - ((blocks[:, ones] != blocks[:, others]) * values).sum(axis=1)).max()
     (found,), (shortfall,) = weakest_partitions(PAIRS, values, [[1] * 6])
     assert shortfall == pytest.approx(worst, abs=1e-6)
-    assert len(set(found)) - 1 - values[found[ones] != found[others]].sum() == pytest.approx(worst, abs=1e-6)
+    assert len(set(found)) - 1 - values[found[ones] != found[others]].sum() == pytest.approx(
+        worst, abs=1e-6
+    )
 
 
-@pytest.mark.parametrize(("method", "cost"), [("prisner-1", 534), ("prisner-2", 525), ("repair-ga", 486), ("auto", 486)])
+@pytest.mark.parametrize(
+    ("method", "cost"), [("prisner-1", 534), ("prisner-2", 525), ("repair-ga", 486), ("auto", 486)]
+)
 def test_the_papers_example(method, cost):
     assert pyfap.solve(pyfap.read("example:abuali-10"), method, seed=1).objective == cost
 
 
-@pytest.mark.parametrize("method", ["auto", RepairGA(population=4, order="sorted", crossover="one-point", mutation="fixed")])
+@pytest.mark.parametrize(
+    "method",
+    ["auto", RepairGA(population=4, order="sorted", crossover="one-point", mutation="fixed")],
+)
 def test_more_nodes_than_one_word_holds(method):
     problem = pyfap.random_subset_problem(140, 70, seed=1)
     result = pyfap.solve(problem, method, iterations=6, seed=1)

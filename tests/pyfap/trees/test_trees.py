@@ -14,7 +14,12 @@ from pyfap import InputError, TreeGA, TreeProblem
 
 SEEDS = st.integers(0, 10**6)
 TREES = {
-    size: np.array([list(nx.from_prufer_sequence(code).edges) for code in product(range(size), repeat=size - 2)])
+    size: np.array(
+        [
+            list(nx.from_prufer_sequence(code).edges)
+            for code in product(range(size), repeat=size - 2)
+        ]
+    )
     for size in range(2, 7)
 }
 
@@ -25,7 +30,11 @@ def random_case(seed):
     costs = rng.integers(-3, 20, (size, size)) / rng.choice([1, 7])
     costs[rng.random((size, size)) < rng.choice([0, 0.2])] = math.inf
     upper = rng.integers(1, 4, size) + (rng.random(size) < 0.5)
-    return np.maximum(costs, costs.T), upper, np.minimum(rng.choice([0, 1, 1, 1, 2, 3], size), upper)
+    return (
+        np.maximum(costs, costs.T),
+        upper,
+        np.minimum(rng.choice([0, 1, 1, 1, 2, 3], size), upper),
+    )
 
 
 def cheapest(costs, upper, lower):
@@ -51,20 +60,29 @@ def test_a_path_equals_dynamic_programming(seed):
     ending[1 << np.arange(9), np.arange(9)] = 0
     for nodes in range(512):
         for last in np.flatnonzero(~nodes >> np.arange(9) & 1):
-            ending[nodes | 1 << last, last] = min(ending[nodes | 1 << last, last], (ending[nodes] + costs[last]).min())
+            ending[nodes | 1 << last, last] = min(
+                ending[nodes | 1 << last, last], (ending[nodes] + costs[last]).min()
+            )
     result = pyfap.solve(TreeProblem(costs, 2), iterations=2000, seed=seed)
     assert (result.status, result.objective) == ("optimal", ending[-1].min())
 
 
-@given(SEEDS, st.sampled_from([{}, {"repair": "heuristic"}, {"encoding": "prufer", "mutation": "insert"}]))
+@given(
+    SEEDS,
+    st.sampled_from([{}, {"repair": "heuristic"}, {"encoding": "prufer", "mutation": "insert"}]),
+)
 def test_tree_ga_never_returns_a_penalised_tree(seed, options):
     case = random_case(seed)
-    result = pyfap.solve(TreeProblem(*case), TreeGA(population=10, patience=5, **options), seed=seed)
+    result = pyfap.solve(
+        TreeProblem(*case), TreeGA(population=10, patience=5, **options), seed=seed
+    )
     assert result.solution is None or result.objective >= cheapest(*case) - 1e-9
     assert result.status != "infeasible" or cheapest(*case) == math.inf
 
 
-@pytest.mark.parametrize("method", ["auto", TreeGA(), TreeGA(repair="heuristic", crossover="two-point")])
+@pytest.mark.parametrize(
+    "method", ["auto", TreeGA(), TreeGA(repair="heuristic", crossover="two-point")]
+)
 def test_the_papers_example(method):
     result = pyfap.solve(pyfap.read("example:chou-9"), method, seed=1)
     graph = result.to_networkx()
@@ -73,7 +91,13 @@ def test_the_papers_example(method):
 
 
 def test_the_papers_pruefer_example():
-    assert (decode_pruefer([[2, 1, 0, 2]])[0] + 1).tolist() == [[4, 3], [5, 2], [2, 1], [1, 3], [3, 6]]
+    assert (decode_pruefer([[2, 1, 0, 2]])[0] + 1).tolist() == [
+        [4, 3],
+        [5, 2],
+        [2, 1],
+        [1, 3],
+        [3, 6],
+    ]
 
 
 @given(SEEDS, st.integers(2, 40))
@@ -90,7 +114,9 @@ def test_decoding_and_repair_give_trees(seed, size):
 
 
 @pytest.mark.parametrize("degree", [2, 3])
-@pytest.mark.parametrize("points", [np.random.default_rng(1).random((700, 2)), np.arange(1400).reshape(-1, 2) // 50])
+@pytest.mark.parametrize(
+    "points", [np.random.default_rng(1).random((700, 2)), np.arange(1400).reshape(-1, 2) // 50]
+)
 def test_many_points_come_near_the_bound(points, degree):
     result = pyfap.solve(TreeProblem(points=points, max_degree=degree), iterations=80, seed=1)
     assert result.gap < 0.06

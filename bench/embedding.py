@@ -1,0 +1,133 @@
+"""The timed promises: limits, Ctrl-C, threads, import, tiny problems and leaks."""
+
+import argparse
+import os
+import resource
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from statistics import median
+from typing import Any
+
+import pyfap
+from bench.growth import CASES
+from bench.instances import cellular, radio_links
+from bench.output import table
+from pyfap.methods import METHODS
+
+
+def _methods(problem: Any) -> list[str]:
+    return [
+        name
+        for name, it in METHODS.items()
+        if isinstance(problem, it._solves) and problem.objective in it._objectives
+    ]
+
+
+def _settle() -> None:
+    """Wait for any library call that a stopped run has left to finish."""
+    for thread in threading.enumerate():
+        if thread.name == "pyfap":
+            thread.join()
+
+
+def _delays(problem: Any, method: str, seconds: float) -> tuple[float, float | None]:
+    overrun = pyfap.solve(problem, method, time_limit=seconds, seed=1).seconds - seconds
+    _settle()
+    timer, started = (
+        threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)),
+        time.perf_counter(),
+    )
+    try:
+        timer.start()
+        pyfap.solve(problem, method, time_limit=60, seed=1)
+        timer.cancel()
+    except pyfap.Interrupted:
+        return overrun, round(time.perf_counter() - started - seconds, 3)
+    finally:
+        _settle()
+    return overrun, None
+
+
+def limits(seconds: float) -> Iterator[tuple[Any, ...]]:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for name in (name for name in CASES if name.endswith("x10")):
+        problem = CASES[name]()
+        for method in _methods(problem):
+            try:
+                overrun, delay = _delays(problem, method, seconds)
+                yield name, method, round(overrun, 3), delay
+            except pyfap.InputError:
+                yield name, method, "too large", None
+
+
+def threads(seconds: float) -> Iterator[tuple[Any, ...]]:
+    problems = {
+        "span": cellular(300, 3, 100),
+        "interference": cellular(300, 3, 100, 30),
+        "links": radio_links(200),
+        "path": pyfap.random_tree_problem(1000, 2, side=10**6, seed=1),
+        "subsets": pyfap.random_subset_problem(60, 120, seed=1),
+    }
+    for name, problem in problems.items():
+        for method in (it for it in _methods(problem) if it == "auto" or it[-3:] in ("-ga", "-ea")):
+            pyfap.solve(problem, method, time_limit=0.2, seed=1)
+            runs = [
+                pyfap.solve(problem, method, time_limit=seconds, seed=1, threads=it)
+                for it in (1, 2)
+            ]
+            one, two = (run.evaluations / run.seconds for run in runs)
+            yield name, method, round(one), round(two / one, 2)
+
+
+def _import_seconds(module: str) -> float:
+    code = f"from time import perf_counter as now; t = now(); import {module}; print(now() - t)"
+    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(7))
+
+
+def small() -> Iterator[tuple[Any, ...]]:
+    yield (
+        "import pyfap, beyond import numpy, s",
+        round(_import_seconds("pyfap") - _import_seconds("numpy"), 3),
+    )
+    tiny = [
+        pyfap.ChannelProblem([[3, 2, 1], [2, 3, 1], [1, 1, 2]], 2),
+        *(pyfap.read(f"example:{name}") for name in ("csp", "links", "abuali-10")),
+        pyfap.TreeProblem([[0, 1, 1, 1], [1, 0, 3, 4], [1, 3, 0, 5], [1, 4, 5, 0]], 2),
+    ]
+    peaks = []
+    for rounds in (100, 2000):
+        seconds = [
+            [pyfap.solve(problem, seed=seed).seconds for seed in range(rounds)] for problem in tiny
+        ]
+        peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    for problem, times in zip(tiny, seconds, strict=True):
+        yield f"a tiny {type(problem).__name__} proved, median ms", round(1000 * median(times), 1)
+    yield "growth of the peak memory over 10,000 solves, MB", round(peaks[1] - peaks[0], 1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="some of small, threads, limits; all by default")
+    parser.add_argument("--seconds", type=float, default=2)
+    given = parser.parse_args()
+    parts = {
+        "small": ("measure | value", small()),
+        "threads": (
+            "problem | method | evaluations a second | times that on 2 threads",
+            threads(given.seconds),
+        ),
+        "limits": (
+            "problem | method | past the time limit, s | Ctrl-C to return, s",
+            limits(given.seconds),
+        ),
+    }
+    for name in given.parts or parts:
+        table(name, *parts[name])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""Runs the manual's examples: every `python` block, and every `sh` block line by line."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [it for it in PAGES if BLOCKS.search(it.read_text())], ids=lambda it: it.stem
+)
+def test_the_examples_run(page, tmp_path, cli, python):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    names = {}
+    for language, code in BLOCKS.findall(page.read_text()):
+        if language == "python":
+            exec(compile(code, str(page), "exec"), names)
+            continue
+        for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+            assert program in ("pyfap", "python")
+            outcome = cli(*arguments) if program == "pyfap" else (python(*arguments).returncode,)
+            assert outcome[0] == 0, (arguments, outcome)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda it: it.stem)
+def test_the_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [it for it in targets if not (page.parent / it).exists()] == []
