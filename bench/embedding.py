@@ -85,14 +85,20 @@ def threads(seconds: float) -> Iterator[tuple[Any, ...]]:
 
 def _import_seconds(module: str) -> float:
     code = f"from time import perf_counter as now; t = now(); import {module}; print(now() - t)"
-    return min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(7))
+    # An installed package has its bytecode cached, so let the first run write it.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return min(
+        float(subprocess.check_output([sys.executable, "-c", code], env=env)) for _ in range(7)
+    )
 
 
 def small() -> Iterator[tuple[Any, ...]]:
     yield (
         "import pyfap, beyond import numpy, s",
-        round(_import_seconds("pyfap") - _import_seconds("numpy"), 3),
+        round(_import_seconds("numpy, pyfap") - _import_seconds("numpy"), 3),
     )
+    everything = _import_seconds("numpy; from pyfap import *") - _import_seconds("numpy")
+    yield "the same with every public name loaded, s", round(everything, 3)
     tiny = [
         pyfap.ChannelProblem([[3, 2, 1], [2, 3, 1], [1, 1, 2]], 2),
         *(pyfap.read(f"example:{name}") for name in ("csp", "links", "abuali-10")),

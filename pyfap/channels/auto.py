@@ -36,7 +36,8 @@ def _conflict_free_searches(goal: Goal) -> Shares:
     grid, worker = goal.grid, goal.worker
     network = grid.network
     crowded = grid.demand.mean() >= HIGH_DEMAND
-    tiny = grid.transmitters <= 8
+    # In a limited band the bounds go first, as they can name the cells that do not fit.
+    tiny = grid.transmitters <= 8 and not grid.restricted
     colouring = network.widest == 1 and grid.masks.all()
     searches = [
         (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
@@ -33,13 +34,41 @@ class _Sorted:
         self.width = int(self.channels.max(initial=self.low)) - self.low + 1
         keys = np.repeat(np.arange(len(plan)), self.sizes) * self.width + self.channels - self.low
         self.keys = np.sort(keys)
-        self.ranks = None
-        if len(plan) * self.width <= 20_000_000:
-            steps = np.diff(self.keys, prepend=-1, append=len(plan) * self.width)
-            self.ranks = np.repeat(np.arange(len(keys) + 1, dtype=np.int32), steps)
+
+    @cached_property
+    def _ranks(self) -> Array:
+        steps = np.diff(self.keys, prepend=-1, append=len(self.plan) * self.width)
+        return np.repeat(np.arange(len(self.keys) + 1, dtype=np.int32), steps)
 
     def rank(self, keys: Array) -> Array:
-        return np.searchsorted(self.keys, keys) if self.ranks is None else self.ranks[keys]
+        """How many keys are smaller. For many queries on a narrow band, a table is faster."""
+        if len(self.plan) * self.width <= 10 * len(keys):
+            return self._ranks[keys]
+        return np.searchsorted(self.keys, keys)
+
+    def _bits(self, low: int, width: int, gap: int) -> Array:
+        """A row of words for each 64 channels, with the bits set that are nearer than the gap."""
+        flags = np.zeros((len(self.plan), -(-width // 64) * 64), bool)
+        places = self.channels[:, None] - low + np.arange(1 - gap, gap)
+        flags[runs(self.sizes)[0][:, None], places.clip(0, width - 1)] = True
+        return np.packbits(flags, axis=1).view(np.uint64).T
+
+    def may_be_near(self, other: "_Sorted", pairs: Pairs) -> Pairs:
+        """Leaves out pairs that are surely far enough apart, where that saves much time."""
+        if pairs.size < CHUNK or self.width > 256 * self.sizes.mean() or pairs.values.max() > 8:
+            return pairs
+        ours = np.ascontiguousarray(self._bits(self.low, self.width, 1))
+        gaps = range(1, pairs.values.max() + 1)
+        theirs = np.hstack([other._bits(self.low, self.width, gap) for gap in gaps]).copy()
+        columns, shared = (
+            (pairs.values - 1) * len(self.plan) + pairs.columns,
+            np.zeros(pairs.size, bool),
+        )
+        for start in range(0, pairs.size, CHUNK):
+            part = slice(start, start + CHUNK)
+            for one, two in zip(ours, theirs, strict=True):
+                shared[part] |= (one.take(pairs.rows[part]) & two.take(columns[part])) > 0
+        return pairs.where(shared)
 
     def near(self, other: "_Sorted", pairs: Pairs, gaps: Any) -> Array:
         """For each pair, how many (row, column) pairs of channels are nearer than its gap."""
@@ -61,19 +90,25 @@ class _Sorted:
         return counts
 
 
+def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator[int]:
+    for channel in sequence(given, f"the plan of cell {shown(label)}"):
+        if is_whole(channel) and abs(channel) < 2**31:
+            yield int(channel)
+        else:
+            message = f"cell {label} has {shown(channel)}, which is not a channel"
+            faults.append(Violation("channel", (label,), message))
+
+
 def _read_plan(problem: "ChannelProblem", solution: Any) -> tuple[list[list[int]], list[Violation]]:
     entries, faults = entries_by_place(solution, problem._labels)
     plan = []
     for cell, (label, demand) in enumerate(
         zip(problem.cells, problem.demand.tolist(), strict=True)
     ):
-        channels = []
-        for channel in sequence(entries.get(cell, ()), f"the plan of cell {shown(label)}"):
-            if is_whole(channel) and abs(channel) < 2**31:
-                channels.append(int(channel))
-            else:
-                message = f"cell {label} has {shown(channel)}, which is not a channel"
-                faults.append(Violation("channel", (label,), message))
+        channels = entries.get(cell, [])
+        is_plain = type(channels) is list and set(map(type, channels)) == {int}
+        if not (is_plain and -(2**31) < min(channels) <= max(channels) < 2**31):
+            channels = list(_whole_channels(label, channels, faults))
         if len(channels) != demand:
             message = f"cell {label} has {len(channels)} channels, but demands {demand}"
             faults.append(Violation("demand", (label,), message, abs(len(channels) - demand)))
@@ -86,6 +121,12 @@ def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Ite
     spectrum = None if limits.spectrum is None else set(limits.spectrum)
     for cell, (label, channels) in enumerate(zip(problem.cells, plan, strict=True)):
         used = set(channels)
+        is_plain = (
+            cell not in limits.allowed and cell not in limits.blocked and cell not in limits.fixed
+        )
+        in_band = used <= spectrum if spectrum is not None else min(used, default=1) > 0
+        if is_plain and in_band and len(used) == len(channels):
+            continue
         wrong = {
             "spectrum": used - spectrum if spectrum is not None else set(),
             "allowed": used.difference(limits.allowed.get(cell, used)),
@@ -163,6 +204,7 @@ def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
     conflicts: list[Violation] = []
     total, shares = 0, np.zeros(size)
     for rows, columns, pairs in [(every, every, own), *_rules(problem, plan, every)]:
+        pairs = pairs if pairs is own else rows.may_be_near(columns, pairs)
         counts = rows.near(columns, pairs, pairs.values)
         if pairs is own:
             counts = (counts - every.sizes) // 2

@@ -18,7 +18,7 @@ from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 20_000_000
-GENERATIONS_A_CALL = 500
+GENERATIONS_A_CALL = 2000
 ELITIST_ACCEPTANCE = 0.1
 
 

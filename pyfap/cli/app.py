@@ -17,7 +17,7 @@ from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
 from pyfap.formats.solutions import ensure_solution_fits
 from pyfap.methods import METHODS, method_named
-from pyfap.plot.figure import ensure_plot_fits
+from pyfap.plots.figure import ensure_plot_fits
 
 INFO_SECONDS = 1.0
 _READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")

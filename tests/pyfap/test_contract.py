@@ -116,7 +116,8 @@ class TestContract:
         assert results[1:] == results[:-1]
 
     def test_a_target_stops_the_run_but_is_no_bound(self, problem, method):
-        initial = start(problem)
+        rough = pyfap.solve(problem, iterations=0, seed=9)
+        initial = rough if rough.solution else start(problem)
         result = pyfap.solve(problem, method, target=initial.objective, initial=initial, seed=1)
         assert (result.stopped_by, result.status) == ("target", "feasible")
 

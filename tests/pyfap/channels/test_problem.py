@@ -4,7 +4,9 @@ import pytest
 from scipy.sparse import csr_array, dok_array
 
 import pyfap
+from bench.instances import cellular
 from pyfap import ChannelProblem, InputError
+from pyfap.channels.check import CHUNK
 
 MATRIX = [[3, 2, 0], [2, 1, 1], [0, 1, 2]]
 
@@ -101,3 +103,12 @@ def test_check_names_each_fault():
         ("separation", ("A", "B"), 1),
     ]
     assert pyfap.check(problem, {"A": [1, 4], "B": [6], "C": [1, 3]}).objective == 5
+
+
+def test_the_check_of_a_large_network_misses_no_conflict():
+    problem = cellular(900, 2).replace(spectrum=range(1, 400), objective="violations")
+    plan = np.random.default_rng(1).permuted(np.tile(np.arange(1, 400), (900, 1)), axis=1)[:, :2]
+    gaps = problem.separation.toarray().repeat(2, axis=0).repeat(2, axis=1)
+    conflicts = np.triu(np.abs(plan.ravel()[:, None] - plan.ravel()) < gaps, 1).sum()
+    assert problem._gaps.size > CHUNK
+    assert pyfap.check(problem, dict(enumerate(plan))).objective == conflicts

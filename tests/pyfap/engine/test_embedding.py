@@ -70,7 +70,9 @@ if __name__ == "__main__":
 def test_import_leaves_the_heavy_libraries_alone(python):
     heavy = {"scipy", "networkx", "highspy", "typer", "rich", "matplotlib", "pandas", "openpyxl"}
     assert (
-        python("-c", f"import sys, pyfap; print(sorted({heavy} & set(sys.modules)))").stdout
+        python(
+            "-c", f"import sys; from pyfap import *; print(sorted({heavy} & set(sys.modules)))"
+        ).stdout
         == "[]\n"
     )
 

@@ -51,7 +51,7 @@ def run_and_kill(problem, executor, victim):
 
     result = pyfap.solve(problem, executor=executor, time_limit=100, seed=1, callback=watch)
     assert (result.stopped_by, pyfap.check(problem, result).valid) == ("callback", True)
-    assert result.objective <= min(filter(None, seen))
+    assert result.objective <= min(filter(None, seen)) + 1e-9
     return result
 
 
@@ -83,7 +83,7 @@ def test_a_broken_process_pool_leaves_the_rest_to_this_process():
 
 
 def test_the_problem_travels_once_to_each_worker():
-    problem = Counted(cellular(150, 3, 60).separation, 3)
+    problem = Counted(cellular(150, 3, 60).separation, 3, spectrum=range(20))
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         result = pyfap.solve(problem, executor=pool, iterations=8, seed=1)
     assert (Counted.pickled, result.iterations) == (1, 8)

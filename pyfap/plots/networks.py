@@ -6,7 +6,15 @@ import numpy as np
 
 from pyfap.engine.numbers import Array
 from pyfap.engine.report import Report
-from pyfap.plot.style import BLUE, ORANGE, RED, add_legend, draw_segments, label_points, marker_area
+from pyfap.plots.style import (
+    BLUE,
+    ORANGE,
+    RED,
+    add_legend,
+    draw_segments,
+    label_points,
+    marker_area,
+)
 
 MOST_SPRING_NODES = 300
 

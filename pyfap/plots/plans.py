@@ -6,7 +6,7 @@ import numpy as np
 
 from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.report import Report
-from pyfap.plot.style import (
+from pyfap.plots.style import (
     BLUE,
     GREY,
     ORANGE,

@@ -9,9 +9,9 @@ from pyfap.engine.graph import GraphProblem
 from pyfap.engine.problem import Problem, choice
 from pyfap.engine.result import Result
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
-from pyfap.plot.networks import draw_network
-from pyfap.plot.plans import draw_chart, draw_map
-from pyfap.plot.style import BLUE, ORANGE, add_legend
+from pyfap.plots.networks import draw_network
+from pyfap.plots.plans import draw_chart, draw_map
+from pyfap.plots.style import BLUE, ORANGE, add_legend
 
 SUFFIXES = (".png", ".svg", ".pdf")
 _DRAW = {"chart": draw_chart, "map": draw_map, "network": draw_network}
