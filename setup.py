@@ -48,6 +48,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "show_performance_hints": not CHECKED,
             "embedsignature": True,
         },
     ),

@@ -34,10 +34,11 @@ def measure(name: str, seconds: float) -> str:
     result = pyfap.solve(problem, time_limit=seconds, seed=1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     first = f"{result.history[0].seconds:.2f}" if result.history else "-"
+    objective = result.objective and round(result.objective, 2)
     sizes = repr(problem).split(": ")[1].rpartition(",")[0]
     return (
         f"| {name} | {sizes} | {built:.2f} | {first} | {result.seconds:.2f} "
-        f"| {result.objective and round(result.objective, 2)} | {result.bound} | {result.status} | {megabytes} |"
+        f"| {objective} | {result.bound} | {result.status} | {megabytes} |"
     )
 
 

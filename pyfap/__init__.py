@@ -13,7 +13,7 @@ _NAMES = {
     "channels.conflict_ea": ("ConflictEA",),
     "channels.greedy": ("Greedy",),
     "channels.hexagonal": ("hexagonal_network",),
-    "channels.planted": ("planted_colouring", "planted_network"),
+    "channels.generators": ("planted_colouring", "planted_network"),
     "channels.problem": ("ChannelProblem",),
     "csp.crossover_ga": ("CrossoverGA", "crossover"),
     "csp.maxsat": ("MaxSat",),
