@@ -1,10 +1,10 @@
 from pyfap.channels.clique import max_clique as max_clique
 from pyfap.channels.clique_ga import CliqueGA as CliqueGA
 from pyfap.channels.conflict_ea import ConflictEA as ConflictEA
-from pyfap.channels.greedy import Greedy as Greedy
-from pyfap.channels.hexagonal import hexagonal_network as hexagonal_network
 from pyfap.channels.generators import planted_colouring as planted_colouring
 from pyfap.channels.generators import planted_network as planted_network
+from pyfap.channels.greedy import Greedy as Greedy
+from pyfap.channels.hexagonal import hexagonal_network as hexagonal_network
 from pyfap.channels.problem import ChannelProblem as ChannelProblem
 from pyfap.csp.crossover_ga import CrossoverGA as CrossoverGA
 from pyfap.csp.crossover_ga import crossover as crossover

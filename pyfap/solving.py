@@ -4,22 +4,15 @@ import time
 from typing import Any
 
 from pyfap.channels.problem import ChannelProblem
-from pyfap.engine.errors import InputError, located, shown
+from pyfap.engine.errors import InputError, located
 from pyfap.engine.method import Method
-from pyfap.engine.problem import Problem
+from pyfap.engine.problem import Problem, ensure_problem
 from pyfap.engine.report import Report
 from pyfap.engine.result import Result
 from pyfap.engine.run import Callback, Run
 from pyfap.methods import Auto, ensure_suitable, method_named
 
 DEFAULT_SECONDS = 10.0
-
-
-def _ensure_problem(problem: Any) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"problem is {shown(problem)}, expected a problem such as pyfap.read gives"
-        )
 
 
 def solve(
@@ -73,7 +66,7 @@ def solve(
         On Ctrl-C, with the best so far as its `result`.
     """
     started = time.perf_counter()
-    _ensure_problem(problem)
+    ensure_problem(problem)
     if not isinstance(method, Method):
         method = method_named(method, {})
     ensure_suitable(method, problem)
@@ -106,5 +99,5 @@ def solve(
 
 def check(problem: Problem, solution: Any) -> Report:
     """Judge a solution, or a Result's, with code that shares nothing with any search."""
-    _ensure_problem(problem)
+    ensure_problem(problem)
     return problem._check(solution.solution if isinstance(solution, Result) else solution)

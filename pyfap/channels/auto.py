@@ -86,6 +86,8 @@ def search(problem: ChannelProblem, worker: Worker) -> Search:
     plan = greedy_plan(grid, "largest-first", worker)
     if (plan >= 0).all():
         scorer.offer(plan)
+    if not grid.transmitters:
+        return
     start = plan if worker.hint is None else worker.hint
     searches: Shares = [(2, span_bounds(grid, worker))] if worker.index == 0 else []
     if problem.objective == "span" and not scorer.baseline:

@@ -110,7 +110,7 @@ def _read_plan(problem: "ChannelProblem", solution: Any) -> tuple[list[list[int]
         if not (is_plain and -(2**31) < min(channels) <= max(channels) < 2**31):
             channels = list(_whole_channels(label, channels, faults))
         if len(channels) != demand:
-            message = f"cell {label} has {len(channels)} channels, but demands {demand}"
+            message = f"cell {label} demands {demand}, but the plan gives it {len(channels)}"
             faults.append(Violation("demand", (label,), message, abs(len(channels) - demand)))
         plan.append(channels)
     return plan, faults

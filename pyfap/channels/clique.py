@@ -9,7 +9,7 @@ import numpy as np
 from fapcore.clique import CliqueSearch
 from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Label, Labels, sequence
+from pyfap.engine.labels import Label, Labels, ensure_attribute, sequence
 from pyfap.engine.method import Method, Search
 from pyfap.engine.numbers import Array, whole
 from pyfap.engine.pairs import joined
@@ -33,6 +33,7 @@ class _CliqueProblem(Problem):
             self.labels, self.edges = graph._labels, joined(graph._gaps).edges
             self.weights = graph.demand if weight else np.ones(len(graph.cells), int)
         elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
+            ensure_attribute(weight, "weight", graph.nodes(data=True), "node")
             self.labels = Labels(graph, "node")
             ends = [self.labels.index(end, "an edge") for edge in graph.edges() for end in edge]
             edges = np.array(ends, int).reshape(-1, 2)

@@ -14,7 +14,7 @@ from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
 from pyfap.channels.restrictions import Restrictions
 from pyfap.engine import numbers
 from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Label, Labels, is_keyed, sequence
+from pyfap.engine.labels import Label, Labels, ensure_attribute, is_keyed, sequence
 from pyfap.engine.numbers import Array, number, per_label, whole
 from pyfap.engine.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
 from pyfap.engine.problem import Problem, choice
@@ -38,9 +38,11 @@ class ChannelProblem(Problem):
         The least distance between two cells' channels; the diagonal holds the one within a cell.
         A cell's own channels always differ.
     demand
-        One number, a sequence or a mapping by cell, in which an absent cell demands 1.
+        One number, a sequence or a mapping by cell, in which a cell of `cells` that is absent
+        demands 1.
     cells
-        The labels. By default they come from the mappings, or count from 0.
+        The labels. By default they are the keys of `demand`, else the labels of `separation`, else
+        they count from 0.
     objective
         "span", "violations" or "interference". The default is "interference" if any is given and
         the channels are limited, else "violations" if there is a spectrum, else "span".
@@ -120,19 +122,24 @@ class ChannelProblem(Problem):
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, separation: str = "separation", demand: str = "demand", **options: Any
+        cls, graph: Any, *, separation: str = "separation", demand: Any = "demand", **options: Any
     ) -> "ChannelProblem":
         """From a graph's edge and node attributes of these names, which default to 1.
 
         A loop is the separation within a cell. Of parallel edges, the largest separation binds.
+        `demand` can also be given as to the constructor.
         """
+        ensure_attribute(separation, "separation", graph.edges(data=True), "edge")
+        if isinstance(demand, str):
+            ensure_attribute(demand, "demand", graph.nodes(data=True), "node")
+            demand = dict(graph.nodes(data=demand, default=1))
         labels = Labels(graph, "cell")
         gaps: dict[tuple[Label, Label], int] = {}
         for one, other, gap in graph.edges(data=separation, default=1):
             place = f"{separation} of the edge {shown((one, other))}"
             key = (other, one) if (other, one) in gaps else (one, other)
             gaps[key] = max(whole(gap, place, 0, MAX_SEPARATION), gaps.get(key, 0))
-        return cls(gaps, dict(graph.nodes(data=demand, default=1)), cells=labels.names, **options)
+        return cls(gaps, demand, cells=labels.names, **options)
 
     def _separations(self, source: Any, name: str, symmetric: bool) -> Pairs:
         pairs = read_pairs(

@@ -1,6 +1,7 @@
 """The commands."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +16,9 @@ from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
+from pyfap.formats.calma import FILES
 from pyfap.formats.solutions import ensure_solution_fits
+from pyfap.formats.tables import NAMES
 from pyfap.methods import METHODS, method_named
 from pyfap.plots.figure import ensure_plot_fits
 
@@ -51,6 +54,14 @@ def _problem(context: Context) -> Any:
     """Read the command's input with those of the problem options that it takes."""
     given = context.params
     return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
+
+
+def _ensure_input_survives(source: str, output: Path) -> None:
+    given, target = Path(source).resolve(), output.resolve()
+    name = target.name.lower()
+    is_table = target.parent == given and (name.partition(".")[0] in NAMES or name in FILES)
+    if given.exists() and (is_table or (target.exists() and target.samefile(given))):
+        raise InputError(f"{output}: that would overwrite the input: choose another name")
 
 
 def _print_json(document: dict[str, Any]) -> None:
@@ -108,6 +119,7 @@ def solve(
     problem = _problem(context)
     start = None if initial is None else pyfap.read_solution(problem, initial)
     if output:
+        _ensure_input_survives(source, output)
         ensure_solution_fits(problem, output)
     if plot:
         ensure_plot_fits(plot)
@@ -134,6 +146,8 @@ def solve(
         result = interrupt.result
     if output and result.solution is not None:
         pyfap.write_solution(problem, result, output)
+    elif output:
+        print(f"There is no solution, so {output} was not written.", file=sys.stderr)
     if plot:
         pyfap.plot(problem, result, plot)
     _conclude(result, problem.objective, as_json, saved=output is not None)
@@ -155,15 +169,22 @@ def check(
 ) -> None:
     """Judge a solution, and explain which rules it breaks."""
     problem = _problem(context)
+    if plot:
+        ensure_plot_fits(plot)
     with located(solution):
         given = pyfap.read_solution(problem, solution)
         report = pyfap.check(problem, given)
-    if plot:
-        pyfap.plot(problem, given, plot)
     if as_json:
         _print_json(report.to_dict())
     else:
         show(report_lines(report, problem.objective))
+    if plot:
+        try:
+            pyfap.plot(problem, given, plot)
+        except InputError as error:
+            if report.valid:
+                raise
+            print(f"{plot} was not drawn: {error}", file=sys.stderr)
     raise Exit(int(not report.valid))
 
 
@@ -231,4 +252,5 @@ def convert(
     min_degree: options.MinDegree = None,
 ) -> None:
     """Write a problem in another format. It refuses, by name, what that would lose."""
+    _ensure_input_survives(source, output)
     pyfap.write(_problem(context), output, format=to, drop=drop or ())

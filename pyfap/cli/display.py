@@ -97,7 +97,7 @@ def _listing(title: str, entries: tuple[Violation, ...]) -> Iterator[str]:
 
 def report_lines(report: Report, objective: str) -> Iterator[str]:
     yield from aligned([("valid", "yes" if report.valid else "no"), (objective, report.objective)])
-    yield from _listing("Broken rules", report.violations)
+    yield from _listing("Conflicts" if report.valid else "Broken rules", report.violations)
     yield from _listing("Costs", report.penalties)
     if report.contributors:
         yield ""

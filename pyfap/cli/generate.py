@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import pyfap
+from pyfap.engine.numbers import whole
 from pyfap.formats import json_problem
 
 app = Typer(help="Make a random problem.", no_args_is_help=True)
@@ -27,7 +28,7 @@ def hexagonal(
     rows: int = 5, columns: int = 5, demand: int = 3, own_separation: int = 5, output: Output = None
 ) -> None:
     """Hexagonal cells with the separations of Philadelphia P2."""
-    lengths = [columns] * min(rows, 2_000_001)
+    lengths = [columns] * whole(rows, "--rows", 1, 2_000_000)
     _deliver(pyfap.hexagonal_network(lengths, demand, own_separation=own_separation), output)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from fapcore.distances import METRICS
 from pyfap.engine import numbers
 from pyfap.engine.errors import InputError, listed, shown
-from pyfap.engine.labels import Label, Labels, is_keyed, sequence
+from pyfap.engine.labels import Label, Labels, ensure_attribute, is_keyed, sequence
 from pyfap.engine.numbers import Array, as_array, number
 from pyfap.engine.pairs import Pairs, implied_labels, is_frame, read_pairs
 from pyfap.engine.problem import Problem, choice
@@ -58,6 +58,7 @@ class GraphProblem(Problem):
         """Of parallel edges the cheapest counts. An edge without the attribute costs 1."""
         if graph.is_directed():
             raise InputError("the graph is directed, but links have no direction")
+        ensure_attribute(weight, "weight", graph.edges(data=True), "edge")
         costs: dict[tuple[Label, Label], float] = {}
         for one, other, cost in graph.edges(data=weight, default=1):
             place = f"{weight} of the edge {shown((one, other))}"

@@ -42,6 +42,13 @@ def items(value: Any, name: str) -> list[tuple[Any, Any]]:
     return list(value.items())
 
 
+def ensure_attribute(name: Any, usual: str | None, carriers: Iterable[Any], noun: str) -> None:
+    """A misspelt attribute of a graph would silently make every value the default."""
+    attributes = [carrier[-1] for carrier in carriers]
+    if name not in (usual, None) and attributes and not any(name in it for it in attributes):
+        raise InputError(f"no {noun} of the graph has the attribute {shown(name)}")
+
+
 class Labels:
     """Distinct labels in order. A label is also found by its text, because files keep only that."""
 

@@ -15,15 +15,15 @@ Array: TypeAlias = NDArray[Any]
 LARGEST = 2**62
 
 
-def _expected(whole: bool, low: float, high: float) -> str:
-    noun = "a whole number" if whole else "a number"
-    return f"{noun} from {low:,} to {high:,}".replace(f"{LARGEST:,}", "2^62")
+def expected(whole: bool, low: float, high: float) -> str:
+    ends = (f"{end:,.0f}".replace(f"{LARGEST:,}", "2^62") for end in (low, high))
+    return f"{'a whole number' if whole else 'a number'} from {' to '.join(ends)}"
 
 
 def number(value: Any, name: str, low: float = 0, high: float = LARGEST) -> int | float:
     """One number in low..high. Integers stay exact."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise InputError(f"{name} is {shown(value)}, expected {_expected(False, low, high)}")
+        raise InputError(f"{name} is {shown(value)}, expected {expected(False, low, high)}")
     return int(value) if isinstance(value, Integral) else float(value)
 
 
@@ -37,12 +37,14 @@ def is_whole(value: Any) -> bool:
 
 def whole(value: Any, name: str, low: int = 0, high: int = LARGEST) -> int:
     if not is_whole(value) or not low <= value <= high:
-        raise InputError(f"{name} is {shown(value)}, expected {_expected(True, low, high)}")
+        raise InputError(f"{name} is {shown(value)}, expected {expected(True, low, high)}")
     return int(value)
 
 
 def as_array(values: Any, name: str) -> Array:
     """An array of the values. Text is kept as objects, so that `checked` can name the entry."""
+    if hasattr(values, "filled") and np.any(values.mask):
+        raise InputError(f"{name} has masked entries: fill them, as with .filled(value)")
     try:
         array = np.asarray(values)
         return np.array(values, object) if array.dtype.kind in "US" else array
@@ -71,7 +73,7 @@ def checked(
     if wrong.any():
         at = int(np.argmax(wrong.ravel()))
         value = shown(values.ravel()[at])
-        raise InputError(f"{place(at)} is {value}, expected {_expected(integral, low, high)}")
+        raise InputError(f"{place(at)} is {value}, expected {expected(integral, low, high)}")
     return values.astype(np.float64 if fractions.any() else np.int64)
 
 
@@ -101,6 +103,8 @@ def coordinates(values: Any, labels: Labels, name: str) -> Array:
             if place not in given:
                 raise InputError(f"{name} lacks {labels.noun} {shown(labels[place])}")
         values = [given[place] for place in range(len(labels))]
+    if {"x", "y"} <= set(getattr(values, "columns", ())):
+        values = values[["x", "y"]]
     array = as_array(values, name) if len(labels) else np.zeros((0, 2))
     if array.shape != (len(labels), 2):
         raise InputError(f"{name} has shape {array.shape}, expected {(len(labels), 2)}")

@@ -75,10 +75,19 @@ def _entries(mapping: Any, name: str) -> Iterator[tuple[Label, Label, Any]]:
             raise InputError(f"{name} has the key {shown(key)}, expected a pair of labels")
 
 
+def _row_labels(frame: Any) -> Any:
+    """Rows that are merely numbered, as after `read_csv`, take the labels of the columns."""
+    rows, columns = list(frame.index), list(frame.columns)
+    numbered = rows == list(range(len(columns))) and all(isinstance(it, str) for it in columns)
+    return columns if numbered and set(columns) != set(map(str, rows)) else rows
+
+
 def implied_labels(source: Any, name: str) -> list[Label] | range:
     """The labels that a matrix or mapping brings along; a bare matrix counts from 0."""
+    if hasattr(source, "adj") and not is_frame(source):
+        raise InputError(f"{name} is a NetworkX graph: use from_networkx")
     if is_frame(source):
-        return list(source.index)
+        return list(_row_labels(source))
     if _is_mapping(source):
         keys = [key for key, value in source.items() if isinstance(value, dict)]
         ends = (plain(end) for entry in _entries(source, name) for end in entry[:2])
@@ -121,7 +130,7 @@ def _gather(source: Any, labels: Labels, name: str, absent: float) -> tuple[Pair
     if is_frame(source):
         for axis in (source.index, source.columns):
             Labels(axis, labels.noun)
-        rows = np.array([labels.index(label, name) for label in source.index], int)[rows]
+        rows = np.array([labels.index(label, name) for label in _row_labels(source)], int)[rows]
         columns = np.array([labels.index(label, name) for label in source.columns], int)[columns]
     return Pairs(rows, columns, values), True
 

@@ -83,6 +83,13 @@ class Problem(ABC):
         return f"<{type(self).__name__}: {sizes}, minimise {self.objective}>"
 
 
+def ensure_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem is {shown(problem)}, expected a problem such as pyfap.read gives"
+        )
+
+
 def choice(value: Any, name: str, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} is {shown(value)}, expected one of {', '.join(options)}")

@@ -1,5 +1,6 @@
 """A square table of separations, with or without labels, and optionally a column of demands."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from fapcore.network import MAX_SEPARATION
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
 from pyfap.engine.errors import InputError
 from pyfap.engine.pairs import Pairs, joined
-from pyfap.formats.table import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key
+from pyfap.formats.table import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key, resembled
 from pyfap.formats.tokens import Place
 
 MOST_WRITTEN_CELLS = 2000
@@ -26,50 +27,110 @@ def _cell(cells: list[str], column: int) -> str:
     return cells[column] if column < len(cells) else ""
 
 
-def _layout(sheet: Sheet, lines: list[Line]) -> _Layout | None:
-    """How these rows make a square, if they do."""
+def _is_text(sheet: Sheet, cell: str) -> bool:
+    return bool(cell) and sheet.number(cell) is None
 
-    def is_text(cell: str) -> bool:
-        return bool(cell) and sheet.number(cell) is None
 
-    top, width = lines[0][1], max(len(cells) for _, cells in lines)
+def _demand_column(top: list[str]) -> int | None:
     keys = list(map(header_key, top))
-    demand = keys.index("demand") if "demand" in keys else None
-    margin = min(next(at for at, cell in enumerate(cells) if cell) for _, cells in lines)
-    # Labels both ways are found by their agreement, so any other column may stand among them.
-    for column in range(margin, min(margin + 3, width)):
-        labels = {_cell(cells, column) for _, cells in lines[1:]}
+    return keys.index("demand") if "demand" in keys else None
+
+
+def _labelled_layout(sheet: Sheet, header: Line, body: list[Line]) -> _Layout | None:
+    """Labels both ways are found by their agreement, so any other column may stand among them."""
+    top = header[1]
+    for column in range(min(len(top), 6)):
+        labels = {_cell(cells, column) for _, cells in body}
         named = [at for at, cell in enumerate(top) if cell in labels and at != column and cell]
-        corner = _cell(top, column)
-        if named and {top[at] for at in named} == labels and (not corner or is_text(corner)):
-            return _Layout(lines[0], lines[1:], column, demand, named)
+        is_corner = not top[column] or _is_text(sheet, top[column])
+        if named and {top[at] for at in named} == labels and is_corner:
+            return _Layout(header, body, column, _demand_column(top), named)
+    return None
+
+
+def _square_layout(sheet: Sheet, lines: list[Line]) -> _Layout | None:
+    """How these rows make a square by their shape alone, if they do."""
+    top, demand = lines[0][1], _demand_column(lines[0][1])
+    width = max(len(cells) for _, cells in lines)
+    margin = min(next(at for at, cell in enumerate(cells) if cell) for _, cells in lines)
     columns = [at for at in range(margin, width) if at != demand]
-    down = all(is_text(_cell(cells, margin)) for _, cells in lines)
+    down = all(_is_text(sheet, _cell(cells, margin)) for _, cells in lines[1:])
+    across = sum(_is_text(sheet, cell) for cell in top) > len(top) // 2
+    if len(lines) > 1 and down and across:  # the labels disagree, and _labels will say where
+        return _Layout(lines[0], lines[1:], margin, demand, columns[1:])
     if len(columns) == len(lines) - 1:
         return _Layout(lines[0], lines[1:], None, demand, columns)
-    if len(columns) == len(lines) + 1 and down and demand is None:
+    if len(columns) == len(lines) + 1 and down and _is_text(sheet, top[margin]) and demand is None:
         return _Layout(None, lines, margin, None, columns[1:])
-    if len(columns) == len(lines) and sum(map(is_text, top)) > len(top) // 2 and len(lines) > 1:
-        return _Layout(lines[0], lines[1:], margin, demand, columns[1:])
     return _Layout(None, lines, None, None, columns) if len(columns) == len(lines) else None
+
+
+def _is_title(sheet: Sheet, lines: list[Line]) -> bool:
+    """One or two cells of text, above a square that is larger."""
+    cells = [cell for cell in lines[0][1] if cell]
+    follows = len(lines) > 1 and len(cells) == 2 and not _is_text(sheet, cells[1])
+    is_row = (
+        follows
+        and all(_is_text(sheet, row[0]) for _, row in lines[1:])
+        and len(lines[-1][1]) > len(lines)
+    )
+    return (
+        _is_text(sheet, cells[0])
+        and len(cells) <= 2 < len(lines) - 1 + (len(cells) == 1)
+        and not is_row
+    )
 
 
 def _find_layout(sheet: Sheet) -> _Layout:
     lines = sheet.lines
-    for start in range(min(len(lines), MOST_TITLE_ROWS)):
-        cells = [cell for cell in lines[start][1] if cell]
-        is_title = sheet.number(cells[0]) is None and len(cells) <= 2 < len(lines) - start
-        layout = _layout(sheet, lines[start:])
-        if layout and not (
-            is_title and layout.label_column is None and len(layout.body) > len(cells)
+    for start in range(min(len(lines) - 1, MOST_TITLE_ROWS)):
+        # Below the first row, one label could agree by chance.
+        layout = _labelled_layout(sheet, lines[start], lines[start + 1 :])
+        if (
+            layout
+            and (start == 0 or len(layout.body) > 1)
+            and all(_is_text(sheet, next(filter(None, it))) for _, it in lines[:start])
         ):
             return layout
-        if not is_title:
-            break
+    start = 0
+    while start < min(len(lines), MOST_TITLE_ROWS) and _is_title(sheet, lines[start:]):
+        start += 1
+    if lines[start:] and (layout := _square_layout(sheet, lines[start:])):
+        return layout
     raise InputError(
         f"{sheet.source}: expected a square matrix, or a table with the columns from and to, but it "
         f"has {len(lines)} rows of up to {max((len(cells) for _, cells in lines), default=0)} values"
     )
+
+
+def _shape(label: str) -> str:
+    return re.sub("[0-9]+", "9", re.sub("[A-Z]+", "A", re.sub("[a-z]+", "a", label)))
+
+
+def _ensure_unambiguous(sheet: Sheet, layout: _Layout) -> None:
+    line, top = layout.header or (0, [])
+    shapes = {_shape(_cell(top, at)) for at in layout.value_columns}
+    for at, name in enumerate(top):
+        place = Place(sheet.source, line, str(at + 1))
+        if resembled(header_key(name), ["demand"], map(header_key, top)):
+            raise place.error(f"the column {name!r} looks like demand: spell it so, or rename it")
+        is_other = at not in (layout.label_column, layout.demand_column, *layout.value_columns)
+        if (
+            is_other
+            and name
+            and _shape(name) in shapes
+            and any(sheet.number(_cell(cells, at)) is not None for _, cells in layout.body)
+        ):
+            raise place.error(f"cell {name!r} has a column but no row: is the file cut off?")
+    if layout.label_column is None and not any(_is_text(sheet, name) for name in top):
+        # Without labels, a triangle with an empty row and column looks like a smaller one.
+        has_gaps = any(
+            not _cell(cells, at) for _, cells in layout.body for at in layout.value_columns
+        )
+        if has_gaps and (top or sheet.width > len(layout.value_columns)):
+            raise Place(sheet.source, layout.body[0][0]).error(
+                "a triangle without labels needs its diagonal filled in"
+            )
 
 
 def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
@@ -112,6 +173,7 @@ def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
 
 def read(sheet: Sheet) -> ChannelProblem:
     layout = _find_layout(sheet)
+    _ensure_unambiguous(sheet, layout)
     labels, columns = _labels(sheet, layout)
     index, entries, demand = {column: at for at, column in enumerate(columns)}, [], []
     for row, (line, cells) in enumerate(layout.body):
@@ -135,10 +197,14 @@ def read(sheet: Sheet) -> ChannelProblem:
         for side in (pairs.rows < pairs.columns, pairs.rows > pairs.columns)
     ):
         pairs = pairs.where(pairs.values > 0)
+    else:  # in a full matrix a blank is 0, so that one facing a number is reported
+        blank = ~np.isin(pairs.columns << 32 | pairs.rows, pairs.rows << 32 | pairs.columns)
+        pairs = joined(pairs, Pairs(pairs.columns, pairs.rows, 0 * pairs.values).where(blank))
     least, most = pairs.upper().merged(np.minimum), pairs.upper().merged(np.maximum)
     for one, other in most.edges[least.values != most.values].tolist():
         first, second = (
-            layout.body[row][1][columns[at]] for row, at in ((one, other), (other, one))
+            _cell(layout.body[row][1], columns[at]) or "none"
+            for row, at in ((one, other), (other, one))
         )
         raise Place(sheet.source, layout.body[other][0], str(columns[one] + 1)).error(
             f"the matrix is not symmetric: cells {labels[one]} and {labels[other]} have the "

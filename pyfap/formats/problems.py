@@ -84,14 +84,16 @@ def is_workbook(data: bytes, path: Path) -> bool:
 
 def folder_tables(folder: Path) -> dict[str, Path]:
     found: dict[str, Path] = {}
+    others = []
     for name, path in files_by_name(folder).items():
         stem, _, suffix = name.partition(".")
-        if (
-            stem in tables.NAMES
-            and suffix in ("csv", "tsv", "txt", "xlsx")
-            and found.setdefault(stem, path) != path
-        ):
+        if suffix not in ("csv", "tsv", "txt", "xlsx"):
+            continue
+        if stem not in tables.NAMES:
+            others.append(stem)
+        elif found.setdefault(stem, path) != path:
             raise InputError(f"{folder}: it has both {found[stem].name} and {path.name}: keep one")
+    tables.ensure_no_near_miss(others, found)
     return found
 
 
@@ -168,6 +170,8 @@ def read(
     if is_frame(source) or is_keyed(source):
         frames = {"the frame": source} if is_frame(source) else source
         sheets = {header_key(str(name)): read_frame(it, str(name)) for name, it in frames.items()}
+        for name in sheets if len(sheets) > 1 else ():
+            choice(name, "a table's name", tables.NAMES)
         return _complete(tables.read(sheets), options)
     path = as_path(source)
     with located(path):

@@ -7,7 +7,7 @@ from typing import Any
 from pyfap.engine.errors import InputError, located, require, shown
 from pyfap.engine.labels import is_keyed, plain
 from pyfap.engine.pairs import is_frame
-from pyfap.engine.problem import Problem
+from pyfap.engine.problem import Problem, ensure_problem
 from pyfap.engine.result import FORMAT_VERSION, Result
 from pyfap.formats import cost259_plan, json_text, solution_tables, workbook
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
@@ -68,6 +68,7 @@ def _load(problem: Problem, path: Path) -> Any:
 
 def read_solution(problem: Problem, source: Any) -> Any:
     """Read a solution from a file or a pandas frame. It is not checked: `check` does that."""
+    ensure_problem(problem)
     if is_frame(source):
         return solution_tables.read(problem, read_frame(source, "the frame"))
     path = as_path(source)
@@ -110,6 +111,7 @@ def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
 
 def write_solution(problem: Problem, solution: Any, target: Source) -> None:
     """Write a Result or a bare solution, by the file's suffix. The file is replaced atomically."""
+    ensure_problem(problem)
     path, result = as_path(target), solution if isinstance(solution, Result) else None
     ensure_solution_fits(problem, path)
     solution, suffix = result.solution if result else solution, _suffix(path)

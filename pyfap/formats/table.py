@@ -11,7 +11,7 @@ from typing import Any
 
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
 from pyfap.engine.errors import InputError, shown
-from pyfap.engine.numbers import LARGEST
+from pyfap.engine.numbers import LARGEST, expected
 from pyfap.formats.tokens import Place, parse_number
 
 MOST_TITLE_ROWS = 20
@@ -28,18 +28,37 @@ def header_key(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.strip().lower())
 
 
+def resembled(key: str, known: Sequence[str], present: Iterable[str]) -> str | None:
+    """The absent name that this one probably means. Passing over it would silently drop data."""
+    words = re.findall("[a-z]+", key)
+    contained = [
+        it
+        for it in known
+        if any(
+            word.rstrip("s") == it.rstrip("s") or (word, it) == ("adj", "adjacent")
+            for word in words
+        )
+    ]
+    for name in contained or difflib.get_close_matches(key, known, 1, 0.8):
+        if key not in known and name not in present and name not in ("site", "x", "y"):
+            return name
+    return None
+
+
 class Sheet:
     """The rows that hold anything, as stripped text."""
 
     def __init__(self, source: Path | str, lines: Iterable[Line], delimiter: str = "") -> None:
         self.source, self.delimiter = source, delimiter
         self.lines: list[Line] = []
+        self.width = 0  # with the empty cells at the ends of those rows
         for number, cells in lines:
-            cells = [cell.strip() for cell in cells]
+            cells, width = [cell.strip() for cell in cells], len(cells)
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
                 self.lines.append((number, cells))
+                self.width = max(self.width, width)
         self._numbers: dict[str, int | float | None] = {}
 
     @cached_property
@@ -49,15 +68,9 @@ class Sheet:
         marks = {
             it[1] for it in map(_FRACTION.fullmatch, cells) if it and not _GROUPED.fullmatch(it[0])
         }
-        if "," in marks:
-            return "" if "." in marks else ","
-        return (
-            ","
-            if self.delimiter == ";"
-            and not marks
-            and any("," in it for it in cells if _GROUPED.fullmatch(it))
-            else "."
-        )
+        if len(marks) == 1:
+            return marks.pop()
+        return "" if marks else "," if self.delimiter == ";" else "."
 
     def label(self, text: str) -> str:
         """Without the apostrophe that keeps a label in a CSV file from being run."""
@@ -83,10 +96,8 @@ class Sheet:
                 f"{name} is {text!r}, where {text[-4]!r} could mark thousands or decimals: "
                 "write it without separators, or with one more decimal"
             )
-        kind = "a whole number" if whole else "a number"
-        raise place.error(
-            f"{name} is {shown(text) if text else 'empty'}, expected {kind} from {low:,} to {high:,}"
-        )
+        found = shown(text) if text else "empty"
+        raise place.error(f"{name} is {found}, expected {expected(whole, low, high)}")
 
     def find_header(self, required: Sequence[str]) -> int | None:
         for at, (_, cells) in enumerate(self.lines[:MOST_TITLE_ROWS]):
@@ -110,15 +121,13 @@ class Table:
             len(keys),
             {key: at for at, key in enumerate(keys) if key in known},
         )
-        absent = [key for key in optional if key not in keys and len(key) > 2]
         for at, key in enumerate(keys):
             place = Place(sheet.source, line, str(at + 1))
             if self.columns.get(key, at) != at:
                 raise place.error(f"there are two columns {key}")
-            # Passing over a misspelt column would silently drop its constraints.
-            if key not in known and (close := difflib.get_close_matches(key, absent, 1, 0.85)):
+            if close := resembled(key, known, keys):
                 raise place.error(
-                    f"the column {header[at]!r} looks like {close[0]}: spell it so, or rename it"
+                    f"the column {header[at]!r} looks like {close}: spell it so, or rename it"
                 )
 
     def __iter__(self) -> Iterator["Row"]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from pyfap.engine.errors import InputError
 from pyfap.engine.graph import MAX_COST
 from pyfap.engine.pairs import Pairs
 from pyfap.formats import matrix_table
-from pyfap.formats.table import Grid, Row, Sheet, Table, channel_text, header_key
+from pyfap.formats.table import Grid, Row, Sheet, Table, channel_text, header_key, resembled
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import MAX_DEGREE, TreeProblem
 
@@ -50,8 +50,9 @@ class _Roster:
     """The cells or nodes: from their own table, or without one, as other tables name them."""
 
     def __init__(self, sheet: Sheet | None, noun: str) -> None:
-        self.noun, self.closed = noun, sheet is not None
+        self.noun, self.closed, self.source = noun, sheet is not None, f"{noun}s"
         self.index: dict[str, int] = {}
+        self._respelt: dict[str, int] = {}  # so that 3.0 and 3 are one label, in either order
         self.columns: dict[str, Any] = defaultdict(dict)
         rows = list(Table(sheet, [noun], [*_COLUMNS[noun], "x", "y"])) if sheet else []
         located = any(row["x"] or row["y"] for row in rows)
@@ -78,13 +79,15 @@ class _Roster:
 
     def find(self, row: Row, column: str, label: str | None = None) -> int:
         label = label or row.label(column)
-        if not self.closed:
-            return self.index.setdefault(label, len(self.index))
-        found = self.index.get(label)
-        if found is None and (found := self.index.get(re.sub(r"[.,]0+$", "", label))) is None:
-            raise row.place(column).error(
-                f"the {self.noun} {label} is not in the table {self.noun}s"
-            )
+        if (found := self.index.get(label)) is None:
+            plain = re.sub(r"^([0-9]+)[.,]0+$", r"\1", label)
+            found = self.index.get(plain, self._respelt.get(plain))
+            if found is None and self.closed:
+                raise row.place(column).error(
+                    f"the {self.noun} {label} is not in the table {self.source}"
+                )
+            if found is None:
+                found = self.index[label] = self._respelt[plain] = len(self.index)
         return found
 
 
@@ -154,10 +157,12 @@ def _subsets(sheet: Sheet, roster: _Roster) -> dict[str, list[int]]:
     )
     subsets: dict[str, list[int]] = defaultdict(list)
     for row in Table(sheet, ["subset", column]):
+        text = row[column] and row.label(column)
+        listed = column == "nodes" and text not in roster.index
         labels = (
-            re.split(r"[\s,;]+", row[column])
-            if column == "nodes"
-            else [row[column] and row.label(column)]
+            re.split(r"\s*[,;]\s*" if {",", ";"} & set(text) else r"\s+", text)
+            if listed
+            else [text]
         )
         subsets[row.label("subset")] += [roster.find(row, column, it) for it in labels if it]
     return subsets
@@ -174,6 +179,8 @@ def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
         raise InputError("it needs a table links, or a table nodes with x and y")
     if "subsets" not in sheets:
         return TreeProblem(**arguments, **roster.columns, nodes=list(roster.index))
+    if not roster.closed:
+        roster.closed, roster.source = True, "links"
     subsets, nodes = _subsets(sheets["subsets"], roster), list(roster.index)
     for name in roster.columns.keys() & _COLUMNS["node"]:
         raise InputError(f"{sheets['nodes'].source}: {name} does not apply where there are subsets")
@@ -181,10 +188,39 @@ def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
     return SubsetProblem(**arguments, **roster.columns, subsets=named, nodes=nodes)
 
 
+def ensure_no_near_miss(names: Iterable[str], used: Iterable[str]) -> None:
+    for name in names:
+        if close := resembled(name, NAMES, list(used)):
+            raise InputError(
+                f"{name!r} looks like the table {close}: name it so, or something else"
+            )
+
+
+def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
+    """Of several sheets, those that are named as tables, or else the one that holds a problem."""
+    known = {name: sheet for name, sheet in sheets.items() if name in NAMES}
+    if len(sheets) < 2:
+        return sheets
+    ensure_no_near_miss(sheets, known)
+    for name, sheet in sheets.items():
+        if (
+            name not in known
+            and "cells" not in known
+            and sheet.find_header(["cell", "demand"]) is not None
+            and "relations" in known
+        ):
+            raise InputError(f"{sheet.source}: it has the columns of the table cells: name it so")
+    named = {name: it for name, it in sheets.items() if re.search("matrix|separation", name)}
+    return known or (named if len(named) == 1 else sheets)
+
+
 def read(sheets: dict[str, Sheet]) -> Any:
     """One table of any name is a matrix, relations or links, as its header shows."""
+    sheets = _without_notes(sheets)
     if len(sheets) == 1 and not sheets.keys() & {"cells", "nodes"}:
         (sheet,) = sheets.values()
+        if any(sheet.find_header([*_ENDS, "cost", name]) is not None for name in _RELATIONS):
+            raise InputError(f"{sheet.source}: it has both costs of links and relations of cells")
         for name, header in (
             ("links", [*_ENDS, "cost"]),
             ("relations", _ENDS),

@@ -29,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -86,7 +87,9 @@ def _encodings(data: bytes) -> list[str]:
         return ["utf-16-le"]
     if head[::2].count(0) > len(head) // 4:
         return ["utf-16-be"]
-    return ["utf-8", "cp1252"]
+    # Windows-1252 would garble the rest of a UTF-8 file that has one stray byte.
+    is_mostly_utf8 = not data.isascii() and len(_UTF8_LETTER.findall(data, 0, 2**20)) > 1
+    return ["utf-8"] if is_mostly_utf8 else ["utf-8", "cp1252"]
 
 
 def decode(data: bytes, path: Path) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pyfap.engine.errors import InputError, located, require
 from pyfap.engine.graph import GraphProblem
-from pyfap.engine.problem import Problem, choice
+from pyfap.engine.problem import Problem, choice, ensure_problem
 from pyfap.engine.result import Result
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
 from pyfap.plots.networks import draw_network
@@ -68,6 +68,7 @@ def plot(
     are coordinates), "network" or "progress". By default all that apply stand side by side; with
     `ax`, the first is drawn on those axes.
     """
+    ensure_problem(problem)
     require("matplotlib", "plot")
     if file is not None:
         ensure_plot_fits(as_path(file))

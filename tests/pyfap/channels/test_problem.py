@@ -112,3 +112,25 @@ def test_the_check_of_a_large_network_misses_no_conflict():
     conflicts = np.triu(np.abs(plan.ravel()[:, None] - plan.ravel()) < gaps, 1).sum()
     assert problem._gaps.size > CHUNK
     assert pyfap.check(problem, dict(enumerate(plan))).objective == conflicts
+
+
+@pytest.mark.parametrize("objective", ["span", "violations", "interference"])
+def test_a_network_without_transmitters(objective):
+    problem = pyfap.ChannelProblem([[1]], 0, spectrum=range(1, 4), objective=objective)
+    result = pyfap.solve(problem)
+    assert (result.status, result.objective, result.solution) == ("optimal", 0, {0: []})
+
+
+def test_a_misspelt_attribute_of_a_graph_is_refused():
+    graph = nx.path_graph(3)
+    for call in (
+        lambda: pyfap.ChannelProblem.from_networkx(graph, separation="gap"),
+        lambda: pyfap.ChannelProblem.from_networkx(graph, demand="load"),
+        lambda: pyfap.TreeProblem.from_networkx(graph, weight="length"),
+        lambda: pyfap.max_clique(graph, "load"),
+    ):
+        with pytest.raises(pyfap.InputError, match="has the attribute"):
+            call()
+    with pytest.raises(pyfap.InputError, match="use from_networkx"):
+        pyfap.ChannelProblem(graph)
+    assert pyfap.ChannelProblem.from_networkx(graph, demand=2).demand.tolist() == [2, 2, 2]

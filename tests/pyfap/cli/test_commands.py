@@ -19,7 +19,7 @@ def test_solve_then_check(cli):
     assert cli("check", "philadelphia:P5", "plan.json")[0] == 0
     code, out, _ = cli("check", "philadelphia:P1", "plan.json")
     assert code == 1
-    assert "cell 1 has 20 channels, but demands 8" in out
+    assert "cell 1 demands 8, but the plan gives it 20" in out
 
 
 def test_parameters_reach_the_method(cli):
@@ -73,3 +73,33 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
     os.close(terminal)
     assert (process.returncode, result["stopped_by"]) == (130, "interrupt")
     assert json.loads((tmp_path / "plan.json").read_text())["solution"] == result["solution"]
+
+
+def test_the_input_is_never_overwritten(cli):
+    cli("convert", "philadelphia:P1", "p1.json")
+    cli("convert", "philadelphia:P1", "tables")
+    for arguments in (
+        ("solve", "p1.json", "--output", "./p1.json"),
+        ("solve", "tables", "--output", "tables/cells.csv"),
+        ("convert", "p1.json", "p1.json"),
+    ):
+        code, _, err = cli(*arguments)
+        assert code == 2
+        assert "overwrite the input" in err
+    assert cli("solve", "tables", "--output", "tables/plan.csv")[0] == 0
+
+
+def test_no_solution_says_that_nothing_was_written(cli):
+    arguments = "philadelphia:P1 --channels 9 --objective span --output plan.csv"
+    code, _, err = cli("solve", *arguments.split())
+    assert code == 1
+    assert "plan.csv was not written" in err
+    assert not os.path.exists("plan.csv")
+
+
+def test_a_plan_that_cannot_be_drawn_is_still_explained(cli):
+    with open("plan.csv", "w") as file:
+        file.write("cell,channel\nnowhere,1\n")
+    code, out, _ = cli("check", "philadelphia:P1", "plan.csv", "--plot", "plan.png")
+    assert code == 1
+    assert "valid" in out
