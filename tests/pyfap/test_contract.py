@@ -129,14 +129,16 @@ class TestContract:
         error, seen = KeyError("mine"), []
 
         def stop(progress):
-            seen.append((threading.current_thread(), progress.objective, progress.solution))
-            return True
+            if progress.objective is not None:
+                seen.append((threading.current_thread(), progress.objective, progress.solution))
+            return bool(seen)
 
         def fail(progress):
             raise error
 
         def interrupt(progress):
-            _thread.interrupt_main()
+            if progress.objective is not None:
+                _thread.interrupt_main()
 
         alone = pyfap.solve(problem, method, iterations=1, seed=1).solution
         arguments = {"initial": None if alone else start(problem), "seed": 1, "iterations": 10**6}

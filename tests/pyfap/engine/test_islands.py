@@ -40,14 +40,15 @@ def client():
 
 def run_and_kill(problem, executor, victim):
     """Kill a worker after a round, and stop after some more work has been reported."""
-    seen, killed_at = [], []
+    seen, counts = [], set()
 
     def watch(progress):
         seen.append(progress.objective)
-        if progress.evaluations > 1000 and not killed_at:
-            killed_at.append(progress.evaluations)
-            os.kill(victim, signal.SIGKILL)
-        return bool(killed_at) and progress.evaluations > 4 * killed_at[0]
+        if progress.evaluations > 1000:
+            if not counts:
+                os.kill(victim, signal.SIGKILL)
+            counts.add(progress.evaluations)
+        return len(counts) > 3
 
     result = pyfap.solve(problem, executor=executor, time_limit=100, seed=1, callback=watch)
     assert (result.stopped_by, pyfap.check(problem, result).valid) == ("callback", True)
