@@ -9,7 +9,7 @@ demo: $(VENV)/.built
 	$(BIN)/pyfap solve philadelphia:P1
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -67,6 +67,7 @@ def _follow(reader: int, target: float, seconds: float) -> Lap:
 def race(runner: str, instance: Instance, seed: int, seconds: float) -> Lap:
     """In a child process, so that a peer without a time limit can be stopped."""
     import_module(IMPORTS.get(runner.partition("_")[0], "highspy"))
+    import_module("pyfap.solving")  # pyfap loads its parts on first use
     problem, (reader, writer) = shuffled(instance.load(), seed), os.pipe()
     if not (child := os.fork()):
         try:
