@@ -14,8 +14,8 @@ from bench.instances import cellular, radio_links
 CASES: dict[str, Callable[[], Any]] = {
     "span": partial(cellular, 1_000),
     "span-x10": partial(cellular, 10_000),
-    "interference": partial(cellular, 700, 4, 150, 50),
-    "interference-x10": partial(cellular, 7_000, 4, 150, 50),
+    "interference": partial(cellular, 700, 4, 150, 70),
+    "interference-x10": partial(cellular, 7_000, 4, 150, 70),
     "links": partial(radio_links, 458),
     "links-x10": partial(radio_links, 4_580),
     "tree": partial(pyfap.random_tree_problem, 1_000, side=10**6, seed=1),

@@ -34,6 +34,8 @@ def run(instance: Instance, seed: int, *, method: str, seconds: float, prove: bo
 
 
 def hits(instance: Instance, result: pyfap.Result) -> bool:
+    if instance.suite == "clique":
+        return result.objective == instance.value
     return result.objective is not None and result.objective <= instance.value + 1e-9
 
 
@@ -76,7 +78,7 @@ def main() -> None:
             for instance, futures in zip(chosen, runs, strict=True):
                 results = [future.result() for future in futures]
                 reached.append([hits(instance, result) for result in results])
-                print(row(instance, results, given.prove), flush=True)
+                print(row(instance, results, given.prove or suite == "clique"), flush=True)
             counts = " ".join(str(sum(by_seed)) for by_seed in zip(*reached, strict=True))
             print(f"\nAt the listed value, of {len(chosen)}, by seed: {counts}")
 
