@@ -224,7 +224,7 @@ cdef class TreeRepair:
         self, const i32* degree, i32 gene, i32 length, bint heuristic, u64* state
     ) noexcept nogil:
         cdef i32 place, node, chosen = -1, count = 0
-        for place in range(0 if heuristic else 8):  # most nodes have room, so a guess is quickest
+        for _ in range(0 if heuristic else 8):  # most nodes have room, so a guess is quickest
             node = below(state, self.nodes)
             if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):
                 return node
