@@ -14,7 +14,7 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint fapcore/*.pyx fapcore/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint fapcore/*.pyx fapcore/*.pxd
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
