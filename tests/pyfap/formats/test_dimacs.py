@@ -20,7 +20,7 @@ TEXT = "c Zürich\np band 3 3\ne 1 1 3\ne 1 2 2\ne 2 3\nn 1 2\n"
         TEXT.replace("\n", " \r\n\r\n").encode() + b"\0",
         TEXT.replace("3 3", "3 6").encode(),
         (TEXT + "e 2 1 2.0").encode(),
-        gzip.compress(TEXT.encode()),
+        gzip.compress(TEXT.encode(), mtime=0),
         lzma.compress(TEXT.encode()),
     ],
 )
