@@ -138,7 +138,10 @@ class _Fleet:
 
     def _submit(self, order: _Order, loaded: bool) -> Future[Any]:
         if self.client and self.scattered is None:
-            (self.scattered,) = self.client.scatter([self.cargo], broadcast=True, hash=False)
+            try:
+                (self.scattered,) = self.client.scatter([self.cargo], broadcast=True, hash=False)
+            except OSError:  # a worker died while receiving it, so this task brings its own copy
+                return self.executor.submit(_sail, order, self.cargo)
         cargo = self.scattered if self.client else self.cargo if loaded else None
         return self.executor.submit(_sail, order, cargo)
 

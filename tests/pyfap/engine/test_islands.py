@@ -95,3 +95,13 @@ def test_workers_forget_a_finished_run():
         before = set(islands._harbours)
         pyfap.solve(cellular(150, 3, 60, 30), executor=pool, iterations=4)
     assert set(islands._harbours) <= before
+
+
+def test_a_worker_that_dies_while_receiving_the_problem(client, monkeypatch):
+    def scatter(*arguments, **options):
+        raise ConnectionResetError
+
+    monkeypatch.setattr(client, "scatter", scatter)
+    problem = cellular(150, 3, 60, 30)
+    result = pyfap.solve(problem, executor=client, iterations=4, seed=1)
+    assert (result.iterations, pyfap.check(problem, result).valid) == (4, True)
