@@ -9,7 +9,7 @@ demo: $(VENV)/.built
 	$(BIN)/pyfap solve philadelphia:P1
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --timeout 120
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

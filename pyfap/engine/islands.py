@@ -112,6 +112,10 @@ def _sail(order: _Order, cargo: _Cargo | None) -> _Outcome | None:
     return outcome
 
 
+def _unload(cargo: _Cargo) -> _Cargo:
+    return cargo
+
+
 def _forget(token: str) -> None:
     with _lock:
         _harbours.pop(token, None)
@@ -127,7 +131,8 @@ class _Fleet:
         self.cargo, self.ledger, self.token = cargo, ledger, os.urandom(16).hex()
         self.client = executor if hasattr(executor, "scatter") else None
         self.executor = self.client.get_executor(pure=False) if self.client else executor
-        self.scattered: Any = None
+        # Not `scatter`: that blocks on a dead worker, and Dask cannot rebuild what it loses.
+        self.stored = self.client.submit(_unload, cargo, pure=False) if self.client else None
         self.sailed = False
 
     @property
@@ -137,13 +142,8 @@ class _Fleet:
         return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
 
     def _submit(self, order: _Order, loaded: bool) -> Future[Any]:
-        if self.client and self.scattered is None:
-            try:
-                (self.scattered,) = self.client.scatter([self.cargo], broadcast=True, hash=False)
-            except OSError:  # a worker died while receiving it, so this task brings its own copy
-                return self.executor.submit(_sail, order, self.cargo)
-        cargo = self.scattered if self.client else self.cargo if loaded else None
-        return self.executor.submit(_sail, order, cargo)
+        cargo = self.stored if self.client else self.cargo
+        return self.executor.submit(_sail, order, cargo if loaded else None)
 
     def round(self, orders: list[_Order]) -> list[_Outcome]:
         """The outcomes that were not lost. Unless the round is counted, each is merged at once."""
@@ -153,8 +153,8 @@ class _Fleet:
             for future in wait(pending, 0.02, "FIRST_COMPLETED").done:
                 order = pending.pop(future)
                 if self._is_lost(future):
-                    self.scattered = None
-                elif (outcome := future.result()) is None:
+                    continue
+                if (outcome := future.result()) is None:
                     pending[self._submit(order, True)] = order
                 else:
                     outcomes[order.index] = outcome

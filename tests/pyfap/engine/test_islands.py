@@ -29,7 +29,7 @@ def client():
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with (
         distributed.LocalCluster(processes=True, **options) as cluster,
@@ -44,13 +44,13 @@ def run_and_kill(problem, executor, victim):
 
     def watch(progress):
         seen.append(progress.objective)
-        if progress.evaluations > 1000:
+        if progress.result.iterations:
             if not counts:
                 os.kill(victim, signal.SIGKILL)
             counts.add(progress.evaluations)
         return len(counts) > 3
 
-    result = pyfap.solve(problem, executor=executor, time_limit=100, seed=1, callback=watch)
+    result = pyfap.solve(problem, executor=executor, time_limit=60, seed=1, callback=watch)
     assert (result.stopped_by, pyfap.check(problem, result).valid) == ("callback", True)
     assert result.objective <= min(filter(None, seen)) + 1e-9
     return result
@@ -78,12 +78,15 @@ def test_a_dask_worker_is_killed_in_mid_run(client):
 
 
 def test_a_broken_process_pool_leaves_the_rest_to_this_process():
+    # The kill comes after a round, when both processes run: Python 3.11's pool can hang if it
+    # breaks while it starts one.
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         result = run_and_kill(cellular(150, 3, 60, 30), pool, pool.submit(os.getpid).result())
     assert result.details["islands"] == 0
 
 
-def test_the_problem_travels_once_to_each_worker():
+def test_the_problem_travels_once_to_each_worker(monkeypatch):
+    monkeypatch.setattr(Counted, "pickled", 0)
     problem = Counted(cellular(150, 3, 60).separation, 3, spectrum=range(20))
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         result = pyfap.solve(problem, executor=pool, iterations=8, seed=1)
@@ -97,11 +100,23 @@ def test_workers_forget_a_finished_run():
     assert set(islands._harbours) <= before
 
 
-def test_a_worker_that_dies_while_receiving_the_problem(client, monkeypatch):
-    def scatter(*arguments, **options):
-        raise ConnectionResetError
+def test_a_dask_worker_is_killed_just_before_the_problem_is_sent(client):
+    client.wait_for_workers(2)
+    victims = [min(client.run(os.getpid).values())]
 
-    monkeypatch.setattr(client, "scatter", scatter)
+    def kill_at_the_first_solution(progress):
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
     problem = cellular(150, 3, 60, 30)
-    result = pyfap.solve(problem, executor=client, iterations=4, seed=1)
+    result = pyfap.solve(
+        problem, executor=client, iterations=4, seed=1, callback=kill_at_the_first_solution
+    )
     assert (result.iterations, pyfap.check(problem, result).valid) == (4, True)
+
+
+def test_the_problem_travels_once_to_a_dask_cluster(client, monkeypatch):
+    monkeypatch.setattr(Counted, "pickled", 0)
+    problem = Counted(cellular(150, 3, 60).separation, 3, spectrum=range(20))
+    result = pyfap.solve(problem, executor=client, iterations=8, seed=1)
+    assert (Counted.pickled, result.iterations) == (1, 8)
