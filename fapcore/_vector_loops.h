@@ -115,56 +115,31 @@ TARGET static int32_t NAME(count_near)(const int32_t *plan, const int32_t *other
     return near;
 }
 
-TARGET static void NAME(radiate)(int32_t *row, int32_t pitch, const int32_t *columns,
-                                 const int32_t *amounts, int32_t count, int32_t sign) {
-    for (int32_t block = 0; block < count; block++, amounts += 32) {
-        int32_t *at = row + columns[block];
-        if (sign > 0) {
-            NAME(add_block)(at - pitch, amounts + 16, 1);
-            NAME(add_block)(at, amounts, 1);
-            NAME(add_block)(at + pitch, amounts + 16, 1);
-        } else {
-            NAME(add_block)(at - pitch, amounts + 16, -1);
-            NAME(add_block)(at, amounts, -1);
-            NAME(add_block)(at + pitch, amounts + 16, -1);
-        }
-    }
+TARGET static int32_t NAME(count_at_most)(const int32_t *row, const int32_t *extra, int32_t length,
+                                          int32_t limit) {
+    int32_t count = 0;
+    for (int32_t i = 0; i < (length & ~15); i++) count += row[i] + extra[i] <= limit;
+    return count;
 }
 
-TARGET static void NAME(add_rows)(int32_t *restrict out, const int32_t *one, const int32_t *other,
-                                  const int32_t *third, const int32_t *column, int32_t pitch,
-                                  int32_t length) {
-#ifdef FAP_HAS_AVX2
-    __m256i steps = _mm256_mullo_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
-                                       _mm256_set1_epi32(pitch));
-#define LOAD(row) _mm256_loadu_si256((const __m256i *)(row + i))
-    for (int32_t i = 0; i < length; i += 8) {
-        __m256i sum = _mm256_add_epi32(_mm256_add_epi32(LOAD(one), LOAD(other)), LOAD(third));
-        sum = _mm256_add_epi32(sum, _mm256_i32gather_epi32(column + i * pitch, steps, 4));
-        _mm256_storeu_si256((__m256i *)(out + i), sum);
-    }
-#else
-    for (int32_t i = 0; i < length; i++) out[i] = one[i] + other[i] + third[i] + column[i * pitch];
-#endif
-}
-
-TARGET static int32_t NAME(list_at_most)(const int32_t *row, int32_t length, int32_t limit,
-                                         int32_t *out) {
+TARGET static int32_t NAME(list_at_most)(const int32_t *row, const int32_t *extra, int32_t length,
+                                         int32_t limit, int32_t *out) {
     int32_t count = 0;
 #ifdef FAP_HAS_AVX2
     for (int32_t start = 0; start < length; start += 64) {
         uint64_t found = 0;
         for (int32_t i = start; i < length && i < start + 64; i += 8) {
-            __m256i within = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit + 1), LOAD(row));
+            __m256i sums = _mm256_add_epi32(_mm256_loadu_si256((const __m256i *)(row + i)),
+                                            _mm256_loadu_si256((const __m256i *)(extra + i)));
+            __m256i within = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit + 1), sums);
             found |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(within)) << (i - start);
         }
         for (; found; found &= found - 1) out[count++] = start + fap_lowest_bit(found);
     }
-#undef LOAD
 #else
     for (int32_t i = 0; i < length; i++) {
         out[count] = i;
-        count += row[i] <= limit;
+        count += row[i] + extra[i] <= limit;
     }
 #endif
     return count;
@@ -176,6 +151,5 @@ TARGET static int32_t NAME(list_at_most)(const int32_t *row, int32_t length, int
 static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
     NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
-    NAME(least_sum),
-    NAME(count_near), NAME(radiate), NAME(add_rows), NAME(list_at_most),
+    NAME(least_sum), NAME(count_near), NAME(count_at_most), NAME(list_at_most),
 };

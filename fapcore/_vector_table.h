@@ -30,9 +30,7 @@ typedef struct {
                      const int64_t *, int32_t, int32_t);
     int64_t (*least_sum)(const int64_t *, const int64_t *, int32_t);
     int32_t (*count_near)(const int32_t *, const int32_t *, const int32_t *, int32_t, int32_t);
-    void (*radiate)(int32_t *, int32_t, const int32_t *, const int32_t *, int32_t, int32_t);
-    void (*add_rows)(int32_t *, const int32_t *, const int32_t *, const int32_t *, const int32_t *,
-                     int32_t, int32_t);
-    int32_t (*list_at_most)(const int32_t *, int32_t, int32_t, int32_t *);
+    int32_t (*count_at_most)(const int32_t *, const int32_t *, int32_t, int32_t);
+    int32_t (*list_at_most)(const int32_t *, const int32_t *, int32_t, int32_t, int32_t *);
 } FapLoops;
 #endif

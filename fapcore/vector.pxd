@@ -51,16 +51,11 @@ cdef extern from "_vector_table.h":
         i32 (*count_near)(
             const i32* plan, const i32* others, const i32* gaps, i32 count, i32 channel
         ) noexcept nogil
-        # Adds blocks of 16 co-channel amounts to a row, and 16 adjacent ones to the rows beside it.
-        void (*radiate)(
-            i32* row, i32 pitch, const i32* columns, const i32* amounts, i32 count, i32 sign
+        # The places where the sum of two rows is within the limit.
+        i32 (*count_at_most)(const i32* row, const i32* extra, i32 length, i32 limit) noexcept nogil
+        i32 (*list_at_most)(
+            const i32* row, const i32* extra, i32 length, i32 limit, i32* places
         ) noexcept nogil
-        # Three rows plus a column, whose entries are `pitch` apart.
-        void (*add_rows)(
-            i32* out, const i32* one, const i32* other, const i32* third, const i32* column,
-            i32 pitch, i32 length,
-        ) noexcept nogil
-        i32 (*list_at_most)(const i32* row, i32 length, i32 limit, i32* places) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

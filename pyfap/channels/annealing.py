@@ -13,9 +13,9 @@ from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
-ENTRIES_A_STEP = 4_000_000  # of transmitters times channels
+ENTRIES_A_STEP = 20_000_000  # of transmitters times channels
 FIRST_LENGTH, GROWTH, LONGEST = 10, 12, 200_000  # of a run, in temperatures
-SWEEPS = 20  # at each temperature
+SWEEPS = 64  # at each temperature
 MOST_TABLE_ENTRIES = 200_000_000
 
 
