@@ -9,14 +9,22 @@ Shape = tuple[int | None, ...]
 INT32_MAX = 2**31 - 1
 
 
+def _fits(size: int | None, actual: int) -> bool:
+    return size is None or size == actual
+
+
+def _in_range(array: NDArray[Any], low: int, high: int) -> bool:
+    if low == 0 and array.dtype == np.int32:  # one pass will do, as negatives turn huge
+        return int(array.view(np.uint32).max()) <= min(high, INT32_MAX)
+    return low <= int(array.min()) <= int(array.max()) <= high
+
+
 def _shaped(values: ArrayLike, name: str, shape: Shape, kinds: str) -> NDArray[Any]:
     array = np.asarray(values)
     if array.size and array.dtype.kind not in kinds:
         wanted = "numbers" if "f" in kinds else "integers"
         raise ValueError(f"{name} must hold {wanted}, not {array.dtype}")
-    if array.ndim != len(shape) or any(
-        size not in (None, actual) for size, actual in zip(shape, array.shape, strict=True)
-    ):
+    if array.ndim != len(shape) or not all(map(_fits, shape, array.shape)):
         raise ValueError(f"{name} has shape {array.shape}, expected {shape} (None is any size)")
     if max(array.shape, default=0) >= INT32_MAX:
         raise ValueError(f"{name} is too long")
@@ -34,9 +42,9 @@ def integers(
 ) -> NDArray[Any]:
     """A contiguous array with every entry in low..high. Objects that keep it must copy it."""
     array = _shaped(values, name, shape, "iub")
-    if array.size and not low <= int(array.min()) <= int(array.max()) <= high:
+    if array.size and not _in_range(array, low, high):
         raise ValueError(f"{name} must lie in {low}..{high}")
-    return np.array(array, dtype, order="C") if copy else np.require(array, dtype, ["C", "A"])
+    return np.array(array, dtype, order="C", copy=True if copy or not array.flags.aligned else None)
 
 
 def reals(

@@ -7,9 +7,10 @@ from libc.string cimport memcpy, memmove
 from fapcore._random cimport below, next_word, shuffle, uniform
 from fapcore._types cimport i32, i64, u64
 
-from fapcore._arrays import INT32_MAX, integers, offsets, reals, within
+from fapcore._arrays import INT32_MAX, integers, reals, within
 
 CROSSOVERS = ("one-point", "two-point", "uniform")
+cdef unsigned int[32] BITS = [2**bit for bit in range(32)]
 
 
 def _wheel(fitness):
@@ -21,8 +22,8 @@ def _wheel(fitness):
 
 def _population(genes):
     array = np.asarray(genes)
-    if array.dtype == np.int32 and array.ndim == 2:
-        return np.require(array, np.int32, "CA")
+    if array.dtype == np.int32 and array.ndim == 2 and array.flags.aligned:
+        return np.ascontiguousarray(array)
     return integers(array, "genes", (None, None), -INT32_MAX)
 
 
@@ -83,6 +84,20 @@ cdef inline void swap_genes(i32* first, i32* second, i32 start, i32 end) noexcep
         first[gene], second[gene] = second[gene], first[gene]
 
 
+cdef void cross_uniformly(i32* first, i32* second, i32 length, u64* state) noexcept nogil:
+    """As cross_pair with a unit for each gene, in a form that the compiler vectorises."""
+    cdef i32 start, gene, difference
+    cdef unsigned int half
+    cdef u64 coins = 0
+    for start in range(0, length, 32):
+        coins = coins >> 32 if start & 32 else next_word(state)
+        half = <unsigned int>coins
+        for gene in range(min(32, length - start)):
+            difference = (first[start + gene] ^ second[start + gene]) & -<i32>(half & BITS[gene] != 0)
+            first[start + gene] ^= difference
+            second[start + gene] ^= difference
+
+
 cdef void cross_pair(
     i32* first, i32* second, const i32* starts, i32 units, Cut cut, u64* state
 ) noexcept nogil:
@@ -111,14 +126,17 @@ def crossover(genes, parents, kind, double rate, u64 seed):
     cdef const i32[:, ::1] rows = _population(genes)
     cdef const i32[::1] picks = integers(parents, "parents", high=rows.shape[0] - 1)
     cdef i32 child, length = rows.shape[1]
-    cdef const i32[::1] starts = offsets(np.ones(length, np.int32))
+    cdef const i32[::1] starts = np.arange(length + 1, dtype=np.int32)
     children = np.empty((picks.shape[0], length), np.int32)
     cdef i32[:, ::1] out = children
     with nogil:
         for child in range(picks.shape[0] if length else 0):
             memcpy(&out[child, 0], &rows[picks[child], 0], length * sizeof(i32))
             if child & 1 and uniform(&seed) < rate:
-                cross_pair(&out[child - 1, 0], &out[child, 0], &starts[0], length, cut, &seed)
+                if cut == UNIFORM:
+                    cross_uniformly(&out[child - 1, 0], &out[child, 0], length, &seed)
+                else:
+                    cross_pair(&out[child - 1, 0], &out[child, 0], &starts[0], length, cut, &seed)
     return children
 
 

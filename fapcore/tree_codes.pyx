@@ -85,9 +85,10 @@ def decode_pruefer(genes):
 
 
 cdef inline i32 root_of(i32* sets, i32 node) noexcept nogil:
-    """Nearly every path has at most three steps, and taking them blindly beats guessing."""
-    cdef i32 root = sets[sets[sets[node]]]
-    return root if sets[root] == root else find_root(sets, root)
+    """Nearly every path has at most four steps, and taking them blindly beats guessing."""
+    cdef i32 root = sets[sets[sets[sets[node]]]]
+    sets[node] = root = root if sets[root] == root else find_root(sets, root)
+    return root
 
 
 @cython.final
@@ -116,10 +117,11 @@ cdef class TreeRepair:
         return self.near[node, below(state, ties) if ties > 1 else 0]
 
     cdef inline i32 nearest_outside(self, i32 node, i32* sets) noexcept nogil:
-        cdef i32 place = 0, own = root_of(sets, node)
-        while root_of(sets, self.near[node, place]) == own:
-            place += 1
-        return self.near[node, place]
+        cdef const i32* near = &self.near[node, 0]
+        cdef i32 own = root_of(sets, node)
+        while root_of(sets, near[0]) == own:
+            near += 1
+        return near[0]
 
     def repair_determinant(self, genes, u64 seed):
         """Copies that are trees: a missing root, self-loops and cycles are mended at least cost."""
@@ -143,9 +145,8 @@ cdef class TreeRepair:
                         parents[node - 1] = self.nearest(node, &seed)
                     # A node joins others only here, so until now it leads its own set.
                     one = sets[node] = root_of(sets, parents[node - 1])
-                    if one == node:
-                        closers[cycles] = node
-                        cycles += 1
+                    closers[cycles] = node
+                    cycles += one == node
                 for cycle in range(cycles):
                     one, other = closers[cycle], parents[closers[cycle] - 1]
                     mine, theirs = self.nearest_outside(one, sets), self.nearest_outside(other, sets)
@@ -246,15 +247,19 @@ cdef class TreeRepair:
         costs, misses = np.zeros(trees.shape[0]), np.zeros(trees.shape[0], np.int32)
         cdef double[::1] total = costs
         cdef i32[::1] missed = misses, degree = np.zeros(self.nodes, np.int32)
-        cdef i32 row, edge, node
+        cdef i32 row, edge, node, one, other, miss, nodes = self.nodes
+        cdef double cost
         with nogil:
             for row in range(trees.shape[0]):
+                cost, miss = 0, 0
                 for edge in range(trees.shape[1]):
-                    total[row] += self.cost[trees[row, edge, 0], trees[row, edge, 1]]
-                    degree[trees[row, edge, 0]] += 1
-                    degree[trees[row, edge, 1]] += 1
-                for node in range(self.nodes):
+                    one, other = trees[row, edge, 0], trees[row, edge, 1]
+                    cost += self.cost[one, other]
+                    degree[one] += 1
+                    degree[other] += 1
+                for node in range(nodes):
                     edge = max(self.low[node] - degree[node], degree[node] - self.high[node], 0)
-                    missed[row] += min(edge, self.nodes)
+                    miss += min(edge, nodes)
                     degree[node] = 0
+                total[row], missed[row] = cost, miss
         return costs, misses
