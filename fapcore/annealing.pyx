@@ -178,10 +178,10 @@ cdef class CellAnnealing:
         self.ensure_reset()
         cdef double heat = min(temperature, self.ceiling) * self.scale
         cdef const Loops* vector = loops()
-        cdef i32 at, end, _sweep
+        cdef i32 at, end, _draw, _sweep
         cdef i64 due = self.visits
         with nogil:
-            for at in range(64):
+            for _draw in range(64):
                 self.gumbel[below(&self.state, NOISE)] = log(-log(uniform(&self.state)))
             for at in range(self.noise.shape[0]):
                 self.noise[at] = <i32>(heat * max(self.gumbel[at], -16))

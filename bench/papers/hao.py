@@ -38,7 +38,6 @@ TABLE_2 = {
     "30.300.05.60": "0 0 0 0 0 0",
 }
 AUTO_SECONDS = 10
-MOST_EXTRA = 16
 
 
 def shape(name: str) -> Any:

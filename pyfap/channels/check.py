@@ -3,91 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyfap.channels.nearness import SortedPlan
 from pyfap.engine.errors import shown
 from pyfap.engine.labels import sequence
-from pyfap.engine.numbers import Array, is_whole, runs
+from pyfap.engine.numbers import Array, is_whole
 from pyfap.engine.pairs import Pairs, joined
 from pyfap.engine.problem import entries_by_place
 from pyfap.engine.report import MOST_LISTED, Report, Violation
 
 if TYPE_CHECKING:
     from pyfap.channels.problem import ChannelProblem
-
-CHUNK = 1 << 16
-
-
-class _Sorted:
-    """Each cell's channels in order, to count those within a distance of another channel."""
-
-    def __init__(self, plan: list[list[int]]) -> None:
-        self.plan = plan
-        self.sizes = np.array([len(channels) for channels in plan], int)
-        self.starts = np.cumsum(self.sizes) - self.sizes
-        self.channels = np.fromiter(chain.from_iterable(plan), np.int64, self.sizes.sum())
-        self.low = int(self.channels.min()) if self.channels.size else 0
-        self.width = int(self.channels.max(initial=self.low)) - self.low + 1
-        keys = np.repeat(np.arange(len(plan)), self.sizes) * self.width + self.channels - self.low
-        self.keys = np.sort(keys)
-
-    @cached_property
-    def _ranks(self) -> Array:
-        steps = np.diff(self.keys, prepend=-1, append=len(self.plan) * self.width)
-        return np.repeat(np.arange(len(self.keys) + 1, dtype=np.int32), steps)
-
-    def rank(self, keys: Array) -> Array:
-        """How many keys are smaller. For many queries on a narrow band, a table is faster."""
-        if len(self.plan) * self.width <= 10 * len(keys):
-            return self._ranks[keys]
-        return np.searchsorted(self.keys, keys)
-
-    def _bits(self, low: int, width: int, gap: int) -> Array:
-        """A row of words for each 64 channels, with the bits set that are nearer than the gap."""
-        flags = np.zeros((len(self.plan), -(-width // 64) * 64), bool)
-        places = self.channels[:, None] - low + np.arange(1 - gap, gap)
-        flags[runs(self.sizes)[0][:, None], places.clip(0, width - 1)] = True
-        return np.packbits(flags, axis=1).view(np.uint64).T
-
-    def may_be_near(self, other: "_Sorted", pairs: Pairs) -> Pairs:
-        """Leaves out pairs that are surely far enough apart, where that saves much time."""
-        if pairs.size < CHUNK or self.width > 256 * self.sizes.mean() or pairs.values.max() > 8:
-            return pairs
-        ours = np.ascontiguousarray(self._bits(self.low, self.width, 1))
-        gaps = range(1, pairs.values.max() + 1)
-        theirs = np.hstack([other._bits(self.low, self.width, gap) for gap in gaps]).copy()
-        columns, shared = (
-            (pairs.values - 1) * len(self.plan) + pairs.columns,
-            np.zeros(pairs.size, bool),
-        )
-        for start in range(0, pairs.size, CHUNK):
-            part = slice(start, start + CHUNK)
-            for one, two in zip(ours, theirs, strict=True):
-                shared[part] |= (one.take(pairs.rows[part]) & two.take(columns[part])) > 0
-        return pairs.where(shared)
-
-    def near(self, other: "_Sorted", pairs: Pairs, gaps: Any) -> Array:
-        """For each pair, how many (row, column) pairs of channels are nearer than its gap."""
-        counts = np.zeros(pairs.size, int)
-        gaps = np.broadcast_to(gaps, pairs.size)
-        step = max(1, CHUNK * 4 // max(1, int(self.sizes.max(initial=1))))
-        for start in range(0, pairs.size, step):
-            part = slice(start, start + step)
-            sizes = self.sizes[pairs.rows[part]]
-            ends = np.cumsum(sizes)
-            places = np.repeat(self.starts[pairs.rows[part]] - ends + sizes, sizes)
-            channels = self.channels[places + np.arange(ends[-1])] - other.low
-            base = np.repeat(pairs.columns[part] * other.width, sizes)
-            gap = np.repeat(gaps[part], sizes)
-            found = other.rank(base + np.clip(channels + gap, 0, other.width))
-            found = found - other.rank(base + np.clip(channels - gap + 1, 0, other.width))
-            if found.any():
-                counts[part] = np.bincount(runs(sizes)[0], found, len(sizes))
-        return counts
 
 
 def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator[int]:
@@ -162,12 +92,12 @@ def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Ite
                 yield Violation("fixed", (label,), f"cell {label} must keep channel {fixed}{role}")
 
 
-def _rules(problem: "ChannelProblem", plan: list[list[int]], every: _Sorted) -> list[Any]:
+def _rules(problem: "ChannelProblem", plan: list[list[int]], every: SortedPlan) -> list[Any]:
     """The separations as (row side, column side, pairs), so that no two cover the same channels."""
     if not problem._has_roles:
         return [(every, every, problem._gaps)]
-    control = _Sorted([channels[:1] for channels in plan])
-    traffic = _Sorted([channels[1:] for channels in plan])
+    control = SortedPlan([channels[:1] for channels in plan])
+    traffic = SortedPlan([channels[1:] for channels in plan])
     gaps = problem._gaps
     return [
         (control, control, joined(gaps, problem._control_gaps).merged(np.maximum)),
@@ -176,7 +106,9 @@ def _rules(problem: "ChannelProblem", plan: list[list[int]], every: _Sorted) -> 
     ]
 
 
-def _too_close(cells: Any, rows: _Sorted, columns: _Sorted, pairs: Pairs) -> Iterator[Violation]:
+def _too_close(
+    cells: Any, rows: SortedPlan, columns: SortedPlan, pairs: Pairs
+) -> Iterator[Violation]:
     for row, column, gap in zip(*(part.tolist() for part in pairs), strict=True):
         who = f"cell {cells[row]}" if row == column else f"cells {cells[row]} and {cells[column]}"
         for place, one in enumerate(rows.plan[row]):
@@ -198,7 +130,7 @@ def _shares(size: int, pairs: Pairs, amounts: Array) -> Array:
 def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
     plan, faults = _read_plan(problem, solution)
     faults += islice(_restriction_faults(problem, plan), MOST_LISTED)
-    cells, size, every = problem.cells, len(plan), _Sorted(plan)
+    cells, size, every = problem.cells, len(plan), SortedPlan(plan)
 
     own = Pairs(np.arange(size), np.arange(size), problem._own_gap)
     conflicts: list[Violation] = []
@@ -219,10 +151,9 @@ def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
         objective = every.width - 1
     elif problem.objective == "interference":
         co, adjacent = problem._co, problem._adjacent
-        equal = every.near(every, co, 1) * co.values.astype(float)
-        beside = every.near(every, adjacent, 2) - every.near(every, adjacent, 1)
-        beside = beside * adjacent.values.astype(float)
-        objective = math.fsum(equal[equal > 0]) + math.fsum(beside[beside > 0])
+        equal = every.apart(co, 0) * co.values.astype(float)
+        beside = every.apart(adjacent, 1) * adjacent.values.astype(float)
+        objective = sum(math.fsum(memoryview(part[part > 0])) for part in (equal, beside))
         shares = _shares(size, co, equal) + _shares(size, adjacent, beside)
 
     order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]

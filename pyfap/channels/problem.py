@@ -271,7 +271,7 @@ class ChannelProblem(Problem):
     def _check_seconds(self) -> float:
         relations = self._gaps.size + self._co.size + self._adjacent.size
         return (
-            1e-7
+            5e-8
             * (relations + 50 * len(self.cells))
             * float(self.demand.mean() if relations else 0)
         )

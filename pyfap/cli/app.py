@@ -16,9 +16,8 @@ from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
-from pyfap.formats.calma import FILES
+from pyfap.formats.problems import ensure_input_survives
 from pyfap.formats.solutions import ensure_solution_fits
-from pyfap.formats.tables import NAMES
 from pyfap.methods import METHODS, method_named
 from pyfap.plots.figure import ensure_plot_fits
 
@@ -54,14 +53,6 @@ def _problem(context: Context) -> Any:
     """Read the command's input with those of the problem options that it takes."""
     given = context.params
     return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
-
-
-def _ensure_input_survives(source: str, output: Path) -> None:
-    given, target = Path(source).resolve(), output.resolve()
-    name = target.name.lower()
-    is_table = target.parent == given and (name.partition(".")[0] in NAMES or name in FILES)
-    if given.exists() and (is_table or (target.exists() and target.samefile(given))):
-        raise InputError(f"{output}: that would overwrite the input: choose another name")
 
 
 def _print_json(document: dict[str, Any]) -> None:
@@ -119,7 +110,7 @@ def solve(
     problem = _problem(context)
     start = None if initial is None else pyfap.read_solution(problem, initial)
     if output:
-        _ensure_input_survives(source, output)
+        ensure_input_survives(source, output)
         ensure_solution_fits(problem, output)
     if plot:
         ensure_plot_fits(plot)
@@ -252,5 +243,5 @@ def convert(
     min_degree: options.MinDegree = None,
 ) -> None:
     """Write a problem in another format. It refuses, by name, what that would lose."""
-    _ensure_input_survives(source, output)
+    ensure_input_survives(source, output)
     pyfap.write(_problem(context), output, format=to, drop=drop or ())

@@ -82,12 +82,25 @@ def is_workbook(data: bytes, path: Path) -> bool:
     return data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
 
 
+def _table_name(file_name: str) -> str | None:
+    stem, _, suffix = file_name.partition(".")
+    return stem if suffix in ("csv", "tsv", "txt", "xlsx") else None
+
+
+def ensure_input_survives(source: str, output: Path) -> None:
+    """Refuse an output that is the input, or that a folder's reader would take for a part of it."""
+    given, target = Path(source).resolve(), output.resolve()
+    name = plain_name(target).name.lower()
+    is_part = target.parent == given and (_table_name(name) in tables.NAMES or name in calma.FILES)
+    if given.exists() and (is_part or (target.exists() and target.samefile(given))):
+        raise InputError(f"{output}: that would overwrite the input: choose another name")
+
+
 def folder_tables(folder: Path) -> dict[str, Path]:
     found: dict[str, Path] = {}
     others = []
     for name, path in files_by_name(folder).items():
-        stem, _, suffix = name.partition(".")
-        if suffix not in ("csv", "tsv", "txt", "xlsx"):
+        if (stem := _table_name(name)) is None:
             continue
         if stem not in tables.NAMES:
             others.append(stem)

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array, dok_array
 import pyfap
 from bench.instances import cellular
 from pyfap import ChannelProblem, InputError
-from pyfap.channels.check import CHUNK
+from pyfap.channels.nearness import CHUNK
 
 MATRIX = [[3, 2, 0], [2, 1, 1], [0, 1, 2]]
 
@@ -112,6 +112,22 @@ def test_the_check_of_a_large_network_misses_no_conflict():
     conflicts = np.triu(np.abs(plan.ravel()[:, None] - plan.ravel()) < gaps, 1).sum()
     assert problem._gaps.size > CHUNK
     assert pyfap.check(problem, dict(enumerate(plan))).objective == conflicts
+
+
+@pytest.mark.parametrize(("channels", "repeats"), [(64, False), (130, False), (64, True)])
+def test_the_check_of_a_large_network_adds_up_all_interference(channels, repeats):
+    rng, cells = np.random.default_rng(1), 300
+    co, adjacent = rng.random((2, cells, cells)) * (1 - np.eye(cells))
+    problem = pyfap.ChannelProblem(
+        np.eye(cells), 3, spectrum=range(1, channels + 1), co=co, adjacent=adjacent
+    )
+    plan = np.array([1 + rng.choice(channels, 3, repeats) for _ in range(cells)])
+    distance = np.abs(plan[:, None, :, None] - plan[None, :, None, :])
+    total = sum(
+        (it * (distance == d).sum(axis=(2, 3))).sum() for d, it in enumerate((co, adjacent))
+    )
+    assert problem._co.size > CHUNK
+    assert pyfap.check(problem, dict(enumerate(plan))).objective == pytest.approx(total, rel=1e-12)
 
 
 @pytest.mark.parametrize("objective", ["span", "violations", "interference"])
