@@ -1,21 +1,20 @@
 /* The loops on rows of 64-bit costs, included once for each instruction set. */
 
-TARGET FAP_INLINE int64_t NAME(rule_cost)(int64_t one, int64_t other, int64_t low, uint64_t width,
-                                          int64_t cost) {
-    int64_t distance = one < other ? other - one : one - other;
-    return (uint64_t)(distance - low) <= width ? cost : 0;
+TARGET FAP_INLINE int64_t NAME(rule_cost)(int64_t one, int64_t other, const FapTerm *term) {
+    int64_t difference = one - other, distance = difference < 0 ? -difference : difference;
+    int64_t cost = term->cost;
+    return (uint64_t)(distance - term->low) <= (uint64_t)term->width ? cost : 0;
 }
 
 TARGET FAP_INLINE void NAME(add_term)(int64_t *restrict row, FapTerm term,
-                                      const int64_t *restrict pool, int32_t value, const int sign) {
+                                      const int64_t *restrict pool, int32_t value) {
     const int64_t *restrict head = pool + term.head;
     if (term.tail < 0) {
         head += value * term.length;
-        for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += sign * head[i];
+        for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += head[i];
     } else {
-        int64_t at = pool[term.tail + value], cost = sign * term.cost;
-        for (int64_t i = 0; i < (term.length & ~7); i++)
-            row[i] += NAME(rule_cost)(head[i], at, term.low, (uint64_t)term.width, cost);
+        int64_t at = pool[term.tail + value];
+        for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += NAME(rule_cost)(head[i], at, &term);
     }
 }
 
@@ -23,8 +22,18 @@ TARGET static void NAME(shift_costs)(int64_t *restrict table, const FapTerm *ter
                                      const int64_t *restrict pool, int32_t source, int32_t target) {
     for (int32_t k = 0; k < count; k++) {
         FapTerm term = terms[k];
-        if (source >= 0) NAME(add_term)(table + term.row, term, pool, source, -1);
-        if (target >= 0) NAME(add_term)(table + term.row, term, pool, target, 1);
+        int64_t *restrict row = table + term.row;
+        const int64_t *restrict head = pool + term.head;
+        if (source < 0) {
+            NAME(add_term)(row, term, pool, target);
+        } else if (term.tail < 0) {
+            const int64_t *before = head + source * term.length, *after = head + target * term.length;
+            for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += after[i] - before[i];
+        } else {
+            int64_t before = pool[term.tail + source], after = pool[term.tail + target];
+            for (int64_t i = 0; i < (term.length & ~7); i++)
+                row[i] += NAME(rule_cost)(head[i], after, &term) - NAME(rule_cost)(head[i], before, &term);
+        }
     }
 }
 
@@ -41,7 +50,7 @@ TARGET static void NAME(convolve)(int64_t *restrict out, int64_t *restrict scrat
         int64_t offer = offers[a];
         if (offer >= worst || turn == cheapest) continue;
         for (int64_t i = 0; i < length; i++) scratch[i] = offer;
-        for (int32_t k = 0; k < count; k++) NAME(add_term)(scratch, terms[k], pool, a, 1);
+        for (int32_t k = 0; k < count; k++) NAME(add_term)(scratch, terms[k], pool, a);
         worst = INT64_MIN;
         for (int64_t i = 0; i < length; i++) {
             int64_t least = scratch[i] < out[i] ? scratch[i] : out[i];

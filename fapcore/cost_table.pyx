@@ -98,6 +98,31 @@ cdef class CostTable:
         with nogil:
             self.descend(deadline)
 
+    def polish(self, population, Deadline deadline=None):
+        """Each row of values made 1-optimal, and their costs. It is fastest on rows that are alike."""
+        cdef CostNetwork network = self.network
+        rows = integers(population, "population", (None, network.variables))
+        if (rows >= network.sizes).any():
+            raise ValueError("values must lie within the domains")
+        costs = np.empty(len(rows), np.int64)
+        cdef i32[:, ::1] values = rows
+        cdef i64[::1] out = costs
+        cdef const Loops* vector = loops()
+        cdef i32 row, variable
+        with nogil:
+            for row in range(values.shape[0]):
+                if expired(deadline):
+                    out[row] = network.total_cost(&values[row, 0]) if network.variables else 0
+                    continue
+                for variable in range(network.variables):
+                    if values[row, variable] != self.value[variable]:
+                        self.change(variable, values[row, variable], vector)
+                self.descend(deadline)
+                out[row] = self.cost
+                for variable in range(network.variables):
+                    values[row, variable] = self.value[variable]
+        return rows, costs
+
     def anneal(self, temperatures, i32 sweeps=1, variables=None, Deadline deadline=None):
         """At each temperature, redraw every variable's value `sweeps` times by its Boltzmann weight.
 
@@ -132,25 +157,4 @@ cdef class CostTable:
 
 def one_opt(CostNetwork network not None, population, Deadline deadline=None):
     """Each row of values made 1-optimal, and the costs of the rows."""
-    rows = integers(population, "population", (None, network.variables))
-    if (rows >= network.sizes).any():
-        raise ValueError("values must lie within the domains")
-    costs = np.empty(len(rows), np.int64)
-    cdef i32[:, ::1] values = rows
-    cdef i64[::1] out = costs
-    cdef CostTable table = CostTable(network)
-    cdef const Loops* vector = loops()
-    cdef i32 row, variable
-    with nogil:
-        for row in range(values.shape[0]):
-            if expired(deadline):
-                out[row] = network.total_cost(&values[row, 0]) if network.variables else 0
-                continue
-            for variable in range(network.variables):
-                if values[row, variable] != table.value[variable]:
-                    table.change(variable, values[row, variable], vector)
-            table.descend(deadline)
-            out[row] = table.cost
-            for variable in range(network.variables):
-                values[row, variable] = table.value[variable]
-    return rows, costs
+    return CostTable(network).polish(population, deadline)

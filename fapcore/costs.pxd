@@ -1,6 +1,6 @@
 cimport cython
 
-from fapcore._types cimport i32, i64
+from fapcore._types cimport i32, i64, u64
 from fapcore.vector cimport Term
 
 
@@ -30,5 +30,4 @@ cdef inline i64 term_cost(const Term* term, const i64* pool, i32 tail, i32 head)
     if term.tail < 0:
         return pool[term.head + tail * term.length + head]
     cdef i64 distance = pool[term.tail + tail] - pool[term.head + head]
-    distance = max(distance, -distance) - term.low
-    return term.cost if 0 <= distance <= term.width else 0
+    return term.cost & -<i64>(<u64>(max(distance, -distance) - term.low) <= <u64>term.width)

@@ -7,8 +7,9 @@ from libc.string cimport memset
 from fapcore._containers cimport IndexSet, index_set, set_add, set_remove
 from fapcore._random cimport below
 from fapcore._types cimport i32, i64, u8, u64
-from fapcore.costs cimport CostNetwork
+from fapcore.costs cimport CostNetwork, term_cost
 from fapcore.deadline cimport Deadline, expired
+from fapcore.vector cimport Term
 
 from fapcore._arrays import integers
 
@@ -46,27 +47,30 @@ cdef class Reduction:
         self.storage = np.empty((2, size), np.int32)
         self.waiting = index_set(self.storage)
         with nogil:
-            self.load(&one[0], &other[0])
+            # No optimum pays more than a parent does, and smaller numbers suit the LP better.
+            self.load(
+                &one[0], &other[0], min(network.total_cost(&one[0]), network.total_cost(&other[0])) + 1
+            )
 
-    cdef void load(self, const i32* one, const i32* other) noexcept nogil:
+    cdef void load(self, const i32* one, const i32* other, i64 cap) noexcept nogil:
         cdef i32 variable
         memset(&self.weight[0], 0, self.edges * sizeof(i64))
         for variable in range(self.variables + 1):
             self.bias[variable], self.first_half[variable] = 0, -1
             self.degree[variable] = self.alive[variable] = self.taken[variable] = 0
         self.removed = self.core_size = 0
-        self.edges = self.build(self.network, one, other)
+        self.edges = self.build(self.network, one, other, cap)
         self.reduce()
         for variable in range(self.variables):
             self.members[self.core_size] = variable
             self.core_size += self.alive[variable]
 
-    cdef i32 build(self, CostNetwork network, const i32* one, const i32* other) noexcept nogil:
+    cdef i32 build(self, CostNetwork network, const i32* one, const i32* other, i64 cap) noexcept nogil:
         """Build the problem. Variables with one value, and edges with equal costs, drop out."""
-        # No optimum pays more than a parent does, and smaller numbers suit the LP better.
-        cdef i64 cap = min(network.total_cost(one), network.total_cost(other)) + 1
+        cdef const i64* pool = &network.pool[0]
+        cdef const Term* term
         cdef i64 neither, mine, theirs, both
-        cdef i32 variable, arc, head, edges = 0
+        cdef i32 variable, arc, head, at, edges = 0
         for variable in range(self.variables):
             if one[variable] == other[variable]:
                 continue
@@ -76,12 +80,24 @@ cdef class Reduction:
             self.bias[variable] -= min(cap, network.unary[network.rows[variable] + one[variable]])
             for arc in range(network.starts[variable], network.starts[variable + 1]):
                 head = network.heads[arc]
-                neither = min(cap, network.pair_cost(arc, one[variable], one[head]))
-                mine = min(cap, network.pair_cost(arc, other[variable], one[head]))
-                self.bias[variable] += mine - neither
-                if head > variable and one[head] != other[head]:
-                    theirs = min(cap, network.pair_cost(arc, one[variable], other[head]))
-                    both = min(cap, network.pair_cost(arc, other[variable], other[head]))
+                neither = mine = theirs = both = 0
+                if one[head] == other[head]:
+                    for at in range(network.first_term[arc], network.first_term[arc + 1]):
+                        term = network.terms + at
+                        neither += term_cost(term, pool, one[variable], one[head])
+                        mine += term_cost(term, pool, other[variable], one[head])
+                    self.bias[variable] += min(cap, mine) - min(cap, neither)
+                elif head > variable:
+                    for at in range(network.first_term[arc], network.first_term[arc + 1]):
+                        term = network.terms + at
+                        neither += term_cost(term, pool, one[variable], one[head])
+                        mine += term_cost(term, pool, other[variable], one[head])
+                        theirs += term_cost(term, pool, one[variable], other[head])
+                        both += term_cost(term, pool, other[variable], other[head])
+                    neither, both = min(cap, neither), min(cap, both)
+                    mine, theirs = min(cap, mine), min(cap, theirs)
+                    self.bias[variable] += mine - neither
+                    self.bias[head] += theirs - neither
                     if both + neither != mine + theirs:
                         self.connect(edges, variable, head, both + neither - mine - theirs)
                         edges += 1
@@ -236,7 +252,7 @@ def fuse(CostNetwork network not None, firsts, seconds, u64 seed, Deadline deadl
         for row in range(out.shape[0]):
             if expired(deadline):
                 break
-            reduction.load(&out[row, 0], &partners[row, 0])
+            reduction.load(&out[row, 0], &partners[row, 0], 1LL << 62)
             reduction.search(&seed, effort)
             reduction.restore()
             for variable in range(network.variables):

@@ -37,7 +37,7 @@ cdef extern from "_vector_table.h":
             const u64* adjacent, i32 words, const u64* candidates, i64 size_to_beat,
             i32* vertices, i64* branches,
         ) noexcept nogil
-        # Takes the costs of the source value out of the table, and adds the target's; -1 is none.
+        # Takes the costs of the source value, unless it is -1, out of the table, and adds the target's.
         void (*shift_costs)(
             i64* table, const Term* terms, i32 count, const i64* pool, i32 source, i32 target
         ) noexcept nogil

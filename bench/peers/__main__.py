@@ -18,9 +18,8 @@ from bench.output import table
 from bench.peers import models
 from bench.suites import Instance, instances, shuffled
 
-FAMILIES: dict[
-    str, tuple[list[tuple[str, list[str]]], list[str]]
-] = {  # suites with names, and runners
+# For each family: suites with parts of instance names, and the runners.
+FAMILIES: dict[str, tuple[list[tuple[str, list[str]]], list[str]]] = {
     "span": (
         [
             ("philadelphia", ["P1", "P6"]),
@@ -43,9 +42,9 @@ FAMILIES: dict[
     "subsets": ([("subsets", ["20-40", "30-30", "40-40"])], ["auto", "highs_loop"]),
 }
 IMPORTS = {"cp": "ortools.sat.python.cp_model", "toulbar2": "pytoulbar2", "gcol": "gcol"}
-Lap = tuple[
-    float, float
-]  # seconds to the reference value, and the last value; both may be infinite
+LOADED_ON_FIRST_USE = ("pyfap.solving", "pyfap.channels.clique", "numpy.random", "numpy.ma")
+# Seconds to the reference value, and the last value. Both may be infinite.
+Lap = tuple[float, float]
 
 
 def _follow(reader: int, target: float, seconds: float) -> Lap:
@@ -66,8 +65,8 @@ def _follow(reader: int, target: float, seconds: float) -> Lap:
 
 def race(runner: str, instance: Instance, seed: int, seconds: float) -> Lap:
     """In a child process, so that a peer without a time limit can be stopped."""
-    import_module(IMPORTS.get(runner.partition("_")[0], "highspy"))
-    import_module("pyfap.solving")  # pyfap loads its parts on first use
+    for module in (IMPORTS.get(runner.partition("_")[0], "highspy"), *LOADED_ON_FIRST_USE):
+        import_module(module)
     problem, (reader, writer) = shuffled(instance.load(), seed), os.pipe()
     if not (child := os.fork()):
         try:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fapcore.cost_table import CostTable, one_opt
+from fapcore.cost_table import CostTable
 from fapcore.messages import MessagePassing
 from fapcore.reduction import fuse
 from pyfap.csp.exact import search_exactly
@@ -29,24 +29,26 @@ class Breeder:
     def __init__(self, model: CostModel, worker: Worker) -> None:
         self.model, self.worker = model, worker
         self.batch = max(1, TERMS_A_STEP // (len(model.network.edges) + len(model.sizes) + 50))
-        self.done = 0
+        self.table, self.done = CostTable(model.network, worker.seed()), 0
 
     def polish(self, members: Array) -> tuple[Array, Array]:
-        members, totals = one_opt(self.model.network, members, self.worker.deadline)
+        members, totals = self.table.polish(members, self.worker.deadline)
         self.worker.count(len(members))
         self.model.offer(self.worker, members[totals.argmin()], int(totals.min()))
         return members, totals
 
-    def cross(self, betters: Array, others: Array) -> tuple[Array, Array]:
+    def cross(self, betters: Array, others: Array, totals: Array) -> tuple[Array, Array]:
+        """The children and their totals, given those of the better parents."""
         worker = self.worker
-        return self.polish(
-            fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
-        )
+        children = fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
+        if (new := (children != betters).any(axis=1)).any():
+            children[new], totals[new] = self.polish(children[new])
+        return children, totals
 
     def feed_best(self, members: Array) -> None:
-        for member in members if self.worker.best else ():
-            best = self.worker.best
-            self.cross((best.state if best else member)[None], member[None])
+        for member in members:
+            if best := self.worker.best:
+                self.cross(best.state[None], member[None], np.zeros(1, np.int64))
 
     def _in_steps(
         self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]
@@ -67,9 +69,8 @@ class Breeder:
             own = np.arange(len(members))[part]
             mates = (own + rng.integers(1, len(members), len(own))) % len(members)
             swap = totals[mates] < totals[own]
-            return self.cross(
-                members[np.where(swap, mates, own)], members[np.where(swap, own, mates)]
-            )
+            better, other = np.where(swap, mates, own), np.where(swap, own, mates)
+            return self.cross(members[better], members[other], totals[better])
 
         while len(members) > 1:
             before = totals.sum(dtype=float)
@@ -119,7 +120,8 @@ def _rebuild(model: CostModel, worker: Worker) -> Search:
 
 def _anneal(model: CostModel, worker: Worker) -> Search:
     """Reheat the best solution to one of the penalties, cool it, and cross the outcome with it."""
-    table, breeder = CostTable(model.network, worker.seed()), Breeder(model, worker)
+    breeder = Breeder(model, worker)
+    table = breeder.table
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
     cold, size, visits = min(levels[0] / 5, 2.0**50), len(model.sizes), 0
     while True:

@@ -109,6 +109,7 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
         ("delta", 1, 1),
         ("anneal", [1.0], 2, [0, 1]),
         ("one_opt", None),
+        ("polish", [VALUES]),
     ],
     [(cost_table.one_opt, WEIGHTS, [VALUES])],
     [(delta_fitness.DeltaFitness, CELLS), ("conflicts", PLAN), ("deltas", PLAN, THREE, THREE)],
