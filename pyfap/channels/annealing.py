@@ -14,8 +14,10 @@ from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
 ENTRIES_A_STEP = 20_000_000  # of transmitters times channels
+ENTRIES_A_CALL = 150_000  # what a call of the kernel costs by itself
 FIRST_LENGTH, GROWTH, LONGEST = 10, 12, 200_000  # of a run, in temperatures
-SWEEPS = 64  # at each temperature
+FEWEST_SWEEPS, MOST_SWEEPS = 3, 64  # at each temperature; a large network cannot afford many
+TRIAL_SWEEPS = 16  # while the temperatures are being found
 MOST_TABLE_ENTRIES = 200_000_000
 
 
@@ -53,18 +55,17 @@ class Annealer:
         self.sweep_size = self.grid.transmitters * (high - low + 21)
         self.offered = math.inf
 
-    def _hold(self, temperature: float, soften: bool = True) -> Search:
+    def _hold(self, temperature: float, soften: bool = True, most: int = MOST_SWEEPS) -> Search:
         if self.pliable and soften:
             self.kernel.soften(0.99, 10 * temperature)
-        sweeps = min(SWEEPS, 1 + ENTRIES_A_STEP // self.sweep_size)
-        for _ in range(0, SWEEPS, sweeps):
-            self.kernel.run(temperature, sweeps, self.worker.deadline)
-            self.worker.count(sweeps * self.grid.size)
-            self.entries += sweeps * self.sweep_size + 30_000
-            if self.entries >= ENTRIES_A_STEP:
-                self.entries = 0
-                self._offer()
-                yield
+        sweeps = min(max(ENTRIES_A_STEP // (2 * self.sweep_size), FEWEST_SWEEPS), most)
+        self.kernel.run(temperature, sweeps, self.worker.deadline)
+        self.worker.count(sweeps * self.grid.size)
+        self.entries += sweeps * self.sweep_size + ENTRIES_A_CALL
+        if self.entries >= ENTRIES_A_STEP:
+            self.entries = 0
+            self._offer()
+            yield
 
     def _offer(self) -> None:
         if self.kernel.least < self.offered and (plan := self.kernel.plan) is not None:
@@ -83,7 +84,7 @@ class Annealer:
             before = slots + kernel.current
             if self.pliable:
                 kernel.soften(0.7, 10 * temperature)
-            yield from self._hold(temperature)
+            yield from self._hold(temperature, most=TRIAL_SWEEPS)
             stayed.append(np.isin(slots + kernel.current, before).mean())
             costs.append(kernel.energy)
             valid.append(kernel.least < math.inf)
@@ -97,7 +98,7 @@ class Annealer:
             kernel.soften(0, 0)
             return (yield from self._calibrate())
         # Soft penalties keep transmitters in place long before the interference does.
-        top = float(temperatures[hot]) * (0.3 if self.pliable else 0.85)
+        top = float(temperatures[hot]) * (0.3 if self.pliable else 0.65)
         return top, min(float(temperatures[level]), top / 6)
 
     def _cool(

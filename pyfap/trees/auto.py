@@ -1,5 +1,7 @@
 """The default method for trees: Lagrangian ascent guides construction, then a proof is tried."""
 
+from itertools import repeat
+
 import numpy as np
 
 from fapcore.lagrangian import DegreeAscent
@@ -96,10 +98,8 @@ class _Relaxation:
         while self.builder.problem._edge_count <= MOST_EDGES:
             gap = worker.upper - self.bound
             program = TreeProgram(self.builder, self.best_penalties, self.bound)
-            search = (
-                program.search() if program.edges.size <= MOST_COLUMNS else iter(lambda: None, 0)
-            )
-            for _ in search:
+            # A program that is too large waits for a better tree.
+            for _ in program.search() if program.edges.size <= MOST_COLUMNS else repeat(None):
                 yield
                 if (
                     worker.upper - self.bound < gap / 2
