@@ -146,7 +146,7 @@ class Annealer:
         self._offer()
         hot, cold = yield from self._calibrate()
         worker.describe(temperatures=[hot, cold])
-        length, share = FIRST_LENGTH, 0.0
+        length, pace = FIRST_LENGTH, 0.0  # the share of the whole that one temperature takes
         while True:
             yield
             if (window := self._window()) is None:
@@ -162,11 +162,11 @@ class Annealer:
                 self.kernel.soften(0, 10 * top)
             restarts = by_span or self.scorer.baseline or self.grid.transmitters < 60
             progress = _by_steps(length)
-            if not (restarts or length >= LONGEST or share * GROWTH < (1 - begun) / 6):
+            if not (restarts or pace * length < (1 - begun) / (2 if length == LONGEST else 6)):
                 progress = _to_the_end(worker)
             if (yield from self._cool(top, cold, progress)) > 0.08 and length < 1000:
                 cold = max(cold * 0.7, hot / 100)
-            share = worker.spent - begun
+            pace = (worker.spent - begun) / length
             length = math.ceil(length * 1.03) if restarts else min(length * GROWTH, LONGEST)
 
     def _hint_leads(self) -> bool:
