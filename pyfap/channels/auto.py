@@ -32,20 +32,31 @@ def _fits_a_table(grid: Grid, span: int) -> bool:
     return grid.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
 
 
+def _weighting_searches(goal: Goal, *, crowded: bool, colouring: bool) -> Shares:
+    def weighting(*, forgetful: bool) -> Search:
+        network, worker = goal.grid.network, goal.worker
+        return fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
+
+    if crowded:
+        return [(0.1, weighting(forgetful=True))]
+    if goal.grid.demand.max() == 1:
+        return [(0.3 if colouring else 1.5, weighting(forgetful=False))]
+    return [(3, weighting(forgetful=True)), (1, weighting(forgetful=False))]
+
+
 def _conflict_free_searches(goal: Goal) -> Shares:
     grid, worker = goal.grid, goal.worker
     network = grid.network
     crowded = grid.demand.mean() >= HIGH_DEMAND
     # In a limited band the bounds go first, as they can name the cells that do not fit.
     tiny = grid.transmitters <= 8 and not grid.restricted
-    colouring = network.widest == 1 and grid.masks.all()
+    colouring = network.widest == 1 and bool(grid.masks.all())
     searches = [
         (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),
         (10 if tiny else 0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
     ]
     if _fits_a_table(grid, goal.span):
-        share = 0.1 if crowded else 0.3 if grid.demand.max() == 1 else 1.5
-        searches.append((share, fit(goal, lambda: WeightingSearch(network, worker.seed()))))
+        searches += _weighting_searches(goal, crowded=crowded, colouring=colouring)
         if colouring:
             searches.append((1, fit(goal, lambda: MemeticColouring(grid, worker))))
     if grid.masks.all() and grid.demand.max() >= 4:
