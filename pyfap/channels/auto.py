@@ -51,8 +51,11 @@ def _conflict_free_searches(goal: Goal) -> Shares:
     # In a limited band the bounds go first, as they can name the cells that do not fit.
     tiny = grid.transmitters <= 8 and not grid.restricted
     colouring = network.widest == 1 and bool(grid.masks.all())
+    # Filling a band again costs about transmitters times channels, so large ones wait longer.
+    clear_after = 10 + grid.transmitters**2 / 20_000 if crowded else np.inf
+    eviction = fit(goal, lambda: EvictionSearch(network, worker.seed()), clear_after=clear_after)
     searches = [
-        (2 if crowded else 0.1, fit(goal, lambda: EvictionSearch(network, worker.seed()))),
+        (2 if crowded else 0.1, eviction),
         (10 if tiny else 0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
     ]
     if _fits_a_table(grid, goal.span):

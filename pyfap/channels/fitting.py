@@ -83,10 +83,21 @@ class Goal:
         return plan, int(low), min(int(low) + span, self.grid.channels - 1)
 
 
-def fit(goal: Goal, make: Callable[[], Fitter], patience: int = 10) -> Search:
-    """Follow the goal as it narrows. If the band can lie elsewhere, move it when stuck."""
+def _without_one_end(plan: Array, low: int, high: int, rng: np.random.Generator) -> Array:
+    below = plan < rng.integers(low, high + 1)
+    return np.where(below if rng.integers(2) else ~below, -1, plan)
+
+
+def fit(
+    goal: Goal, make: Callable[[], Fitter], patience: int = 10, clear_after: float = math.inf
+) -> Search:
+    """Follow the goal as it narrows. If the band can lie elsewhere, move it when stuck.
+
+    After `clear_after` slices without success, and then ever more rarely, one end of the band is
+    emptied, as single moves are slow to rearrange a tightly packed band.
+    """
     worker, search = goal.worker, make()
-    aimed, stalled = None, 0
+    aimed, stalled, clear_at = None, 0, clear_after
     while not goal.met:
         slices = wins = 0
         while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (worker.stopped or goal.met):
@@ -95,8 +106,12 @@ def fit(goal: Goal, make: Callable[[], Fitter], patience: int = 10) -> Search:
                 window = goal.window(anywhere=stuck)
                 if window is None:
                     return
-                search.reset(*window)
-                aimed, stalled = goal.span, 0
+                plan, low, high = window
+                search.reset(plan, low, high)
+                aimed, stalled, clear_at = goal.span, 0, clear_after
+            elif stalled >= clear_at:
+                search.reset(_without_one_end(search.plan, low, high, worker.rng), low, high)
+                clear_at = 1.2 * clear_at + clear_after
             moves = search.moves
             if search.run(SLICE, worker.deadline):
                 goal.accept(search.plan)

@@ -62,6 +62,13 @@ def test_philadelphia_is_proved(variant, span):
     assert (result.status, result.objective, result.stopped_by) == ("optimal", span, "proof")
 
 
+@pytest.mark.parametrize("seed", [0, 31, 33])
+def test_a_crowded_band_that_is_stuck_is_partly_cleared(seed):
+    # Without clearing, these seeds need 78 iterations.
+    result = pyfap.solve(pyfap.read("philadelphia:P1"), iterations=30, target=426, seed=seed)
+    assert result.objective == 426
+
+
 @given(networks(), st.integers(0, 63))
 def test_the_flow_bound_holds_whichever_cells_are_tracked(network, flags):
     matrix, demand = map(np.array, network)
