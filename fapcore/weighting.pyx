@@ -77,7 +77,8 @@ cdef class WeightingSearch:
         tails, heads = tails[order], heads[order]
         self.heads, self.gaps = heads.astype(np.int32), gaps[order].astype(np.int32)
         starts = np.searchsorted(tails, np.arange(cells + 1)).astype(np.int32)
-        self.starts, self.own_arc = starts, np.where(demand > 1, starts[:-1], -1).astype(np.int32)
+        self.starts = starts
+        self.own_arc = np.where(demand > 1, starts[:cells], -1).astype(np.int32)
         pair = np.minimum(tails, heads) * cells + np.maximum(tails, heads)
         _, one, edge_of = np.unique(pair, return_index=True, return_inverse=True)
         other = one.copy()
