@@ -20,6 +20,7 @@ _NAMES = {
     "csp.problem": ("PartialCSP",),
     "engine.errors": ("InputError", "Interrupted"),
     "engine.method": ("Method",),
+    "engine.notes": ("InputWarning",),
     "engine.problem": ("Problem",),
     "engine.report": ("Report", "Violation"),
     "engine.result": ("Change", "Improvement", "Progress", "Result"),

@@ -13,6 +13,7 @@ from pyfap.csp.problem import PartialCSP as PartialCSP
 from pyfap.engine.errors import InputError as InputError
 from pyfap.engine.errors import Interrupted as Interrupted
 from pyfap.engine.method import Method as Method
+from pyfap.engine.notes import InputWarning as InputWarning
 from pyfap.engine.problem import Problem as Problem
 from pyfap.engine.report import Report as Report
 from pyfap.engine.report import Violation as Violation

@@ -1,16 +1,30 @@
 """What the engine needs from a problem."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, wraps
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from pyfap.engine.errors import InputError, shown
 from pyfap.engine.labels import Labels, items
+from pyfap.engine.notes import Note, is_taking_notes, pass_on, taking_notes
 from pyfap.engine.numbers import Array, frozen
 from pyfap.engine.report import Report, Violation
+
+
+def _keeping_notes(constructor: Callable[..., None]) -> Callable[..., None]:
+    @wraps(constructor)
+    def construct(self: "Problem", *arguments: Any, **options: Any) -> None:
+        with taking_notes() as taken:
+            constructor(self, *arguments, **options)
+        self.__dict__["_argument_notes"] = tuple(taken)
+        # A reader may build several problems on its way, and passes on the notes of the last.
+        if not is_taking_notes():
+            pass_on(taken)
+
+    return construct
 
 
 class Problem(ABC):
@@ -25,6 +39,17 @@ class Problem(ABC):
     _labels: Labels
     _options: ClassVar[tuple[str, ...]] = ()  # the arguments that `read` can replace
     _maximise: ClassVar[bool] = False  # searches then report the negated objective
+    _source_notes: tuple[Note, ...] = ()
+    _argument_notes: tuple[Note, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = _keeping_notes(cls.__init__)  # type: ignore[method-assign]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the input was taken for, what was assumed, and what was left out."""
+        return tuple(dict.fromkeys(it.text for it in self._source_notes + self._argument_notes))
 
     @abstractmethod
     def _check(self, solution: Any) -> Report: ...
@@ -48,7 +73,12 @@ class Problem(ABC):
         """A copy with other values for some of the constructor's arguments, but the same labels."""
         for name in changes.keys() & {"cells", "nodes"}:
             raise InputError(f"replace keeps the {name}: build a new problem to change them")
-        return type(self)(**self._arguments() | changes)
+        with taking_notes():
+            copy = type(self)(**self._arguments() | changes)
+        copy.__dict__["_source_notes"] = self._source_notes
+        if not is_taking_notes():
+            pass_on(it for it in copy._argument_notes if it not in self._argument_notes)
+        return copy
 
     def _score(self, solution: Any, objective: float) -> float:
         """What searches minimise, given a valid solution's checked objective."""
@@ -81,6 +111,15 @@ class Problem(ABC):
     def __repr__(self) -> str:
         sizes = ", ".join(f"{value:,} {name}" for name, value in list(self._facts().items())[:3])
         return f"<{type(self).__name__}: {sizes}, minimise {self.objective}>"
+
+
+def with_notes(read: Callable[[], Problem]) -> Problem:
+    """The problem that `read` gives, holding the notes that were made on the way."""
+    with taking_notes() as taken:
+        problem = read()
+    problem.__dict__["_source_notes"] = tuple(taken)
+    pass_on([*taken, *problem._argument_notes])
+    return problem
 
 
 def ensure_problem(problem: Any) -> None:

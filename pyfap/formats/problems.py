@@ -12,7 +12,7 @@ from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.labels import is_keyed
 from pyfap.engine.numbers import whole
 from pyfap.engine.pairs import is_frame
-from pyfap.engine.problem import Problem, choice
+from pyfap.engine.problem import Problem, choice, with_notes
 from pyfap.formats import (
     calma,
     cnf,
@@ -180,6 +180,10 @@ def read(
         "max_degree": max_degree,
         "min_degree": min_degree,
     }
+    return with_notes(lambda: _complete_source(source, format, options))
+
+
+def _complete_source(source: Any, format: str | None, options: dict[str, Any]) -> Problem:
     if is_frame(source) or is_keyed(source):
         frames = {"the frame": source} if is_frame(source) else source
         sheets = {header_key(str(name)): read_frame(it, str(name)) for name, it in frames.items()}
