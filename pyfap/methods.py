@@ -18,6 +18,7 @@ from pyfap.engine.problem import Problem, choice
 from pyfap.engine.worker import Worker
 from pyfap.links import auto as links
 from pyfap.links.problem import LinkProblem
+from pyfap.stopgap import plain_solution
 from pyfap.subsets import auto as subsets
 from pyfap.subsets.prisner import Prisner1, Prisner2
 from pyfap.subsets.problem import SubsetProblem
@@ -43,6 +44,9 @@ class Auto(Method):
     _solves = tuple(_SEARCHES)
     _objectives = ("span", "violations", "interference", "cost", "order")
     _portfolio = True
+
+    def _stopgap(self, problem: Problem) -> object:
+        return plain_solution(problem)
 
     def _search(self, problem: Problem, worker: Worker) -> Search:
         search = next(search for kind, search in _SEARCHES.items() if isinstance(problem, kind))

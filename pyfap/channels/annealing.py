@@ -11,6 +11,7 @@ from pyfap.channels.windows import Windows
 from pyfap.engine.errors import InputError
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
+from pyfap.engine.pairs import joined
 from pyfap.engine.worker import Worker
 
 ENTRIES_A_STEP = 20_000_000  # of transmitters times channels
@@ -19,6 +20,7 @@ FIRST_LENGTH, GROWTH, LONGEST = 10, 12, 200_000  # of a run, in temperatures
 FEWEST_SWEEPS, MOST_SWEEPS = 3, 64  # at each temperature; a large network cannot afford many
 TRIAL_SWEEPS = 16  # while the temperatures are being found
 MOST_TABLE_ENTRIES = 200_000_000
+PROHIBITIVE_PRICE = 8  # of a change, in times the most that one transmitter can cost
 
 
 def _by_steps(length: int) -> Callable[[int], float]:
@@ -28,6 +30,20 @@ def _by_steps(length: int) -> Callable[[int], float]:
 def _to_the_end(worker: Worker) -> Callable[[int], float]:
     begun = worker.spent
     return lambda _: (worker.spent - begun) / (0.99 * (1 - begun) or 1e-9)
+
+
+def _felt_change_cost(scorer: Scorer) -> float:
+    """A price far above what any change can gain acts the same, but rounds the objective away."""
+    if not scorer.change_cost:
+        return 0
+    grid, problem = scorer.grid, scorer.grid.problem
+    gain = float(grid.load.max())
+    if scorer.objective == "interference":
+        rows, columns, values = joined(problem._co, problem._adjacent)
+        cells = len(problem.demand)
+        suffered = np.bincount(rows, values * problem.demand[columns], cells)
+        gain = (suffered + np.bincount(columns, values * problem.demand[rows], cells)).max()
+    return min(float(scorer.change_cost), PROHIBITIVE_PRICE * float(gain or 1))
 
 
 class Annealer:
@@ -43,7 +59,7 @@ class Annealer:
             counted=scorer.objective == "violations",
             keep=scorer.keep,
             # Within one band the span is settled, so the changes are all that is left to save.
-            change_cost=1 if by_span else scorer.change_cost,
+            change_cost=1 if by_span else _felt_change_cost(scorer),
             most_changes=scorer.most_moved,
         )
         self.pliable = False
@@ -123,10 +139,8 @@ class Annealer:
         if self.scorer.objective != "span" or not worker.best:
             return 0, last
         best, rng = worker.best.state, worker.rng
-        widest = min(math.ceil(worker.upper) - 1, last)
-        least = max(
-            self.windows.least_span, int(worker.bound) if not self.scorer.change_cost else 0
-        )
+        widest = min(math.ceil(worker.upper - worker.surcharge) - 1, last)
+        least = int(worker.floor if self.scorer.change_cost else worker.bound)
         # Mostly a small step down, sometimes a leap; with a price on changes, sometimes a step up.
         now = min(int(np.ptp(best)), widest)
         toward = widest if self.scorer.change_cost and rng.random() < 0.3 else least

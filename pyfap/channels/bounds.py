@@ -24,7 +24,7 @@ LARGEST_REGION = 20
 def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
     """Some separation must break: that costs a violation, or leaves no plan at all."""
     if grid.problem.objective == "violations":
-        worker.raise_bound(1)
+        worker.raise_floor(1)
         worker.describe(violations_because=reason)
     else:
         worker.prove_infeasible(reason)
@@ -33,8 +33,8 @@ def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
 def claim_span(grid: Grid, worker: Worker, span: int, groups: Array) -> None:
     """Use the fact that these groups need at least this span."""
     if grid.problem.objective == "span":
-        worker.raise_bound(span)
-    if grid.problem._restrictions.bounded:
+        worker.raise_floor(int(span))
+    if grid.confines(groups):
         usable = np.flatnonzero(grid.masks[np.unique(grid.mask_of[groups])].any(axis=0))
         if usable.size and span > usable[-1] - usable[0]:
             reason = (
@@ -47,7 +47,7 @@ def claim_span(grid: Grid, worker: Worker, span: int, groups: Array) -> None:
 def quick_bounds(grid: Grid, worker: Worker) -> Windows | None:
     """What single cells and fixed channels show. None if there can be no solution."""
     windows = Windows(grid)
-    worker.raise_bound(windows.least_span if grid.problem.objective == "span" else 0)
+    worker.raise_floor(windows.least_span if grid.problem.objective == "span" else 0)
     choices = grid.masks.sum(axis=1)[grid.mask_of]
     if (short := np.union1d(np.flatnonzero(choices < grid.demand), _short_cells(grid))).size:
         worker.prove_infeasible(f"too few channels are allowed for the cells {grid.names(short)}")
@@ -90,7 +90,7 @@ def _level_bounds(grid: Grid, worker: Worker, found: list[Array]) -> Search:
             clique = search.clique
             claim_span(grid, worker, max(search.weight - 1, 0) * level, clique)
             usable = grid.masks[np.unique(grid.mask_of[clique])].any(axis=0).sum()
-            if grid.problem._restrictions.bounded and search.weight > usable:
+            if grid.confines(clique) and search.weight > usable:
                 reason = (
                     f"the cells {grid.names(clique)} need {search.weight} different channels, "
                     f"but only {usable} are allowed"
@@ -109,6 +109,8 @@ def _promising_cliques(grid: Grid, worker: Worker) -> Iterator[Array]:
     rows, columns, _ = grid.gaps
     pressure = grid.load + (grid.demand - 1) * grid.own_gap * 4
     for centre in np.argsort(-pressure, kind="stable")[: 4 * MOST_PATH_CLIQUES]:
+        if worker.stopped:
+            return
         around = np.concatenate((columns[rows == centre], rows[columns == centre]))
         gaps = np.concatenate([grid.gaps.values[ends == centre] for ends in (rows, columns)])
         edges = grid.induced(around).edges
@@ -140,7 +142,10 @@ def _flow_bounds(grid: Grid, worker: Worker, found: list[tuple[int, Array, Array
         demand, gaps = grid.demand[region], np.diag(grid.own_gap[region])
         rows, columns, values = grid.induced(region)
         gaps[rows, columns] = gaps[columns, rows] = values
-        tracked = np.argsort(np.lexsort((-gaps @ demand, -demand * gaps.diagonal()))) < count
+        tracked = (
+            np.argsort(np.lexsort((-gaps @ demand, -demand * gaps.diagonal())), kind="stable")
+            < count
+        )
         claim_span(
             grid, worker, (yield from flow_bound(demand, gaps, tracked, worker.deadline)), region
         )

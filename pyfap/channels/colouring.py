@@ -51,7 +51,9 @@ class MemeticColouring:
         return self.tabu.fewest, self.tabu.colouring
 
     def _alike(self, one: Array, other: Array) -> bool:
-        return len(np.unique(one * self.colours + other)) <= self.colours + self.size // 100
+        """Equal members show one pair of colours for each colour, and unrelated ones all pairs."""
+        strays = min(self.size // 100, self.colours * (self.colours - 1) // 4)
+        return len(np.unique(one * self.colours + other)) <= self.colours + strays
 
     def _evolve(self, start: Array) -> Iterator[int]:
         """When the two members have become alike, start afresh with longer tabu searches."""
@@ -59,7 +61,7 @@ class MemeticColouring:
         steps = 4 * self.size
         while True:
             one, other, elite = self.worker.rng.integers(self.colours, size=(3, self.size))
-            while not self._alike(one, other):
+            while True:  # at least one cycle, as even random members can be alike
                 record: Member = self.size**2, elite
                 for _ in range(CYCLE):
                     children = []
@@ -71,4 +73,6 @@ class MemeticColouring:
                     if self._alike(one, other):
                         break
                 one, elite = elite, record[1]
+                if self._alike(one, other):
+                    break
             steps = min(2 * steps, 2000 * self.size)

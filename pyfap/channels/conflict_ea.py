@@ -77,6 +77,8 @@ class ConflictEA(Method):
         worker = scorer.worker
         stride = GENERATIONS_A_CALL if worker.iterations is None else 1
         for first in range(0, self.tries, worker.threads):
+            if worker.stopped:
+                break
             seeds = [worker.seed() for _ in range(min(worker.threads, self.tries - first))]
             tries = worker.map(
                 lambda seed: self._population(fitness, scorer, low, high, seed), seeds

@@ -105,8 +105,8 @@ def search_exactly(goal: Goal) -> Search:
             goal.accept(model.plan)
         elif outcome is not None:
             if aimed < grid.channels - 1:
-                worker.raise_bound(aimed + 1)
-            elif grid.problem._restrictions.bounded:
+                worker.raise_floor(aimed + 1)
+            elif grid.is_complete:
                 claim_no_valid_plan(grid, worker, "an exhaustive search found no valid plan")
             return
         yield

@@ -27,7 +27,9 @@ def greedy_plan(grid: Grid, order: str, worker: Worker) -> Array:
     groups: Array = np.arange(grid.size) if order == "input" else worker.rng.permutation(grid.size)
     heaviest_first = groups[np.argsort(-grid.load[groups], kind="stable")]
     if order == "saturation":
-        return assign_by_saturation(grid.network, np.argsort(heaviest_first[::-1]), worker.deadline)
+        return assign_by_saturation(
+            grid.network, np.argsort(heaviest_first[::-1], kind="stable"), worker.deadline
+        )
     if order == "largest-first":
         groups = heaviest_first
     elif order == "smallest-last":

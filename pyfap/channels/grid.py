@@ -160,6 +160,19 @@ class Grid:
         between = self.demand[self.gaps.rows] * self.demand[self.gaps.columns]
         return int(between.sum() + (self.demand * (self.demand - 1) // 2).sum())
 
+    def confines(self, groups: Array) -> bool:
+        """Whether the user has limited the channels of all these groups.
+
+        In an endless spectrum the grid ends above every named channel, where no list reaches.
+        """
+        reaches_top = self.masks[self.mask_of[groups], -1].any()
+        return self.problem._restrictions.bounded or not reaches_top
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether a problem that has a plan has one within the grid."""
+        return self.problem._restrictions.bounded or self.channels < MAX_CHANNELS
+
     def names(self, groups: Array) -> str:
         return listed(self.problem._labels.take(np.unique(self.cell_of[groups])))
 

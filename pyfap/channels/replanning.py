@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from pyfap.engine.labels import Label
+from pyfap.engine.ledger import exactly
 from pyfap.engine.result import Change
 
 
@@ -31,6 +32,11 @@ class Baseline:
     @property
     def binds(self) -> bool:
         return self.max_changes is not None or self.change_cost > 0
+
+    def price(self, changes: int) -> float:
+        """Exact, so that the objective is not lost beside a huge price, nor a tiny price beside it."""
+        is_whole = self.change_cost == int(self.change_cost)
+        return changes * (int(self.change_cost) if is_whole else exactly(self.change_cost))
 
     def _split(self, cell: int, channels: list[int]) -> tuple[list[int], list[int], list[int]]:
         """The control channel if it is special, the other channels, and those that they had."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfap.channels.greedy import span_of
 from pyfap.channels.grid import Grid
+from pyfap.engine.ledger import exactly
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
@@ -18,6 +19,7 @@ class Scorer:
         self.baseline = baseline if baseline and baseline.binds else None
         self.change_cost = self.baseline.change_cost if self.baseline else 0
         self.free = 0  # new transmitters, which are off the old channels at no charge
+        self.forced = 0  # changes that no plan can avoid
         self.most_moved = grid.transmitters
         if self.baseline:
             self.free = grid.transmitters - sum(
@@ -54,7 +56,9 @@ class Scorer:
                 f"at least {forced} transmitters must change, in the cells {names}, "
                 f"but max_changes is {self.baseline.max_changes}"
             )
-        self.worker.raise_bound(max(self.worker.bound, 0) + self.change_cost * max(forced, 0))
+        self.forced = max(forced, 0)
+        self.worker.surcharge = self.baseline.price(self.forced)
+        self.worker.raise_floor(int(self.worker.floor))
         return not self.worker.infeasible
 
     def _without_repeats(self, plan: Array) -> Array:
@@ -84,9 +88,10 @@ class Scorer:
         value = {"span": span_of(plan), "violations": conflicts, "interference": interference}[
             self.objective
         ]
-        if self.keep is not None:
+        if self.baseline and self.keep is not None:
             moved = int((~self.keep[grid.group_of, plan]).sum())
             if moved > self.most_moved:
                 return
-            value += self.change_cost * (moved - self.free)
+            if self.change_cost:
+                value = exactly(value) + self.baseline.price(moved - self.free)
         self.worker.offer(plan, value)

@@ -100,7 +100,7 @@ def _region(edges: Array, size: int, rng: "np.random.Generator") -> Array:
     for _ in range(12):
         ties = np.bincount(ones, region[others], size) + np.bincount(others, region[ones], size)
         rim = np.flatnonzero((ties > 0) & ~region)
-        nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)))
+        nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)), kind="stable")
         region[rim[nearest[: min(2 + region.sum() // 2, wanted - region.sum())]]] = True
     return region
 

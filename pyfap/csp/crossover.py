@@ -23,7 +23,7 @@ _LIMITS = np.array([1.0, 0, 0, 0])
 def _triangles(edges: Array, size: int) -> Array:
     """The columns of each 3-cycle, in the order of the facets."""
     keys = edges.min(axis=1) * size + edges.max(axis=1)
-    order = np.argsort(keys)
+    order = np.argsort(keys, kind="stable")
     keys = keys[order]
     low, high = np.divmod(keys, size)
     first, step = runs(np.searchsorted(low, low, "right") - np.arange(len(keys)) - 1)

@@ -4,9 +4,9 @@ import numpy as np
 
 from fapcore.learning import LearningSolver
 from pyfap.csp.maxsat import MaxSat
-from pyfap.csp.model import CostModel, CostProblem
+from pyfap.csp.model import CostModel, CostProblem, Costs
 from pyfap.engine.method import Search
-from pyfap.engine.numbers import Array, runs
+from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
 SLICE = 4_000_000
@@ -90,13 +90,13 @@ class ClauseEncoding:
 
     def build(self, seed: int) -> Search:
         (sizes, literals), model = self.problem._literals, self.problem._model
-        prices = model.scaled(self.problem._clause_costs)
-        soft = prices < model.hard
-        self.solver = LearningSolver(np.ones(self.count + len(sizes), int), seed=seed)
-        excuses = (self.count + 1 + np.arange(len(sizes))) * soft
-        add_ragged(self.solver, sizes + 1, np.insert(literals, np.cumsum(sizes), excuses))
+        weights, hard = self.problem._clause_costs
         # The weight of an empty clause is already in the model's offset.
-        prices = prices * soft * np.bincount(runs(sizes)[0], literals != 0, len(sizes)).astype(bool)
+        is_empty = literals[np.cumsum(sizes) - sizes] == 0
+        prices = model.scaled(Costs(np.where(is_empty, 0, weights), np.zeros_like(hard)))
+        self.solver = LearningSolver(np.ones(self.count + len(sizes), int), seed=seed)
+        excuses = np.where(hard, 0, self.count + 1 + np.arange(len(sizes)))
+        add_ragged(self.solver, sizes + 1, np.insert(literals, np.cumsum(sizes), excuses))
         self.solver.set_prices(self.count + np.arange(len(sizes)), prices)
         yield from ()
 

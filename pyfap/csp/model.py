@@ -5,17 +5,19 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from fapcore.costs import MAX_TOTAL, CostNetwork
-from pyfap.engine.ledger import TOLERANCE
+from pyfap.engine.ledger import TOLERANCE, exactly
 from pyfap.engine.numbers import Array, runs
 from pyfap.engine.problem import Problem
 from pyfap.engine.worker import Worker
 
 FINEST_EXPONENT = 16  # message passing splits costs, so integers get room for fractions
+ROUNDING = Fraction(1, 10**12)  # relative: more than real penalties can gain in scaling
 _NONE = np.zeros(0, np.int64)
 
 
@@ -40,6 +42,22 @@ class Rules(NamedTuple):
     positions: Array
     rows: Array
     costs: Costs
+
+
+def _pooled(tables: Sequence[Costs]) -> tuple[Costs, list[float], list[float], list[bool]]:
+    """All tables end to end, each less its least penalty; and by table, the least penalty, the
+    largest, and whether it forbids. One pass over all is far faster than one over each."""
+    sizes = np.array([table.values.size for table in tables], int)
+    starts = np.cumsum(sizes) - sizes
+    values = np.concatenate([_NONE, *(table.values.ravel() for table in tables)])
+    forbidden = np.concatenate([np.zeros(0, bool), *(table.forbidden.ravel() for table in tables)])
+    is_shut = np.minimum.reduceat(forbidden, starts)
+    lows = np.minimum.reduceat(np.where(forbidden, values.max(initial=0), values), starts)
+    highs = np.maximum.reduceat(np.where(forbidden, values.min(initial=0), values), starts)
+    lows[is_shut] = highs[is_shut] = 0
+    values = np.where(forbidden, 0, values - np.repeat(lows, sizes))
+    forbids = np.maximum.reduceat(forbidden, starts)
+    return Costs(values, forbidden), lows.tolist(), highs.tolist(), forbids.tolist()
 
 
 class CostModel:
@@ -73,18 +91,18 @@ class CostModel:
         unary = Costs(
             np.where(unary.forbidden, 0, unary.values - floors[self.owner]), unary.forbidden
         )
-        extremes = [table.extremes() for table in tables]
-        self.offset = constant + sum(floors.tolist())
-        self.offset += sum(count * low for count, (low, _) in zip(counts, extremes, strict=True))
+        flat, lows, highs, forbids = _pooled(tables)
+        floor_terms = [
+            (1, constant),
+            *((1, it) for it in floors.tolist()),
+            *zip(counts, lows, strict=True),
+        ]
+        self.offset = sum(count * exactly(low) for count, low in floor_terms)
         worst = sum(np.maximum.reduceat(unary.values, self.starts).tolist())
-        worst += sum(
-            count * (high - low) for count, (low, high) in zip(counts, extremes, strict=True)
-        )
+        worst += sum(n * (high - low) for n, low, high in zip(counts, lows, highs, strict=True))
         worst += sum(rules.costs.values.tolist())
         hard_terms = int(unary.forbidden.sum() and len(sizes)) + int(rules.costs.forbidden.sum())
-        hard_terms += sum(
-            n for n, table in zip(counts, tables, strict=True) if table.forbidden.any()
-        )
+        hard_terms += sum(n for n, hard in zip(counts, forbids, strict=True) if hard)
 
         self.integral = isinstance(worst + self.offset, int)
         room = math.log2(MAX_TOTAL / 2) - math.log2(hard_terms + 1) - math.log2(worst or 1)
@@ -94,13 +112,14 @@ class CostModel:
         self.hard = math.ceil(Fraction(worst or 1) * self.unit * Fraction(1025, 1024)) + 1
 
         self.unary = self.scaled(unary)
+        pool, ends = self.scaled(flat), accumulate(table.values.size for table in tables)
         scaled = [
-            self.scaled(Costs(np.where(table.forbidden, 0, table.values - low), table.forbidden))
-            for table, (low, _) in zip(tables, extremes, strict=True)
+            pool[end - table.values.size : end].reshape(table.values.shape)
+            for table, end in zip(tables, ends, strict=True)
         ]
         rule_rows = np.column_stack((rules.rows, self.scaled(rules.costs)))
         self.network = CostNetwork(sizes, self.unary, scaled, uses, rules.positions, rule_rows)
-        self._levels = [self.unary, rule_rows[:, 6], *(table.ravel() for table in scaled)]
+        self._levels = [self.unary, rule_rows[:, 6], pool]
 
     def scaled(self, costs: Costs) -> Array:
         values = costs.values
@@ -127,28 +146,34 @@ class CostModel:
         if self.exact:
             worker.offer(values, (int(total) >> self.exponent) + self.offset)
         elif (report := self.problem._check(self.problem._decode(values))).valid:
-            worker.offer(values, report.objective)
+            assert report.objective is not None
+            worker.offer(values, exactly(report.objective))
 
     def budget(self, worker: Worker) -> int:
         """The largest kernel total that a better solution can have."""
         upper = min(worker.upper, self.limit)
         if upper == math.inf:
             return self.hard - 1
+        room = Fraction(upper) - Fraction(self.offset)
         if self.integral:
-            largest = Fraction(math.ceil(upper) - 1)
+            room = Fraction(math.ceil(room) - 1)
+        elif worker.best:
+            # The tolerance is on what the choices add, so no constant can widen it.
+            room -= abs(room) * Fraction(TOLERANCE) + Fraction(math.ulp(upper)) / 2
+        elif room > 0:
+            room *= 1 + ROUNDING  # a solution just below the limit is still one
         else:
-            largest = Fraction(upper) - Fraction(TOLERANCE * abs(upper) or 1e-300)
-        return min(math.floor((largest - Fraction(self.offset)) * self.unit), self.hard - 1)
+            return -1
+        return max(min(math.floor(room * self.unit), self.hard - 1), -1)
 
     def claim_bound(self, worker: Worker, total: int) -> None:
         """Use the fact that no kernel total is below this one."""
-        bound = total / self.unit + Fraction(self.offset)
-        if total >= self.hard or bound >= self.limit:
-            worker.prove_infeasible("a lower bound shows that some hard constraint must break")
-        elif total > self.budget(worker):
-            worker.raise_bound(worker.upper)
+        if total > self.budget(worker):
+            worker.exhaust(worker.upper, "a lower bound shows that some hard constraint must break")
+        elif self.integral:
+            worker.raise_bound(math.ceil(total / self.unit) + self.offset)
         else:
-            worker.raise_bound(math.ceil(bound) if self.integral else float(bound))
+            worker.raise_bound(total / self.unit * (1 - ROUNDING) + Fraction(self.offset))
 
 
 class CostProblem(Problem):
@@ -161,6 +186,9 @@ class CostProblem(Problem):
     @abstractmethod
     def _names(self, variables: Array) -> str:
         """These variables of the model, in the user's terms."""
+
+    def _score(self, solution: object, objective: float) -> float:
+        return exactly(objective)
 
     def _tightened(self, state: Array) -> Array | None:
         """If the model can overcharge this solution, its state that costs the true amount."""

@@ -5,7 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple, cast
 
 from fapcore.deadline import Deadline
 from pyfap.engine.numbers import Array
@@ -19,8 +20,23 @@ class Incumbent(NamedTuple):
     state: Array
 
 
+def exactly(value: float) -> float:
+    """The value as an integer or a fraction, so that sums and proofs allow for no rounding.
+
+    A tolerance on a total would swallow real differences beside a large constant or price.
+    """
+    if not isinstance(value, float):
+        return value
+    return cast(float, Fraction(value))
+
+
+def plainly(value: float) -> float:
+    """A value for the user: an integer or a float."""
+    return value if isinstance(value, int) else float(value)
+
+
 def reaches(value: float, goal: float) -> bool:
-    """Whether value <= goal: exactly for an integer value, else up to rounding."""
+    """Whether value <= goal: up to rounding for a float, exactly for an integer or a fraction."""
     return value <= goal or (isinstance(value, float) and value - goal <= TOLERANCE * abs(value))
 
 
@@ -34,6 +50,7 @@ class Record:
     history: tuple[Improvement, ...] = ()
     bound_history: tuple[Improvement, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    floor: float = -math.inf  # a bound on the objective alone, where changes have a price on top
 
     @property
     def upper(self) -> float:
@@ -79,6 +96,8 @@ class Ledger:
             if found.bound > record.bound:
                 history = (*record.bound_history, Improvement(now, found.bound))
                 record = replace(record, bound=found.bound, bound_history=history)
+            if found.floor > record.floor:
+                record = replace(record, floor=found.floor)
             if found.infeasible or found.details:
                 infeasible = record.infeasible or found.infeasible
                 details = record.details | found.details
@@ -89,5 +108,7 @@ class Ledger:
                 self.on_improvement(record)
         if record.proved:
             self.stop("proof")
-        elif self.target is not None and record.best and reaches(record.upper, self.target):
+        elif (
+            self.target is not None and record.best and reaches(plainly(record.upper), self.target)
+        ):
             self.stop("target")

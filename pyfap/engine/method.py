@@ -53,6 +53,10 @@ class Method(ABC):
     def parameters(self) -> dict[str, Any]:
         return asdict(self)
 
+    def _stopgap(self, problem: Problem) -> object:
+        """A solution to try if the search has none. A published method returns only its own."""
+        return None
+
     @abstractmethod
     def _search(self, problem: Any, worker: Worker) -> Search:
         """Set up and yield, then yield after each iteration. Returning means convergence."""

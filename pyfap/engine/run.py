@@ -4,13 +4,13 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from pyfap.engine.errors import InputError, Interrupted, located, shown
 from pyfap.engine.islands import ensure_executor, run_islands
-from pyfap.engine.ledger import Incumbent, Ledger, Record
+from pyfap.engine.ledger import Incumbent, Ledger, Record, exactly, plainly
 from pyfap.engine.method import Method
 from pyfap.engine.numbers import LARGEST, Array, number, whole
 from pyfap.engine.problem import Problem
@@ -88,7 +88,7 @@ class Run:
         return -value if self.problem._maximise else value
 
     def _shown(self, value: float) -> float | None:
-        return self._signed(value) if math.isfinite(value) else None
+        return plainly(self._signed(value)) if math.isfinite(value) else None
 
     def _tell(self, record: Record, improved: bool) -> object:
         assert self.callback
@@ -102,10 +102,17 @@ class Run:
         )
         return self.callback(progress)
 
+    def _stopgap(self) -> tuple[Any, float | None]:
+        """A plain solution that needs no set-up, for a run that ends before its search begins."""
+        solution = self.method._stopgap(self.problem)
+        if solution is None or not (report := self.problem._check(solution)).valid:
+            return None, None
+        return solution, report.objective
+
     def _verify(self, record: Record) -> tuple[Any, float | None]:
         """The best solution by labels and its objective, both from the independent check."""
         if record.best is None:
-            return None, None
+            return (None, None) if record.infeasible else self._stopgap()
         solution = self.problem._decode(record.best.state)
         report = self.problem._check(solution)
         if not report.valid or report.objective is None:
@@ -120,20 +127,28 @@ class Run:
             )
         return solution, report.objective
 
+    def _plain_bound(self, record: Record, score: float, objective: float) -> float | None:
+        """What the search adds to the objective, a price for changes, comes off the bound."""
+        extra = exactly(score) - exactly(self._signed(objective))
+        return self._shown(max(record.bound - extra, record.floor))
+
     def _result(self, record: Record) -> Result:
         solution, objective = self._verify(record)
         status: Status = "infeasible" if record.infeasible else "unknown"
         bound, gap = None if record.infeasible else self._shown(record.bound), None
         if objective is not None:
-            status = "optimal" if record.proved else "feasible"
-            # What the search adds to the objective, a price for changes, comes off the bound.
-            extra = self.problem._score(solution, objective) - self._signed(objective)
-            bound = objective if record.proved else self._shown(record.bound - extra)
+            score = self.problem._score(solution, objective)
+            if record.best is None:
+                record = replace(record, history=(Improvement(self.ledger.seconds, score),))
+            status = "optimal" if record.proved or score <= record.bound else "feasible"
+            bound = (
+                objective if status == "optimal" else self._plain_bound(record, score, objective)
+            )
             if bound is not None:
                 gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
         stopped_by = self.ledger.stopped_by or "interrupt"  # a snapshot is a run cut short
         history, bound_history = (
-            tuple(Improvement(step.seconds, self._signed(step.value)) for step in steps)
+            tuple(Improvement(step.seconds, plainly(self._signed(step.value))) for step in steps)
             for steps in (record.history, record.bound_history)
         )
         return Result(

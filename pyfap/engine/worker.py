@@ -40,6 +40,7 @@ class Worker:
         self.deadline = ledger.deadline
         self.rng = np.random.default_rng([seed, index])
         self.steps = 0
+        self.surcharge: float = 0  # the price of the changes that no plan can avoid
         self._ledger = ledger
         self._lockstep = lockstep
         self._pool = pool
@@ -98,6 +99,16 @@ class Worker:
         bound = bound.item() if isinstance(bound, np.generic) else bound
         if bound > self.bound:
             self._note(bound=bound)
+
+    @property
+    def floor(self) -> float:
+        return max(self._found.floor, self._ledger.record.floor)
+
+    def raise_floor(self, floor: int) -> None:
+        """Use the fact that no objective is below this, before any price of changes."""
+        if floor > self.floor:
+            self._note(floor=floor)
+        self.raise_bound(floor + self.surcharge)
 
     def prove_infeasible(self, reason: str) -> None:
         self._note(infeasible=reason)

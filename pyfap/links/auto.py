@@ -65,6 +65,8 @@ class _FrequencySet:
     def _close_cheapest(self, costs: Array, limit: float) -> bool:
         """Close what is missed least until fewer than `limit` are open. False if none can go."""
         while self.open.sum() >= limit:
+            if self.worker.deadline.expired:
+                return False
             usable = self.open[self.bundles].all(axis=1)
             candidates = np.flatnonzero(self.open)
             bundles, among = self.bundles[usable], costs[:, usable]
