@@ -11,6 +11,7 @@ from typing import Any
 
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
 from pyfap.engine.errors import InputError, shown
+from pyfap.engine.notes import caution, note
 from pyfap.engine.numbers import LARGEST, expected
 from pyfap.formats.tokens import Place, parse_number
 
@@ -22,6 +23,13 @@ _GUARDED = re.compile(r"'*[=+@-]")  # a spreadsheet would run it as a formula
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 is a thousand or one and a bit
 _FRACTION = re.compile(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)?")
 _CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
+_TELLING = re.compile(  # headings of columns that would change the answer if they were read
+    r"\b(trxs?|tx|transceivers?|transmitters?|carriers?|demands?|required|needed|forbid\w*|block\w*"
+    r"|barred|bann?ed|exclu\w*|prohibit\w*|avoid|allow\w*|permit\w*|available|fix\w*|lock\w*|frozen"
+    r"|arfcns?|channels?|freq\w*|bcch|tch|spectrum|max\w*|min|minimum|limit|degree|ports?|capacity"
+    r"|costs?|price|weights?|distance|length|penalty|sep|separations?|spacing|gap|interference|co"
+    r"|cochannel|adj|adjacent|handover)\b"
+)
 
 
 def header_key(text: str) -> str:
@@ -117,6 +125,8 @@ class Table:
             raise place.error(f"expected a header with the columns {', '.join(required)}")
         (line, header), self._lines = sheet.lines[start], sheet.lines[start + 1 :]
         keys, known = list(map(header_key, header)), (*required, *optional)
+        self._header, self._known = header, known
+        self._consulted: set[int] = set()
         self.width, self.columns = (
             len(keys),
             {key: at for at, key in enumerate(keys) if key in known},
@@ -138,6 +148,33 @@ class Table:
             if any(cells[at] for at in self.columns.values() if at < len(cells)):
                 yield Row(self, line, cells)
 
+    def consult(self, column: str) -> int | None:
+        """Where a column stands, if it is there. From now on it counts as used."""
+        if (at := self.columns.get(column)) is not None:
+            self._consulted.add(at)
+        return at
+
+    def note_unused(self) -> None:
+        """Name the columns that hold something and that no row was asked for."""
+        used = self._consulted
+        width = max((len(cells) for _, cells in self._lines), default=0)
+        names, telling = [], False
+        for at in range(width):
+            if at not in used and any(at < len(cells) and cells[at] for _, cells in self._lines):
+                heading = self._header[at] if at < self.width else ""
+                names.append(shown(heading) if heading else f"{at + 1} (no heading)")
+                words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", heading).lower()
+                if _TELLING.search(words):
+                    names.insert(0, names.pop())
+                    telling = True
+        if names:
+            listed = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if names[12:] else "")
+            text = f"{self.sheet.source}: left out the column{'s' if names[1:] else ''} {listed}"
+            if telling:
+                caution(f"{text}; the columns that can be read are {', '.join(self._known)}")
+            else:
+                note(text)
+
 
 class Row:
     __slots__ = ("cells", "line", "table")
@@ -146,8 +183,8 @@ class Row:
         self.table, self.line, self.cells = table, line, cells
 
     def __getitem__(self, column: str) -> str:
-        at = self.table.columns.get(column, len(self.cells))
-        return self.cells[at] if at < len(self.cells) else ""
+        at = self.table.consult(column)
+        return self.cells[at] if at is not None and at < len(self.cells) else ""
 
     def place(self, column: str) -> Place:
         return Place(self.table.sheet.source, self.line, column)

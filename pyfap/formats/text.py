@@ -1,7 +1,6 @@
 """The one place where a file becomes text: compression, size limit, encoding and line ends."""
 
 import bz2
-import codecs
 import gzip
 import lzma
 import re
@@ -11,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from pyfap.engine.errors import InputError
+from pyfap.formats.encodings import stated_encoding as stated_encoding
+from pyfap.formats.encodings import to_text
 
 MAX_BYTES = 512 * 2**20
 MAX_EXPANSION = 200  # real files pack 5 to 50 times; a bomb packs a thousand times
@@ -20,16 +21,13 @@ COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
-    b"BZh91AY": bz2.open,
+    # After the level comes the mark of a block, or of the end if the file is empty.
+    **{
+        b"BZh%d%b" % (level, mark): bz2.open
+        for level in range(1, 10)
+        for mark in (b"1AY", b"\x17rE")
+    },
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -78,36 +76,15 @@ def read_bytes(path: Path) -> bytes:
     return b"".join(chunks)
 
 
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    head = data[:200].rstrip(b"\0")
-    if head[1::2].count(0) > len(head) // 4:
-        return ["utf-16-le"]
-    if head[::2].count(0) > len(head) // 4:
-        return ["utf-16-be"]
-    # Windows-1252 would garble the rest of a UTF-8 file that has one stray byte.
-    is_mostly_utf8 = not data.isascii() and len(_UTF8_LETTER.findall(data, 0, 2**20)) > 1
-    return ["utf-8"] if is_mostly_utf8 else ["utf-8", "cp1252"]
-
-
 def decode(data: bytes, path: Path) -> str:
     """Text with plain line ends, and without the padding that old systems left at the end."""
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-            break
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-    else:
-        raise InputError(f"{path}, line {line}: not UTF-8, UTF-16 or Windows-1252 text")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
+    text = to_text(data, path).lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
     if "\r" in text:
         text = re.sub("\r+\n|\r", "\n", text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"{path}, line {line}: binary data where text was expected")
+        hint = "; if it is ISO-2022 text, give --encoding" if control[0] == "\x1b" else ""
+        raise InputError(f"{path}, line {line}: binary data where text was expected{hint}")
     return text
 
 
