@@ -14,6 +14,7 @@ from pyfap.cli.checkpoint import Checkpoint
 from pyfap.cli.cluster import cluster_client
 from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
+from pyfap.cli.reading import problem_of, solution_of
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
 from pyfap.formats.problems import ensure_input_survives
@@ -22,7 +23,6 @@ from pyfap.methods import METHODS, method_named
 from pyfap.plots.figure import ensure_plot_fits
 
 INFO_SECONDS = 1.0
-_READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
 
 app = typer.Typer(
     help="Frequency assignment and network design: checked solutions, lower bounds and proofs.",
@@ -47,12 +47,6 @@ def _root(
         bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None: ...
-
-
-def _problem(context: Context) -> Any:
-    """Read the command's input with those of the problem options that it takes."""
-    given = context.params
-    return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
 
 
 def _print_json(document: dict[str, Any]) -> None:
@@ -99,6 +93,7 @@ def solve(
     ] = None,
     as_json: options.Json = False,
     format: options.Format = None,
+    encoding: options.Encoding = None,
     objective: options.Objective = None,
     channels: options.Channels = None,
     demand: options.Demand = None,
@@ -107,8 +102,8 @@ def solve(
 ) -> None:
     """Search for the best solution. With no limit, auto takes at most 10 s."""
     chosen = method_named(method, options.parameters_from(param or []))
-    problem = _problem(context)
-    start = None if initial is None else pyfap.read_solution(problem, initial)
+    problem = problem_of(context)
+    start = None if initial is None else solution_of(context, problem, initial)
     if output:
         ensure_input_survives(source, output)
         ensure_solution_fits(problem, output)
@@ -152,6 +147,7 @@ def check(
     plot: options.Plot = None,
     as_json: options.Json = False,
     format: options.Format = None,
+    encoding: options.Encoding = None,
     objective: options.Objective = None,
     channels: options.Channels = None,
     demand: options.Demand = None,
@@ -159,11 +155,11 @@ def check(
     min_degree: options.MinDegree = None,
 ) -> None:
     """Judge a solution, and explain which rules it breaks."""
-    problem = _problem(context)
+    problem = problem_of(context)
     if plot:
         ensure_plot_fits(plot)
     with located(solution):
-        given = pyfap.read_solution(problem, solution)
+        given = solution_of(context, problem, solution)
         report = pyfap.check(problem, given)
     if as_json:
         _print_json(report.to_dict())
@@ -186,10 +182,11 @@ def clique(
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
     format: options.Format = None,
+    encoding: options.Encoding = None,
     demand: options.Demand = None,
 ) -> None:
     """Find the clique with the most transmitters. With --demand 1, the one with the most cells."""
-    problem = _problem(context)
+    problem = problem_of(context)
     if not isinstance(problem, pyfap.ChannelProblem):
         raise InputError(f"{source}: a clique needs a graph, not a {type(problem).__name__}")
     measure = "size" if (problem.demand == 1).all() else "weight"
@@ -207,6 +204,7 @@ def info(
     source: options.Input,
     as_json: options.Json = False,
     format: options.Format = None,
+    encoding: options.Encoding = None,
     objective: options.Objective = None,
     channels: options.Channels = None,
     demand: options.Demand = None,
@@ -214,7 +212,7 @@ def info(
     min_degree: options.MinDegree = None,
 ) -> None:
     """Describe a problem, with the bounds that a second of search gives."""
-    problem = _problem(context)
+    problem = problem_of(context)
     result = pyfap.solve(problem, time_limit=INFO_SECONDS, seed=0)
     facts = {"kind": problem.kind, "objective": problem.objective, **problem._facts()}
     facts |= {"lower bound": result.bound, "upper bound": result.objective}
@@ -236,6 +234,7 @@ def convert(
         list[str] | None, Option(help="A part that may be lost.", metavar="NAME")
     ] = None,
     format: options.Format = None,
+    encoding: options.Encoding = None,
     objective: options.Objective = None,
     channels: options.Channels = None,
     demand: options.Demand = None,
@@ -244,4 +243,4 @@ def convert(
 ) -> None:
     """Write a problem in another format. It refuses, by name, what that would lose."""
     ensure_input_survives(source, output)
-    pyfap.write(_problem(context), output, format=to, drop=drop or ())
+    pyfap.write(problem_of(context), output, format=to, drop=drop or ())

@@ -27,9 +27,13 @@ def figure(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def printable(line: str) -> str:
+    return "".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in line)
+
+
 def show(lines: Iterable[str]) -> None:
     for line in lines:
-        print("".join(sign if sign.isprintable() else repr(sign)[1:-1] for sign in line))
+        print(printable(line))
 
 
 def aligned(rows: Iterable[tuple[Any, Any]], indent: str = "") -> Iterator[str]:
@@ -95,8 +99,18 @@ def _listing(title: str, entries: tuple[Violation, ...]) -> Iterator[str]:
             yield f"  ... and {len(entries) - MOST_ROWS:,} more: --json lists them"
 
 
+def _verdict(report: Report) -> list[tuple[str, str]]:
+    if report.valid and report.violations:
+        # The objective counts the broken separations, but a bare "yes" would pass for a clean plan.
+        return [
+            ("complete", "yes: every demand and restriction is met"),
+            ("conflict-free", "no: the separations below are broken"),
+        ]
+    return [("valid", "yes" if report.valid else "no")]
+
+
 def report_lines(report: Report, objective: str) -> Iterator[str]:
-    yield from aligned([("valid", "yes" if report.valid else "no"), (objective, report.objective)])
+    yield from aligned([*_verdict(report), (objective, report.objective)])
     yield from _listing("Conflicts" if report.valid else "Broken rules", report.violations)
     yield from _listing("Costs", report.penalties)
     if report.contributors:

@@ -19,6 +19,9 @@ Input = Annotated[
     str, Argument(metavar="INPUT", help="A file, a folder or a built-in name like philadelphia:P1.")
 ]
 Format = Annotated[str | None, _problem_option(f"One of {', '.join(FORMATS)}.", "F")]
+Encoding = Annotated[
+    str | None, _problem_option("The code page of text files, such as cp1251 or gbk.", "E")
+]
 Objective = Annotated[
     str | None, _problem_option("span, violations, interference, cost or order.", "O")
 ]

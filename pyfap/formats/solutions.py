@@ -13,7 +13,7 @@ from pyfap.formats import cost259_plan, json_text, solution_tables, workbook
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
 from pyfap.formats.problems import is_workbook
 from pyfap.formats.table import Grid, read_csv, read_frame, write_csv
-from pyfap.formats.text import decode, plain_name, read_bytes
+from pyfap.formats.text import decode, plain_name, read_bytes, stated_encoding
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
 _SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
@@ -66,13 +66,16 @@ def _load(problem: Problem, path: Path) -> Any:
     return solution_tables.read(problem, read_csv(text, path))
 
 
-def read_solution(problem: Problem, source: Any) -> Any:
-    """Read a solution from a file or a pandas frame. It is not checked: `check` does that."""
+def read_solution(problem: Problem, source: Any, *, encoding: str | None = None) -> Any:
+    """Read a solution from a file or a pandas frame. It is not checked: `check` does that.
+
+    `encoding` names the code page of a text file that is not Unicode, such as "cp1251".
+    """
     ensure_problem(problem)
     if is_frame(source):
         return solution_tables.read(problem, read_frame(source, "the frame"))
     path = as_path(source)
-    with located(path):
+    with stated_encoding(encoding), located(path):
         return _load(problem, path)
 
 

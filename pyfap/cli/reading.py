@@ -1,0 +1,41 @@
+"""Reads a command's inputs, and says on standard error what they were taken for."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from typer import Context
+
+import pyfap
+from pyfap.cli.display import printable
+from pyfap.engine.notes import taking_notes
+from pyfap.engine.problem import Problem
+from pyfap.formats.text import stated_encoding
+
+_READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
+
+
+@contextmanager
+def printing_notes() -> Iterator[None]:
+    """Print this block's notes, also if it fails. They then raise no Python warning."""
+    with taking_notes() as taken:
+        try:
+            yield
+        finally:
+            for text, warns in taken:
+                level = "warning" if warns else "note"
+                print(f"pyfap: {level}: {printable(text)}", file=sys.stderr)
+
+
+def problem_of(context: Context) -> Any:
+    """Read the command's input with those of the problem options that it takes."""
+    given = context.params
+    with printing_notes(), stated_encoding(given["encoding"]):
+        return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
+
+
+def solution_of(context: Context, problem: Problem, path: Path) -> Any:
+    with printing_notes():
+        return pyfap.read_solution(problem, path, encoding=context.params["encoding"])
