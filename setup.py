@@ -12,7 +12,7 @@ FOLDER = "build/checked" if CHECKED else "build/release"
 JOBS = min(os.cpu_count() or 1, 8)
 
 if sys.platform == "win32":
-    compile_flags, link_flags = ["/O2"], []
+    compile_flags, link_flags = ["/O2", "/std:c11"], []  # C11 for `restrict`
 elif CHECKED:
     link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     compile_flags = ["-O1", "-g", "-fno-wrapv", "-ffp-contract=off", *link_flags]

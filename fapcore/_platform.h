@@ -4,7 +4,9 @@
 #include <stdint.h>
 
 #ifdef _WIN32
-#include <windows.h>
+#define WIN32_LEAN_AND_MEAN
+#define NOMINMAX
+#include <windows.h> /* it still makes macros of `near` and `far`, so no kernel uses those names */
 static inline double fap_now(void) {
     LARGE_INTEGER ticks, rate;
     QueryPerformanceCounter(&ticks);

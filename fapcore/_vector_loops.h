@@ -107,12 +107,12 @@ static void NAME(unrank)(const int32_t *ranks, int32_t count, int32_t first, int
 
 TARGET static int32_t NAME(count_near)(const int32_t *plan, const int32_t *others,
                                        const int32_t *gaps, int32_t count, int32_t channel) {
-    int32_t near = 0;
+    int32_t too_near = 0;
     for (int32_t i = 0; i < count; i++) {
         int32_t distance = plan[others[i]] - channel;
-        near += (distance < 0 ? -distance : distance) < gaps[i];
+        too_near += (distance < 0 ? -distance : distance) < gaps[i];
     }
-    return near;
+    return too_near;
 }
 
 TARGET static int32_t NAME(count_at_most)(const int32_t *row, const int32_t *extra, int32_t length,

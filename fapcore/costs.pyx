@@ -12,8 +12,22 @@ MAX_TOTAL = 2**59
 MAX_POSITION = 2**60
 
 
-def _padded(table):
-    return np.pad(table, ((0, 0), (0, -table.shape[1] % 8))).ravel()
+def _padded_sides(const i64[::1] entries, const i64[:, ::1] shapes):
+    """Each table and then its transpose, with rows padded to 8, and where each side starts."""
+    padded = (np.asarray(shapes) + 7) & ~7
+    cdef i64[::1] starts = np.append(0, np.cumsum(np.asarray(shapes) * padded[:, ::-1]))
+    sides = np.zeros(starts[starts.shape[0] - 1], np.int64)
+    cdef i64[::1] out = sides
+    cdef i64 table, row, column, rows, columns, at = 0
+    with nogil:
+        for table in range(shapes.shape[0]):
+            rows, columns = shapes[table, 0], shapes[table, 1]
+            for row in range(rows):
+                for column in range(columns):
+                    out[starts[2 * table] + row * ((columns + 7) & ~7) + column] = entries[at]
+                    out[starts[2 * table + 1] + column * ((rows + 7) & ~7) + row] = entries[at]
+                    at += 1
+    return sides, np.asarray(starts)
 
 
 def _both_ways(ends, forward, backward, *shared):
@@ -27,14 +41,21 @@ def _table_terms(sizes, tables, uses, start):
     uses = np.reshape(uses, (-1, 3))
     ends = edge_list(uses[:, :2], len(sizes))
     which = integers(uses[:, 2], "uses", high=len(tables) - 1)
-    tables = [integers(it, "a table", (None, None), 0, MAX_TOTAL, np.int64) for it in tables]
-    if (np.reshape([table.shape for table in tables], (-1, 2))[which] != sizes[ends]).any():
+    tables = [np.asarray(table) for table in tables]
+    if any(table.ndim != 2 or (table.size and table.dtype.kind not in "iub") for table in tables):
+        raise ValueError("a table must be a matrix of integers")
+    shapes = np.array([table.shape for table in tables], np.int64).reshape(-1, 2)
+    if (shapes[which] != sizes[ends]).any():
         raise ValueError("a table's shape must be the sizes of its two domains")
-    parts = [_padded(side) for table in tables for side in (table, table.T)]
-    at = start + np.cumsum([0, *map(len, parts)])
+    entries = np.concatenate([[0], *tables], axis=None, dtype=np.int64, casting="unsafe")[1:]
+    entries = integers(entries, "a table", (None,), 0, MAX_TOTAL, np.int64, copy=False)
+    sides, at = _padded_sides(entries, shapes)
+    at += start
     none, zero = np.full(len(ends), -1), np.zeros(len(ends), np.int64)
     terms = _both_ways(ends, (none, at[2 * which]), (none, at[2 * which + 1]), zero, zero, zero)
-    return terms, parts, np.array([table.max(initial=0) for table in tables], float)[which].sum()
+    counts = shapes.prod(axis=1)
+    highest = np.maximum.reduceat(np.append(entries, 0), np.cumsum(counts) - counts)
+    return terms, sides, highest[which].sum(dtype=float)
 
 
 def _rule_terms(sizes, positions, rules):
@@ -70,11 +91,11 @@ cdef class CostNetwork:
         self.unary = rows
         positions = integers(positions, "positions", (None,), -MAX_POSITION, MAX_POSITION, np.int64)
         rule_terms, worst = _rule_terms(sizes, positions, rules)
-        table_terms, parts, worst_tables = _table_terms(sizes, tables, uses, len(positions) + 8)
+        table_terms, sides, worst_tables = _table_terms(sizes, tables, uses, len(positions) + 8)
         worst += worst_tables + np.maximum.reduceat(unary, firsts[:len(sizes)]).sum(dtype=float)
         if worst > MAX_TOTAL:
             raise ValueError("the costs could add up to more than 2^59")
-        self.pool = np.concatenate((positions, np.zeros(8, np.int64), *parts))
+        self.pool = np.concatenate((positions, np.zeros(8, np.int64), sides))
         self.index_terms(np.concatenate((rule_terms, table_terms)).astype(np.int64), lengths)
 
     cdef index_terms(self, terms, lengths):

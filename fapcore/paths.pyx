@@ -26,7 +26,7 @@ cdef class PathSearch:
     cdef i32 size, flips
     cdef double change, tolerance
     cdef double[::1] end_cost
-    cdef i32[:, ::1] near, journal
+    cdef i32[:, ::1] nearest, journal
     cdef i32[::1] tour, place
     cdef object storage
     cdef IndexSet active
@@ -36,8 +36,8 @@ cdef class PathSearch:
         order = integers(order, "order", (nodes,), 0, nodes - 1)
         if nodes < 8 or len(np.unique(order)) < nodes:
             raise ValueError("order must list each of at least 8 nodes once")
-        near = integers(neighbours, "neighbours", (nodes, None), 0, nodes - 1)
-        self.near = np.column_stack((np.full(nodes, nodes), near)).astype(np.int32)
+        listed = integers(neighbours, "neighbours", (nodes, None), 0, nodes - 1)
+        self.nearest = np.column_stack((np.full(nodes, nodes), listed)).astype(np.int32)
         self.end_cost = reals(end_costs, "end_costs", (nodes,), -1e100, 1e100)
         self.distances, self.state, self.size = distances, seed, nodes + 1
         self.tour = np.append(order, nodes).astype(np.int32)
@@ -134,8 +134,8 @@ cdef class PathSearch:
         cdef double gain, deeper
         if b == self.size - 1:
             return False
-        for one in range(self.near.shape[1]):
-            d = self.near[b, one]
+        for one in range(self.nearest.shape[1]):
+            d = self.nearest[b, one]
             gain = self.cost(a, b) - self.cost(b, d)
             if gain <= 0 and one:
                 break
@@ -148,8 +148,8 @@ cdef class PathSearch:
             # Or-opt: b..d becomes a ring, which is cut open and put back between a and e.
             e = self.after(d, way)
             gain += self.cost(d, e)
-            for two in range(self.near.shape[1] if e != self.size - 1 and e != a else 0):
-                c = self.near[e, two]
+            for two in range(self.nearest.shape[1] if e != self.size - 1 and e != a else 0):
+                c = self.nearest[e, two]
                 deeper = gain - self.cost(e, c)
                 if deeper <= 0 and two:
                     break

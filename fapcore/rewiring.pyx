@@ -29,7 +29,7 @@ cdef class Rewiring:
     cdef i32 words, marks, toggles, saves
     cdef u64[:, ::1] adjacent, holders  # by node: its neighbours, and its subsets
     cdef u64[:, ::1] side, saved_sides, scratch
-    cdef u64[::1] near, far  # by node: the broken subsets in which it is on each side
+    cdef u64[::1] inside, outside  # by node: the broken subsets in which it is on each side
     cdef i32[::1] witness, by_cost, best, toggled
     cdef i32[:, ::1] saved
     cdef object storage
@@ -45,7 +45,7 @@ cdef class Rewiring:
         self.side = np.zeros((system.edges, self.words), np.uint64)
         self.saved_sides = np.zeros((JOURNAL, self.words), np.uint64)
         self.scratch = np.zeros((3, max(self.words, self.marks)), np.uint64)
-        self.near, self.far = np.zeros((2, system.nodes), np.uint64)
+        self.inside, self.outside = np.zeros((2, system.nodes), np.uint64)
         self.witness = np.full(system.edges, -1, np.int32)
         self.by_cost = np.argsort(system.cost, kind="stable").astype(np.int32)
         self.best = integers(graph, "graph")
@@ -197,22 +197,23 @@ cdef class Rewiring:
         cdef double ratio, least
         self.toggle(edge)
         set_add(&self.banned, edge)
-        self.near[:] = 0
-        self.far[:] = 0
+        self.inside[:] = 0
+        self.outside[:] = 0
         subset = self.next_broken(edge, subsets)
         while subset >= 0 and bit:
             for place in range(self.system.starts[subset], self.system.starts[subset + 1]):
                 node = self.system.listing[place]
                 joined = bit * has_bit(&self.scratch[0, 0], node)
-                self.near[node] |= joined
-                self.far[node] |= bit ^ joined
+                self.inside[node] |= joined
+                self.outside[node] |= bit ^ joined
             broken, bit, subset = broken | bit, bit << 1, self.next_broken(edge, subsets)
         while broken and subset < 0:
             chosen, least = -1, INFINITY
             for place in range(self.system.edges):
                 node = self.by_cost[place]
                 one, other = self.system.ends[node, 0], self.system.ends[node, 1]
-                joined = (self.near[one] & self.far[other] | self.far[one] & self.near[other]) & broken
+                joined = self.inside[one] & self.outside[other] | self.outside[one] & self.inside[other]
+                joined &= broken
                 if joined and self.banned.places[node] < 0:
                     if self.system.cost[node] >= least * count_bits(broken):
                         break

@@ -96,7 +96,7 @@ cdef class TreeRepair:
     """Holds a symmetric matrix of finite costs, and each node's lower and upper degree."""
     cdef i32 nodes
     cdef double[:, ::1] cost
-    cdef i32[:, ::1] near  # the other nodes, cheapest first
+    cdef i32[:, ::1] by_cost  # the other nodes, cheapest first
     cdef i32[::1] low, high
 
     def __cinit__(self, costs, lower, upper):
@@ -108,20 +108,20 @@ cdef class TreeRepair:
             raise ValueError("a tree needs at least 2 nodes")
         np.fill_diagonal(matrix, np.inf)
         self.cost = matrix
-        self.near = np.argsort(matrix, axis=1, kind="stable").astype(np.int32)
+        self.by_cost = np.argsort(matrix, axis=1, kind="stable").astype(np.int32)
 
     cdef inline i32 nearest(self, i32 node, u64* state) noexcept nogil:
         cdef i32 ties = 1
-        while self.cost[node, self.near[node, ties]] == self.cost[node, self.near[node, 0]]:
+        while self.cost[node, self.by_cost[node, ties]] == self.cost[node, self.by_cost[node, 0]]:
             ties += 1
-        return self.near[node, below(state, ties) if ties > 1 else 0]
+        return self.by_cost[node, below(state, ties) if ties > 1 else 0]
 
     cdef inline i32 nearest_outside(self, i32 node, i32* sets) noexcept nogil:
-        cdef const i32* near = &self.near[node, 0]
+        cdef const i32* other = &self.by_cost[node, 0]
         cdef i32 own = root_of(sets, node)
-        while root_of(sets, near[0]) == own:
-            near += 1
-        return near[0]
+        while root_of(sets, other[0]) == own:
+            other += 1
+        return other[0]
 
     def repair_determinant(self, genes, u64 seed):
         """Copies that are trees: a missing root, self-loops and cycles are mended at least cost."""
@@ -230,7 +230,7 @@ cdef class TreeRepair:
             if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):
                 return node
         for place in range(self.nodes):
-            node = self.near[gene + 1, place]
+            node = self.by_cost[gene + 1, place]
             if degree[node] < self.high[node] and (node != gene + 1 or length < self.nodes - 1):
                 count += 1
                 if heuristic:
