@@ -28,7 +28,14 @@ from pyfap.formats import (
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.files import as_path
 from pyfap.formats.table import Sheet, header_key, read_csv, read_frame
-from pyfap.formats.text import decode, files_by_name, plain_name, read_bytes, read_text
+from pyfap.formats.text import (
+    decode,
+    files_by_name,
+    plain_name,
+    read_bytes,
+    read_text,
+    stated_encoding,
+)
 
 
 def _one_table(text: str, path: Path) -> Problem:
@@ -164,12 +171,15 @@ def read(
     demand: int | None = None,
     max_degree: int | None = None,
     min_degree: int | None = None,
+    encoding: str | None = None,
 ) -> Any:
     """Read a problem from a file, a folder or a built-in name such as "philadelphia:P1".
 
     The source can also be a pandas frame, or several by name, as in ``{"cells": ..., "relations":
     ...}``. `format` overrides the detection. `channels` sets the spectrum to 1..K, and the objective
     to "violations" unless another is named. `demand` and the degrees apply to every cell or node.
+    `encoding` names the code page of text files, such as "cp1251". What the input was taken for,
+    and what was left out of it, is in the problem's `notes`.
     """
     if format is not None:
         choice(format, "format", FORMATS)
@@ -180,7 +190,8 @@ def read(
         "max_degree": max_degree,
         "min_degree": min_degree,
     }
-    return with_notes(lambda: _complete_source(source, format, options))
+    with stated_encoding(encoding):
+        return with_notes(lambda: _complete_source(source, format, options))
 
 
 def _complete_source(source: Any, format: str | None, options: dict[str, Any]) -> Problem:
