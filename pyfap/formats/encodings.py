@@ -42,7 +42,7 @@ _WESTERN_ACCENTS = (
     "[àâçéêëîïôûüœ]|(?<=[a-z])è(?=[a-z]{1,2}[eè]|s\\b)|(?<=o)ù",
     "é|(?<![aeou])[àèìòù]\\b",
 )
-_WESTERN_SIGNS = re.compile("[\xa0–—‘’“”„«»…•€°§©®™±×·µ]|(?<![^\\W\\d])[£¥½¼¾ºª]|[²³ºª](?!\\w)")
+_WESTERN_SIGNS = re.compile("[\xa0–—‘’“”„«»…•€°§©®™±×·µ]|[£¥½¼¾²³ºª](?![^\\W\\d])")
 
 _stated: ContextVar[str | None] = ContextVar("encoding", default=None)
 
@@ -100,6 +100,8 @@ def _looks_western(word: str) -> bool:
     if re.search("[^\0-\x7f\xa0]{3}", word) or re.fullmatch("[^\0-\x7f\xa0]{2}", word):
         return False
     letters = _WESTERN_SIGNS.sub(" ", word).lower()
+    if len(word) == 1 and letters not in " àåéø":
+        return False
     return any(re.sub(accents, "", letters).isascii() for accents in _WESTERN_ACCENTS)
 
 
@@ -118,6 +120,8 @@ def _advice(words: list[bytes], example: bytes) -> str:
             name = _BETTER_KNOWN[name]
         if text and text != _decoded(example, "cp1252"):
             readings.setdefault(text, name)
+    if not readings and (text := _decoded(example, "cp1250")):  # the nearest to Windows-1252
+        readings[text] = "cp1250"
     choices = [f"{name} gives {shown(text)}" for text, name in readings.items()][:3]
     return "name its encoding with --encoding" + (f" ({', '.join(choices)})" if choices else "")
 

@@ -1,27 +1,32 @@
-"""Tables as people save them: the one place that finds headers and reads numbers in cells."""
+"""Tables as people save them: the one place that finds columns and reads lists in cells."""
 
 import csv
 import difflib
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from decimal import Decimal
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
 from pyfap.engine.errors import InputError, shown
 from pyfap.engine.notes import caution, note
-from pyfap.engine.numbers import LARGEST, expected
+from pyfap.engine.numbers import LARGEST
+from pyfap.formats.cells import cell_text as cell_text
+from pyfap.formats.cells import ensure_computed, is_own, likely_cause, note_joined_list, stored_cell
+from pyfap.formats.sheet import GUARDED
+from pyfap.formats.sheet import MOST_TITLE_ROWS as MOST_TITLE_ROWS
+from pyfap.formats.sheet import Line as Line
+from pyfap.formats.sheet import Sheet as Sheet
+from pyfap.formats.sheet import header_key as header_key
 from pyfap.formats.tokens import Place, parse_number
 
-MOST_TITLE_ROWS = 20
-Line = tuple[int, list[str]]  # a row's number in the file, and its cells
 Grid = Iterable[Sequence[Any]]
 
-_GUARDED = re.compile(r"'*[=+@-]")  # a spreadsheet would run it as a formula
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 is a thousand or one and a bit
-_FRACTION = re.compile(r"[+-]?[0-9]*([.,])[0-9]+([eE][+-]?[0-9]+)?")
 _CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
 _TELLING = re.compile(  # headings of columns that would change the answer if they were read
     r"\b(trxs?|tx|transceivers?|transmitters?|carriers?|demands?|required|needed|forbid\w*|block\w*"
@@ -30,10 +35,6 @@ _TELLING = re.compile(  # headings of columns that would change the answer if th
     r"|costs?|price|weights?|distance|length|penalty|sep|separations?|spacing|gap|interference|co"
     r"|cochannel|adj|adjacent|handover)\b"
 )
-
-
-def header_key(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip().lower())
 
 
 def resembled(key: str, known: Sequence[str], present: Iterable[str]) -> str | None:
@@ -53,65 +54,20 @@ def resembled(key: str, known: Sequence[str], present: Iterable[str]) -> str | N
     return None
 
 
-class Sheet:
-    """The rows that hold anything, as stripped text."""
+def _continues(header: list[str], below: list[str], required: Sequence[str]) -> bool:
+    """Whether the header is merged down into this row."""
+    copies = (
+        low for top, low in zip(header, below, strict=False) if top == low and not is_own(low)
+    )
+    return any(header_key(cell) in required for cell in copies)
 
-    def __init__(self, source: Path | str, lines: Iterable[Line], delimiter: str = "") -> None:
-        self.source, self.delimiter = source, delimiter
-        self.lines: list[Line] = []
-        self.width = 0  # with the empty cells at the ends of those rows
-        for number, cells in lines:
-            cells, width = [cell.strip() for cell in cells], len(cells)
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                self.lines.append((number, cells))
-                self.width = max(self.width, width)
-        self._numbers: dict[str, int | float | None] = {}
 
-    @cached_property
-    def _decimal_mark(self) -> str:
-        """What the numbers that can be read only one way show; "" if they do not tell."""
-        cells = {cell for _, cells in self.lines for cell in cells}
-        marks = {
-            it[1] for it in map(_FRACTION.fullmatch, cells) if it and not _GROUPED.fullmatch(it[0])
-        }
-        if len(marks) == 1:
-            return marks.pop()
-        return "" if marks else "," if self.delimiter == ";" else "."
-
-    def label(self, text: str) -> str:
-        """Without the apostrophe that keeps a label in a CSV file from being run."""
-        return text[1:] if self.delimiter and text[:1] == "'" and _GUARDED.match(text) else text
-
-    def number(self, text: str) -> int | float | None:
-        """None if the text is no number, or could be two."""
-        if text not in self._numbers:
-            ambiguous = (
-                self.delimiter and _GROUPED.fullmatch(text) and text[-4] != self._decimal_mark
-            )
-            self._numbers[text] = None if ambiguous else parse_number(text.replace(",", "."))
-        return self._numbers[text]
-
-    def value(
-        self, text: str, place: Place, name: str, low: float, high: float, whole: bool
-    ) -> Any:
-        value = self.number(text)
-        if value is not None and low <= value <= high and (isinstance(value, int) or not whole):
-            return value
-        if value is None and _GROUPED.fullmatch(text):
-            raise place.error(
-                f"{name} is {text!r}, where {text[-4]!r} could mark thousands or decimals: "
-                "write it without separators, or with one more decimal"
-            )
-        found = shown(text) if text else "empty"
-        raise place.error(f"{name} is {found}, expected {expected(whole, low, high)}")
-
-    def find_header(self, required: Sequence[str]) -> int | None:
-        for at, (_, cells) in enumerate(self.lines[:MOST_TITLE_ROWS]):
-            if set(required) <= set(map(header_key, cells)):
-                return at
-        return None
+def _joined(upper: list[str], lower: list[str], known: Sequence[str]) -> list[str]:
+    """Of a heading in two rows, the part that names the column and not its group or unit."""
+    return [
+        low if is_own(low) and header_key(top) not in known else top
+        for top, low in zip_longest(upper, lower, fillvalue="")
+    ]
 
 
 class Table:
@@ -124,7 +80,10 @@ class Table:
             place = Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1)
             raise place.error(f"expected a header with the columns {', '.join(required)}")
         (line, header), self._lines = sheet.lines[start], sheet.lines[start + 1 :]
-        keys, known = list(map(header_key, header)), (*required, *optional)
+        known = (*required, *optional)
+        while self._lines and _continues(header, self._lines[0][1], required):
+            header = _joined(header, self._lines.pop(0)[1], known)
+        keys = [header_key(cell) if is_own(cell) else "" for cell in header]
         self._header, self._known = header, known
         self._consulted: set[int] = set()
         self.width, self.columns = (
@@ -145,7 +104,7 @@ class Table:
             if len(cells) > self.width and self.sheet.delimiter == ",":
                 cause = f"there are {len(cells)} values under {self.width} headings"
                 raise Place(self.sheet.source, line).error(f"{cause}: is a comma not quoted?")
-            if any(cells[at] for at in self.columns.values() if at < len(cells)):
+            if any(is_own(cells[at]) for at in self.columns.values() if at < len(cells)):
                 yield Row(self, line, cells)
 
     def consult(self, column: str) -> int | None:
@@ -160,9 +119,11 @@ class Table:
         width = max((len(cells) for _, cells in self._lines), default=0)
         names, telling = [], False
         for at in range(width):
-            if at not in used and any(at < len(cells) and cells[at] for _, cells in self._lines):
+            if at not in used and any(
+                at < len(cells) and is_own(cells[at]) for _, cells in self._lines
+            ):
                 heading = self._header[at] if at < self.width else ""
-                names.append(shown(heading) if heading else f"{at + 1} (no heading)")
+                names.append(shown(str(heading)) if heading else f"{at + 1} (no heading)")
                 words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", heading).lower()
                 if _TELLING.search(words):
                     names.insert(0, names.pop())
@@ -197,13 +158,16 @@ class Row:
     def number(
         self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False
     ) -> Any:
-        return self.table.sheet.value(self[column], self.place(column), column, low, high, whole)
+        place, at = self.place(column), self.table.columns.get(column)
+        return self.table.sheet.value(self[column], place, column, low, high, whole, at)
 
     def channels(self, column: str, open_places: bool = False) -> list[Any]:
         """A list like `1-12 20 25`. With `open_places`, a `*` stands for any channel."""
         text, place, channels = self[column], self.place(column), list[Any]()
         if text.lower() == "none":
             return []
+        ensure_computed(text, place.path)
+        note_joined_list(text, place)
         if re.fullmatch(r"[0-9]+,0+", text) and self.table.sheet.delimiter != ",":
             text = text.partition(",")[0]
         for word in re.split(r"[\s,;]+", re.sub(r"\s*([-–—])\s*", r"\1", text.strip(",; "))):
@@ -213,9 +177,9 @@ class Row:
             match = _CHANNELS.fullmatch(word)
             low, high = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
             if not low <= high <= MAX_CHANNEL:
-                hint = "; a spreadsheet may have made it a date" * bool(
-                    re.match(r"\d{4}-\d\d-|\d+-[A-Z]", text)
-                )
+                hint = likely_cause(text)
+                if re.fullmatch(r"[0-9]+\.[0-9]+|[0-9]{11,}|[0-9.,]+[eE]\+[0-9]+", text):
+                    hint = "; a spreadsheet may have made it one number: use spaces, not commas"
                 raise place.error(f"{shown(text)} is not a list of channels like 1-12 20 25{hint}")
             if len(channels) + high - low >= MAX_RANGE:
                 raise place.error(
@@ -271,7 +235,7 @@ def write_csv(grid: Grid, delimiter: str = ",") -> str:
     def safe(cell: Any) -> Any:
         return (
             f"'{cell}"
-            if isinstance(cell, str) and _GUARDED.match(cell) and parse_number(cell) is None
+            if isinstance(cell, str) and GUARDED.match(cell) and parse_number(cell) is None
             else cell
         )
 
@@ -286,20 +250,29 @@ def write_csv(grid: Grid, delimiter: str = ",") -> str:
     return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
-        return str(int(value))
-    return "" if value is None else str(value)
-
-
 def read_frame(frame: Any, name: str) -> Sheet:
     """A pandas frame or its like. An index with a name, or one that matches the columns, counts."""
     if not hasattr(frame, "itertuples"):
         raise InputError(f"{name} is {shown(frame)}, expected a pandas frame")
     if any(frame.index.names) or set(frame.index) <= set(frame.columns):
-        frame = frame.reset_index(allow_duplicates=True)
+        # set_index(..., drop=False) leaves the labels in both places.
+        is_repeated = all(
+            it in frame.columns and list(frame.index.get_level_values(it)) == list(frame[it])
+            for it in frame.index.names
+        )
+        frame = frame.reset_index(drop=is_repeated, allow_duplicates=True)
     rows = zip(frame.itertuples(index=False), frame.isna().itertuples(index=False), strict=True)
     cells = (
-        [cell_text(None if gone else it) for it, gone in zip(*row, strict=True)] for row in rows
+        ["" if gone else _frame_cell(it) for it, gone in zip(*row, strict=True)] for row in rows
     )
     return Sheet(name, enumerate([list(map(cell_text, frame.columns)), *cells], 1))
+
+
+def _frame_cell(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | set | range):  # of channels; a tuple may be a label
+        return " ".join("*" if it is None else cell_text(it) for it in value) or "none"
+    if isinstance(value, np.floating | Decimal):
+        return stored_cell(float(str(value)))
+    return stored_cell(int(value) if isinstance(value, np.integer) else value)
