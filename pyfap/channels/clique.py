@@ -1,5 +1,6 @@
 """The maximum clique of a network, as a problem of its own."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, ClassVar
@@ -9,43 +10,56 @@ import numpy as np
 from fapcore.clique import CliqueSearch
 from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Label, Labels, ensure_attribute, sequence
+from pyfap.engine.labels import Label, is_keyed, sequence
 from pyfap.engine.method import Method, Search
-from pyfap.engine.numbers import Array, whole
+from pyfap.engine.notes import caution
+from pyfap.engine.numbers import Array, per_label, whole
 from pyfap.engine.pairs import joined
 from pyfap.engine.problem import Problem
 from pyfap.engine.report import Report, Violation
 from pyfap.engine.result import Result
 from pyfap.engine.run import Callback, Run
+from pyfap.engine.slips import distinct_labels, ensure_attribute
 from pyfap.engine.worker import Worker
 
 SLICE = 10_000_000
+MAX_WEIGHT = 10**12
+Weight = str | Mapping[Label, int] | None
+
+
+def _node_weights(graph: Any, attribute: object) -> list[int]:
+    if not isinstance(attribute, Hashable):
+        raise InputError(f"weight is {shown(attribute)}, expected an attribute's name or a mapping")
+    ensure_attribute(attribute, None, graph.nodes(data=True), "node")
+    return [
+        whole(data.get(attribute, 1), f"{attribute} of node {shown(node)}", 0, MAX_WEIGHT)
+        for node, data in graph.nodes(data=True)
+    ]
 
 
 class _CliqueProblem(Problem):
     kind = "clique"
     _maximise = True
 
-    def __init__(self, graph: Any, weight: str | None) -> None:
+    def __init__(self, graph: Any, weight: Weight) -> None:
+        by_node, attribute = (weight, None) if is_keyed(weight) else (None, weight)
         if isinstance(graph, ChannelProblem):
-            if weight not in (None, "demand"):
+            if attribute not in (None, "demand"):
                 raise InputError(f"weight is {shown(weight)}, expected 'demand' or None")
             self.labels, self.edges = graph._labels, joined(graph._gaps).edges
-            self.weights = graph.demand if weight else np.ones(len(graph.cells), int)
+            weights: Any = graph.demand if attribute else by_node
         elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
-            ensure_attribute(weight, "weight", graph.nodes(data=True), "node")
-            self.labels = Labels(graph, "node")
+            self.labels = distinct_labels(graph, "node")
             ends = [self.labels.index(end, "an edge") for edge in graph.edges() for end in edge]
             edges = np.array(ends, int).reshape(-1, 2)
             self.edges = edges[edges[:, 0] != edges[:, 1]]
-            weights = [
-                whole(data.get(weight, 1), f"{weight} of node {shown(node)}", 0, 10**12)
-                for node, data in graph.nodes(data=True)
-            ]
-            self.weights = np.array(weights, int)
+            weights = by_node if attribute is None else _node_weights(graph, attribute)
         else:
             raise InputError(f"expected a NetworkX graph or a ChannelProblem, not {shown(graph)}")
-        self.objective = "weight" if weight else "size"
+        self.weights = per_label(weights, self.labels, "weight", 1, MAX_WEIGHT)
+        if by_node is not None and len(by_node) < len(self.labels):
+            caution(f"weight has {len(by_node)} of {len(self.labels)} nodes: the others weigh 1")
+        self.objective = "size" if weight is None else "weight"
 
     def _check(self, solution: Any) -> Report:
         members = self._encode(solution)
@@ -87,12 +101,14 @@ class _BranchAndBound(Method):
 
 def max_clique(
     graph: Any,
-    weight: str | None = None,
+    weight: Weight = None,
     *,
     time_limit: float | None = None,
     callback: Callback | None = None,
 ) -> Result:
     """The largest clique of a NetworkX graph or a ChannelProblem, or the heaviest by `weight`.
+
+    `weight` names an attribute of the nodes, or is a mapping or a Series by node.
 
     The result's `solution` lists the nodes, and its `bound` is an upper bound. Cut short by the
     time limit, the status is "feasible" instead of "optimal".

@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,14 +12,18 @@ from pyfap.channels.check import check_plan
 from pyfap.channels.grid import Grid
 from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
 from pyfap.channels.restrictions import Restrictions
+from pyfap.channels.unused import caution_unused
 from pyfap.engine import numbers
 from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Label, Labels, ensure_attribute, is_keyed, sequence
+from pyfap.engine.frames import is_frame, values_by_label
+from pyfap.engine.labels import Label, Labels, is_keyed, sequence
+from pyfap.engine.ledger import exactly
 from pyfap.engine.numbers import Array, number, per_label, whole
 from pyfap.engine.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
-from pyfap.engine.problem import Problem, choice
+from pyfap.engine.problem import Problem, choice, with_notes
 from pyfap.engine.report import Report, Violation
 from pyfap.engine.result import Change
+from pyfap.engine.slips import distinct_labels, ensure_attribute
 
 OBJECTIVES = ("span", "violations", "interference")
 MAX_TRANSMITTERS = 10_000_000
@@ -29,8 +33,9 @@ Plan = dict[Label, list[int]]
 class ChannelProblem(Problem):
     """Give each cell as many channels as it demands, far enough from those of other cells.
 
-    Each relation is a square matrix (NumPy, SciPy sparse or pandas), or a mapping by pairs of
-    cells such as ``{("A", "B"): 2}``. A solution is ``{cell: [channel, ...]}``.
+    Each relation is a square matrix (NumPy, SciPy sparse or pandas), a mapping by pairs of
+    cells such as ``{("A", "B"): 2}``, or a frame of (from, to, value). pandas objects go by their
+    labels. A solution is ``{cell: [channel, ...]}``.
 
     Parameters
     ----------
@@ -85,13 +90,14 @@ class ChannelProblem(Problem):
         coordinates: Any = None,
         name: str = "",
     ) -> None:
+        roster = cells
         if cells is None:
-            by_demand = is_keyed(demand) and has_labels(separation)
+            by_demand = is_keyed(demand) and not is_frame(demand) and has_labels(separation)
             cells = list(demand.keys()) if by_demand else implied_labels(separation, "separation")
-        self._labels = labels = Labels(cells, "cell")
+        self._labels = labels = distinct_labels(cells, "cell")
         self.name = str(name)
         self.cells = labels.names
-        self.demand = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS)
+        self.demand = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
         whole(int(self.demand.sum()), "the total demand", 0, MAX_TRANSMITTERS)
 
         every = self._separations(separation, "separation", True)
@@ -105,12 +111,16 @@ class ChannelProblem(Problem):
         self._mixed_gaps = self._separations(mixed_separation, "mixed_separation", False)
         self._co = self._interference(co, "co", 1)
         self._adjacent = self._interference(adjacent, "adjacent", 2)
-        self._restrictions = Restrictions(labels, self.demand, spectrum, allowed, blocked, fixed)
+        self._restrictions = Restrictions(
+            labels, self.demand, spectrum, allowed, blocked, fixed, roster
+        )
 
         self.coordinates = (
-            None if coordinates is None else numbers.coordinates(coordinates, labels, "coordinates")
+            None
+            if coordinates is None
+            else numbers.coordinates(coordinates, labels, "coordinates", roster)
         )
-        self.sites = None if sites is None else self._sites(sites)
+        self.sites = None if sites is None else self._sites(sites, roster)
         self._layout = self.coordinates  # where a map draws the cells
         if objective is None and self._restrictions.bounded and not (co is adjacent is None):
             objective = "interference"
@@ -119,6 +129,7 @@ class ChannelProblem(Problem):
         self.objective = choice("span" if objective is None else objective, "objective", OBJECTIVES)
         if self.objective != "span" and not self._restrictions.bounded:
             raise InputError(f"the objective {objective} needs a spectrum, such as --channels K")
+        caution_unused(self)
 
     @classmethod
     def from_networkx(
@@ -129,6 +140,13 @@ class ChannelProblem(Problem):
         A loop is the separation within a cell. Of parallel edges, the largest separation binds.
         `demand` can also be given as to the constructor.
         """
+        problem = with_notes(lambda: cls._read_networkx(graph, separation, demand, options))
+        return cast(ChannelProblem, problem)
+
+    @classmethod
+    def _read_networkx(
+        cls, graph: Any, separation: str, demand: Any, options: dict[str, Any]
+    ) -> "ChannelProblem":
         ensure_attribute(separation, "separation", graph.edges(data=True), "edge")
         if isinstance(demand, str):
             ensure_attribute(demand, "demand", graph.nodes(data=True), "node")
@@ -157,7 +175,8 @@ class ChannelProblem(Problem):
             raise InputError(f"{name} relates cell {shown(self.cells[cell])} to itself")
         return pairs.where(pairs.rows != pairs.columns)
 
-    def _sites(self, sites: Any) -> tuple[str, ...]:
+    def _sites(self, sites: Any, roster: Any) -> tuple[str, ...]:
+        sites = values_by_label(sites, self._labels, "sites", roster)
         if is_keyed(sites):
             given = self._labels.keyed(sites, "sites")
             sites = [given.get(place, "") for place in range(len(self.cells))]
@@ -244,7 +263,8 @@ class ChannelProblem(Problem):
 
     def _score(self, solution: Any, objective: float) -> float:
         if self._baseline and self._baseline.change_cost:
-            return objective + self._baseline.change_cost * count_retuned(self._changes(solution))
+            count = count_retuned(self._changes(solution))
+            return exactly(objective) + self._baseline.price(count)
         return objective
 
     def _extras(self, solution: Any) -> dict[str, Any]:

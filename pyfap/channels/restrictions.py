@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pyfap.engine.errors import InputError, shown
+from pyfap.engine.frames import is_frame, lists_by_label
 from pyfap.engine.labels import Labels, sequence
 from pyfap.engine.numbers import Array, as_array, checked, whole
 
@@ -15,8 +16,10 @@ MAX_RANGE = 1_000_000
 def channel_set(values: Any, name: str) -> tuple[int, ...]:
     if isinstance(values, range) and values[MAX_RANGE:]:
         raise InputError(f"{name} has more than the limit of {MAX_RANGE:,} channels")
+    if is_frame(values) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
     array = as_array(sequence(values, name), name)
-    if array.ndim != 1:
+    if array.ndim != 1 or array.dtype.kind == "b":
         raise InputError(f"{name} is {shown(values)}, expected a list of channels")
     channels = checked(array, lambda _: f"a channel in {name}", 0, MAX_CHANNEL, integral=True)
     return tuple(np.unique(channels).tolist())
@@ -26,9 +29,17 @@ class Restrictions:
     """The spectrum, and each cell's allowed, blocked and fixed channels by its position."""
 
     def __init__(
-        self, labels: Labels, demand: Array, spectrum: Any, allowed: Any, blocked: Any, fixed: Any
+        self,
+        labels: Labels,
+        demand: Array,
+        spectrum: Any,
+        allowed: Any,
+        blocked: Any,
+        fixed: Any,
+        roster: Any = None,
     ) -> None:
         def by_cell(mapping: Any, name: str) -> list[tuple[int, Any, str]]:
+            mapping = lists_by_label(mapping, labels, name, roster, keep_gaps=name == "fixed")
             entries = labels.keyed(mapping, name).items()
             return [(cell, value, f"{name}[{shown(labels[cell])}]") for cell, value in entries]
 

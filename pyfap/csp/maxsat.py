@@ -3,6 +3,7 @@
 import math
 from functools import cached_property
 from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from pyfap.csp.model import CostModel, CostProblem, Costs, Rules
 from pyfap.csp.problem import ensure_no_overflow
 from pyfap.engine.errors import InputError, listed, shown
+from pyfap.engine.frames import is_frame, is_numbered, is_series, rows_of
 from pyfap.engine.labels import MAX_LABELS, Labels, sequence
+from pyfap.engine.notes import caution
 from pyfap.engine.numbers import Array, number, runs, whole
 from pyfap.engine.problem import choice, entries_by_place
 from pyfap.engine.report import MOST_LISTED, Report, Violation
@@ -36,6 +39,9 @@ class MaxSat(CostProblem):
     ) -> None:
         self.objective = choice(objective, "objective", ("cost",))
         most = MAX_LABELS if variables is None else whole(variables, "variables", 0, MAX_LABELS)
+        weights = _in_order_of(clauses, weights)
+        if is_frame(clauses):
+            clauses = [[it for it in row if it is not None] for row in rows_of(clauses)]
         self.clauses = tuple(
             tuple(
                 whole(it, f"a literal of clause {at}", -most, most)
@@ -50,7 +56,7 @@ class MaxSat(CostProblem):
         for at, (clause, weight) in enumerate(zip(self.clauses, weights, strict=True)):
             if 0 in clause:
                 raise InputError(f"clause {at + 1} has the literal 0, but variables count from 1")
-            if weight != math.inf:
+            if not (isinstance(weight, Real) and weight == math.inf):
                 weight = number(weight, f"the weight of clause {at + 1}")
                 weights[at] = int(weight) if weight == int(weight) else weight
                 worst += weight
@@ -150,6 +156,26 @@ class MaxSat(CostProblem):
             "clauses": len(self.clauses),
             "hard clauses": self.weights.count(math.inf),
         }
+
+
+def _in_order_of(clauses: Any, weights: Any) -> Any:
+    """Weights in a Series go by the labels of the clauses, if those have any."""
+    if is_frame(weights):
+        if weights.shape[1] != 1:
+            raise InputError(f"weights has {weights.shape[1]} columns, expected one")
+        weights = weights.iloc[:, 0]
+    if not is_series(weights):
+        return weights
+    if not (is_series(clauses) or is_frame(clauses)):
+        if weights.index.dtype.kind in "iu" and not weights.index.is_monotonic_increasing:
+            caution("the clauses have no labels, so weights goes by its order, not by its index")
+        return weights
+    if weights.index.equals(clauses.index):
+        return weights
+    is_bare = is_numbered(weights.index) or is_numbered(clauses.index)
+    if is_bare and set(weights.index) != set(clauses.index):
+        return weights
+    return weights.iloc[Labels(clauses.index, "clause").order_in(weights.index, "weights")]
 
 
 def _is_truth(value: Any) -> bool:

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from pyfap.csp.model import CostModel, CostProblem, Costs
+from pyfap.csp.tables import Table, goes_by_value, largest_magnitude, read_tables
+from pyfap.engine import frames
 from pyfap.engine.errors import InputError, listed, shown
 from pyfap.engine.labels import Label, Labels, is_keyed, sequence
-from pyfap.engine.numbers import LARGEST, Array, checked, frozen, is_whole, number, whole
+from pyfap.engine.numbers import LARGEST, Array, is_whole, number, whole
 from pyfap.engine.problem import choice, entries_by_place
 from pyfap.engine.report import MOST_LISTED, Report, Violation
+from pyfap.engine.slips import distinct_labels
 
 MAX_DOMAIN = 100_000
 MAX_VALUES = 50_000_000  # in all domains, and in all distinct tables
@@ -23,43 +26,27 @@ def ensure_no_overflow(worst: float, place: str) -> None:
         raise InputError(f"with {place}, the costs could add up to more than 2^62 and overflow")
 
 
-def _costs(table: Any, axes: list[Labels], name: str) -> Costs:
-    """From an array, a mapping by values, or a function of them. Infinity forbids."""
-    shape = tuple(map(len, axes))
-    if isinstance(table, Costs):
-        return table
-    if callable(table):
-        grid = np.ndindex(shape)
-        table = [table(*(axis[at] for axis, at in zip(axes, index, strict=True))) for index in grid]
-        array = np.array(table, object).reshape(shape)
-    elif is_keyed(table):
-        array = np.zeros(shape, object)
-        for key, cost in table.items():
-            values = (key,) if len(axes) == 1 else key
-            if not isinstance(values, tuple) or len(values) != len(axes):
-                raise InputError(f"{name} has the key {shown(key)}, expected a pair of values")
-            array[tuple(axis.index(it, name) for axis, it in zip(axes, values, strict=True))] = cost
-    else:
-        # As objects, large integers stay exact beside an infinity.
-        array = table if isinstance(table, np.ndarray) else np.array(table, object)
-    if array.shape != shape:
-        raise InputError(f"{name} has shape {array.shape}, expected {shape}")
-    forbidden = np.asarray(array == math.inf, bool)
-
-    def place(at: int) -> str:
-        index = np.unravel_index(at, shape)
-        return f"{name} at {listed(axis[it] for axis, it in zip(axes, index, strict=True))}"
-
-    values = checked(np.where(forbidden, 0, array), place, -LARGEST)
-    return Costs(frozen(values), frozen(forbidden))
+def _terms(binary: Any) -> list[list[Any]]:
+    """Each binary term as its variables and then its table."""
+    if binary is None:
+        return []
+    if frames.is_frame(binary):
+        if binary.shape[1] != 3 or not all(
+            np.ndim(it) or goes_by_value(it) for it in binary.iloc[:, 2]
+        ):
+            raise InputError("binary is a frame, but not of (u, v, table): pass {(u, v): frame}")
+        return frames.rows_of(binary)
+    if is_keyed(binary):
+        return [[*key, it] if isinstance(key, tuple) else [key] for key, it in binary.items()]
+    return [sequence(term, "a term") or [None] for term in sequence(binary, "binary")]
 
 
 class PartialCSP(CostProblem):
     """Give each variable a value from its domain, at the least total penalty.
 
     A penalty is an integer or a real, and ``math.inf`` forbids. A table of them is an array in the
-    order of the domains, a mapping by values (0 where absent), or a function of the values.
-    A solution is ``{variable: value}``.
+    order of the domains, a mapping or a pandas object by values (0 where absent), or a function
+    of the values. A solution is ``{variable: value}``.
 
     Parameters
     ----------
@@ -90,20 +77,19 @@ class PartialCSP(CostProblem):
         objective: str = "cost",
     ) -> None:
         self.objective = choice(objective, "objective", ("cost",))
+        if frames.is_frame(domains):
+            domains = frames.frame_lists(domains, "variable", "domains")
         given = list(
             domains.items() if is_keyed(domains) else enumerate(sequence(domains, "domains"))
         )
-        self._labels = Labels([variable for variable, _ in given], "variable")
+        self._labels = distinct_labels([variable for variable, _ in given], "variable")
         self.variables = self._labels.names
         self._domains = tuple(self._read_domains(given))
         self.constant = number(constant, "constant", -LARGEST)
         self.upper_bound = (
             None if upper_bound is None else number(upper_bound, "upper_bound", -LARGEST, 2**64)
         )
-        self._unary = {
-            place: _costs(table, [self._domains[place]], f"unary[{shown(self.variables[place])}]")
-            for place, table in self._labels.keyed(unary, "unary").items()
-        }
+        self._unary = self._read_unary(unary)
         self._tables, self._uses = self._read_binary(binary)
         self._ensure_no_overflow()
 
@@ -124,34 +110,57 @@ class PartialCSP(CostProblem):
                 known[key] = Labels(values, "value")
             yield known[key]
 
+    def _read_unary(self, unary: Any) -> dict[int, Costs]:
+        if frames.is_frame(unary):
+            by_row = frames.has_labels_down(unary, self._labels, "unary")
+            given = self._labels.keyed(unary.T if by_row else unary, "unary")
+            # One frame serves different domains by leaving the other values blank.
+            for place, column in given.items():
+                is_known = [self._domains[place].find(it) is not None for it in column.index]
+                given[place] = column[column.notna() | np.array(is_known, bool)]
+        else:
+            given = self._labels.keyed(unary, "unary")
+        tables = [
+            Table(source, [self.variables[place]], [self._domains[place]])
+            for place, source in given.items()
+        ]
+        return dict(zip(given, read_tables(tables), strict=True))
+
     def _read_binary(self, binary: Any) -> tuple[tuple[Costs, ...], Array]:
-        if is_keyed(binary):
-            binary = [
-                (*key, it) if isinstance(key, tuple) else (key,) for key, it in binary.items()
-            ]
-        tables: list[Costs] = []
-        known: dict[tuple[int, ...], int] = {}
+        tables: list[Table] = []
+        known: dict[tuple[int, int, int], int] = {}
         uses, entries = [], 0
-        terms = (
-            [] if binary is None else [sequence(it, "a term") for it in sequence(binary, "binary")]
-        )
-        for *scope, table in (term or [None] for term in terms):
-            name = f"binary[{listed(map(shown, scope))}]"
-            ends = [self._labels.index(variable, name) for variable in scope]
-            if len(set(ends)) != 2 or len(ends) != 2:
-                raise InputError(f"{name} must join exactly two different variables")
-            axes = [self._domains[end] for end in ends]
-            by_value = callable(table) or is_keyed(table)
-            key = (id(table), *map(id if by_value else len, axes))
+        for *scope, source in _terms(binary):
+            one, other = self._ends(scope)
+            down, across = self._domains[one], self._domains[other]
+            height, width = len(down), len(across)
+            is_by_value = goes_by_value(source)
+            key = (id(source), id(down), id(across)) if is_by_value else (id(source), height, width)
             if key not in known:
-                entries += len(axes[0]) * len(axes[1])
-                whole(entries, f"with {name}, the number of entries in tables", 0, MAX_VALUES)
                 known[key] = len(tables)
-                tables.append(_costs(table, axes, name))
-            uses.append((*ends, known[key]))
-        return tuple(tables), np.array(uses, np.int64).reshape(-1, 3)
+                tables.append(Table(source, scope, [down, across]))
+                entries += height * width
+                if entries > MAX_VALUES:
+                    name = f"with {tables[-1].name}, the number of entries in tables"
+                    whole(entries, name, 0, MAX_VALUES)
+            uses.append((one, other, known[key]))
+        return tuple(read_tables(tables)), np.array(uses, np.int64).reshape(-1, 3)
+
+    def _ends(self, scope: list[Label]) -> tuple[int, int]:
+        if len(scope) == 2:
+            one, other = map(self._labels.find, scope)
+            if one is not None and other is not None and one != other:
+                return one, other
+        name = f"binary[{listed(map(shown, scope))}]"
+        for variable in scope:
+            self._labels.index(variable, name)
+        raise InputError(f"{name} must join exactly two different variables")
 
     def _ensure_no_overflow(self) -> None:
+        largest = largest_magnitude([*self._unary.values(), *self._tables])
+        if abs(self.constant) + 2 * largest * (len(self._unary) + len(self._uses)) < LARGEST / 2:
+            return
+
         def reach(costs: Costs) -> float:
             low, high = costs.extremes()
             return max(high, 0) - min(low, 0)

@@ -4,18 +4,21 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 from fapcore.distances import METRICS
 from pyfap.engine import numbers
 from pyfap.engine.errors import InputError, listed, shown
-from pyfap.engine.labels import Label, Labels, ensure_attribute, is_keyed, sequence
+from pyfap.engine.frames import is_frame
+from pyfap.engine.labels import Label, is_keyed, sequence
+from pyfap.engine.notes import caution
 from pyfap.engine.numbers import Array, as_array, number
-from pyfap.engine.pairs import Pairs, implied_labels, is_frame, read_pairs
-from pyfap.engine.problem import Problem, choice
+from pyfap.engine.pairs import Pairs, implied_labels, read_pairs
+from pyfap.engine.problem import Problem, choice, with_notes
 from pyfap.engine.report import Report, Violation
+from pyfap.engine.slips import distinct_labels, ensure_attribute
 
 MAX_COST = 10**12
 
@@ -30,6 +33,11 @@ class GraphProblem(Problem):
     ) -> None:
         if (costs is None) == (points is None):
             raise InputError("give either costs or points")
+        if points is None and metric != "euclidean":
+            caution(f"the metric {shown(metric)} has no effect: it applies to points, not costs")
+        if points is not None and coordinates is not None:
+            caution("coordinates have no effect: the points take their place")
+        roster = nodes
         if nodes is None and points is None:
             nodes = implied_labels(costs, "costs")
         elif nodes is None and is_keyed(points):
@@ -37,11 +45,13 @@ class GraphProblem(Problem):
         elif nodes is None:
             nodes = range(len(np.atleast_1d(as_array(points, "points"))))
         self.objective = choice(objective, "objective", ("cost",))
-        self._labels = Labels(nodes, "node")
+        self._labels = distinct_labels(nodes, "node")
         self.nodes = self._labels.names
         self.metric = None if points is None else choice(metric, "metric", METRICS[1:])
         name, where = ("coordinates", coordinates) if points is None else ("points", points)
-        self.coordinates = None if where is None else numbers.coordinates(where, self._labels, name)
+        self.coordinates = (
+            None if where is None else numbers.coordinates(where, self._labels, name, roster)
+        )
         self._given = read_pairs(
             costs,
             self._labels,
@@ -55,6 +65,10 @@ class GraphProblem(Problem):
 
     @classmethod
     def _from_graph(cls, graph: Any, weight: str, **arguments: Any) -> Self:
+        return cast(Self, with_notes(lambda: cls._read_networkx(graph, weight, arguments)))
+
+    @classmethod
+    def _read_networkx(cls, graph: Any, weight: str, arguments: dict[str, Any]) -> Self:
         """Of parallel edges the cheapest counts. An edge without the attribute costs 1."""
         if graph.is_directed():
             raise InputError("the graph is directed, but links have no direction")
@@ -116,7 +130,8 @@ class GraphProblem(Problem):
 
     def _label_pairs(self, solution: Any) -> Iterator[list[Label]]:
         for edge in sequence(solution, "the solution"):
-            if len(ends := sequence(edge, "an edge of the solution")) != 2:
+            ends = edge if type(edge) is list else sequence(edge, "an edge of the solution")
+            if len(ends) != 2:
                 raise InputError(f"the solution has the edge {shown(edge)}, expected two nodes")
             yield ends
 
@@ -127,7 +142,11 @@ class GraphProblem(Problem):
         )
 
     def _decode(self, state: Array) -> list[list[Label]]:
-        return [self._labels.take(edge) for edge in sorted(np.sort(state, axis=1).tolist())]
+        edges = np.sort(state, axis=1)
+        ones, others = edges[np.lexsort(edges.T[::-1])].T.tolist()
+        return [
+            [self.nodes[one], self.nodes[other]] for one, other in zip(ones, others, strict=True)
+        ]
 
     def _extras(self, solution: Any) -> dict[str, Any]:
         return {"_network": (self.nodes, self._costs(*self._encode(solution).T).tolist())}
@@ -161,7 +180,8 @@ class GraphProblem(Problem):
         return Report(not faults, None if total == math.inf else total, tuple(faults))
 
     def _check_seconds(self) -> float:
-        return 2e-5 * len(self.nodes)
+        """Decoding, checking and pricing a solution take 7 to 10 microseconds a node."""
+        return 1e-5 * len(self.nodes)
 
 
 def unreached(neighbours: list[set[int]], nodes: set[int]) -> list[int]:

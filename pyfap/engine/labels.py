@@ -42,13 +42,6 @@ def items(value: Any, name: str) -> list[tuple[Any, Any]]:
     return list(value.items())
 
 
-def ensure_attribute(name: Any, usual: str | None, carriers: Iterable[Any], noun: str) -> None:
-    """A misspelt attribute of a graph would silently make every value the default."""
-    attributes = [carrier[-1] for carrier in carriers]
-    if name not in (usual, None) and attributes and not any(name in it for it in attributes):
-        raise InputError(f"no {noun} of the graph has the attribute {shown(name)}")
-
-
 class Labels:
     """Distinct labels in order. A label is also found by its text, because files keep only that."""
 
@@ -65,8 +58,11 @@ class Labels:
             raise InputError(f"a {noun}'s label must be text, a number or a tuple") from None
         if min(len(self._by_text), len(self._by_name)) < len(names):
             for place, name in enumerate(self.names):
-                if place != self._by_text[str(name)] or place != self._by_name[name]:
-                    raise InputError(f"{noun} {shown(name)} is listed twice")
+                last = max(self._by_text[str(name)], self._by_name[name])
+                if place != last:
+                    twin = shown(self.names[last])
+                    also = "" if twin == shown(name) else f", also as {twin}"
+                    raise InputError(f"{noun} {shown(name)} is listed twice{also}")
 
     def __len__(self) -> int:
         return len(self.names)
@@ -90,12 +86,24 @@ class Labels:
             raise InputError(f"{place} names the unknown {self.noun} {shown(label)}")
         return found
 
+    def places(self, labels: Iterable[Label], name: str) -> dict[int, int]:
+        """For the position of each of these labels, where it stands among them."""
+        found: dict[int, int] = {}
+        for at, label in enumerate(labels):
+            if found.setdefault(self.index(label, name), at) != at:
+                raise InputError(f"{name} lists {self.noun} {shown(label)} twice")
+        return found
+
+    def order_in(self, labels: Iterable[Label], name: str) -> list[int]:
+        """Where each label stands in another listing of them all."""
+        found = self.places(labels, name)
+        for place, label in enumerate(self.names):
+            if place not in found:
+                raise InputError(f"{name} lacks {self.noun} {shown(label)}")
+        return [found[place] for place in range(len(self))]
+
     def keyed(self, mapping: Any, name: str) -> dict[int, Any]:
         """A mapping by label as one by position."""
-        found: dict[int, Any] = {}
-        for label, value in items({} if mapping is None else mapping, name):
-            place = self.index(label, name)
-            if place in found:
-                raise InputError(f"{name} lists {self.noun} {shown(label)} twice")
-            found[place] = value
-        return found
+        entries = items({} if mapping is None else mapping, name)
+        places = self.places((label for label, _ in entries), name)
+        return {place: entries[at][1] for place, at in places.items()}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyfap.engine.errors import InputError, shown
+from pyfap.engine.frames import is_frame, points_in_order, values_by_label
 from pyfap.engine.labels import Labels, is_keyed
 
 Array: TypeAlias = NDArray[Any]
@@ -43,6 +44,12 @@ def whole(value: Any, name: str, low: int = 0, high: int = LARGEST) -> int:
 
 def as_array(values: Any, name: str) -> Array:
     """An array of the values. Text is kept as objects, so that `checked` can name the entry."""
+    if hasattr(values, "isna"):
+        # pandas.NA cannot be compared, and so would slip past the checks or crash them.
+        is_missing = np.asarray(values.isna(), bool)
+        values = values.to_numpy()
+        if values.dtype.kind == "O":
+            values = np.where(is_missing, math.nan, values)
     if hasattr(values, "filled") and np.any(values.mask):
         raise InputError(f"{name} has masked entries: fill them, as with .filled(value)")
     try:
@@ -50,6 +57,21 @@ def as_array(values: Any, name: str) -> Array:
         return np.array(values, object) if array.dtype.kind in "US" else array
     except (ValueError, TypeError):
         raise InputError(f"{name} is ragged: its rows differ in length") from None
+
+
+def _tested(
+    value: Any,
+    at: int,
+    place: Callable[[int], str],
+    test: Callable[..., float],
+    low: float,
+    high: float,
+) -> float:
+    """Naming a place costs more than testing a value, so only a faulty one gets its name."""
+    try:
+        return test(value, "", low, high)
+    except InputError as error:
+        raise InputError(f"{place(at)}{error}") from None
 
 
 def checked(
@@ -61,11 +83,12 @@ def checked(
     integral: bool = False,
 ) -> Array:
     """A copy as int64 if every entry is whole, else as float64. `place` names a flat position."""
-    test = whole if integral else number
+    test: Callable[..., float] = whole if integral else number
     if values.dtype.kind not in "iubf":
         flat = values.ravel().tolist()
-        numbers = [test(value, place(at), low, high) for at, value in enumerate(flat)]  # type: ignore[arg-type]
-        values = np.array(numbers).reshape(values.shape)
+        if not set(map(type, flat)) <= {int, float} or not all(low <= it <= high for it in flat):
+            flat = [_tested(value, at, place, test, low, high) for at, value in enumerate(flat)]
+        values = np.array(flat).reshape(values.shape)
     if values.dtype.kind in "bf":
         values = values.astype(np.float64, copy=False)
     fractions = values != np.floor(values) if values.dtype.kind == "f" else np.False_
@@ -77,8 +100,15 @@ def checked(
     return values.astype(np.float64 if fractions.any() else np.int64)
 
 
-def per_label(values: Any, labels: Labels, name: str, default: int, high: int) -> Array:
-    """A whole number for each label: from one number, a sequence or a mapping."""
+def per_label(
+    values: Any, labels: Labels, name: str, default: int, high: int, roster: Any = None
+) -> Array:
+    """A whole number for each label: from one number, a sequence or a mapping.
+
+    `roster` is the argument that the labels came from.
+    """
+    is_bound = name.endswith("_degree")  # a blank bound is plainly none
+    values = values_by_label(values, labels, name, roster, None if is_bound else str(default))
     if is_keyed(values):
         given = labels.keyed(values, name)
         values = [given.get(place, default) for place in range(len(labels))]
@@ -95,16 +125,16 @@ def per_label(values: Any, labels: Labels, name: str, default: int, high: int) -
     )
 
 
-def coordinates(values: Any, labels: Labels, name: str) -> Array:
-    """An (x, y) for each label: from a sequence or a mapping."""
-    if is_keyed(values) and not hasattr(values, "columns"):
-        given = labels.keyed(values, name)
-        for place in range(len(labels)):
-            if place not in given:
-                raise InputError(f"{name} lacks {labels.noun} {shown(labels[place])}")
-        values = [given[place] for place in range(len(labels))]
-    if {"x", "y"} <= set(getattr(values, "columns", ())):
+def coordinates(values: Any, labels: Labels, name: str, roster: Any = None) -> Array:
+    """An (x, y) for each label: from a sequence, a mapping or a frame."""
+    if is_frame(values) and is_keyed(values):
+        values = points_in_order(values, labels, name, roster)
+    elif {"x", "y"} <= set(getattr(values, "columns", ())):  # a frame that has no index
         values = values[["x", "y"]]
+    elif is_keyed(values):
+        given = values_by_label(values, labels, name, roster)
+        listing = list(given.values())
+        values = [listing[at] for at in labels.order_in(given.keys(), name)]
     array = as_array(values, name) if len(labels) else np.zeros((0, 2))
     if array.shape != (len(labels), 2):
         raise InputError(f"{name} has shape {array.shape}, expected {(len(labels), 2)}")

@@ -1,13 +1,20 @@
 """Values on pairs of labels, from a matrix, a sparse matrix, a mapping or a frame."""
 
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyfap.engine.errors import InputError, shown
+from pyfap.engine.frames import is_frame as is_frame
+from pyfap.engine.frames import is_series
 from pyfap.engine.labels import Label, Labels, is_keyed, items, plain
 from pyfap.engine.numbers import LARGEST, Array, as_array, checked, frozen
+from pyfap.engine.pair_frames import end_columns, frame_labels, long_entries, matrix_entries
+from pyfap.engine.slips import merged_by_text
+
+ROUNDING = 1e-12  # relative: how far the two directions of a pair of reals may differ
 
 
 class Pairs(NamedTuple):
@@ -57,15 +64,13 @@ def joined(*parts: Pairs) -> Pairs:
     return Pairs(*map(np.concatenate, zip(NO_PAIRS, *parts, strict=True)))
 
 
-def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "to_numpy")
-
-
 def _is_mapping(value: object) -> bool:
     return is_keyed(value) and not is_frame(value) and not hasattr(value, "tocoo")
 
 
 def _entries(mapping: Any, name: str) -> Iterator[tuple[Label, Label, Any]]:
+    if is_series(mapping):
+        mapping = mapping.astype(object).where(mapping.notna(), np.nan)
     for key, value in items(mapping, name):
         if type(value) not in (int, float) and is_keyed(value):
             yield from ((key, other, entry) for other, entry in value.items())
@@ -75,23 +80,17 @@ def _entries(mapping: Any, name: str) -> Iterator[tuple[Label, Label, Any]]:
             raise InputError(f"{name} has the key {shown(key)}, expected a pair of labels")
 
 
-def _row_labels(frame: Any) -> Any:
-    """Rows that are merely numbered, as after `read_csv`, take the labels of the columns."""
-    rows, columns = list(frame.index), list(frame.columns)
-    numbered = rows == list(range(len(columns))) and all(isinstance(it, str) for it in columns)
-    return columns if numbered and set(columns) != set(map(str, rows)) else rows
-
-
 def implied_labels(source: Any, name: str) -> list[Label] | range:
     """The labels that a matrix or mapping brings along; a bare matrix counts from 0."""
     if hasattr(source, "adj") and not is_frame(source):
         raise InputError(f"{name} is a NetworkX graph: use from_networkx")
     if is_frame(source):
-        return list(_row_labels(source))
+        labels = frame_labels(source, name)
+        return merged_by_text(labels, name) if end_columns(source) else labels
     if _is_mapping(source):
         keys = [key for key, value in source.items() if isinstance(value, dict)]
         ends = (plain(end) for entry in _entries(source, name) for end in entry[:2])
-        return list(dict.fromkeys([*keys, *ends]))
+        return merged_by_text([*keys, *ends], name)
     shape = source.shape if hasattr(source, "shape") else as_array(source, name).shape
     if not shape:
         raise InputError(f"{name} is {shown(source)}, expected a matrix or a mapping")
@@ -102,10 +101,17 @@ def has_labels(source: Any) -> bool:
     return is_frame(source) or _is_mapping(source)
 
 
-def _gather(source: Any, labels: Labels, name: str, absent: float) -> tuple[Pairs, bool]:
+def _gather(
+    source: Any, labels: Labels, name: str, absent: float, symmetric: bool
+) -> tuple[Pairs, bool]:
     """The entries, and whether they come from a matrix, which states both directions."""
     if isinstance(source, Pairs):
         return source, False
+    if is_frame(source) and end_columns(source):
+        return Pairs(*long_entries(source, labels, name)), False
+    if is_frame(source):
+        parts, is_full = matrix_entries(source, labels, name, absent, symmetric)
+        return Pairs(*parts), is_full
     if _is_mapping(source):
         entries = list(_entries(source, name))
         ends = np.array([labels.index(end, name) for entry in entries for end in entry[:2]], int)
@@ -123,16 +129,29 @@ def _gather(source: Any, labels: Labels, name: str, absent: float) -> tuple[Pair
     if hasattr(source, "tocoo"):
         sparse = matrix.tocsr(copy=True)  # type: ignore[union-attr]
         sparse.sum_duplicates()
-        return Pairs(*np.array(sparse.tocoo().coords, int), sparse.data), True  # type: ignore[call-arg]
+        rows, columns = np.array(sparse.tocoo().coords, int)
+        is_triangle = (rows <= columns).all() or (rows >= columns).all()
+        return Pairs(rows, columns, sparse.data), not is_triangle
     matrix = matrix.reshape(size, size)
-    rows, columns = np.nonzero(matrix != absent)
-    values = matrix[rows, columns]
-    if is_frame(source):
-        for axis in (source.index, source.columns):
-            Labels(axis, labels.noun)
-        rows = np.array([labels.index(label, name) for label in _row_labels(source)], int)[rows]
-        columns = np.array([labels.index(label, name) for label in source.columns], int)[columns]
-    return Pairs(rows, columns, values), True
+    rows, columns = np.nonzero(_differs(matrix, absent))
+    return Pairs(rows, columns, matrix[rows, columns]), True
+
+
+def _differs(values: Array, absent: float) -> Array:
+    try:
+        return np.asarray(values != absent)
+    except TypeError:  # an entry such as pandas.NA, which `checked` will name
+        is_absent = [isinstance(it, Real) and it == absent for it in values.flat]
+        return ~np.array(is_absent).reshape(values.shape)
+
+
+def _evened(values: Array, repeat: Array, given: np.dtype[Any]) -> Array:
+    """Where a pair's two reals differ only by rounding, both become the lower."""
+    tolerance = 4 * float(np.finfo(np.float32).eps) if given == np.float32 else ROUNDING
+    second = np.flatnonzero(repeat)
+    second = second[np.isclose(values[second], values[second - 1], rtol=tolerance, atol=0)]
+    values[second] = values[second - 1] = np.minimum(values[second], values[second - 1])
+    return values
 
 
 def read_pairs(
@@ -150,11 +169,12 @@ def read_pairs(
     """Checked, sorted entries other than `absent`. Symmetric ones stand once, lower end first."""
     if source is None:
         return NO_PAIRS
-    pairs, is_matrix = _gather(source, labels, name, absent)
+    pairs, is_matrix = _gather(source, labels, name, absent, symmetric)
+    given = pairs.values.dtype
     if not diagonal:
         pairs = pairs.where(pairs.rows != pairs.columns)
     if absent:
-        pairs = pairs.where(pairs.values != absent)
+        pairs = pairs.where(_differs(pairs.values, absent))
 
     def place(row: int, column: int) -> str:
         return f"{name}[{shown(labels[row])}, {shown(labels[column])}]"
@@ -172,6 +192,8 @@ def read_pairs(
     order = np.argsort(keys, kind="stable")
     keys, values = keys[order], values[order]
     repeat = np.diff(keys, prepend=-1) == 0
+    if symmetric and values.dtype.kind == "f":
+        values = _evened(values, repeat, given)
     differs = np.append(repeat[1:] & (values[1:] != values[:-1]), False)[: len(keys)]
     alone = ~repeat & ~np.roll(repeat, -1) & (keys >> 32 != keys & 0xFFFFFFFF) & (values != absent)
     wrong = differs | (alone & (symmetric and is_matrix))
@@ -184,4 +206,5 @@ def read_pairs(
             f"{name} {fault}: {place(row, column)} is {shown(values[at])}, "
             f"but {place(column, row) if symmetric else 'it'} is {other}"
         )
-    return ordered.where(order[~repeat & (values != absent)])
+    keep = ~repeat & (values != absent)
+    return ordered.where(order[keep])._replace(values=frozen(values[keep]))

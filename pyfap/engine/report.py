@@ -29,6 +29,7 @@ class Report:
     `violations` lists the broken rules, and `penalties` the soft rules that add to a cost; each
     list stops at about 10,000. `contributors` gives each cell's share of the interference or the
     violations, largest first. `objective` is None if the solution is too broken to have one.
+    A report is true if the solution is valid.
     """
 
     valid: bool
@@ -36,6 +37,9 @@ class Report:
     violations: tuple[Violation, ...] = ()
     penalties: tuple[Violation, ...] = ()
     contributors: dict[Label, float] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.valid)
 
     def to_dict(self) -> dict[str, Any]:
         return {

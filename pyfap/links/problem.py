@@ -7,11 +7,15 @@ from typing import Any, NamedTuple
 
 from pyfap.csp.model import CostModel, CostProblem
 from pyfap.csp.problem import ensure_no_overflow
+from pyfap.engine import frames
 from pyfap.engine.errors import InputError, listed, shown
-from pyfap.engine.labels import Label, Labels, items, sequence
+from pyfap.engine.labels import Label, items, sequence
+from pyfap.engine.notes import caution
 from pyfap.engine.numbers import Array, is_whole, number, whole
+from pyfap.engine.pair_frames import end_columns
 from pyfap.engine.problem import choice, entries_by_place
 from pyfap.engine.report import MOST_LISTED, Report, Violation
+from pyfap.engine.slips import distinct_labels
 from pyfap.engine.worker import Worker
 from pyfap.links.pairing import Pairing
 from pyfap.links.stages import narrowing_stages
@@ -34,6 +38,20 @@ def _cost(value: Any, name: str) -> float:
         return math.inf
     cost = number(value, name)
     return int(cost) if is_whole(cost) else cost
+
+
+def _constraint_rows(frame: frames.Frame) -> list[list[Any]]:
+    """Columns go by their headings. Those of the two links may have any, and a blank cost is none."""
+    columns = frames.headings(frame)
+    if "operator" in columns and "distance" in columns:
+        rule = [columns[it] for it in ("operator", "distance", "cost") if it in columns]
+        rest = [column for column in frame.columns if column not in rule]
+        ends = end_columns(frame) or rest[:2]
+        extra = [column for column in rest if column not in ends]
+        if extra:
+            caution(f"constraints has the columns {listed(extra)}, which are left out")
+        frame = frame[ends + rule]
+    return frames.rows_of(frame)
 
 
 class LinkProblem(CostProblem):
@@ -69,14 +87,20 @@ class LinkProblem(CostProblem):
         mobility: Any = None,
         objective: str | None = None,
     ) -> None:
+        if frames.is_frame(domains):
+            domains = frames.frame_lists(domains, "link", "domains")
+        if frames.is_frame(constraints):
+            constraints = _constraint_rows(constraints)
         given = items(domains, "domains")
-        self._labels = Labels([link for link, _ in given], "link")
+        self._labels = distinct_labels([link for link, _ in given], "link")
         self.links = self._labels.names
         self._domains = tuple(self._read_domains(given))
         self._constraints = tuple(
             self._read_constraint(entry, f"constraint {at}")
             for at, entry in enumerate(sequence(constraints, "constraints"), 1)
         )
+        assigned = frames.values_by_label(assigned, self._labels, "assigned")
+        mobility = frames.values_by_label(mobility, self._labels, "mobility")
         prices = self._labels.keyed(mobility, "mobility")
         self._assigned = {
             link: (
@@ -93,6 +117,8 @@ class LinkProblem(CostProblem):
         if objective is None:
             objective = "cost" if worst else "order"
         self.objective = choice(objective, "objective", OBJECTIVES)
+        if worst and self.objective != "cost":
+            caution(f"the costs have no effect: with the objective {objective}, every rule is hard")
 
     def _read_domains(self, given: list[tuple[Label, Any]]) -> Iterator[tuple[int, ...]]:
         known: dict[int, tuple[int, ...]] = {}

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from pyfap.engine.errors import InputError
 from pyfap.engine.graph import GraphProblem, unreached
-from pyfap.engine.labels import is_keyed, sequence
 from pyfap.engine.report import Violation
+from pyfap.subsets.membership import read_subsets
 from pyfap.subsets.model import SubsetModel
 
 
 class SubsetProblem(GraphProblem):
     """Choose edges so that each subset is connected by paths within it.
 
-    A solution is ``[[u, v], ...]``. `subsets` is a list of lists of nodes, or a mapping from names
-    to such lists. The other arguments are those of `TreeProblem`, but costs cannot be negative.
+    A solution is ``[[u, v], ...]``. `subsets` is a list of lists of nodes, a mapping from names
+    to such lists, or a boolean matrix with a row for each subset and a column for each node. The
+    other arguments are those of `TreeProblem`, but costs cannot be negative.
     """
 
     kind = "subsets"
@@ -34,19 +34,9 @@ class SubsetProblem(GraphProblem):
         objective: str = "cost",
     ) -> None:
         self._read_graph(costs, points, metric, nodes, coordinates, objective)
-        if subsets is None:
-            raise InputError("subsets are missing")
-        given = list(
-            subsets.items() if is_keyed(subsets) else enumerate(sequence(subsets, "subsets"), 1)
-        )
-        self._subset_names = tuple(str(name) for name, _ in given)
-        self._subsets = tuple(
-            frozenset(
-                self._labels.index(node, f"subset {name}")
-                for node in sequence(nodes, f"subset {name}")
-            )
-            for name, nodes in given
-        )
+        given = read_subsets(subsets, self._labels, nodes)
+        self._subset_names = tuple(name for name, _ in given)
+        self._subsets = tuple(members for _, members in given)
 
     @classmethod
     def from_networkx(cls, graph: Any, subsets: Any, *, weight: str = "weight") -> "SubsetProblem":

@@ -16,8 +16,9 @@ class TreeProblem(GraphProblem):
     Parameters
     ----------
     costs
-        A symmetric matrix (NumPy, SciPy sparse or pandas), or a mapping by pairs of nodes. A cost of
-        0 is an edge. ``math.inf`` or an entry that is not stored is none.
+        A symmetric matrix (NumPy, SciPy sparse or pandas), a mapping by pairs of nodes, or a frame
+        of (from, to, cost). One triangle of a sparse matrix will do. A cost of 0 is an edge.
+        ``math.inf`` or an entry that is not stored is none.
     max_degree, min_degree
         One number, a sequence or a mapping by node. By default nothing is bounded.
     points
@@ -47,8 +48,8 @@ class TreeProblem(GraphProblem):
     ) -> None:
         self._read_graph(costs, points, metric, nodes, coordinates, objective)
         most = max(len(self.nodes) - 1, 0)
-        self.max_degree = per_label(max_degree, self._labels, "max_degree", most, MAX_DEGREE)
-        self.min_degree = per_label(min_degree, self._labels, "min_degree", 0, MAX_DEGREE)
+        self.max_degree = per_label(max_degree, self._labels, "max_degree", most, MAX_DEGREE, nodes)
+        self.min_degree = per_label(min_degree, self._labels, "min_degree", 0, MAX_DEGREE, nodes)
 
     @classmethod
     def from_networkx(
