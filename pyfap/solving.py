@@ -10,6 +10,7 @@ from pyfap.engine.problem import Problem, ensure_problem
 from pyfap.engine.report import Report
 from pyfap.engine.result import Result
 from pyfap.engine.run import Callback, Run
+from pyfap.formats.given_solutions import bare_solution, starting_solution
 from pyfap.methods import Auto, ensure_suitable, method_named
 
 DEFAULT_SECONDS = 10.0
@@ -47,7 +48,8 @@ def solve(
     seed
         Drawn and reported if not given.
     initial
-        A solution or a Result to start from. If it is valid, the result is never worse.
+        A solution, a Result or a pandas frame to start from. If it is valid, the result is never
+        worse. Cells or links that the problem does not have are left out, with an `InputWarning`.
     callback
         Called on this thread with a `Progress` at each improvement, and twice a second.
         A true return value stops the run.
@@ -70,7 +72,7 @@ def solve(
     if not isinstance(method, Method):
         method = method_named(method, {})
     ensure_suitable(method, problem)
-    initial = initial.solution if isinstance(initial, Result) else initial
+    initial = starting_solution(problem, initial)
     replans = isinstance(problem, ChannelProblem) and initial is not None
     if (max_changes, change_cost) != (None, None) and not (replans and isinstance(method, Auto)):
         raise InputError(
@@ -98,6 +100,6 @@ def solve(
 
 
 def check(problem: Problem, solution: Any) -> Report:
-    """Judge a solution, or a Result's, with code that shares nothing with any search."""
+    """Judge a solution, a Result's or a frame's, with code that shares nothing with any search."""
     ensure_problem(problem)
-    return problem._check(solution.solution if isinstance(solution, Result) else solution)
+    return problem._check(bare_solution(problem, solution))

@@ -14,7 +14,7 @@ from pyfap.cli.checkpoint import Checkpoint
 from pyfap.cli.cluster import cluster_client
 from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
-from pyfap.cli.reading import problem_of, solution_of
+from pyfap.cli.reading import problem_of, solution_of, start_of
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.result import jsonable
 from pyfap.formats.problems import ensure_input_survives
@@ -103,7 +103,7 @@ def solve(
     """Search for the best solution. With no limit, auto takes at most 10 s."""
     chosen = method_named(method, options.parameters_from(param or []))
     problem = problem_of(context)
-    start = None if initial is None else solution_of(context, problem, initial)
+    start = None if initial is None else start_of(context, problem, initial)
     if output:
         ensure_input_survives(source, output)
         ensure_solution_fits(problem, output)

@@ -12,6 +12,7 @@ import pyfap
 from pyfap.cli.display import printable
 from pyfap.engine.notes import taking_notes
 from pyfap.engine.problem import Problem
+from pyfap.formats.given_solutions import starting_solution
 from pyfap.formats.text import stated_encoding
 
 _READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
@@ -39,3 +40,9 @@ def problem_of(context: Context) -> Any:
 def solution_of(context: Context, problem: Problem, path: Path) -> Any:
     with printing_notes():
         return pyfap.read_solution(problem, path, encoding=context.params["encoding"])
+
+
+def start_of(context: Context, problem: Problem, path: Path) -> Any:
+    solution = solution_of(context, problem, path)
+    with printing_notes():
+        return starting_solution(problem, solution)

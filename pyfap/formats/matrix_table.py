@@ -7,10 +7,14 @@ import numpy as np
 
 from fapcore.network import MAX_SEPARATION
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
-from pyfap.engine.errors import InputError
+from pyfap.engine.errors import InputError, shown
+from pyfap.engine.notes import caution, note
 from pyfap.engine.pairs import Pairs, joined
+from pyfap.formats.left_out import counted, few, note_lines
+from pyfap.formats.roster import caution_blank_demands
 from pyfap.formats.table import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key, resembled
 from pyfap.formats.tokens import Place
+from pyfap.formats.totals import matrix_without_totals, names_a_total
 
 MOST_WRITTEN_CELLS = 2000
 
@@ -36,15 +40,24 @@ def _demand_column(top: list[str]) -> int | None:
     return keys.index("demand") if "demand" in keys else None
 
 
+def _spelt_as_rows(top: list[str], labels: set[str], label_column: int) -> list[str]:
+    """The header, with the rows' spelling of each label that it has only in another case."""
+    absent: dict[str, list[str]] = {}
+    for label in labels.difference(top[:label_column], top[label_column + 1 :]):
+        absent.setdefault(label.casefold(), []).append(label)
+    spelling = {folded: found[0] for folded, found in absent.items() if len(found) == 1}
+    return [cell if cell in labels else spelling.get(cell.casefold(), cell) for cell in top]
+
+
 def _labelled_layout(sheet: Sheet, header: Line, body: list[Line]) -> _Layout | None:
     """Labels both ways are found by their agreement, so any other column may stand among them."""
-    top = header[1]
-    for column in range(min(len(top), 6)):
+    for column in range(min(len(header[1]), 6)):
         labels = {_cell(cells, column) for _, cells in body}
+        top = _spelt_as_rows(header[1], labels, column)
         named = [at for at, cell in enumerate(top) if cell in labels and at != column and cell]
         is_corner = not top[column] or _is_text(sheet, top[column])
         if named and {top[at] for at in named} == labels and is_corner:
-            return _Layout(header, body, column, _demand_column(top), named)
+            return _Layout((header[0], top), body, column, _demand_column(top), named)
     return None
 
 
@@ -119,6 +132,7 @@ def _ensure_unambiguous(sheet: Sheet, layout: _Layout) -> None:
             is_other
             and name
             and _shape(name) in shapes
+            and not names_a_total(name)
             and any(sheet.number(_cell(cells, at)) is not None for _, cells in layout.body)
         ):
             raise place.error(f"cell {name!r} has a column but no row: is the file cut off?")
@@ -171,10 +185,44 @@ def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
     return labels or list(range(1, len(layout.body) + 1)), layout.value_columns
 
 
+def _note_reading(sheet: Sheet, layout: _Layout) -> None:
+    line, top = layout.header or (layout.body[0][0], [])
+    meaning = f"a matrix, read as separations between {counted(len(layout.body), 'cell')}"
+    if not top and layout.label_column is None:
+        meaning += " numbered from 1"
+    if layout.demand_column is None:
+        meaning += "; it gives no demand (by default 1)"
+    note(f"{sheet.source}: {meaning}")
+    note_lines(sheet, [it for it in sheet.lines if it[0] < line], "above the matrix")
+    typed = dict(sheet.lines)[line]
+    if respelt := [
+        shown(typed[at])
+        for at in layout.value_columns
+        if top and _cell(top, at) != _cell(typed, at)
+    ]:
+        note(f"{sheet.source}: matched the headings {few(respelt)} to rows in another letter case")
+    used = {layout.label_column, layout.demand_column, *layout.value_columns}
+    others = {
+        at: cell
+        for _, cells in layout.body
+        for at, cell in enumerate(cells)
+        if cell and at not in used
+    }
+    if others:
+        names = (shown(_cell(top, at)) if _cell(top, at) else at + 1 for at in sorted(others))
+        say = caution if any(sheet.number(cell) is not None for cell in others.values()) else note
+        say(
+            f"{sheet.source}: left out the column{'s' if len(others) > 1 else ''} {few(names)}; "
+            "beside a matrix, only demand is read"
+        )
+
+
 def read(sheet: Sheet) -> ChannelProblem:
+    sheet = matrix_without_totals(sheet)
     layout = _find_layout(sheet)
     _ensure_unambiguous(sheet, layout)
     labels, columns = _labels(sheet, layout)
+    blank_demands = []
     index, entries, demand = {column: at for at, column in enumerate(columns)}, [], []
     for row, (line, cells) in enumerate(layout.body):
         for column, text in enumerate(cells):
@@ -189,7 +237,9 @@ def read(sheet: Sheet) -> ChannelProblem:
                 )
         if layout.demand_column is not None:
             text, place = _cell(cells, layout.demand_column), Place(sheet.source, line, "demand")
-            demand.append(sheet.value(text, place, "demand", 0, MAX_TRANSMITTERS, True))
+            if not text:
+                blank_demands.append(labels[row])
+            demand.append(sheet.value(text or "1", place, "demand", 0, MAX_TRANSMITTERS, True))
     pairs = Pairs(*np.array(entries, int).reshape(-1, 3).T)
     # Zeros may pad the triangle that is not in use.
     if not all(
@@ -210,6 +260,8 @@ def read(sheet: Sheet) -> ChannelProblem:
             f"the matrix is not symmetric: cells {labels[one]} and {labels[other]} have the "
             f"separation {second} here, but {first} on line {layout.body[one][0]}"
         )
+    _note_reading(sheet, layout)
+    caution_blank_demands(sheet, blank_demands)
     return ChannelProblem(most, demand or 1, cells=labels)
 
 

@@ -1,11 +1,17 @@
 """Solutions as tables, and as the bare lists of the .sol files that other solvers use."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pyfap.engine.errors import InputError, shown
-from pyfap.formats.table import Grid, Row, Sheet, Table, cell_text
-from pyfap.formats.tokens import TokenStream, words_by_line
+from pyfap.engine.notes import Note, pass_on, taking_notes
+from pyfap.formats import plan_table
+from pyfap.formats.left_out import note_skipped_lines
+from pyfap.formats.pair_table import find_ends
+from pyfap.formats.table import Grid, Row, Sheet, Table, cell_text, header_key
+from pyfap.formats.tokens import Place, TokenStream, words_by_line
+from pyfap.formats.totals import caution_total, names_a_total
 
 HEADERS = {
     "channels": ("cell", "channel"),
@@ -27,9 +33,9 @@ def _label(problem: Any, row: Row, column: str) -> Any:
     return text if found is None else problem._labels[found]
 
 
-def _value(problem: Any, row: Row, label: Any) -> Any:
+def _value(problem: Any, row: Row, label: Any, column: str) -> Any:
     if problem.kind == "links":
-        return row.number("frequency", whole=True)
+        return row.number(column, whole=True)
     if problem.kind == "maxsat":
         if row["value"].lower() not in _TRUTH:
             raise row.place("value").error(
@@ -46,20 +52,73 @@ def _value(problem: Any, row: Row, label: Any) -> Any:
     return text
 
 
-def read(problem: Any, sheet: Sheet) -> Any:
-    key, value = HEADERS[problem.kind]
-    table = Table(sheet, (key, value))
-    if key == "from":
-        return [[_label(problem, row, key), _label(problem, row, value)] for row in table]
-    solution: dict[Any, Any] = {}
-    for row in table:
-        label = _label(problem, row, key)
-        if problem.kind == "channels":
-            solution.setdefault(label, []).extend(row.channels(value) if row[value] else ())
-        elif label in solution:
-            raise row.place(key).error(f"{key} {label} is listed twice")
+def _header(problem: Any, sheet: Sheet) -> tuple[str, str]:
+    usual = HEADERS[problem.kind]
+    if usual[0] == "from":
+        return find_ends(sheet) or usual
+    others = [("link", "channel"), ("link", "freq")] if problem.kind == "links" else []
+    return next((it for it in (usual, *others) if sheet.find_header(it) is not None), usual)
+
+
+def fits(problem: Any, sheet: Sheet) -> bool:
+    """Whether the sheet has the columns of a solution to this problem."""
+    if problem.kind == "channels":
+        return plan_table.find_layout(problem, sheet) is not None
+    return sheet.find_header(_header(problem, sheet)) is not None
+
+
+def _labelled_rows(problem: Any, table: Table, header: Sequence[str]) -> list[tuple[Any, Row]]:
+    rows = [(_label(problem, row, header[0]), row) for row in table]
+    note_skipped_lines(table, header, len(rows))
+    kept = []
+    for label, row in rows:
+        if problem._labels.find(label) is None and names_a_total(label):
+            caution_total(table.sheet, row.line, label)
         else:
-            solution[label] = _value(problem, row, label)
+            kept.append((label, row))
+    return kept
+
+
+def _note_unused(table: Table, header: Sequence[str]) -> None:
+    """Demands or costs beside a plan change nothing, but further channels would."""
+    keys = set(map(header_key, table.sheet.lines[table.sheet.find_header(header) or 0][1]))
+    others = keys - set(header)
+    if others == {"cost"}:  # as we write it
+        return
+    with taking_notes() as taken:
+        table.note_unused()
+    matters = any(map(plan_table.may_hold_channels, others))
+    pass_on(Note(entry.text, matters) for entry in taken)
+
+
+def _read_plan(problem: Any, sheet: Sheet) -> Any:
+    layout = plan_table.find_layout(problem, sheet)
+    if layout is None:
+        raise Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1).error(
+            "expected a header with the columns cell, channel; or cell, BCCH, TCH1, TCH2, ..."
+        )
+    table = Table(layout.sheet, layout.headings)
+    rows = _labelled_rows(problem, table, layout.headings)
+    plan = plan_table.read(layout, rows, problem._has_roles)
+    _note_unused(table, layout.headings)
+    return plan
+
+
+def read(problem: Any, sheet: Sheet) -> Any:
+    if problem.kind == "channels":
+        return _read_plan(problem, sheet)
+    key, value = header = _header(problem, sheet)
+    table = Table(sheet, header)
+    rows = _labelled_rows(problem, table, header)
+    solution: Any = {}
+    if HEADERS[problem.kind][0] == "from":
+        solution = [[label, _label(problem, row, value)] for label, row in rows]
+    else:
+        for label, row in rows:
+            if label in solution:
+                raise row.place(key).error(f"{key} {label} is listed twice")
+            solution[label] = _value(problem, row, label, value)
+    _note_unused(table, header)
     return solution
 
 

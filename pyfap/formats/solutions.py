@@ -6,13 +6,16 @@ from typing import Any
 
 from pyfap.engine.errors import InputError, located, require, shown
 from pyfap.engine.labels import is_keyed, plain
+from pyfap.engine.notes import note
 from pyfap.engine.pairs import is_frame
 from pyfap.engine.problem import Problem, ensure_problem
 from pyfap.engine.result import FORMAT_VERSION, Result
 from pyfap.formats import cost259_plan, json_text, solution_tables, workbook
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
+from pyfap.formats.given_solutions import bare_solution, is_series
+from pyfap.formats.left_out import few
 from pyfap.formats.problems import is_workbook
-from pyfap.formats.table import Grid, read_csv, read_frame, write_csv
+from pyfap.formats.table import Grid, Sheet, read_csv, write_csv
 from pyfap.formats.text import decode, plain_name, read_bytes, stated_encoding
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
@@ -45,16 +48,28 @@ def _relabelled(problem: Any, solution: Any) -> Any:
     return {own(label): value for label, value in solution.items()}
 
 
+def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
+    header = solution_tables.HEADERS[problem.kind]
+    fitting = (
+        ["plan"]
+        if "plan" in sheets
+        else [name for name, sheet in sheets.items() if sheet.find_header(header) is not None]
+        or [name for name, sheet in sheets.items() if solution_tables.fits(problem, sheet)]
+    )
+    if len(fitting) != 1:
+        raise InputError(
+            f"expected a sheet plan, or one sheet with the columns {', '.join(header)}"
+        )
+    chosen = sheets[fitting[0]]
+    if others := [name for name in sheets if name not in (*fitting, "changes", "summary")]:
+        note(f"{chosen.source}: read as the plan, and not {few(map(shown, others))}")
+    return chosen
+
+
 def _load(problem: Problem, path: Path) -> Any:
     data = read_bytes(path)
     if is_workbook(data, path):
-        header, sheets = solution_tables.HEADERS[problem.kind], workbook.read(data, path)
-        fitting = [sheet for sheet in sheets.values() if sheet.find_header(header) is not None]
-        if "plan" not in sheets and len(fitting) != 1:
-            raise InputError(
-                f"expected a sheet plan, or one sheet with the columns {', '.join(header)}"
-            )
-        return solution_tables.read(problem, sheets.get("plan") or fitting[0])
+        return solution_tables.read(problem, _plan_sheet(problem, workbook.read(data, path)))
     text = decode(data, path)
     if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
         return _relabelled(problem, _from_json(text, path))
@@ -72,8 +87,8 @@ def read_solution(problem: Problem, source: Any, *, encoding: str | None = None)
     `encoding` names the code page of a text file that is not Unicode, such as "cp1251".
     """
     ensure_problem(problem)
-    if is_frame(source):
-        return solution_tables.read(problem, read_frame(source, "the frame"))
+    if is_frame(source) or is_series(source):
+        return bare_solution(problem, source)
     path = as_path(source)
     with stated_encoding(encoding), located(path):
         return _load(problem, path)
@@ -113,11 +128,11 @@ def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
 
 
 def write_solution(problem: Problem, solution: Any, target: Source) -> None:
-    """Write a Result or a bare solution, by the file's suffix. The file is replaced atomically."""
+    """Write a Result, a solution or a frame, by the file's suffix. It is replaced atomically."""
     ensure_problem(problem)
     path, result = as_path(target), solution if isinstance(solution, Result) else None
     ensure_solution_fits(problem, path)
-    solution, suffix = result.solution if result else solution, _suffix(path)
+    solution, suffix = bare_solution(problem, solution), _suffix(path)
     content: str | bytes
     with located(path):
         if suffix in ("", ".json"):

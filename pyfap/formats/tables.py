@@ -2,129 +2,44 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
-
-from fapcore.network import MAX_SEPARATION
-from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
+from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.errors import InputError
-from pyfap.engine.graph import MAX_COST
+from pyfap.engine.notes import note
 from pyfap.engine.pairs import Pairs
 from pyfap.formats import matrix_table
-from pyfap.formats.table import Grid, Row, Sheet, Table, channel_text, header_key, resembled
+from pyfap.formats.left_out import counted, note_skipped_lines, note_tables
+from pyfap.formats.pair_table import (
+    ENDS,
+    RELATIONS,
+    find_ends,
+    holds_links,
+    read_links,
+    read_relations,
+)
+from pyfap.formats.roster import COLUMNS, Roster
+from pyfap.formats.table import Grid, Sheet, Table, channel_text, header_key, resembled
 from pyfap.subsets.problem import SubsetProblem
-from pyfap.trees.problem import MAX_DEGREE, TreeProblem
+from pyfap.trees.problem import TreeProblem
 
 NAMES = ("cells", "relations", "nodes", "links", "subsets", "settings")
-_ENDS = ("from", "to")
-_GAP = {"high": MAX_SEPARATION, "whole": True}
-_RELATIONS: dict[str, tuple[bool, dict[str, Any]]] = {  # whether it is symmetric, and its range
-    "separation": (True, _GAP),
-    "co": (False, {"high": 1e15}),
-    "adjacent": (False, {"high": 1e15}),
-    "control_separation": (True, _GAP),
-    "traffic_separation": (True, _GAP),
-    "mixed_separation": (False, _GAP),
-}
-_COSTS: dict[str, tuple[bool, dict[str, Any]]] = {
-    "cost": (True, {"low": -MAX_COST, "high": MAX_COST})
-}
-_COLUMNS: dict[str, dict[str, Callable[[Row], Any]]] = {
-    "cell": {
-        "demand": lambda row: row.number("demand", 0, MAX_TRANSMITTERS, True),
-        "site": lambda row: row.label("site"),
-        "allowed": lambda row: row.channels("allowed"),
-        "blocked": lambda row: row.channels("blocked"),
-        "fixed": lambda row: row.channels("fixed", open_places=True),
-    },
-    "node": {
-        "min_degree": lambda row: row.number("min_degree", 0, MAX_DEGREE, True),
-        "max_degree": lambda row: row.number("max_degree", 0, MAX_DEGREE, True),
-    },
-}
-
-
-class _Roster:
-    """The cells or nodes: from their own table, or without one, as other tables name them."""
-
-    def __init__(self, sheet: Sheet | None, noun: str) -> None:
-        self.noun, self.closed, self.source = noun, sheet is not None, f"{noun}s"
-        self.index: dict[str, int] = {}
-        self._respelt: dict[str, int] = {}  # so that 3.0 and 3 are one label, in either order
-        self.columns: dict[str, Any] = defaultdict(dict)
-        rows = list(Table(sheet, [noun], [*_COLUMNS[noun], "x", "y"])) if sheet else []
-        located = any(row["x"] or row["y"] for row in rows)
-        for at, row in enumerate(rows):
-            label = row.label(noun)
-            if self.index.setdefault(label, at) != at:
-                first = rows[self.index[label]].line
-                raise row.place(noun).error(
-                    f"{noun} {label} is listed twice, first on line {first}"
-                )
-            for column, parse in _COLUMNS[noun].items():
-                if row[column] or (column == "demand" and column in row.table.columns):
-                    self.columns[column][label] = parse(row)
-            if len(self.columns.get("fixed", {}).get(label, ())) > self.columns.get(
-                "demand", {}
-            ).get(label, 1):
-                raise row.place("fixed").error(
-                    f"cell {label} has more fixed channels than it demands"
-                )
-            if located:
-                self.columns["coordinates"][label] = [
-                    row.number(axis, -1e12, 1e12) for axis in "xy"
-                ]
-
-    def find(self, row: Row, column: str, label: str | None = None) -> int:
-        label = label or row.label(column)
-        if (found := self.index.get(label)) is None:
-            plain = re.sub(r"^([0-9]+)[.,]0+$", r"\1", label)
-            found = self.index.get(plain, self._respelt.get(plain))
-            if found is None and self.closed:
-                raise row.place(column).error(
-                    f"the {self.noun} {label} is not in the table {self.source}"
-                )
-            if found is None:
-                found = self.index[label] = self._respelt[plain] = len(self.index)
-        return found
-
-
-def _pairs(
-    sheet: Sheet, roster: _Roster, kinds: dict[str, tuple[bool, dict[str, Any]]]
-) -> dict[str, Pairs]:
-    table = Table(sheet, _ENDS, list(kinds))
-    present = [name for name in kinds if name in table.columns]
-    if not present:
-        raise InputError(f"{sheet.source}: it needs a column {' or '.join(list(kinds)[:3])}")
-    values: dict[str, dict[int, Any]] = {name: {} for name in present}
-    lines: dict[str, dict[int, int]] = {name: {} for name in present}
-    for row in table:
-        one, other = roster.find(row, "from"), roster.find(row, "to")
-        given = [name for name in present if row[name]] or present[:1]
-        for name in given:
-            symmetric, limits = kinds[name]
-            key = other << 32 | one if symmetric and other < one else one << 32 | other
-            value, line = row.number(name, **limits), lines[name].setdefault(key, row.line)
-            if values[name].setdefault(key, value) != value:
-                pair = f"{row['from']} and {row['to']}"
-                raise row.place(name).error(
-                    f"{pair} have {value} here, but {values[name][key]} on line {line}"
-                )
-    keys = {name: np.fromiter(found, np.int64, len(found)) for name, found in values.items()}
-    return {
-        name: Pairs(it >> 32, it & 0xFFFFFFFF, np.array([*values[name].values()]))
-        for name, it in keys.items()
-    }
+_ONLY_NAMES = f"only tables named {', '.join(NAMES[:-1])} or {NAMES[-1]} are read"
 
 
 def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
-    for row in Table(sheet, ["setting", "value"]) if sheet else ():
+    if sheet is None:
+        return settings
+    table = Table(sheet, ["setting", "value"])
+    for row in table:
         name = header_key(row["setting"])
         if name not in known or name in settings:
             raise row.place("setting").error(f"expected each of {', '.join(known)} at most once")
+        if not row["value"]:
+            note(f"{sheet.source}, line {row.line}: left out the setting {name}, which is blank")
+            continue
         value = row.label("value")
         settings[name] = (
             row.channels("value")
@@ -133,21 +48,48 @@ def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
             if name == "name"
             else value.lower()
         )
+    table.note_unused()
     return settings
 
 
+def _note_reading(sheets: dict[str, Sheet], meaning: str) -> None:
+    if len(sheets) == 1:
+        note(f"{next(iter(sheets.values())).source}: read as {meaning}")
+    else:
+        note(f"read the tables {', '.join(it for it in NAMES if it in sheets)} as {meaning}")
+
+
+def _note_defaults(problem: ChannelProblem, arguments: dict[str, Any], gaps: Pairs | None) -> None:
+    defaults = []
+    if "demand" not in arguments:
+        defaults.append("demand (by default 1)")
+    elif (problem.demand > 1).any() and (gaps is None or not (gaps.rows == gaps.columns).any()):
+        defaults.append("separation within a cell (by default 1)")
+    if not arguments.keys() & {"spectrum", "allowed"}:
+        defaults.append("spectrum (by default 1, 2, 3, ...)")
+    if "objective" not in arguments and problem.objective != "span":
+        defaults.append(f"objective (by default {problem.objective})")
+    if defaults:
+        note(f"not in the tables: {', '.join(defaults)}")
+
+
 def _channels(sheets: dict[str, Sheet]) -> ChannelProblem:
-    roster = _Roster(sheets.get("cells"), "cell")
-    relations: dict[str, Any] = {"separation": {}}
-    relations |= _pairs(sheets["relations"], roster, _RELATIONS)
-    arguments = {
+    roster = Roster(sheets, "cell")
+    arguments: dict[str, Any] = {
         "sites" if name == "site" else name: column for name, column in roster.columns.items()
     }
-    settings = _settings(sheets.get("settings"), ("objective", "spectrum", "name"))
-    return ChannelProblem(**relations | arguments | settings, cells=list(roster.index))
+    arguments |= read_relations(sheets["relations"], roster)
+    arguments |= _settings(sheets.get("settings"), ("objective", "spectrum", "name"))
+    separation = arguments.pop("separation", None)
+    problem = ChannelProblem(
+        {} if separation is None else separation, **arguments, cells=list(roster.index)
+    )
+    _note_reading(sheets, f"relations between {counted(len(problem.cells), 'cell')}")
+    _note_defaults(problem, arguments, separation)
+    return problem
 
 
-def _subsets(sheet: Sheet, roster: _Roster) -> dict[str, list[int]]:
+def _subsets(sheet: Sheet, roster: Roster) -> dict[str, list[int]]:
     """A row for each member, or with a column `nodes`, a list of them."""
     column = (
         "nodes"
@@ -156,7 +98,9 @@ def _subsets(sheet: Sheet, roster: _Roster) -> dict[str, list[int]]:
         else "node"
     )
     subsets: dict[str, list[int]] = defaultdict(list)
-    for row in Table(sheet, ["subset", column]):
+    table = Table(sheet, ["subset", column])
+    rows = list(table)
+    for row in rows:
         text = row[column] and row.label(column)
         listed = column == "nodes" and text not in roster.index
         labels = (
@@ -165,30 +109,36 @@ def _subsets(sheet: Sheet, roster: _Roster) -> dict[str, list[int]]:
             else [text]
         )
         subsets[row.label("subset")] += [roster.find(row, column, it) for it in labels if it]
+    note_skipped_lines(table, ["subset", column], len(rows))
+    table.note_unused()
     return subsets
 
 
 def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
-    roster = _Roster(sheets.get("nodes"), "node")
+    roster = Roster(sheets, "node")
     arguments = _settings(sheets.get("settings"), ("objective", "metric"))
     if "links" in sheets:
-        arguments["costs"] = _pairs(sheets["links"], roster, _COSTS)["cost"]
+        arguments["costs"] = read_links(sheets["links"], roster)
     elif "coordinates" in roster.columns:
         arguments["points"] = roster.columns.pop("coordinates")
     else:
         raise InputError("it needs a table links, or a table nodes with x and y")
+    nodes_given = counted(len(roster.index), "node")
+    costs = "the costs of links" if "links" in sheets else "distances as costs"
+    design = "network for subsets" if "subsets" in sheets else "tree"
+    _note_reading(sheets, f"a {design} of {nodes_given}, with {costs}")
     if "subsets" not in sheets:
         return TreeProblem(**arguments, **roster.columns, nodes=list(roster.index))
     if not roster.closed:
         roster.closed, roster.source = True, "links"
     subsets, nodes = _subsets(sheets["subsets"], roster), list(roster.index)
-    for name in roster.columns.keys() & _COLUMNS["node"]:
+    for name in roster.columns.keys() & COLUMNS["node"]:
         raise InputError(f"{sheets['nodes'].source}: {name} does not apply where there are subsets")
     named = {name: [nodes[at] for at in members] for name, members in subsets.items()}
     return SubsetProblem(**arguments, **roster.columns, subsets=named, nodes=nodes)
 
 
-def ensure_no_near_miss(names: Iterable[str], used: Iterable[str]) -> None:
+def _refuse_near_misses(names: Iterable[str], used: Iterable[str]) -> None:
     for name in names:
         if close := resembled(name, NAMES, list(used)):
             raise InputError(
@@ -196,12 +146,19 @@ def ensure_no_near_miss(names: Iterable[str], used: Iterable[str]) -> None:
             )
 
 
+def ensure_no_near_miss(names: Iterable[str], used: Iterable[str]) -> None:
+    """For the other tables of a folder: refuse a misspelt name, and say that the rest are unread."""
+    others = list(names)
+    _refuse_near_misses(others, used)
+    note_tables(others, _ONLY_NAMES)
+
+
 def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
     """Of several sheets, those that are named as tables, or else the one that holds a problem."""
     known = {name: sheet for name, sheet in sheets.items() if name in NAMES}
     if len(sheets) < 2:
         return sheets
-    ensure_no_near_miss(sheets, known)
+    _refuse_near_misses(sheets, known)
     for name, sheet in sheets.items():
         if (
             name not in known
@@ -211,23 +168,24 @@ def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
         ):
             raise InputError(f"{sheet.source}: it has the columns of the table cells: name it so")
     named = {name: it for name, it in sheets.items() if re.search("matrix|separation", name)}
-    return known or (named if len(named) == 1 else sheets)
+    used = known or (named if len(named) == 1 else sheets)
+    others = [name for name, sheet in sheets.items() if name not in used and sheet.lines]
+    reason = _ONLY_NAMES if known else f"only {next(iter(used))!r} is read"
+    note_tables(others, reason, holds_data=any(find_ends(sheets[name]) for name in others))
+    return used
 
 
 def read(sheets: dict[str, Sheet]) -> Any:
     """One table of any name is a matrix, relations or links, as its header shows."""
     sheets = _without_notes(sheets)
     if len(sheets) == 1 and not sheets.keys() & {"cells", "nodes"}:
-        (sheet,) = sheets.values()
-        if any(sheet.find_header([*_ENDS, "cost", name]) is not None for name in _RELATIONS):
-            raise InputError(f"{sheet.source}: it has both costs of links and relations of cells")
-        for name, header in (
-            ("links", [*_ENDS, "cost"]),
-            ("relations", _ENDS),
-            ("nodes", ["node", "x", "y"]),
-        ):
-            if sheet.find_header(header) is not None:
-                return (_channels if name == "relations" else _network)({name: sheet})
+        ((name, sheet),) = sheets.items()
+        if (ends := find_ends(sheet)) and holds_links(sheet, ends, name):
+            return _network({"links": sheet})
+        if ends:
+            return _channels({"relations": sheet})
+        if sheet.find_header(["node", "x", "y"]) is not None:
+            return _network({"nodes": sheet})
         return matrix_table.read(sheet)
     of_cells, of_nodes = sheets.keys() & NAMES[:2], sheets.keys() & NAMES[2:5]
     if "relations" in sheets and not of_nodes:
@@ -245,7 +203,7 @@ def _pair_rows(problem: Any, relations: dict[str, Pairs]) -> Iterator[list[Any]]
     for at, pairs in enumerate(relations.values()):
         for one, other, value in pairs.labelled(problem._labels):
             rows[one, other][at] = value
-    yield [*_ENDS, *relations]
+    yield [*ENDS, *relations]
     yield from ([str(one), str(other), *values] for (one, other), values in rows.items())
 
 
@@ -267,14 +225,14 @@ def write(problem: Any) -> dict[str, Grid]:
                 columns[name] = [
                     channel_text(lists[it]) if it in lists else None for it in problem.cells
                 ]
-        relations = {name: arguments[name] for name in _RELATIONS if name in arguments}
+        relations = {name: arguments[name] for name in RELATIONS if name in arguments}
         grids = {
             "cells": _roster_rows("cell", problem.cells, columns, problem.coordinates),
             "relations": list(_pair_rows(problem, relations)),
         }
         settings["spectrum"] = None if problem.spectrum is None else channel_text(problem.spectrum)
     else:
-        columns = {name: arguments[name].tolist() for name in _COLUMNS["node"] if name in arguments}
+        columns = {name: arguments[name].tolist() for name in COLUMNS["node"] if name in arguments}
         grids = {"nodes": _roster_rows("node", problem.nodes, columns, problem.coordinates)}
         if not problem.metric:
             grids["links"] = list(_pair_rows(problem, {"cost": problem._given}))

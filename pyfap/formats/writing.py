@@ -7,6 +7,7 @@ from typing import Any
 
 from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.labels import sequence
+from pyfap.engine.notes import taking_notes
 from pyfap.engine.problem import Problem, choice
 from pyfap.formats import (
     calma,
@@ -69,7 +70,9 @@ def _save(path: Path, content: Content) -> None:
         path.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot be made a folder: {error.strerror}") from None
-    for stale in folder_tables(path).values():
+    with taking_notes():  # nothing is being read, so nothing is left out
+        present = folder_tables(path)
+    for stale in present.values():
         if stale.name not in content:
             raise InputError(
                 f"it already holds {stale.name}, which would be read as part of the problem"
@@ -79,7 +82,7 @@ def _save(path: Path, content: Content) -> None:
 
 
 def _read_back(content: Content, format: str) -> Problem:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, taking_notes():
         path = Path(folder, "problem")
         _save(path, content)
         try:

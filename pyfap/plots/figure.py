@@ -9,6 +9,7 @@ from pyfap.engine.graph import GraphProblem
 from pyfap.engine.problem import Problem, choice, ensure_problem
 from pyfap.engine.result import Result
 from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
+from pyfap.formats.given_solutions import bare_solution
 from pyfap.plots.networks import draw_network
 from pyfap.plots.plans import draw_chart, draw_map
 from pyfap.plots.style import BLUE, ORANGE, add_legend
@@ -62,7 +63,7 @@ def plot(
     kind: str | None = None,
     ax: Any = None,
 ) -> Any:
-    """Draw a Result or a bare solution, save it if `file` is given, and return the Figure.
+    """Draw a Result, a solution or a frame, save it if `file` is given, and return the Figure.
 
     `kind` picks one picture: "chart" (channels by cell, with conflicts marked), "map" (where there
     are coordinates), "network" or "progress". By default all that apply stand side by side; with
@@ -73,7 +74,7 @@ def plot(
     if file is not None:
         ensure_plot_fits(as_path(file))
     result = solution if isinstance(solution, Result) else None
-    solution = result.solution if result else solution
+    solution = bare_solution(problem, solution)
     if not (kinds := _kinds(problem, solution, result)):
         raise InputError("there is no solution to draw")
     kinds = kinds if kind is None else [choice(kind, "kind", kinds)]
@@ -88,7 +89,11 @@ def plot(
         )
         figure = make(figsize=(sum(widths), 7), layout="constrained")
         axes = figure.subplots(1, len(kinds), width_ratios=widths, squeeze=False)[0]
-        verdict = result.status if result else "valid" if report and report.valid else "invalid"
+        verdict: str = (
+            result.status if result else "valid" if report and report.valid else "invalid"
+        )
+        if verdict == "valid" and report is not None and report.violations:
+            verdict = "with conflicts"
         value = (
             ""
             if report is None or report.objective is None

@@ -127,8 +127,8 @@ def test_a_matrix_in_each_layout(tmp_path, text, cells, demand):
         (CELLS, RELATIONS + "NA,7,1", "relations.csv, line 6, column to: the cell 7 is not in"),
         (
             CELLS,
-            RELATIONS + "NA,007,5",
-            "line 6, column separation: NA and 007 have 5 here, but 2 on line 2",
+            RELATIONS + "007,NA,,0.5",
+            "line 6, column co: 007 and NA have 0.5 here, but 0.25 on line 2: keep one",
         ),
         (CELLS, RELATIONS + 'NA,007,,"1,234"', "line 6, column co: .*thousands or decimals"),
         (
@@ -143,7 +143,7 @@ def test_a_matrix_in_each_layout(tmp_path, text, cells, demand):
             RELATIONS.replace("separation", "seperation"),
             "line 1, column 3: .*looks like separation",
         ),
-        (CELLS.replace("NA,1", "NA,"), RELATIONS, "line 3, column demand: demand is empty"),
+        (CELLS.replace("NA,1", "NA,few"), RELATIONS, "line 3, column demand: demand is 'few'"),
         (
             CELLS.replace("1-12", "1-999999999"),
             RELATIONS,

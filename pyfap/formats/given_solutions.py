@@ -1,0 +1,115 @@
+"""A solution as a caller may give it: bare, in a Result, or as a pandas frame or series."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pyfap.channels.replanning import MarkedPlan
+from pyfap.engine.labels import is_keyed
+from pyfap.engine.notes import caution
+from pyfap.engine.pairs import is_frame
+from pyfap.engine.problem import Problem
+from pyfap.engine.result import Result
+from pyfap.formats import solution_tables
+from pyfap.formats.left_out import counted, few
+from pyfap.formats.table import cell_text, read_frame
+
+_FRAME = "the frame"
+
+
+def is_series(value: object) -> bool:
+    return hasattr(value, "to_frame") and is_keyed(value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _count_known(problem: Problem, labels: Iterable[object]) -> int:
+    return len({problem._labels.find(label) for label in labels} - {None})
+
+
+def _with_lists_as_text(problem: Problem, frame: Any) -> Any:
+    def text(value: Any) -> Any:
+        is_label = isinstance(value, tuple) and problem._labels.find(value) is not None
+        return " ".join(map(cell_text, value)) if _is_list(value) and not is_label else value
+
+    return frame.apply(lambda column: column.map(text) if column.dtype == object else column)
+
+
+def _has_a_column_for_each_cell(problem: Problem, frame: Any) -> bool:
+    """As `DataFrame(plan)` has. With numbered cells, the rows may fit as well, or better."""
+    across, size = _count_known(problem, frame.columns), len(problem._labels)
+    return 0 < across == len(frame.columns) and (
+        across == size or _count_known(problem, frame.index) < size
+    )
+
+
+def _from_frame(problem: Problem, frame: Any) -> Any:
+    key, value = solution_tables.HEADERS[problem.kind]
+    is_plan = problem.kind == "channels" and hasattr(frame, "itertuples")
+    table = _with_lists_as_text(problem, frame) if is_plan else frame
+    sheet = read_frame(table, _FRAME)
+    if solution_tables.fits(problem, sheet):
+        return solution_tables.read(problem, sheet)
+    if is_plan and _has_a_column_for_each_cell(problem, frame):
+        return _by_column(frame)
+    is_numbered = all(isinstance(name, int) for name in frame.columns)
+    if key == "from" and len(frame.columns) == 2:
+        table = table.set_axis([key, value], axis=1)
+    elif key != "from" and frame.index.nlevels == 1 and _count_known(problem, frame.index):
+        # A default index only counts the rows, so it names cells only if no column could.
+        if is_numbered:
+            table = table.rename(columns=lambda at: f"{value} {at + 1}" if at else value)
+        if is_numbered or len(frame.columns) == 1 or type(frame.index).__name__ != "RangeIndex":
+            table = table.rename_axis(key)
+    return solution_tables.read(problem, read_frame(table, _FRAME))
+
+
+def _by_column(frame: Any) -> dict[object, list[object]]:
+    return {label: column.dropna().tolist() for label, column in frame.items()}
+
+
+def _from_series(problem: Problem, series: Any) -> Any:
+    key, value = solution_tables.HEADERS[problem.kind]
+    if key == "from":
+        return series.tolist()
+    is_mapping = problem.kind != "channels" or all(map(_is_list, series))
+    if is_mapping and series.index.is_unique:
+        return dict(series.items())
+    frame = series.to_frame(value).set_axis(series.index.to_flat_index().rename(key))
+    return _from_frame(problem, frame)
+
+
+def bare_solution(problem: Problem, given: Any) -> Any:
+    """The solution as the problem's own check takes it."""
+    if isinstance(given, Result):
+        return given.solution
+    if is_frame(given) and problem.kind in solution_tables.HEADERS:
+        return _from_frame(problem, given)
+    if is_series(given) and problem.kind in solution_tables.HEADERS:
+        return _from_series(problem, given)
+    return given
+
+
+def starting_solution(problem: Problem, given: Any) -> Any:
+    """A plan to start from, without the cells or links that have since left the network.
+
+    One that has nothing in common with the problem is the wrong file, and stays whole to be refused.
+    """
+    plan = bare_solution(problem, given)
+    if problem.kind not in ("channels", "links") or not is_keyed(plan):
+        return plan
+    labels = problem._labels
+    kept = {label: value for label, value in plan.items() if labels.find(label) is not None}
+    removed = [label for label, _ in plan.items() if label not in kept]
+    if not (kept and removed):
+        return plan
+    caution(
+        f"left out {counted(len(removed), labels.noun)} of the initial plan "
+        f"that the problem does not have: {few(removed)}"
+    )
+    if not isinstance(plan, MarkedPlan):
+        return kept
+    marked = MarkedPlan(kept)
+    marked.fixed = {label: fixed for label, fixed in plan.fixed.items() if label in kept}
+    return marked
