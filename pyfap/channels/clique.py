@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -30,7 +31,9 @@ Weight = str | Mapping[Label, int] | None
 def _node_weights(graph: Any, attribute: object) -> list[int]:
     if not isinstance(attribute, Hashable):
         raise InputError(f"weight is {shown(attribute)}, expected an attribute's name or a mapping")
-    ensure_attribute(attribute, None, graph.nodes(data=True), "node")
+    # A graph without any numbers is plainly unweighted; beside others, a missing one is a slip.
+    has_numbers = any(isinstance(it, Real) for data in graph.nodes.values() for it in data.values())
+    ensure_attribute(attribute, None if has_numbers else "weight", graph.nodes(data=True), "node")
     return [
         whole(data.get(attribute, 1), f"{attribute} of node {shown(node)}", 0, MAX_WEIGHT)
         for node, data in graph.nodes(data=True)

@@ -93,8 +93,8 @@ class MaxSat(CostProblem):
         weights, hard = self._clause_costs
         falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
         starts = 2 * count + np.cumsum(sizes) - sizes
-        pairs = np.column_stack((clause, np.abs(literals) - 1))[literals != 0]
-        owner, variable = np.unique(pairs, axis=0).T
+        keys = np.sort((clause << 32 | np.abs(literals) - 1)[literals != 0])
+        owner, variable = np.divmod(keys[np.diff(keys, prepend=-1) > 0], 2**32)
         zero = np.zeros(len(owner), int)
         rows = np.column_stack((count + owner, variable, starts[owner], 2 * variable, zero, zero))
         rules = Rules(np.append(falsified, literals), rows, Costs(weights[owner], hard[owner]))
@@ -125,16 +125,20 @@ class MaxSat(CostProblem):
                 faults.append(Violation("domain", (name,), f"variable {name} is not true or false"))
         if len(true) < len(self.variables):
             return Report(False, None, tuple(faults))
-        penalties = []
+        penalties: list[Violation] = []
+        total: float = 0
         for at, (clause, weight) in enumerate(zip(self.clauses, self.weights, strict=True), 1):
-            if true.isdisjoint(clause):
-                text = f"clause {at} ({listed(clause)}) is false"
-                if weight == math.inf:
-                    faults.append(Violation("clause", (at,), f"the hard {text}"))
-                else:
-                    penalties.append(Violation("clause", (at,), f"{text}, at {weight}", weight))
-        total = sum(penalty.amount for penalty in penalties)
-        return Report(not faults, total, tuple(faults), tuple(penalties[:MOST_LISTED]))
+            if not true.isdisjoint(clause):
+                continue
+            if weight == math.inf:
+                message = f"the hard clause {at} ({listed(clause)}) is false"
+                faults.append(Violation("clause", (at,), message))
+                continue
+            total += weight
+            if len(penalties) < MOST_LISTED:
+                message = f"clause {at} ({listed(clause)}) is false, at {weight}"
+                penalties.append(Violation("clause", (at,), message, weight))
+        return Report(not faults, total, tuple(faults), tuple(penalties))
 
     def _encode(self, solution: Any) -> Array:
         truth = np.zeros(len(self.variables), int)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -180,21 +181,30 @@ class LinkProblem(CostProblem):
         members = self._pairing.members[variables].ravel().tolist()
         return f"the links {listed(self._labels.take(dict.fromkeys(members)))}"
 
-    def _broken(self, plan: list[int]) -> Iterator[Violation]:
-        """Each broken constraint and moved link, with its cost as the amount."""
-        for one, other, operator, wanted, cost in self._constraints:
+    def _broken(self, plan: list[int]) -> Iterator[tuple[float, Constraint | int]]:
+        """Each broken constraint and moved link, with its cost."""
+        for constraint in self._constraints:
+            one, other, operator, wanted, cost = constraint
             distance = abs(plan[one] - plan[other])
             if cost and not (distance > wanted if operator == ">" else distance == wanted):
-                names = self.links[one], self.links[other]
-                message = (
-                    f"links {names[0]} and {names[1]}: {plan[one]} and {plan[other]} are {distance} "
-                    f"apart, but need {'more than' if operator == '>' else 'exactly'} {wanted}"
-                )
-                yield Violation("distance", names, message, cost)
+                yield cost, constraint
         for link, (frequency, cost) in self._assigned.items():
             if cost and plan[link] != frequency:
-                message = f"link {self.links[link]} has moved from {frequency} to {plan[link]}"
-                yield Violation("mobility", (self.links[link],), message, cost)
+                yield cost, link
+
+    def _described(self, broken: Constraint | int, plan: list[int]) -> Violation:
+        if isinstance(broken, int):
+            name, before = self.links[broken], self._assigned[broken][0]
+            message = f"link {name} has moved from {before} to {plan[broken]}"
+            return Violation("mobility", (name,), message)
+        names = self.links[broken.one], self.links[broken.other]
+        one, other = plan[broken.one], plan[broken.other]
+        need = "more than" if broken.operator == ">" else "exactly"
+        message = (
+            f"links {names[0]} and {names[1]}: {one} and {other} are {abs(one - other)} "
+            f"apart, but need {need} {broken.distance}"
+        )
+        return Violation("distance", names, message)
 
     def _check(self, solution: Any) -> Report:
         entries, faults = entries_by_place(solution, self._labels)
@@ -211,19 +221,19 @@ class LinkProblem(CostProblem):
                 faults.append(Violation("domain", (name,), f"link {name} has {fault}"))
         if len(plan) < len(self.links):
             return Report(False, None, tuple(faults))
-        penalties = []
-        for broken in self._broken(plan):
-            rule, names, message, cost = broken.rule, broken.subjects, broken.message, broken.amount
+        penalties: list[Violation] = []
+        paid: float = 0
+        for cost, broken in self._broken(plan):
             if cost == math.inf or self.objective != "cost":
-                faults.append(Violation(rule, names, message))
-            else:
-                penalties.append(Violation(rule, names, f"{message}, at {cost}", cost))
-        objective = {
-            "cost": sum(penalty.amount for penalty in penalties),
-            "span": max(plan, default=0),
-            "order": len(set(plan)),
-        }[self.objective]
-        return Report(not faults, objective, tuple(faults), tuple(penalties[:MOST_LISTED]))
+                if len(faults) < MOST_LISTED:
+                    faults.append(self._described(broken, plan))
+                continue
+            paid += cost
+            if len(penalties) < MOST_LISTED:
+                found = self._described(broken, plan)
+                penalties.append(replace(found, message=f"{found}, at {cost}", amount=cost))
+        objective = {"cost": paid, "span": max(plan, default=0), "order": len(set(plan))}
+        return Report(not faults, objective[self.objective], tuple(faults), tuple(penalties))
 
     def _encode(self, solution: Any) -> Array:
         plan = self._labels.keyed(solution, "the plan")

@@ -105,7 +105,7 @@ def plot(
     for name, panel in zip(kinds, axes, strict=False):
         if name == "progress" and result:
             _draw_progress(panel, problem.objective, result)
-        elif report:
+        elif report is not None:
             _DRAW[name](panel, problem, solution, report, result and result.changes)
     if file is not None:
         picture = io.BytesIO()

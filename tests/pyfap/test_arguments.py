@@ -288,6 +288,7 @@ def test_weights_of_a_clique():
     with cautioned("missing from 2 of 3 nodes"):
         assert pyfap.max_clique(graph, "w").objective == 9
     assert pyfap.max_clique(graph, pd.Series({2: 5, 0: 3, 1: 4})).objective == 7
+    assert pyfap.max_clique(nx.complete_graph(3), "weight").objective == 3
 
 
 def test_attributes_that_edges_lack():
