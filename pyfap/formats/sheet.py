@@ -112,7 +112,7 @@ class Sheet:
         ensure_computed(text, self.source)
         if mark := doubtful_mark(text):
             value = self._read_doubtful(text, mark, place, name, column)
-        elif (value := self.number(text)) is None and not (whole and text.endswith("%")):
+        elif (value := self.number(text)) is None and not (whole and text.endswith(("%", "％"))):
             value = read_number(text, ".")
             value = read_number(text, ",") if value is None else value
         if value is not None and low <= value <= high and (isinstance(value, int) or not whole):

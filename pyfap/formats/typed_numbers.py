@@ -11,6 +11,9 @@ from pyfap.formats.tokens import parse_number
 Number = int | float
 OTHER_MARK = {".": ",", ",": "."}
 
+_FULL_WIDTH = str.maketrans(
+    "０１２３４５６７８９．％＋－", "0123456789.%+-"
+)  # from East Asian keyboards
 _TWO_WAYS = re.compile(r"[+\u2212-]?[1-9][0-9]{0,2}([.,])[0-9]{3}\s*%?")
 _GROUPS = re.compile(  # in threes, or as in India
     r"[+\u2212-]?[1-9](?:[0-9]{0,2}(?P<mark>[.,'’ʼ\s])[0-9]{3}(?:(?P=mark)[0-9]{3})*"
@@ -26,6 +29,7 @@ def doubtful_mark(text: str) -> str:
 
 def read_number(text: str, decimal_mark: str) -> Number | None:
     """The value where decimals are marked so, or None if the text is then no number."""
+    text = text.translate(_FULL_WIDTH)
     digits = text.removesuffix("%").rstrip()
     whole, mark, fraction = digits.partition(decimal_mark)
     if _GROUPS.fullmatch(whole):
@@ -49,7 +53,9 @@ class Habits(NamedTuple):
 
     @classmethod
     def of(cls, cells: Iterable[str]) -> "Habits":
-        marks, values, has_groups, has_padding = set(), [], False, False
+        marks: set[str] = set()
+        values: list[Number] = []
+        has_groups = has_padding = False
         for text, is_stored in {(cell, is_stored_number(cell)) for cell in cells}:
             if doubtful_mark(text):
                 has_padding |= text.endswith("0")
