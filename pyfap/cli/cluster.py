@@ -1,12 +1,14 @@
 """The connection to a Dask scheduler."""
 
+import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from pyfap.engine.errors import InputError, require
 
 CONNECT_SECONDS = 10
+CLOSE_SECONDS = 2
 
 
 @contextmanager
@@ -20,5 +22,13 @@ def cluster_client(address: str | None) -> Iterator[Any]:
         )
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-    with client:
+    # If the cluster fails, the run says so in one line, where Dask would log tracebacks.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
         yield client
+    finally:
+        with suppress(OSError):  # a dead scheduler must not cost the result
+            client.close(timeout=CLOSE_SECONDS)
+        log.setLevel(level)

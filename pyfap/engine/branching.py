@@ -8,11 +8,10 @@ from itertools import count
 
 import numpy as np
 
-from pyfap.engine.highs import LinearProgram, Rows, whole_bound
-from pyfap.engine.ledger import TOLERANCE
+from pyfap.engine.gauge import Gauge
+from pyfap.engine.highs import LinearProgram, Rows
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
-from pyfap.engine.worker import Worker
 
 WORK_A_STEP = 1_500_000  # simplex iterations times the size of the program
 WORK_A_SOLVE = 60_000
@@ -28,21 +27,6 @@ class _Node:
     branch: tuple[int, int, float] | None = field(default=None, compare=False)
 
 
-def claim(worker: Worker, bound: float, integral: bool) -> None:
-    """Use a bound that was computed in floating point."""
-    if math.isfinite(bound):
-        bound = whole_bound(bound) if integral else bound - 1e-12 * abs(bound)
-        worker.raise_bound(min(bound, worker.upper))
-
-
-def cutoff(worker: Worker, integral: bool) -> float:
-    """A bound above this rules out any better solution."""
-    size = abs(worker.upper)
-    if size == math.inf:
-        return size
-    return worker.upper - (1 - 1e-5 - 1e-11 * size if integral else TOLERANCE * size / 2 or 1e-300)
-
-
 class BranchAndCut:
     """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
 
@@ -56,11 +40,10 @@ class BranchAndCut:
         program: LinearProgram,
         separate: Callable[[Array], Rows | None],
         complete: Callable[[Array], None],
-        worker: Worker,
-        integral: bool,
+        gauge: Gauge,
     ) -> None:
         self.program, self.separate, self.complete = program, separate, complete
-        self.worker, self.integral = worker, integral
+        self.gauge, self.worker = gauge, gauge.worker
         self.permanent = len(program.row_lower)
         self.idle = np.zeros(self.permanent, int)
         self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
@@ -75,7 +58,7 @@ class BranchAndCut:
         while node or waiting:
             node = node or heapq.heappop(waiting)
             children: list[_Node] | None = []
-            if node.bound <= cutoff(worker, self.integral):
+            if node.bound <= self.gauge.cutoff:
                 for children in self._expand(node, waiting):  # noqa: B007
                     if self.work >= WORK_A_STEP:
                         self.work = 0
@@ -102,11 +85,11 @@ class BranchAndCut:
             if outcome != "optimal":
                 yield [] if outcome == "infeasible" else None
                 return
-            point, (bound, reduced) = program.x, program.dual_bound()
-            limit = cutoff(worker, self.integral)
+            point, (bound, reduced) = program.x, program.dual_bound(self.gauge.is_delicate)
+            limit = self.gauge.cutoff
             flat_rounds += bound - node.bound < 0.01 * (limit - bound)
             node.bound = max(node.bound, bound)
-            claim(worker, min([node.bound, *(it.bound for it in waiting[:1])]), self.integral)
+            self.gauge.claim(min([node.bound, *(it.bound for it in waiting[:1])]))
             fractions = np.minimum(point, 1 - point)
             is_whole = fractions.max() < 1e-6
             tailing_off = node.branch and flat_rounds >= 2 and not is_whole
@@ -117,7 +100,7 @@ class BranchAndCut:
         if bound <= limit and (is_whole or self.points.bit_count() == 1 or self.points % 50 == 0):
             self.complete(point)
         worker.count(1)
-        limit = cutoff(worker, self.integral)
+        limit = self.gauge.cutoff
         dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
         settled = np.where(dear, reduced < 0, node.settled).astype(np.int8)
         if bound > limit or not (node.settled < 0).any():
@@ -148,13 +131,13 @@ class BranchAndCut:
     def _learn(self, node: _Node, gain: float) -> None:
         if node.branch:
             column, value, distance = node.branch
-            self.gains[value, column] += max(gain, 0) / max(distance, 1e-3)
+            self.gains[value, column] += max(gain, 0) / self.program.unit / max(distance, 1e-3)
             self.trials[value, column] += 1
 
     def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
         """The child to plunge into comes last."""
         distances = np.array([point, 1 - point])
-        sizes = np.abs(self.program.costs) + 1e-9
+        sizes = np.abs(self.program.costs) / self.program.unit + 1e-9
         usual = (self.gains.sum(axis=1) + 1e-9) / ((self.trials * sizes).sum(axis=1) + 1e-9)
         rates = (self.gains + 0.5 * usual[:, None] * sizes) / (self.trials + 0.5)
         scores = ((rates + 1e-9) * distances).prod(axis=0) * (distances.min(axis=0) > 1e-6)

@@ -10,6 +10,7 @@ from fapcore.deadline import Deadline
 from pyfap.engine.numbers import Array
 
 Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
+EPSILON = 2.0**-53  # the relative error of one operation
 
 
 class Rows(NamedTuple):
@@ -33,17 +34,28 @@ def whole_bound(bound: float) -> int:
     return math.ceil(bound - 1e-6 - 1e-12 * abs(bound))
 
 
-class LinearProgram:
-    """Minimises costs over bounded columns. It can be changed and solved again from its basis."""
+def fitting_unit(costs: Array) -> float:
+    """A power of two in which these costs suit HiGHS, whose tolerances are absolute."""
+    sizes = np.abs(costs[costs != 0])
+    if not sizes.size or 2**-4 <= (usual := float(np.median(sizes))) <= 2**24:
+        return 1.0
+    return 2.0 ** max(math.frexp(usual)[1] - 24, math.frexp(sizes.max())[1] - 50, -1000)
 
-    def __init__(self, costs: Array, upper: Any, deadline: Deadline) -> None:
+
+class LinearProgram:
+    """Minimises costs over bounded columns. It can be changed and solved again from its basis.
+
+    HiGHS alone sees the costs as multiples of `unit`.
+    """
+
+    def __init__(self, costs: Array, upper: Any, deadline: Deadline, unit: float = 1.0) -> None:
         import highspy
 
         self._api = highspy
         self._highs = highspy.Highs()
         self._deadline = deadline
         self._is_mip = False
-        self.costs = np.array(costs, float)
+        self.costs, self.unit = np.array(costs, float), unit
         self.lower = np.zeros(len(costs))
         self.upper = np.array(np.broadcast_to(upper, len(costs)), float)
         self.row_lower = self.row_upper = self._values = np.zeros(0)
@@ -53,9 +65,9 @@ class LinearProgram:
         self.configure(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
         # Devex pricing starts faster, which counts in the many short solves from an old basis.
         self.configure(presolve="off", simplex_dual_edge_weight_strategy=1)
-        empty = self._sizes
+        empty, scaled = self._sizes, self.costs / unit
         self._call(
-            "addCols", len(costs), self.costs, self.lower, self.upper, 0, empty, empty, self._values
+            "addCols", len(costs), scaled, self.lower, self.upper, 0, empty, empty, self._values
         )
 
     def _call(self, name: str, *arguments: Any) -> None:
@@ -135,7 +147,8 @@ class LinearProgram:
             return "stopped"
         if model == kinds.kOptimal:
             solution = self._highs.getSolution()
-            self.x, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+            self.x = np.array(solution.col_value)
+            self.duals = np.array(solution.row_dual) * self.unit
             self._activities = np.array(solution.row_value)
             return "optimal"
         if model == kinds.kIterationLimit:
@@ -151,12 +164,24 @@ class LinearProgram:
             self._activities < self.row_upper - 1e-6
         )
 
-    def dual_bound(self) -> tuple[float, Array]:
-        """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances."""
+    def dual_bound(self, strict: bool = False) -> tuple[float, Array]:
+        """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances.
+
+        If `strict`, both also allow for the worst that rounding can do to them.
+        """
         limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
         finite = np.isfinite(limits)
         duals = np.where(finite, self.duals, 0.0)
         prices = np.repeat(duals, self._sizes) * self._values
         reduced = self.costs - np.bincount(self._columns, prices, len(self.costs))
-        ends = np.where(reduced > 0, self.lower, self.upper)
-        return float((duals[finite] * limits[finite]).sum() + (reduced * ends).sum()), reduced
+        earned = duals[finite] * limits[finite]
+        if not strict:
+            ends = np.where(reduced > 0, self.lower, self.upper)
+            return float(earned.sum() + (reduced * ends).sum()), reduced
+        terms = np.bincount(self._columns, prices != 0, len(self.costs))
+        sizes = np.bincount(self._columns, np.abs(prices), len(self.costs))
+        errors = EPSILON * (terms * sizes + np.abs(reduced))
+        paid = (reduced - errors) * np.where(reduced > errors, self.lower, self.upper)
+        parts = np.append(earned, paid)
+        bound = math.fsum(parts.tolist()) - EPSILON * float(np.abs(parts).sum())
+        return bound, np.sign(reduced) * np.maximum(np.abs(reduced) - 2 * errors, 0)

@@ -8,13 +8,14 @@ import math
 import os
 import threading
 import time
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+import warnings
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
-from pyfap.engine.errors import InputError, shown
+from pyfap.engine.fleet import POLL_SECONDS, Fleet, fleet_of
 from pyfap.engine.ledger import Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.numbers import Array
@@ -93,7 +94,7 @@ _harbours: dict[str, _Harbour] = {}
 _lock = threading.Lock()
 
 
-def _sail(order: _Order, cargo: _Cargo | None) -> _Outcome | None:
+def _sail(order: _Order, cargo: _Cargo | None = None) -> _Outcome | None:
     """One round in a worker. None asks for the cargo."""
     with _lock:
         if order.token not in _harbours and cargo:
@@ -112,71 +113,38 @@ def _sail(order: _Order, cargo: _Cargo | None) -> _Outcome | None:
     return outcome
 
 
-def _unload(cargo: _Cargo) -> _Cargo:
-    return cargo
-
-
 def _forget(token: str) -> None:
     with _lock:
         _harbours.pop(token, None)
 
 
-def ensure_executor(executor: Any) -> None:
-    if not callable(getattr(executor, "submit", None)):
-        raise InputError(f"executor is {shown(executor)}, expected an Executor or a Dask client")
+def _round(fleet: Fleet, ledger: Ledger, orders: list[_Order], loaded: bool) -> list[_Outcome]:
+    """The outcomes that were not lost. Unless the round is counted, each is merged at once."""
+    pending = {fleet.submit(partial(_sail, order), loaded): order for order in orders}
+    outcomes = {}
+    while pending and not ledger.deadline.expired and fleet.is_reachable():
+        wait(pending, POLL_SECONDS, "FIRST_COMPLETED")
+        # `wait` overlooks the futures that a shutdown has cancelled.
+        for future in [it for it in pending if it.done()]:
+            order = pending.pop(future)
+            if fleet.is_lost(future):
+                continue
+            if (outcome := fleet.result(future)) is None:
+                pending[fleet.submit(partial(_sail, order), True)] = order
+            else:
+                outcomes[order.index] = outcome
+                if order.iterations is None:
+                    ledger.merge(outcome.found)
+    for future in pending:
+        fleet.cancel(future)
+    return [outcomes[index] for index in sorted(outcomes)]
 
 
-class _Fleet:
-    def __init__(self, executor: Any, cargo: _Cargo, ledger: Ledger) -> None:
-        self.cargo, self.ledger, self.token = cargo, ledger, os.urandom(16).hex()
-        self.client = executor if hasattr(executor, "scatter") else None
-        self.executor = self.client.get_executor(pure=False) if self.client else executor
-        # Not `scatter`: that blocks on a dead worker, and Dask cannot rebuild what it loses.
-        self.stored = self.client.submit(_unload, cargo, pure=False) if self.client else None
-        self.sailed = False
-
-    @property
-    def size(self) -> int:
-        if self.client:
-            return sum(self.client.nthreads().values())
-        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
-
-    def _submit(self, order: _Order, loaded: bool) -> Future[Any]:
-        cargo = self.stored if self.client else self.cargo
-        return self.executor.submit(_sail, order, cargo if loaded else None)
-
-    def round(self, orders: list[_Order]) -> list[_Outcome]:
-        """The outcomes that were not lost. Unless the round is counted, each is merged at once."""
-        pending = {self._submit(order, not self.sailed): order for order in orders}
-        self.sailed, outcomes = True, {}
-        while pending and not self.ledger.deadline.expired:
-            for future in wait(pending, 0.02, "FIRST_COMPLETED").done:
-                order = pending.pop(future)
-                if self._is_lost(future):
-                    continue
-                if (outcome := future.result()) is None:
-                    pending[self._submit(order, True)] = order
-                else:
-                    outcomes[order.index] = outcome
-                    if order.iterations is None:
-                        self.ledger.merge(outcome.found)
-        for future in pending:
-            future.cancel()
-        return [outcomes[index] for index in sorted(outcomes)]
-
-    def _is_lost(self, future: Future[Any]) -> bool:
-        error = CancelledError() if future.cancelled() else future.exception()
-        return isinstance(error, CancelledError) or type(error).__name__ == "KilledWorker"
-
-    def disband(self, size: int) -> None:
-        with suppress(Exception):  # the caller may have shut the executor down already
-            for _ in range(size):
-                self.executor.submit(_forget, self.token)
-
-
-def _rounds(fleet: _Fleet, size: int, seed: int, iterations: int | None) -> bool:
-    """False if the workers are lost."""
-    ledger, lost, overhead = fleet.ledger, 0, 0.03
+def _rounds(
+    fleet: Fleet, ledger: Ledger, token: str, size: int, seed: int, iterations: int | None
+) -> str | None:
+    """Go on until the run is stopped, or say why the workers are lost."""
+    lost, overhead = 0, 0.03
     for turn in count():
         seconds, steps, remaining = (
             min(FIRST_ROUND * 2 ** min(turn, 9), LONGEST_ROUND),
@@ -190,25 +158,26 @@ def _rounds(fleet: _Fleet, size: int, seed: int, iterations: int | None) -> bool
                 ledger.stop("iterations")
         if ledger.stopped_by or remaining <= overhead:
             ledger.stop("time")
-            return True
+            break
+        if fleet.fault:
+            return fleet.fault
         known, begun = (
             replace(ledger.record, history=(), bound_history=(), details={}),
             ledger.seconds,
         )
         limits = min(seconds, remaining - overhead), remaining - overhead, steps
-        outcomes = fleet.round(
-            [_Order(fleet.token, it, seed + (turn << 64), known, *limits) for it in range(size)]
-        )
+        orders = [_Order(token, it, seed + (turn << 64), known, *limits) for it in range(size)]
+        outcomes = _round(fleet, ledger, orders, loaded=turn == 0)
         overhead = min(max(ledger.seconds - begun - limits[0], 0.03), 0.1)
         for outcome in outcomes:
             ledger.merge(outcome.found, outcome.evaluations)
         ledger.iterations += max((outcome.steps for outcome in outcomes), default=0)
         lost += not outcomes and not ledger.deadline.expired
         if lost > MOST_LOST_ROUNDS:
-            break
+            return fleet.fault or "the executor keeps losing its tasks"
         if len(outcomes) == size and all(outcome.converged for outcome in outcomes):
             ledger.stop("convergence")
-    return False
+    return None
 
 
 def run_islands(
@@ -226,21 +195,27 @@ def run_islands(
     # The set-up runs here too, so that there is a solution before any worker has started.
     local = _Island(cargo, first := _Order("", 0, seed, ledger.record, math.inf, math.inf, 0))
     local.worker.deadline = ledger.deadline
+    local.ledger.on_improvement = ledger.merge
     outcome = local.advance(first)
     ledger.merge(outcome.found, outcome.evaluations)
     if outcome.converged:
         ledger.stop("convergence")
     if ledger.stopped_by:
         return
-    fleet = _Fleet(executor, cargo, ledger)
-    size = threads if threads > 1 else fleet.size
+    fleet, token = fleet_of(executor, cargo), os.urandom(16).hex()
+    size = threads if threads > 1 else fleet.size(ledger.deadline)
+    ledger.merge(Record(details={"islands": size}))
     try:
-        with suppress(BrokenExecutor):
-            if size and _rounds(fleet, size, seed, iterations):
-                ledger.merge(Record(details={"islands": size}))
-                return
+        fault = _rounds(fleet, ledger, token, size, seed, iterations)
     finally:
-        fleet.disband(size)
+        _forget(token)  # a pool of threads that is shut down cannot do it
+        for _ in range(size if fleet.is_reachable() else 0):
+            fleet.submit(partial(_forget, token))
+    if fault is None:
+        return
+    warnings.warn(f"{fault}, so the search goes on in this process", RuntimeWarning, stacklevel=1)
     ledger.merge(Record(details={"islands": 0}))
     left = None if iterations is None else max(iterations - ledger.iterations, 0)
-    run_searches(problem, method, ledger, seed, 1, left, hint)
+    run_searches(problem, method, ledger, seed, min(threads, os.cpu_count() or 1), left, hint)
+    if iterations is not None and ledger.stopped_by == "iterations":
+        ledger.iterations = iterations

@@ -35,9 +35,11 @@ def plainly(value: float) -> float:
     return value if isinstance(value, int) else float(value)
 
 
-def reaches(value: float, goal: float) -> bool:
-    """Whether value <= goal: up to rounding for a float, exactly for an integer or a fraction."""
-    return value <= goal or (isinstance(value, float) and value - goal <= TOLERANCE * abs(value))
+def reaches(value: float, target: float) -> bool:
+    """Whether value <= target, with room for a real target's last digits but not for an offset."""
+    if not isinstance(value, float):
+        return value <= target
+    return value - target <= min(TOLERANCE * abs(value), 1e-6) + 4 * math.ulp(value)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Record:
     def proved(self) -> bool:
         if self.infeasible is not None:
             return True
-        return self.best is not None and reaches(self.best.value, self.bound)
+        return self.best is not None and self.best.value <= self.bound
 
 
 class Ledger:

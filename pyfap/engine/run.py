@@ -9,7 +9,8 @@ from functools import partial
 from typing import Any
 
 from pyfap.engine.errors import InputError, Interrupted, located, shown
-from pyfap.engine.islands import ensure_executor, run_islands
+from pyfap.engine.fleet import ensure_executor
+from pyfap.engine.islands import run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record, exactly, plainly
 from pyfap.engine.method import Method
 from pyfap.engine.numbers import LARGEST, Array, number, whole

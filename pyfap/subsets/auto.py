@@ -1,18 +1,24 @@
 """The default method for subsets: Prisner's graphs, then annealing beside branch and cut."""
 
+import math
+
 import numpy as np
 
 from fapcore.prisner import add_by_benefit, complete_in_turn
 from fapcore.rewiring import Rewiring
+from pyfap.engine.gauge import total
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.subsets.bounds import prove
-from pyfap.subsets.model import SubsetModel
+from pyfap.subsets.first_graphs import smallest_first, stars
+from pyfap.subsets.model import SubsetModel, check_limits
 from pyfap.subsets.problem import SubsetProblem
 
 HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge
 NODE_MOVES_A_STEP = 60_000
+SLOW_SET_UP = 200_000  # edges, above which plain graphs come first
+MOST_PRISNER_PAIRS = 250_000_000  # over all subsets; Prisner's algorithms count them all first
 
 
 def _anneal(model: SubsetModel, worker: Worker) -> Search:
@@ -34,12 +40,29 @@ def _anneal(model: SubsetModel, worker: Worker) -> Search:
         steps = min(1.5 * steps, 50 * model.system.nodes)
 
 
+def _offer_first_graphs(problem: SubsetProblem, worker: Worker) -> None:
+    if problem._is_complete:
+        graph = stars(problem)
+        worker.offer(graph, total(problem._costs(*graph.T)))
+    if (better := smallest_first(problem, worker.deadline)) is not None:
+        worker.offer(better, total(problem._costs(*better.T)))
+
+
 def search(problem: SubsetProblem, worker: Worker) -> Search:
+    check_limits(problem)
+    pairs = sum(math.comb(len(subset), 2) for subset in problem._subsets)
+    if problem._edge_count > SLOW_SET_UP or pairs > MOST_PRISNER_PAIRS:
+        worker.raise_bound(0)
+        _offer_first_graphs(problem, worker)
+        if worker.stopped:
+            return
     model = problem._model
     if not model.needs_search(worker):
         return
-    model.offer(worker, complete_in_turn(model.system, worker.deadline))
-    model.offer(worker, add_by_benefit(model.system, None, worker.deadline))
+    for construct in (complete_in_turn, add_by_benefit) if pairs <= MOST_PRISNER_PAIRS else ():
+        model.offer(worker, construct(model.system, deadline=worker.deadline))
+        if worker.stopped:
+            return
     yield
     proving = 2 if worker.index == 0 else 0
     yield from interleave(worker, [(1, _anneal(model, worker)), (proving, prove(model, worker))])

@@ -6,8 +6,9 @@ from fapcore.cost_sharing import CostSharing
 from fapcore.partitions import weakest_partitions
 from fapcore.prisner import add_by_benefit, sharing
 from fapcore.rewiring import Rewiring
-from pyfap.engine.branching import BranchAndCut, claim
-from pyfap.engine.highs import LinearProgram, Rows
+from pyfap.engine.branching import BranchAndCut
+from pyfap.engine.gauge import Gauge, common_step, variation
+from pyfap.engine.highs import LinearProgram, Rows, fitting_unit
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
@@ -19,24 +20,24 @@ SHARES_A_STEP = 3_000_000
 MOST_CUTS = 30  # in one round
 
 
-def shared_costs(model: SubsetModel, worker: Worker) -> Search:
+def shared_costs(model: SubsetModel, gauge: Gauge) -> Search:
     shares = int((model.members.sum(axis=1) ** 2).sum())
     if shares > MOST_SHARES:
         return
     bound, stride = CostSharing(model.system), 1 + SHARES_A_STEP // (shares + 1000)
     for turn in range(1000 if shares > 2 * MOST_LP_ENTRIES else 30):
-        bound.step(3 / (3 + turn) ** 0.7, worker.deadline)
+        bound.step(3 / (3 + turn) ** 0.7, gauge.worker.deadline)
         if turn % stride == 0 or turn == 29:
-            claim(worker, bound.bound, model.problem._integral)
+            gauge.claim(bound.bound)
             yield
 
 
 class PartitionProgram:
     """Across any partition of a subset into k blocks, a solution has at least k - 1 edges."""
 
-    def __init__(self, model: SubsetModel, worker: Worker) -> None:
-        self.model, self.worker = model, worker
-        self.columns = np.flatnonzero(sharing(model.system))
+    def __init__(self, model: SubsetModel, gauge: Gauge) -> None:
+        self.model, self.gauge, self.worker = model, gauge, gauge.worker
+        self.columns = np.flatnonzero((sharing(model.system) > 0) & (model.costs <= gauge.upper))
         self.ends = model.ends[self.columns]
 
     def _separate(self, point: Array) -> Rows | None:
@@ -46,7 +47,7 @@ class PartitionProgram:
         crossing = (ones != others) & (ones >= 0) & (others >= 0)
         needed = (blocks == np.arange(blocks.shape[1])).sum(axis=1) - 1
         lack = needed - (crossing * point).sum(axis=1)
-        deepest = np.argsort(-lack / np.sqrt(crossing.sum(axis=1)))[:MOST_CUTS]
+        deepest = np.argsort(-lack / np.sqrt(crossing.sum(axis=1)), kind="stable")[:MOST_CUTS]
         deepest = deepest[lack[deepest] > 1e-5]
         if not deepest.size:
             return None
@@ -72,17 +73,16 @@ class PartitionProgram:
             model.offer(worker, search.graph)
 
     def search(self) -> Search:
-        model, worker = self.model, self.worker
-        program = LinearProgram(model.costs[self.columns], 1, worker.deadline)
-        tree = BranchAndCut(
-            program, self._separate, self._complete, worker, model.problem._integral
-        )
+        costs = self.model.costs[self.columns]
+        program = LinearProgram(costs, 1, self.worker.deadline, fitting_unit(costs))
+        tree = BranchAndCut(program, self._separate, self._complete, self.gauge)
         yield from tree.search("no graph connects every subset")
 
 
 def prove(model: SubsetModel, worker: Worker) -> Search:
-    yield from shared_costs(model, worker)
+    gauge = Gauge(worker, model.problem._costs, common_step(model.costs), variation(model.costs))
+    yield from shared_costs(model, gauge)
     if (model.members.sum(axis=1) ** 2).sum() <= 2 * MOST_LP_ENTRIES and (
         len(model.members) * len(model.costs) <= 50 * MOST_LP_ENTRIES
     ):
-        yield from PartitionProgram(model, worker).search()
+        yield from PartitionProgram(model, gauge).search()

@@ -6,6 +6,7 @@ import numpy as np
 
 from fapcore.subsets import SubsetSystem
 from pyfap.engine.errors import InputError
+from pyfap.engine.gauge import total
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
 
@@ -17,23 +18,24 @@ MOST_EDGES = 15_000_000
 MOST_FLAGS = 500_000_000
 
 
+def check_limits(problem: "SubsetProblem") -> None:
+    size, subsets = len(problem.nodes), sum(len(subset) > 1 for subset in problem._subsets)
+    if size > MOST_NODES or problem._edge_count > MOST_EDGES or size * subsets > MOST_FLAGS:
+        raise InputError(
+            f"the limits are {MOST_NODES:,} nodes, {MOST_EDGES:,} edges "
+            f"and {MOST_FLAGS:,} for nodes times subsets"
+        )
+
+
 class SubsetModel:
     def __init__(self, problem: "SubsetProblem") -> None:
+        check_limits(problem)
         size = len(problem.nodes)
         subsets = [subset for subset in problem._subsets if len(subset) > 1]
-        if (
-            size > MOST_NODES
-            or problem._edge_count > MOST_EDGES
-            or size * len(subsets) > MOST_FLAGS
-        ):
-            raise InputError(
-                f"the limits are {MOST_NODES:,} nodes, {MOST_EDGES:,} edges "
-                f"and {MOST_FLAGS:,} for nodes times subsets"
-            )
         self.problem = problem
         self.members = np.zeros((len(subsets), size), bool)
         for row, subset in zip(self.members, subsets, strict=True):
-            row[list(subset)] = True
+            row[np.fromiter(subset, int, len(subset))] = True
         self.ends, self.costs = problem._all_edges.edges, problem._all_edges.values
         self.system = SubsetSystem(self.members, self.ends, self.costs)
 
@@ -51,11 +53,13 @@ class SubsetModel:
     def offer(self, worker: Worker, graph: Array) -> None:
         """Hand in a graph, unless a deadline has cut it short."""
         chosen = graph.astype(bool)
-        if (cost := self.costs[chosen].sum()) < worker.upper and self.system.connected(
+        if (cost := total(self.costs[chosen])) < worker.upper and self.system.connected(
             chosen
         ).all():
             worker.offer(self.ends[chosen], cost)
 
     def graph_of(self, state: Array) -> Array:
         wanted = state.min(axis=1).astype(np.int64) << 32 | state.max(axis=1)
-        return np.isin(self.ends[:, 0] << 32 | self.ends[:, 1], wanted)
+        graph = np.zeros(len(self.costs), bool)
+        graph[np.searchsorted(self.ends[:, 0] << 32 | self.ends[:, 1], wanted)] = True
+        return graph

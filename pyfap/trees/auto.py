@@ -1,23 +1,26 @@
 """The default method for trees: Lagrangian ascent guides construction, then a proof is tried."""
 
+import math
 from itertools import repeat
 
 import numpy as np
 
 from fapcore.lagrangian import DegreeAscent
-from pyfap.engine.branching import claim
+from pyfap.engine.gauge import total
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.trees.bounds import needs_search
 from pyfap.trees.candidates import Candidates
+from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.construction import Builder
 from pyfap.trees.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
 from pyfap.trees.problem import TreeProblem
 
 EDGES_A_STEP = 200_000  # in ascent steps
 SETTLED_STEP = 0.01
+SLOW_SET_UP = 500  # nodes, above which a plain tree comes first
 MOST_ROUNDS = 12  # of ascent, each on the candidates that the last one has added to
 
 
@@ -25,7 +28,7 @@ class _Relaxation:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.candidates, self.worker = builder, builder.candidates, builder.worker
         self.penalties = self.best_penalties = np.zeros(builder.size)
-        self.bound = -np.inf
+        self.gauge, self.bound = builder.gauge, -np.inf
         self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
 
     def certify(self) -> bool:
@@ -35,22 +38,23 @@ class _Relaxation:
         if not len(tree):
             return True
         degrees = np.bincount(tree.ravel()) - np.where(penalties > 0, *builder.bounds[::-1])
-        value = float(builder.problem._costs(*tree.T).sum() + (penalties * degrees).sum())
-        value -= 1e-13 * builder.size * np.abs(penalties).max()
+        value = total(self.candidates.costs(*tree.T)) + math.fsum((penalties * degrees).tolist())
+        value -= 1e-14 * builder.size * np.abs(penalties).max()
+        builder.offer(tree)
+        if not penalties.any():  # no rounding went into this tree, however large its total
+            cheapest = total(builder.problem._costs(*tree.T))
+            self.worker.raise_bound(min(cheapest, self.worker.upper))
         if value > self.bound:
             self.bound, self.best_penalties = value, penalties
-            claim(self.worker, value, builder.problem._integral)
-        builder.offer(tree)
+            self.gauge.claim(value)
         return not self.candidates.add(tree)
 
     def _goal(self, value: float) -> float:
         """Without a tree there may be none, so the goal stays within what a tree could cost."""
-        most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + 1
-        return (
-            self.worker.upper
-            if self.worker.best
-            else min(value + abs(value) / 5 + self.scale, most)
-        )
+        if self.worker.best:
+            return self.gauge.upper
+        most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + self.scale
+        return min(value + abs(value) / 5 + self.scale, most)
 
     def ascend(self, step: float) -> Search:
         candidates, worker = self.candidates, self.worker
@@ -68,7 +72,7 @@ class _Relaxation:
             yield
             if (
                 ascent.step < SETTLED_STEP
-                or worker.upper - ascent.value < 0.99 * self.builder.problem._integral
+                or self.gauge.upper - ascent.value < 0.99 * self.gauge.step
             ):
                 return
 
@@ -78,7 +82,9 @@ class _Relaxation:
         for attempt in range(MOST_ROUNDS):
             yield from self.ascend(0.2 if attempt else 1.0)
             self.candidates.add_cheapest(self.penalties)
-            before, gap = self.bound, self.worker.upper - self.bound
+            if self.worker.stopped:
+                return
+            before, gap = self.bound, self.gauge.upper - self.bound
             if self.certify() and self.bound - before <= gap / 10:
                 return
             yield
@@ -88,21 +94,22 @@ class _Relaxation:
         rng = self.worker.rng
         while True:
             for _ in range(1 + 3000 // self.builder.size // 3):
+                if self.worker.stopped:
+                    break
                 shaken: Array = self.best_penalties * rng.uniform(0.9, 1.1, self.builder.size)
                 self.builder.build_under(shaken, self.scale * 10 ** rng.uniform(-4, -0.3))
             yield
 
     def prove(self) -> Search:
         """Start again whenever a better tree rules out many more edges."""
-        worker = self.worker
         while self.builder.problem._edge_count <= MOST_EDGES:
-            gap = worker.upper - self.bound
+            gap = self.gauge.upper - self.bound
             program = TreeProgram(self.builder, self.best_penalties, self.bound)
             # A program that is too large waits for a better tree.
             for _ in program.search() if program.edges.size <= MOST_COLUMNS else repeat(None):
                 yield
                 if (
-                    worker.upper - self.bound < gap / 2
+                    self.gauge.upper - self.bound < gap / 2
                     and program.edges.size > 5 * self.builder.size
                 ):
                     break
@@ -118,6 +125,11 @@ class _Relaxation:
 def search(problem: TreeProblem, worker: Worker) -> Search:
     if not needs_search(problem, worker):
         return
+    if len(problem.nodes) > SLOW_SET_UP and problem._is_complete:
+        tree = caterpillar(problem)
+        worker.offer(tree, total(problem._costs(*tree.T)))
+        if worker.stopped:
+            return
     builder = Builder(Candidates(problem), worker)
     builder.build_under(np.zeros(builder.size))
     yield

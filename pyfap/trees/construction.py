@@ -4,6 +4,7 @@ import numpy as np
 
 from fapcore.forests import bounded_forest, exchange_edges, kruskal
 from fapcore.paths import PathSearch
+from pyfap.engine.gauge import Gauge, common_step, total, variation
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
 from pyfap.engine.worker import Worker
@@ -19,6 +20,12 @@ class Builder:
         self.candidates, self.worker, self.problem = candidates, worker, candidates.problem
         self.size = candidates.size
         self.bounds = degree_bounds(self.problem)
+        if self.problem.metric:
+            step = int(self.problem._integral)
+        else:
+            step = common_step(candidates.all_edges.values)
+        varies_by, offset = variation(candidates.edges.values), candidates.shift * (self.size - 1)
+        self.gauge = Gauge(worker, candidates.costs, step, varies_by, offset)
 
     def offer(self, tree: Array) -> None:
         degrees, costs = (
@@ -27,7 +34,7 @@ class Builder:
         )
         self.worker.count(1)
         if (self.bounds[0] <= degrees).all() and (degrees <= self.bounds[1]).all():
-            self.worker.offer(tree, costs.sum())
+            self.worker.offer(tree, total(costs))
 
     def _further_edges(self, forest: Array) -> Array:
         """In a complete graph, edges among nodes that can take one, those that must going first."""
@@ -45,7 +52,7 @@ class Builder:
         return self._by_cost(ends)
 
     def _by_cost(self, ends: Array) -> Array:
-        return ends[np.argsort(self.problem._costs(*ends.T))]
+        return ends[np.argsort(self.problem._costs(*ends.T), kind="stable")]
 
     def _complete(self, forest: Array) -> Array:
         stalled = False
@@ -58,7 +65,7 @@ class Builder:
             ends = np.vstack((forest, further[further[:, 0] != further[:, 1]]))
             grown = ends[bounded_forest(ends, *self.bounds)]
             forest, stalled = grown, len(grown) == len(forest)
-        if len(forest) < self.size - 1 and self.candidates.listed:
+        if len(forest) < self.size - 1 and self.candidates.listed and not self.worker.stopped:
             ends = np.vstack((forest, self._by_cost(self.candidates.every)))
             forest = ends[bounded_forest(ends, *self.bounds)]
         # What still cannot be joined within the bounds is joined beyond them, for exchanges to mend.
@@ -72,8 +79,10 @@ class Builder:
         if len(tree) < self.size - 1:
             tree = self._complete(tree)
         self.offer(tree)
+        if self.worker.stopped:
+            return
         pool = np.vstack((tree, candidates.ends))
-        costs = np.append(self.problem._costs(*tree.T), candidates.edges.values)
+        costs = np.append(candidates.costs(*tree.T), candidates.edges.values)
         self.offer(
             pool[
                 exchange_edges(
@@ -85,7 +94,8 @@ class Builder:
     def build_under(self, penalties: Array, noise: float = 0) -> None:
         ends = self.candidates.ends
         costs = self.candidates.edges.values + penalties[ends].sum(axis=1)
-        self.build(ends[np.argsort(costs + noise * self.worker.rng.random(len(costs)))])
+        costs += noise * self.worker.rng.random(len(costs))
+        self.build(ends[np.argsort(costs, kind="stable")])
 
     def _path_order(self, tree: Array) -> Array:
         others = np.bincount(tree.ravel(), tree[:, ::-1].ravel(), self.size).astype(int).tolist()
@@ -117,7 +127,7 @@ class Builder:
                 if worker.best
                 else worker.rng.permutation(self.size)
             )
-            far = 4.0 * self.size * np.abs(self.candidates.edges.values).max() + 1
+            far = (4.0 * self.size + 1) * (np.abs(self.candidates.edges.values).max() or 1)
             ends = far * ((lower == 2) * 1.0 - (upper == 1))
             search = PathSearch(
                 self.candidates.distances, self._neighbours(), ends, start, worker.seed()

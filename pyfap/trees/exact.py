@@ -4,8 +4,8 @@ import numpy as np
 
 from fapcore.forests import kruskal
 from fapcore.partitions import weakest_partitions
-from pyfap.engine.branching import BranchAndCut, cutoff
-from pyfap.engine.highs import LinearProgram, Rows
+from pyfap.engine.branching import BranchAndCut
+from pyfap.engine.highs import LinearProgram, Rows, fitting_unit
 from pyfap.engine.method import Search
 from pyfap.engine.numbers import Array
 from pyfap.trees.construction import Builder
@@ -29,21 +29,21 @@ class TreeProgram:
 
     def __init__(self, builder: Builder, penalties: Array, bound: float) -> None:
         self.builder, self.size = builder, builder.size
-        problem, self.penalties = builder.problem, penalties
-        tree = builder.candidates.spanning_tree(penalties)
-        weights = problem._costs(*tree.T) + penalties[tree].sum(axis=1)
-        _, _, order, joins = kruskal(self.size, tree[np.argsort(weights)])
-        self.rank, self.joins = np.argsort(order), joins
+        candidates, self.penalties = builder.candidates, penalties
+        tree = candidates.spanning_tree(penalties)
+        weights = candidates.costs(*tree.T) + penalties[tree].sum(axis=1)
+        _, _, order, joins = kruskal(self.size, tree[np.argsort(weights, kind="stable")])
+        self.rank, self.joins = np.argsort(order, kind="stable"), joins
         # An edge would replace the dearest on the tree's path between its ends.
-        ones, others, costs = problem._all_edges
+        ones, others, costs = candidates.all_edges
         ranks = self.rank[ones], self.rank[others]
         dearest = _range_maxima(
             np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1
         )
         extra = costs + penalties[ones] + penalties[others] - dearest
-        slack = 1e-9 * (abs(bound) + 1)
-        room = max(cutoff(builder.worker, problem._integral) - bound, 0)
-        self.edges = problem._all_edges.where(extra <= room + slack)
+        slack = 1e-13 * (np.abs(weights).sum() + np.abs(penalties).sum())
+        room = max(builder.gauge.cutoff - bound, 0)
+        self.edges = candidates.all_edges.where(extra <= room + slack)
         self.ends = self.edges.edges
 
     def _cluster_cuts(self) -> Rows:
@@ -51,11 +51,13 @@ class TreeProgram:
         lows, highs = np.sort(self.rank[self.ends], axis=1).T
         start, end = list(range(self.size)), list(range(self.size))
         limits, members, entries = [], [], 0
-        for place in np.argsort(self.joins)[1:-1].tolist():
+        for place in np.argsort(self.joins, kind="stable")[1:-1].tolist():
+            if entries >= MOST_SEED_ENTRIES or self.builder.worker.stopped:
+                break
             low, high = start[place - 1], end[place]
             start[high], end[low] = low, high
             inside = np.flatnonzero((lows >= low) & (highs <= high))
-            if len(inside) > high - low and entries < MOST_SEED_ENTRIES:
+            if len(inside) > high - low:
                 limits.append(high - low)
                 members.append(inside)
                 entries += len(inside)
@@ -82,18 +84,16 @@ class TreeProgram:
 
     def search(self) -> Search:
         builder, worker = self.builder, self.builder.worker
-        program = LinearProgram(self.edges.values, 1, worker.deadline)
+        costs = self.edges.values
+        program = LinearProgram(costs, 1, worker.deadline, fitting_unit(costs))
         halves = np.argsort(self.ends.ravel(), kind="stable")
         program.add_rows(Rows(*builder.bounds, np.bincount(self.ends.ravel()), halves >> 1))
         program.add_rows(Rows.of_sums(self.size - 1, self.size - 1, [np.arange(self.edges.size)]))
-        tree = BranchAndCut(
-            program, self._separate, self._complete, worker, builder.problem._integral
-        )
+        tree = BranchAndCut(program, self._separate, self._complete, builder.gauge)
         tree.add_cuts(self._cluster_cuts())
-        tight = np.argsort(-np.abs(self.penalties))[: np.count_nonzero(self.penalties)]
-        where = f"; they are tightest at the nodes {builder.problem._names(tight[:5])}" * bool(
-            tight.size
-        )
-        yield from tree.search(
-            f"an exhaustive search found no tree within the degree bounds{where}"
-        )
+        tight = np.argsort(-np.abs(self.penalties), kind="stable")
+        tight = tight[: min(np.count_nonzero(self.penalties), 5)]
+        reason = "an exhaustive search found no tree within the degree bounds"
+        if tight.size:
+            reason += f"; they are tightest at the nodes {builder.problem._names(tight)}"
+        yield from tree.search(reason)

@@ -8,6 +8,7 @@ import numpy as np
 from fapcore.genetic import crossover, mutate_order, roulette
 from fapcore.tree_codes import TreeRepair, decode_pruefer
 from pyfap.engine.errors import InputError
+from pyfap.engine.gauge import total
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.numbers import Array
 from pyfap.engine.population import Batch, check_size, in_batches
@@ -72,7 +73,9 @@ class _Breeder:
         self.method, self.problem, self.worker = method, problem, worker
         self.size = len(problem.nodes)
         self.length = self.size - 1 - (method.encoding == "prufer")
-        self.repair = TreeRepair(cost_matrix(problem), *degree_bounds(problem))
+        self.repair = TreeRepair(
+            cost_matrix(self.size, problem._all_edges), *degree_bounds(problem)
+        )
         usual = float(np.abs(problem._all_edges.values).mean()) or 1.0
         self.weight = usual if method.penalty_weight is None else method.penalty_weight
 
@@ -119,5 +122,5 @@ class _Breeder:
         valid = np.where(misses == 0, costs, np.inf)
         if valid.min() < self.worker.upper:
             tree = trees[valid.argmin()]
-            self.worker.offer(tree, self.problem._costs(*tree.T).sum())
+            self.worker.offer(tree, total(self.problem._costs(*tree.T)))
         return genes, costs + (misses > 0) * (misses + self.length) * self.weight

@@ -24,7 +24,7 @@ def _total(costs, edges):
 
 
 def tree(rng, prices, objective):
-    size = rng.randint(1, 5)
+    size = rng.randint(1, 6)
     costs = _costs(
         rng, size, lambda: min(prices.soft(), 4e12) / 4 if prices.scale > 1e6 else prices.soft()
     )

@@ -1,6 +1,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -8,7 +10,8 @@ import pytest
 
 import pyfap
 from bench.instances import cellular
-from pyfap.engine import islands
+from pyfap.cli.cluster import cluster_client
+from pyfap.engine import fleet, islands
 
 
 class Counted(pyfap.ChannelProblem):
@@ -29,7 +32,7 @@ def client():
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
+        "dashboard_address": None,
     }
     with (
         distributed.LocalCluster(processes=True, **options) as cluster,
@@ -38,15 +41,15 @@ def client():
         yield client
 
 
-def run_and_kill(problem, executor, victim):
-    """Kill a worker after a round, and stop after some more work has been reported."""
+def run_and_harm(problem, executor, harm):
+    """Do the harm after a round, and stop after some more work has been reported."""
     seen, counts = [], set()
 
     def watch(progress):
         seen.append(progress.objective)
         if progress.result.iterations:
             if not counts:
-                os.kill(victim, signal.SIGKILL)
+                harm()
             counts.add(progress.evaluations)
         return len(counts) > 3
 
@@ -54,6 +57,101 @@ def run_and_kill(problem, executor, victim):
     assert (result.stopped_by, pyfap.check(problem, result).valid) == ("callback", True)
     assert result.objective <= min(filter(None, seen)) + 1e-9
     return result
+
+
+def run_and_kill(problem, executor, victim):
+    return run_and_harm(problem, executor, lambda: os.kill(victim, signal.SIGKILL))
+
+
+def assert_goes_on_here(executor, harm, cause):
+    with pytest.warns(RuntimeWarning, match=cause) as caught:
+        result = run_and_harm(cellular(150, 3, 60, 30), executor, harm)
+    assert sum("goes on in this process" in str(it.message) for it in caught) == 1
+    assert result.details["islands"] == 0
+
+
+SCHEDULER = """
+import asyncio, sys
+sys.modules["pyfap"] = sys.modules["fapcore"] = None
+from distributed import Scheduler
+
+async def serve():
+    async with Scheduler(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0") as it:
+        print(it.address, flush=True)
+        await it.finished()
+
+asyncio.run(serve())
+"""
+WORKER = """
+import asyncio, sys
+from distributed import Worker
+
+async def serve():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": "."}
+    async with Worker(sys.argv[1], nthreads=1, **options) as it:
+        await it.finished()
+
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def frail_cluster(tmp_path):
+    """A client, and the processes of one worker and of a scheduler that cannot import pyfap."""
+    pytest.importorskip("distributed")
+    processes = {}
+
+    def start(name, *arguments):
+        command = [sys.executable, "-c", *arguments]
+        processes[name] = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True)
+
+    try:
+        start("scheduler", SCHEDULER)
+        address = processes["scheduler"].stdout.readline().strip()
+        start("worker", WORKER, address)
+        with cluster_client(address) as client:
+            client.wait_for_workers(1, timeout=60)
+            yield client, processes
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.communicate()
+
+
+@pytest.mark.parametrize(
+    ("victim", "blow", "cause"),
+    [
+        ("scheduler", signal.SIGKILL, "scheduler is lost"),
+        ("scheduler", signal.SIGSTOP, "does not answer"),
+        ("worker", signal.SIGKILL, "has no workers"),
+    ],
+)
+def test_a_cluster_fails_in_mid_run(frail_cluster, monkeypatch, victim, blow, cause):
+    client, processes = frail_cluster
+    monkeypatch.setattr(fleet, "EMPTY_SECONDS", 0.1)
+
+    def harm():
+        if blow == signal.SIGSTOP:
+            monkeypatch.setattr(fleet, "SILENT_SECONDS", 1)
+        processes[victim].send_signal(blow)
+
+    assert_goes_on_here(client, harm, cause)
+
+
+@pytest.mark.parametrize("cancel", [False, True])
+def test_an_executor_is_shut_down_in_mid_run(cancel):
+    before = set(islands._harbours)
+    with ThreadPoolExecutor(1) as pool:
+        assert_goes_on_here(pool, lambda: pool.shutdown(False, cancel_futures=cancel), "no more")
+    assert set(islands._harbours) <= before
+
+
+def test_a_closed_client_leaves_all_iterations_to_this_process(client):
+    closed = type(client)(client.scheduler.address, set_as_default=False)
+    closed.close()
+    with pytest.warns(RuntimeWarning, match="Dask"):
+        result = pyfap.solve(cellular(150, 3, 60, 30), executor=closed, iterations=5, seed=1)
+    assert (result.status, result.iterations) == ("feasible", 5)
 
 
 def test_the_scheduler_flag(client, cli):
@@ -81,8 +179,8 @@ def test_a_broken_process_pool_leaves_the_rest_to_this_process():
     # The kill comes after a round, when both processes run: Python 3.11's pool can hang if it
     # breaks while it starts one.
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        result = run_and_kill(cellular(150, 3, 60, 30), pool, pool.submit(os.getpid).result())
-    assert result.details["islands"] == 0
+        victim = pool.submit(os.getpid).result()
+        assert_goes_on_here(pool, lambda: os.kill(victim, signal.SIGKILL), "executor")
 
 
 def test_the_problem_travels_once_to_each_worker(monkeypatch):

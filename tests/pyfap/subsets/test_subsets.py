@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 import pyfap
 from fapcore.cost_sharing import CostSharing
+from fapcore.deadline import Deadline
 from fapcore.partitions import weakest_partitions
 from pyfap import RepairGA, SubsetProblem
+from pyfap.subsets.first_graphs import smallest_first, stars
 
 SEEDS = st.integers(0, 10**6)
 PAIRS = list(combinations(range(6), 2))
@@ -88,3 +90,38 @@ def test_a_subset_that_cannot_be_connected_is_named():
     result = pyfap.solve(SubsetProblem.from_networkx(nx.path_graph("abc"), {"ends": ["a", "c"]}))
     assert result.status == "infeasible"
     assert "in subset ends, the nodes c are not connected to node a" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("scale", "offset"),
+    [(1e-9, 0), (2.0**-60, 0), (10**9, 0), (1, 10**12 - 1000), (0.25, 1e11 + 0.5), (0.25, 1e9)],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_proof_holds_at_any_scale_and_offset(scale, offset, seed):
+    rng = np.random.default_rng(seed)
+    costs = np.triu(rng.integers(1, 100, (10, 10)), 1)
+    costs += costs.T
+    subsets = [rng.permutation(10)[: rng.integers(2, 9)] for _ in range(8)]
+    # Any offset above the sum of all costs ranks the graphs alike: by edges, then by cost.
+    plain = costs + (10_000 if offset else 0)
+    expected, result = (
+        pyfap.solve(SubsetProblem(it, subsets), iterations=500, seed=1)
+        for it in (plain, costs * scale + offset)
+    )
+    assert expected.status == result.status == "optimal"
+    assert sum(plain[one, other] for one, other in result.solution) == expected.objective
+
+
+@given(SEEDS)
+def test_the_first_graphs_connect_every_subset_that_can_be(seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.integers(0, 9, (14, 14)) / 2
+    costs[rng.random((14, 14)) < rng.choice([0, 0.1])] = math.inf
+    costs = np.maximum(costs, costs.T)
+    subsets = [rng.permutation(14)[: rng.integers(9)] for _ in range(rng.integers(12))]
+    problem = SubsetProblem(costs, subsets)
+    every = [pair for pair in combinations(range(14), 2) if costs[pair] < math.inf]
+    graph = smallest_first(problem, Deadline())
+    assert (graph is not None) == pyfap.check(problem, every).valid
+    assert graph is None or pyfap.check(problem, graph.tolist()).valid
+    assert np.isinf(costs).any() or pyfap.check(problem, stars(problem).tolist()).valid

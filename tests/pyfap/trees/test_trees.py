@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 import pyfap
 from fapcore.tree_codes import TreeRepair, decode_pruefer
 from pyfap import InputError, TreeGA, TreeProblem
+from pyfap.trees.caterpillar import caterpillar
 
 SEEDS = st.integers(0, 10**6)
 TREES = {
@@ -147,3 +148,34 @@ def test_infeasible_names_the_nodes(problem, reason):
 def test_an_asymmetric_matrix_is_refused_with_its_first_pair():
     with pytest.raises(InputError, match=r"costs\[0, 2\] is 2, but costs\[2, 0\] is 5"):
         TreeProblem([[0, 1, 2], [1, 0, 3], [5, 4, 0]])
+
+
+@pytest.mark.parametrize(
+    ("scale", "offset"),
+    [(1e-9, 0), (2.0**-60, 0), (10**9, 0), (1, 10**12 - 1000), (0.25, 1e11 + 0.5), (1, -(10**12))],
+)
+@pytest.mark.parametrize("degree", [2, 3])
+def test_a_proof_holds_at_any_scale_and_offset(scale, offset, degree):
+    rng = np.random.default_rng(degree)
+    pull = rng.integers(300, size=40)
+    costs = np.triu(rng.integers(400, size=(40, 40)) + pull + pull[:, None], 1)
+    costs += costs.T
+    plain = pyfap.solve(TreeProblem(costs, degree), iterations=500, seed=1)
+    result = pyfap.solve(TreeProblem(costs * scale + offset, degree), iterations=500, seed=1)
+    assert plain.status == result.status == "optimal"
+    assert sum(costs[one, other] for one, other in result.solution) == plain.objective
+
+
+@given(SEEDS, st.integers(3, 30))
+def test_the_first_tree_keeps_any_bounds_that_a_tree_can(seed, size):
+    rng = np.random.default_rng(seed)
+    degrees = 1 + np.bincount(rng.integers(size, size=size - 2), minlength=size)
+    upper, lower = degrees + rng.integers(2, size=size), degrees - rng.integers(2, size=size)
+    problem = TreeProblem(None, upper, lower, points=rng.integers(4, size=(size, 2)))
+    assert pyfap.check(problem, caterpillar(problem).tolist()).valid
+
+
+def test_an_offset_does_not_bring_the_target_nearer():
+    problem = TreeProblem(np.array([[0, 1, 5], [1, 0, 1], [5, 1, 0]]) + 1e11 + 0.25)
+    result = pyfap.solve(problem, initial=[[0, 1], [0, 2]], target=2e11 + 2.5)
+    assert result.objective == 2e11 + 2.5
