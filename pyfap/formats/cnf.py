@@ -7,7 +7,9 @@ from pyfap.csp.maxsat import MaxSat
 from pyfap.csp.problem import ensure_no_overflow
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.labels import MAX_LABELS
+from pyfap.engine.notes import caution, note
 from pyfap.engine.numbers import LARGEST
+from pyfap.formats.left_out import counted
 from pyfap.formats.tokens import Place, words_by_line
 
 
@@ -52,10 +54,17 @@ def read(text: str, path: Path) -> MaxSat:
                 clause = None
     if clause is not None:
         raise place.error("the last clause does not end in 0: is the file cut off?")
-    if header and len(clauses) != promised:
-        raise header.error(f"the header promises {promised} clauses, but there are {len(clauses)}")
+    mismatch = f"the header promises {promised} clauses, but there are {len(clauses)}"
+    if header and len(clauses) < promised:
+        raise header.error(f"{mismatch}: is the file cut off?")
     if not header and not clauses:
         raise InputError(f"{path}: there is no header and no clause")
+    if weighted:
+        note(f"read as weighted MAX-SAT, with {counted(weights.count(math.inf), 'hard clause')}")
+    else:
+        note("read as MAX-SAT, in which every clause is soft and weighs 1")
+    if header and len(clauses) > promised:
+        caution(f"{mismatch}: all were read")
     return MaxSat(clauses, weights, variables=variables if header else None)
 
 

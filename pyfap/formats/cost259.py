@@ -10,10 +10,12 @@ import numpy as np
 from fapcore.network import MAX_SEPARATION
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
-from pyfap.engine.errors import InputError
-from pyfap.engine.numbers import runs
+from pyfap.engine.errors import InputError, listed
+from pyfap.engine.notes import caution, note
+from pyfap.engine.numbers import Array, runs
 from pyfap.engine.pairs import NO_PAIRS, Pairs, joined
 from pyfap.formats.blocks import Blocks, Fault, field_words
+from pyfap.formats.left_out import counted
 from pyfap.formats.tokens import label_from, parse_number
 
 _DESCRIPTIVE = {"SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "DEMAND_MODEL"}
@@ -29,6 +31,7 @@ _COUNTS = {  # of the numbers in each field; None is any
 # Nearly every relation has this form, and one match is much faster than parsing its fields.
 _AMOUNT = r"([0-9]{1,9}(?:\.[0-9]*)?(?:e-[0-9]+)?)"
 _USUAL_RELATION = re.compile(rf"\s*(?:H\s+([01]);\s*)?DA\s+{_AMOUNT}(?:\s+{_AMOUNT})?;\s*")
+_OTHER_INTERFERENCE = ("UA", "DT", "UT")  # uplink, or weighted by traffic in place of area
 MOST_SITE_PAIRS = 50_000_000
 
 
@@ -57,8 +60,10 @@ def _general(blocks: Blocks) -> dict[str, Any]:
     return fields
 
 
-def _cells(blocks: Blocks) -> dict[str, Any]:
+def _cells(blocks: Blocks, default_gap: int) -> tuple[dict[str, Any], Array]:
+    """The problem's arguments by cell, and the separation within each cell."""
     sites: dict[Any, str] = {}
+    own_gaps: list[int] = []
     demand, blocked, coordinates = [], {}, {}
     for position, names, body in blocks.entries("CELLS"):
         place, fields = blocks.place(position), field_words(body)
@@ -69,11 +74,14 @@ def _cells(blocks: Blocks) -> dict[str, Any]:
             raise place.error(f"cell {cell} is listed twice")
         sites[cell] = fields[0][0].strip("|")
         demand.append(place.whole(fields[2][0], f"the demand of cell {cell}", 0, MAX_TRANSMITTERS))
+        own_gaps.append(default_gap)
         for name, *words in fields[3:]:
             if name.upper() == "LOC" and len(words) == 2:
                 coordinates[cell] = [place.number(word, "LOC", -1e12, 1e12) for word in words]
             elif name.upper() == "LBC":
                 blocked[cell] = [place.whole(word, "LBC", 0, MAX_CHANNEL) for word in words]
+            elif name.upper() == "CCS" and len(words) == 1:
+                own_gaps[-1] = place.whole(words[0], "CCS", 0, MAX_SEPARATION)
             else:
                 raise place.error(f"the field {name} of cell {cell} is not understood")
     return {
@@ -82,15 +90,20 @@ def _cells(blocks: Blocks) -> dict[str, Any]:
         "demand": demand,
         "blocked": blocked,
         "coordinates": coordinates if sites and len(coordinates) == len(sites) else None,
-    }
+    }, np.array(own_gaps, int)
 
 
-def _relation(body: str) -> tuple[float, ...]:
+def _relation(body: str, left_out: set[str]) -> tuple[float, ...]:
     """Hand-over, separation (-1 for none), co-channel and adjacent-channel interference."""
     if usual := _USUAL_RELATION.fullmatch(body):
         return float(usual[1] or 0), -1.0, float(usual[2]), float(usual[3] or 0)
     values = [0.0, -1.0, 0.0, 0.0]
     for name, *words in field_words(body):
+        if name.upper() in _OTHER_INTERFERENCE and len(words) in (1, 2):
+            if None in map(parse_number, words):
+                raise Fault(f"{name} has the bad value {' '.join(words)!r}")
+            left_out.add(name.upper())
+            continue
         first = {"H": 0, "S": 1, "DA": 2}.get(name.upper())
         if first is None or not 1 <= len(words) <= 1 + (first == 2):
             raise Fault(f"the field {' '.join([name, *words])!r} is not understood")
@@ -106,14 +119,14 @@ def _relation(body: str) -> tuple[float, ...]:
     return tuple(values)
 
 
-def _relations(blocks: Blocks, cells: list[Any]) -> Any:
+def _relations(blocks: Blocks, cells: list[Any], left_out: set[str]) -> Any:
     index = {str(cell): place for place, cell in enumerate(cells)}
     rows: dict[int, tuple[float, ...]] = {}
     for position, names, body in blocks.entries("CELL_RELATIONS"):
         try:
             if len(names) != 2 or names[0] == names[1]:
                 raise Fault("expected a relation between two different cells")
-            values = _relation(body)
+            values = _relation(body, left_out)
             if rows.setdefault(index[names[0]] << 32 | index[names[1]], values) != values:
                 raise Fault(f"the relation {names[0]} {names[1]} is listed twice")
         except KeyError as error:
@@ -135,10 +148,38 @@ def co_site_pairs(sites: list[str], gap: int) -> Pairs:
     return Pairs(order[first], order[first + step + 1], np.full(len(first), gap))
 
 
+def _note_defaults(general: dict[str, Any], has_handovers: bool) -> None:
+    for name, default in (("DEFAULT_CO_CELL_SEPARATION", 1), ("CO_SITE_SEPARATION", 0)):
+        if name not in general:
+            note(f"there is no {name}, so it is {default}")
+    if has_handovers and "HANDOVER_SEPARATION" not in general:
+        note("there is no HANDOVER_SEPARATION, so the H relations bind nothing")
+
+
+def _note_interference(
+    values: Array, significant: float, tolerable: float, left_out: set[str]
+) -> None:
+    if left_out and values.any():
+        note(f"the interference is DA; left out: {listed(sorted(left_out))}")
+    elif left_out:
+        caution(
+            f"there is no interference, as only DA counts; left out: {listed(sorted(left_out))}"
+        )
+    if slight := int(((values > 0) & (values < significant)).sum()):
+        note(f"left out {counted(slight, 'value')} below MINIMAL_SIGNIFICANT_INTERFERENCE")
+    if severe := int((values > tolerable).sum()):
+        note(
+            "assumed that a value above MAXIMAL_TOLERABLE_INTERFERENCE forbids that reuse "
+            f"({counted(severe, 'value')})"
+        )
+
+
 def read(text: str, path: Path) -> ChannelProblem:
     blocks = Blocks(text, path, "SCENARIO", ("CELLS", "CELL_RELATIONS"))
-    general, cells = _general(blocks), _cells(blocks)
-    rows, columns, handover, stated, co, adjacent = _relations(blocks, cells["cells"])
+    general = _general(blocks)
+    cells, own_gaps = _cells(blocks, *general.get("DEFAULT_CO_CELL_SEPARATION", [1]))
+    left_out: set[str] = set()
+    rows, columns, handover, stated, co, adjacent = _relations(blocks, cells["cells"], left_out)
     size = len(cells["cells"])
 
     def gaps(keep: Any, gap: Any) -> Pairs:
@@ -156,13 +197,16 @@ def read(text: str, path: Path) -> ChannelProblem:
     (significant,) = general.get("MINIMAL_SIGNIFICANT_INTERFERENCE", [0])
     every = np.arange(size)
     separation = joined(
-        Pairs(every, every, np.full(size, *general.get("DEFAULT_CO_CELL_SEPARATION", [1]))),
+        Pairs(every, every, own_gaps),
         unstated(co_site_pairs(cells["sites"], *general.get("CO_SITE_SEPARATION", [0]))),
         unstated(gaps(handover > 0, min(by_role))),
         gaps(stated >= 0, stated),
         gaps(co > tolerable, 1),
         gaps(adjacent > tolerable, 2),
     )
+    note("read as a COST 259 scenario")
+    _note_defaults(general, bool((handover > 0).any()))
+    _note_interference(np.concatenate((co, adjacent)), significant, tolerable, left_out)
     low, high = general["SPECTRUM"]
     return ChannelProblem(
         separation.upper().merged(np.maximum),

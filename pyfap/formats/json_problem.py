@@ -13,6 +13,7 @@ from pyfap.csp.model import Costs
 from pyfap.csp.problem import PartialCSP
 from pyfap.engine.errors import InputError, shown
 from pyfap.engine.labels import Labels, items, sequence
+from pyfap.engine.notes import note
 from pyfap.engine.numbers import as_array, whole
 from pyfap.engine.pairs import Pairs
 from pyfap.engine.problem import choice
@@ -136,7 +137,9 @@ def read(text: str, path: Path) -> Any:
     fields = {
         name: value for name, value in document.items() if value is not None and name != "pyfap"
     }
-    return from_fields(choice(fields.pop("kind", None), "kind", KINDS), fields)
+    kind = choice(fields.pop("kind", None), "kind", KINDS)
+    note(f"read as pyfap's JSON, of the kind {kind}")
+    return from_fields(kind, fields)
 
 
 def _plain(value: Any, problem: Any) -> Any:

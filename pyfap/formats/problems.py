@@ -10,6 +10,7 @@ from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.engine.errors import InputError, located, shown
 from pyfap.engine.labels import is_keyed
+from pyfap.engine.notes import note
 from pyfap.engine.numbers import whole
 from pyfap.engine.pairs import is_frame
 from pyfap.engine.problem import Problem, choice, with_notes
@@ -18,6 +19,8 @@ from pyfap.formats import (
     cnf,
     cost259,
     dimacs,
+    dimacs_binary,
+    foreign,
     json_problem,
     number_streams,
     tables,
@@ -27,6 +30,7 @@ from pyfap.formats import (
 )
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.files import as_path
+from pyfap.formats.left_out import few, note_tables
 from pyfap.formats.table import Sheet, header_key, read_csv, read_frame
 from pyfap.formats.text import (
     decode,
@@ -55,6 +59,7 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "lower-triangle": number_streams.read_lower_triangle,
     "coordinates": number_streams.read_coordinates,
     "dcmst": number_streams.read_dcmst,
+    "matrix": number_streams.read_matrix,
 }
 FORMATS = (*_TEXT_READERS, "xlsx", "tables", "calma")
 SUFFIXES = {
@@ -69,23 +74,24 @@ _SIGNS = {
     "dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b",
     "cnf": r"^[ \t]*p[ \t]+w?cnf\b",
     "cost259": r"^[ \t]*GENERAL_INFORMATION\b",
-    "tsplib": r"^[ \t]*EDGE_WEIGHT_TYPE\b",
-    "csv": r"[,;]|[a-z]\t",
+    "tsplib": r"^[ \t]*(EDGE_WEIGHT_(TYPE|SECTION)|EDGE_DATA_SECTION|TOUR_SECTION)\b",
 }
+_DELIMITER = re.compile(r"[,;]|[a-z]\t", re.IGNORECASE)
 
 
-def _detect(text: str, path: Path) -> str:
+def _marked_format(text: str, path: Path) -> str | None:
+    """The format that the name or a keyword shows."""
     if (name := SUFFIXES.get(plain_name(path).suffix.lower())) in _TEXT_READERS:
-        return str(name)
+        return name
     for name, sign in _SIGNS.items():
         if re.search(sign, text[:100_000], re.MULTILINE | re.IGNORECASE):
             return name
-    raise InputError(f"{path}: the format is not clear: give --format, one of {', '.join(FORMATS)}")
+    return None
 
 
 def is_workbook(data: bytes, path: Path) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or encrypted Excel file: save it as a plain xlsx")
+        raise InputError(f"{path}: an old (.xls) or encrypted Excel file: save it as a plain xlsx")
     return data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
 
 
@@ -99,6 +105,8 @@ def ensure_input_survives(source: str, output: Path) -> None:
     given, target = Path(source).resolve(), output.resolve()
     name = plain_name(target).name.lower()
     is_part = target.parent == given and (_table_name(name) in tables.NAMES or name in calma.FILES)
+    if target.parent == (given if given.is_dir() else given.parent) and calma.is_part(target):
+        is_part = is_part or given.is_dir() or calma.is_part(given)
     if given.exists() and (is_part or (target.exists() and target.samefile(given))):
         raise InputError(f"{output}: that would overwrite the input: choose another name")
 
@@ -123,22 +131,67 @@ def _sheet(name: str, path: Path) -> Sheet:
     sheets = workbook.read(read_bytes(path), path)
     if name not in sheets and len(sheets) != 1:
         raise InputError(f"{path}: expected one sheet, or one named {name}")
-    return sheets.get(name) or sheets.popitem()[1]
+    chosen = name if name in sheets else next(iter(sheets))
+    others = [title for title, sheet in sheets.items() if title != chosen and sheet.lines]
+    note_tables(others, f"of {path.name}, only the sheet {name} is read")
+    return sheets[chosen]
+
+
+def _load_folder(folder: Path, format: str | None) -> Problem:
+    if format == "calma" or (not format and calma.is_in(folder)):
+        return calma.read(folder)
+    problem = tables.read({name: _sheet(name, it) for name, it in folder_tables(folder).items()})
+    files = files_by_name(folder).items()
+    if others := [it.name for name, it in files if name[0] != "." and not _table_name(name)]:
+        note(f"left out of the folder: {few(others)}")
+    return problem
+
+
+def _load_unmarked(text: str, data: bytes, path: Path) -> Problem:
+    """Text that shows no format of ours is a table, if it is anything that we read."""
+    foreign.refuse_by_content(data, path)
+    try:
+        if not _DELIMITER.search(text, 0, 100_000):
+            raise InputError(
+                f"{path}: the format is not clear: give --format, one of {', '.join(FORMATS)}"
+            )
+        return _one_table(text, path)
+    except InputError:
+        foreign.refuse_by_suffix(path)
+        raise
+
+
+def _load_file(data: bytes, path: Path, format: str | None) -> Problem:
+    if format in (None, "dimacs") and (parts := dimacs_binary.split(data)):
+        return dimacs.read_binary(*parts, path)
+    try:
+        if format == "xlsx" or (not format and is_workbook(data, path)):
+            return tables.read(workbook.read(data, path))
+        text = decode(data, path)
+    except InputError:
+        if not data.startswith(b"PK") and b"\0" in data:
+            foreign.refuse_by_content(data, path)
+            foreign.refuse_by_suffix(path)
+        raise
+    if format := format or _marked_format(text, path):
+        return _TEXT_READERS[format](text, path)
+    return _load_unmarked(text, data, path)
 
 
 def load(path: Path, format: str | None) -> Problem:
+    if format in (None, "calma") and path.is_file() and calma.is_part(path):
+        return calma.read(path)
     if path.is_dir() != (format in ("tables", "calma")) and format:
         raise InputError(f"the format {format} is for a {'file' if path.is_dir() else 'folder'}")
     if path.is_dir():
-        if format == "calma" or (not format and files_by_name(path).keys() & set(calma.FILES)):
-            return calma.read(path)
-        return tables.read({name: _sheet(name, file) for name, file in folder_tables(path).items()})
+        return _load_folder(path, format)
     data = read_bytes(path)
-    if format == "xlsx" or (not format and is_workbook(data, path)):
-        return tables.read(workbook.read(data, path))
-    text = decode(data, path)
-    del data
-    return _TEXT_READERS[format or _detect(text, path)](text, path)
+    try:
+        return _load_file(data, path, format)
+    except InputError:
+        # Whatever the name or the option promised, the content may tell what the file really is.
+        foreign.refuse_by_content(data, path)
+        raise
 
 
 def _built_in(path: Path) -> Problem:

@@ -8,18 +8,29 @@ import numpy as np
 from pyfap.engine.errors import InputError
 from pyfap.engine.graph import MAX_COST
 from pyfap.engine.labels import MAX_LABELS
+from pyfap.engine.notes import caution, note
 from pyfap.engine.numbers import Array
 from pyfap.engine.pairs import Pairs
 from pyfap.formats.tokens import Place, TokenStream
+from pyfap.formats.tsplib_metrics import LISTED_METRICS
 from pyfap.trees.problem import TreeProblem
 
 METRICS = {"EUC_2D": "rounded", "CEIL_2D": "ceiling", "ATT": "att"}
-MOST_GEO_NODES = 5000
+MOST_LISTED_NODES = 5000  # for a metric whose distances are all worked out and kept
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_]*)[ \t]*:?(.*)", re.MULTILINE)
 _KNOWN = {
-    *("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EOF"),
+    *("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
+    *("FIXED_EDGES_SECTION", "FIXED_EDGES", "TOUR_SECTION"),
+}
+_TYPE = re.compile(r"^[ \t]*TYPE\b[ \t]*:?[ \t]*(\w+)", re.MULTILINE | re.IGNORECASE)
+_OTHER_TYPES = {
+    "ATSP": "asymmetric costs",
+    "HCP": "a Hamiltonian cycle problem",
+    "SOP": "a sequential ordering problem",
+    "CVRP": "a vehicle routing problem",
+    "TOUR": "a tour",
 }
 _LAYOUT = re.compile("FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 
@@ -36,6 +47,10 @@ class _Parts:
         ):
             line, start = line + text.count("\n", start, match.start()), match.start()
             place, name = Place(path, line), match[1].upper()
+            if name == "EOF":
+                if text[match.start() :].upper().replace("EOF", "").strip():
+                    caution(f"left out what follows EOF on line {line}")
+                break
             if name not in _KNOWN:
                 raise place.error(f"{match[1]} is not understood")
             if name in self.parts and name != "COMMENT":
@@ -51,29 +66,30 @@ class _Parts:
         place, _, text = self[name]
         return TokenStream(text, self.path, place.line)
 
-    def points(self, name: str, size: int) -> Array:
-        tokens = self.tokens(name)
-        rows = tokens.numbers(3 * size, "a node or a coordinate", -1e12, 1e12).reshape(size, 3)
-        tokens.ensure_end(f"DIMENSION is {size}")
+    def points(self, name: str, size: int, dimensions: int = 2) -> tuple[range, Array]:
+        """The nodes, which count from 1 or from 0, and their coordinates."""
+        tokens, width = self.tokens(name), dimensions + 1
+        lines = [words for line in tokens.text.split("\n") if (words := line.split())]
+        if len(lines) == size and len(widths := set(map(len, lines))) == 1 and widths != {width}:
+            raise self[name][0].error(
+                f"expected a node and {dimensions} coordinates on each line, "
+                f"found {len(lines[0])} numbers"
+            )
+        rows = tokens.numbers(width * size, "a node or a coordinate", -1e12, 1e12)
+        rows = rows.reshape(size, width)
         order = np.argsort(rows[:, 0], kind="stable")
-        for at in np.flatnonzero(rows[order, 0] != np.arange(1, size + 1)):
+        first = 0 if size and rows[order[0], 0] == 0 and rows[order[-1], 0] == size - 1 else 1
+        _ensure_end(tokens, size)
+        for at in np.flatnonzero(rows[order, 0] != np.arange(first, size + first)):
             cause = f"the nodes must be 1 to {size}, each once, but one is {rows[order[at], 0]:g}"
-            raise tokens.error(cause, back=3 * (size - order[at]))
-        return rows[order, 1:]
+            raise tokens.error(cause, back=width * (size - order[at]))
+        return range(first, size + first), rows[order, 1:]
 
 
-def _geographic(points: Array) -> Pairs:
-    """Degrees and minutes on a sphere, with TSPLIB's value of pi and its rounding."""
-    degrees = np.trunc(points)
-    latitude, longitude = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
-    ones, others = np.triu_indices(len(points), 1)
-    across = np.cos(longitude[ones] - longitude[others])
-    apart, together = (
-        np.cos(latitude[ones] - latitude[others]),
-        np.cos(latitude[ones] + latitude[others]),
-    )
-    angle = np.arccos((((1 + across) * apart - (1 - across) * together) / 2).clip(-1, 1))
-    return Pairs(ones, others, (6378.388 * angle + 1).astype(int))
+def _ensure_end(tokens: TokenStream, size: int) -> None:
+    """Some files close a section with -1, as TSPLIB closes its lists."""
+    if tokens.words[tokens.taken :] != ["-1"]:
+        tokens.ensure_end(f"DIMENSION is {size}")
 
 
 def _explicit(parts: _Parts, size: int) -> Array | Pairs:
@@ -83,7 +99,7 @@ def _explicit(parts: _Parts, size: int) -> Array | Pairs:
     tokens = parts.tokens("EDGE_WEIGHT_SECTION")
     count = size * (size + (1 if layout[2] else -1)) // 2 if layout[1] else size * size
     costs = tokens.numbers(count, "a cost", -MAX_COST, MAX_COST)
-    tokens.ensure_end(f"DIMENSION is {size}")
+    _ensure_end(tokens, size)
     if not layout[1]:
         return costs.reshape(size, size)
     if (layout[1] == "UPPER") == (layout[3] == "ROW"):
@@ -91,25 +107,60 @@ def _explicit(parts: _Parts, size: int) -> Array | Pairs:
     return Pairs(*np.tril_indices(size, 0 if layout[2] else -1), costs)
 
 
-def read(text: str, path: Path) -> TreeProblem:
-    parts = _Parts(text, path)
-    if "TYPE" in parts.parts and not parts["TYPE"][1].startswith("TSP"):
-        raise parts["TYPE"][0].error(f"the type {parts['TYPE'][1]} is not supported, only TSP")
-    size = parts["DIMENSION"][0].whole(parts["DIMENSION"][1], "DIMENSION", 0, MAX_LABELS)
-    (place, kind, _), nodes = parts["EDGE_WEIGHT_TYPE"], range(1, size + 1)
+def _ensure_symmetric_type(text: str, path: Path) -> None:
+    """Before all else, since the other types have keywords of their own."""
+    if (stated := _TYPE.search(text)) and not stated[1].upper().startswith(("TSP", "STSP")):
+        kind = stated[1].upper()
+        meaning = f" ({_OTHER_TYPES[kind]})" if kind in _OTHER_TYPES else ""
+        place = Place(path, text.count("\n", 0, stated.start()) + 1)
+        raise place.error(f"the TSPLIB type {kind}{meaning} is not supported, only TSP")
+
+
+def _from_costs(parts: _Parts, size: int) -> TreeProblem:
+    costs, nodes, coordinates = _explicit(parts, size), range(1, size + 1), None
+    if "DISPLAY_DATA_SECTION" in parts.parts:
+        nodes, coordinates = parts.points("DISPLAY_DATA_SECTION", size)
+    elif "NODE_COORD_SECTION" in parts.parts:
+        is_solid = "NODE_COORD_TYPE" in parts.parts and "THREED" in parts["NODE_COORD_TYPE"][1]
+        nodes, points = parts.points("NODE_COORD_SECTION", size, 3 if is_solid else 2)
+        coordinates = points[:, :2]
+    return TreeProblem(costs, nodes=nodes, coordinates=coordinates)
+
+
+def _from_points(parts: _Parts, size: int) -> TreeProblem:
+    place, kind, _ = parts["EDGE_WEIGHT_TYPE"]
     if kind in METRICS:
-        return TreeProblem(
-            points=parts.points("NODE_COORD_SECTION", size), metric=METRICS[kind], nodes=nodes
+        nodes, points = parts.points("NODE_COORD_SECTION", size)
+        return TreeProblem(points=points, metric=METRICS[kind], nodes=nodes)
+    if kind not in LISTED_METRICS:
+        known = ", ".join(["EXPLICIT", *METRICS, *LISTED_METRICS])
+        raise place.error(f"the edge weight type {kind} is not supported, only {known}")
+    if size > MOST_LISTED_NODES:
+        raise place.error(
+            f"the edge weight type {kind} is not supported for more than {MOST_LISTED_NODES:,} nodes"
         )
-    if kind == "GEO" and size <= MOST_GEO_NODES:
-        points = parts.points("NODE_COORD_SECTION", size)
-        return TreeProblem(_geographic(points), nodes=nodes, coordinates=points[:, ::-1])
-    if kind != "EXPLICIT":
-        limit = f" for more than {MOST_GEO_NODES:,} nodes" * (kind == "GEO")
-        raise place.error(f"the edge weight type {kind} is not supported{limit}")
-    shown = [name for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if name in parts.parts]
-    coordinates = parts.points(shown[0], size) if shown else None
-    return TreeProblem(_explicit(parts, size), nodes=nodes, coordinates=coordinates)
+    metric = LISTED_METRICS[kind]
+    nodes, points = parts.points("NODE_COORD_SECTION", size, metric.dimensions)
+    drawn = points[:, ::-1] if kind.startswith("GEO") else points[:, :2]
+    return TreeProblem(metric.all_pairs(points), nodes=nodes, coordinates=drawn)
+
+
+def read(text: str, path: Path) -> TreeProblem:
+    _ensure_symmetric_type(text, path)
+    parts = _Parts(text, path)
+    size = parts["DIMENSION"][0].whole(parts["DIMENSION"][1], "DIMENSION", 0, MAX_LABELS)
+    is_implied = "EDGE_WEIGHT_SECTION" in parts.parts and "EDGE_WEIGHT_TYPE" not in parts.parts
+    kind = "EXPLICIT" if is_implied else parts["EDGE_WEIGHT_TYPE"][1]
+    note(f"read as TSPLIB, with {kind} distances as the costs of a spanning tree")
+    if parts.parts.keys() & {"FIXED_EDGES_SECTION", "FIXED_EDGES"}:
+        caution("left out the fixed edges: the tree need not hold them")
+    if "TOUR_SECTION" in parts.parts:
+        note("left out the TOUR_SECTION")
+    if kind == "EXPLICIT":
+        return _from_costs(parts, size)
+    if "EDGE_WEIGHT_SECTION" in parts.parts:
+        caution(f"left out the EDGE_WEIGHT_SECTION, as the edge weight type is {kind}")
+    return _from_points(parts, size)
 
 
 def write(problem: TreeProblem) -> str:

@@ -8,6 +8,7 @@ from pyfap.csp.model import Costs
 from pyfap.csp.problem import MAX_DOMAIN, MAX_VALUES, PartialCSP, ensure_no_overflow
 from pyfap.engine.errors import InputError, located
 from pyfap.engine.labels import MAX_LABELS
+from pyfap.engine.notes import note
 from pyfap.engine.numbers import LARGEST, Array
 from pyfap.formats.tokens import TokenStream
 
@@ -91,6 +92,7 @@ def read(text: str, path: Path) -> PartialCSP:
             forbidden = forbidden | before.forbidden
             unary[scope[0]] = Costs(np.where(forbidden, 0, values + before.values), forbidden)
     reader.tokens.ensure_end(f"the header promises only {reader.functions} functions")
+    note(f"read as a WCSP, in which a cost of {reader.top:,} or more is forbidden")
     return PartialCSP(reader.sizes, unary, binary, constant=constant, upper_bound=reader.top)
 
 

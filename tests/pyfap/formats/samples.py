@@ -24,6 +24,8 @@ CELL_RELATIONS {
 TEXTS = {
     "a.scen": SCENARIO,
     "a.col": "p band 3 3\ne 1 1 3\ne 1 2 2\ne 2 3 1\nn 1 2\n",
+    "lists.col": "p edges 3 2\ne 0 1\ne 1 2\nf 0 4\nf 1 4 7\nf 2 5 7\n",
+    "solid.tsp": "DIMENSION: 2\nEDGE_WEIGHT_TYPE: MAN_3D\nNODE_COORD_SECTION\n1 0 0 0\n2 1 2 3\n",
     "a.wcsp": "demo 3 2 5 100\n2 2 2\n0 7 0\n"
     "1 0 0 1\n1 100\n-2 0 1 1 1\n0 1 0\n2 2 1 1 -1\n2 1 0 0 1\n1 0 5\n",
     "a.cnf": "c demo\np cnf 3 4\n1 -2 0 2\n3 0\n-1 0\n-3 0\n",
@@ -43,3 +45,17 @@ CALMA = {
     "ctr.txt": "1 2 D = 10 0\n1 3 C > 0 1\n",
     "cst.txt": "Minimise the cost.\n a1 = 50\n b2 = 7\n",
 }
+COUNTED_CALMA = {
+    "var7-f2.txt": "2\n0 0\n1 0\n",
+    "dom7-f2.txt": "1\n0 3 10 20 30\n",
+    "ctr7-f2.txt": "1\n0 1 > 15\n",
+}
+
+
+def binary_dimacs(size, edges):
+    """Of pairs counted from 0, with the lower end first."""
+    header = f"c a graph\np edge {size} {len(edges)}\n".encode()
+    rows = [bytearray(row // 8 + 1) for row in range(size)]
+    for low, high in edges:
+        rows[high][low // 8] |= 128 >> low % 8
+    return b"%d\n" % len(header) + header + b"".join(rows)

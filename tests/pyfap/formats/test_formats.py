@@ -110,13 +110,17 @@ def test_tsplib_rounding(tmp_path, kind, cost):
         ("a.cnf", "p cnf 2 1\n1 3 0", "line 2: a literal is '3'"),
         (
             "a.scen",
-            SCENARIO.replace("S 1;", "DT 1;"),
-            "line 18: the field 'DT 1' is not understood",
+            SCENARIO.replace("S 1;", "XY 1;"),
+            "line 18: the field 'XY 1' is not understood",
         ),
         ("a.scen", SCENARIO.replace("2 007", "2 9"), "line 19: the cell 9 is unknown"),
         ("a.scen", SCENARIO.replace("10, 24", "10, 999999999"), "line 5: SPECTRUM"),
         ("a.scen", SCENARIO[:-12], "line 18: .*cut off"),
-        ("a.tsp", TEXTS["a.tsp"].replace("EUC_2D", "MAN_2D"), "line 4: .*MAN_2D is not supported"),
+        (
+            "a.tsp",
+            TEXTS["a.tsp"].replace("EUC_2D", "SPECIAL"),
+            "line 4: .*SPECIAL is not supported",
+        ),
         ("a.json", "[" * 100_000, "nested more than"),
         ("a.json", '{"pyfap": 2, "kind": "tree"}', "format version 1"),
         (

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import pyfap
 from pyfap.formats import json_problem
 from pyfap.formats.problems import FORMATS
-from tests.pyfap.formats.samples import CALMA, SCENARIO, TEXTS
+from tests.pyfap.formats.samples import CALMA, COUNTED_CALMA, SCENARIO, TEXTS, binary_dimacs
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyfap.engine.notes.InputWarning")
 
 WORDS = [
     *[
@@ -85,6 +87,30 @@ def test_edited_calma_folders(folder, name, edits):
     for file, text in (CALMA | {name: edited(CALMA[name], edits)}).items():
         (folder / "calma" / file).write_text(text)
     read_and_solve(folder / "calma")
+
+
+@given(st.sampled_from(list(COUNTED_CALMA)), EDITS)
+def test_edited_calma_folders_with_counts(folder, name, edits):
+    (folder / "counted").mkdir(exist_ok=True)
+    for file, text in (COUNTED_CALMA | {name: edited(COUNTED_CALMA[name], edits)}).items():
+        (folder / "counted" / file).write_text(text)
+    read_and_solve(folder / "counted")
+
+
+@given(st.integers(0, 40), st.integers(0, 3), st.binary(max_size=3))
+def test_edited_binary_graphs(folder, start, length, replacement):
+    content = binary_dimacs(10, {(0, 1), (3, 9), (8, 9)})
+    (folder / "a.clq.b").write_bytes(content[:start] + replacement + content[start + length :])
+    read_and_solve(folder / "a.clq.b")
+
+
+@pytest.mark.parametrize("format", ["matrix", "lower-triangle", "coordinates", "dcmst"])
+@given(
+    st.lists(st.lists(st.sampled_from(["0", "1", "2", "3", "-1", "0.5"]), max_size=4), max_size=6)
+)
+def test_lines_of_numbers(folder, format, rows):
+    (folder / "numbers").write_text("\n".join(map(" ".join, rows)))
+    read_and_solve(folder / "numbers", format=format)
 
 
 @pytest.mark.parametrize("format", FORMATS)
