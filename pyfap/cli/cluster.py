@@ -1,6 +1,8 @@
 """The connection to a Dask scheduler."""
 
 import logging
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -9,6 +11,10 @@ from pyfap.engine.errors import InputError, require
 
 CONNECT_SECONDS = 10
 CLOSE_SECONDS = 2
+
+
+def _show_plainly(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 @contextmanager
@@ -27,7 +33,9 @@ def cluster_client(address: str | None) -> Iterator[Any]:
     level = log.level
     log.setLevel(logging.CRITICAL)
     try:
-        yield client
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_plainly
+            yield client
     finally:
         with suppress(OSError):  # a dead scheduler must not cost the result
             client.close(timeout=CLOSE_SECONDS)

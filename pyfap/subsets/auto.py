@@ -18,7 +18,8 @@ from pyfap.subsets.problem import SubsetProblem
 HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge
 NODE_MOVES_A_STEP = 60_000
 SLOW_SET_UP = 200_000  # edges, above which plain graphs come first
-MOST_PRISNER_PAIRS = 250_000_000  # over all subsets; Prisner's algorithms count them all first
+# The kernels' set-up visits each pair in each subset, and cannot be stopped on the way.
+MANY_PAIRS, SECONDS_A_PAIR = 250_000_000, 5e-8
 
 
 def _anneal(model: SubsetModel, worker: Worker) -> Search:
@@ -51,15 +52,16 @@ def _offer_first_graphs(problem: SubsetProblem, worker: Worker) -> None:
 def search(problem: SubsetProblem, worker: Worker) -> Search:
     check_limits(problem)
     pairs = sum(math.comb(len(subset), 2) for subset in problem._subsets)
-    if problem._edge_count > SLOW_SET_UP or pairs > MOST_PRISNER_PAIRS:
+    if problem._edge_count > SLOW_SET_UP or pairs > MANY_PAIRS:
         worker.raise_bound(0)
         _offer_first_graphs(problem, worker)
-        if worker.stopped:
+        is_hopeless = pairs > MANY_PAIRS and worker.deadline.remaining < pairs * SECONDS_A_PAIR
+        if worker.stopped or (is_hopeless and worker.best):
             return
     model = problem._model
     if not model.needs_search(worker):
         return
-    for construct in (complete_in_turn, add_by_benefit) if pairs <= MOST_PRISNER_PAIRS else ():
+    for construct in (complete_in_turn, add_by_benefit):
         model.offer(worker, construct(model.system, deadline=worker.deadline))
         if worker.stopped:
             return

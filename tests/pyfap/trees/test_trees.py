@@ -179,3 +179,15 @@ def test_an_offset_does_not_bring_the_target_nearer():
     problem = TreeProblem(np.array([[0, 1, 5], [1, 0, 1], [5, 1, 0]]) + 1e11 + 0.25)
     result = pyfap.solve(problem, initial=[[0, 1], [0, 2]], target=2e11 + 2.5)
     assert result.objective == 2e11 + 2.5
+
+
+@given(SEEDS)
+def test_a_few_huge_costs_neither_fake_nor_lose_a_proof(seed):
+    costs, upper, lower = random_case(seed)
+    rng = np.random.default_rng(seed)
+    huge = np.triu(rng.choice([0, 0, 10**12 - 20, 20 - 10**12], costs.shape), 1)
+    costs = np.floor(costs) + huge + huge.T
+    best = cheapest(costs, upper, lower)
+    result = pyfap.solve(TreeProblem(costs, upper, lower), iterations=2000, seed=seed)
+    expected = ("infeasible", None) if best == math.inf else ("optimal", best)
+    assert (result.status, result.objective) == expected
