@@ -97,7 +97,8 @@ def pruefer_decoding(rng: np.random.Generator, scale: float) -> Cases:
 
 def determinant_repair(rng: np.random.Generator, scale: float) -> Cases:
     """Random chromosomes for 80 nodes."""
-    costs = cost_matrix(pyfap.random_tree_problem(80, side=100, seed=1))
+    problem = pyfap.random_tree_problem(80, side=100, seed=1)
+    costs = cost_matrix(80, problem._all_edges)
     genes = rng.integers(80, size=(int(1000 * scale), 79), dtype=np.int32)
     kernel = TreeRepair(costs, [1] * 80, [3] * 80)
     lists = costs.tolist(), np.argsort(costs, kind="stable")[:, :-1].tolist(), genes.tolist()

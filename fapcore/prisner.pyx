@@ -10,13 +10,15 @@ from fapcore.subsets cimport SubsetSystem
 from fapcore._arrays import reals
 
 
-def sharing(SubsetSystem system not None):
-    """For each edge, how many subsets hold both of its ends."""
+def sharing(SubsetSystem system not None, Deadline deadline=None):
+    """For each edge, how many subsets hold both of its ends. A deadline cuts the count short."""
     counts = np.zeros(system.edges + 1, np.int32)
     cdef i32[::1] out = counts
     cdef i32 subset, one, other
     with nogil:
         for subset in range(system.subsets):
+            if expired(deadline):
+                break
             for one in range(system.starts[subset], system.starts[subset + 1]):
                 for other in range(system.starts[subset], one):
                     out[system.edge_at[system.listing[one], system.listing[other]] + 1] += 1
@@ -26,7 +28,7 @@ def sharing(SubsetSystem system not None):
 def add_by_benefit(SubsetSystem system not None, costs=None, Deadline deadline=None):
     """P1: keep adding the edge that joins components in the most subsets for its cost."""
     cdef double[::1] cost = reals(system.cost if costs is None else costs, "costs", (system.edges,), 0)
-    cdef i32[::1] benefit = np.append(0, sharing(system)).astype(np.int32)  # shifted by one
+    cdef i32[::1] benefit = np.append(0, sharing(system, deadline)).astype(np.int32)  # shifted by one
     cdef i32[::1] piece = np.array(system.listing), moving = np.zeros(system.nodes, np.int32)
     graph = np.zeros(system.edges, np.int32)
     cdef i32[::1] out = graph
@@ -64,7 +66,7 @@ def add_by_benefit(SubsetSystem system not None, costs=None, Deadline deadline=N
 
 def complete_in_turn(SubsetSystem system not None, Deadline deadline=None):
     """P2: connect each subset in turn by the edges with the least cost for their sharing."""
-    shares = sharing(system)
+    shares = sharing(system, deadline)
     useful = np.flatnonzero(shares)
     ratios = np.asarray(system.cost)[useful] / shares[useful]
     cdef i64[::1] order = useful[np.argsort(ratios, kind="stable")].astype(np.int64)

@@ -35,7 +35,7 @@ cdef class Rewiring:
     cdef object storage
     cdef IndexSet present, suspects, banned
 
-    def __cinit__(self, SubsetSystem system not None, graph, u64 seed):
+    def __cinit__(self, SubsetSystem system not None, graph, u64 seed, Deadline deadline=None):
         if not system.connected(graph).all() or not system.edges:
             raise ValueError("the graph must connect every subset, and there must be an edge")
         self.system, self.state, self.words = system, seed, system.words
@@ -59,7 +59,8 @@ cdef class Rewiring:
                 if self.best[edge]:
                     self.toggle(edge)
                     set_add(&self.suspects, edge)
-            self.prune(0)
+            while self.suspects.size and not expired(deadline):
+                self.test_suspect(0)
             self.remember()
 
     @property
@@ -164,30 +165,33 @@ cdef class Rewiring:
         return -1
 
     cdef void prune(self, double noise) noexcept nogil:
-        """Test the suspects, dearest first and the new edges last."""
+        while self.suspects.size:
+            self.test_suspect(noise)
+
+    cdef inline void test_suspect(self, double noise) noexcept nogil:
+        """Drop the next suspect if it is not needed: the dearest first, and the new edges last."""
         cdef i32 place, edge = 0, subset
         cdef double most, score
-        while self.suspects.size:
-            most = -INFINITY
-            for place in range(self.suspects.size):
-                score = self.system.cost[self.suspects.items[place]] * (1 + noise * uniform(&self.state))
-                if self.banned.places[self.suspects.items[place]] >= 0:
-                    score = -1 / (score + 1)
-                if score > most:
-                    most, edge = score, self.suspects.items[place]
-            set_remove(&self.suspects, edge)
-            self.switch(edge)
-            subset = self.next_broken(edge, self.endangered(edge))
-            self.switch(edge)
-            if subset < 0:
-                self.toggle(edge)
-                continue
-            if self.saves < JOURNAL:
-                self.saved[self.saves, 0], self.saved[self.saves, 1] = edge, self.witness[edge]
-                memcpy(&self.saved_sides[self.saves, 0], &self.side[edge, 0], self.words * sizeof(u64))
-            self.saves += 1
-            self.witness[edge] = subset
-            memcpy(&self.side[edge, 0], &self.scratch[0, 0], self.words * sizeof(u64))
+        most = -INFINITY
+        for place in range(self.suspects.size):
+            score = self.system.cost[self.suspects.items[place]] * (1 + noise * uniform(&self.state))
+            if self.banned.places[self.suspects.items[place]] >= 0:
+                score = -1 / (score + 1)
+            if score > most:
+                most, edge = score, self.suspects.items[place]
+        set_remove(&self.suspects, edge)
+        self.switch(edge)
+        subset = self.next_broken(edge, self.endangered(edge))
+        self.switch(edge)
+        if subset < 0:
+            self.toggle(edge)
+            return
+        if self.saves < JOURNAL:
+            self.saved[self.saves, 0], self.saved[self.saves, 1] = edge, self.witness[edge]
+            memcpy(&self.saved_sides[self.saves, 0], &self.side[edge, 0], self.words * sizeof(u64))
+        self.saves += 1
+        self.witness[edge] = subset
+        memcpy(&self.side[edge, 0], &self.scratch[0, 0], self.words * sizeof(u64))
 
     cdef bint replace(self, i32 edge) noexcept nogil:
         """Drop the edge and reconnect by the best ratio of subsets to cost. If not, keep it."""

@@ -39,7 +39,7 @@ class Pairs(NamedTuple):
         keys = self.rows.astype(np.int64) << 32 | self.columns
         if (keys[1:] > keys[:-1]).all():
             return self
-        order = np.argsort(keys)
+        order = np.argsort(keys, kind="stable")
         firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
         values = combine.reduceat(self.values[order], firsts)
         return Pairs(self.rows[order[firsts]], self.columns[order[firsts]], values)

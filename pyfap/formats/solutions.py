@@ -74,7 +74,7 @@ def _load(problem: Problem, path: Path) -> Any:
     if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
         return _relabelled(problem, _from_json(text, path))
     if _suffix(path) == ".ass" or re.search(r"^CELLS\s*\{", text, re.MULTILINE):
-        return cost259_plan.read(text, path)
+        return cost259_plan.read(text, path, problem)
     if _suffix(path) == ".sol":
         solution_tables.ensure_bare_holds(problem)
         return _relabelled(problem, solution_tables.read_bare(problem, text, path))

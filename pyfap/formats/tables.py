@@ -168,6 +168,7 @@ def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
         ):
             raise InputError(f"{sheet.source}: it has the columns of the table cells: name it so")
     named = {name: it for name, it in sheets.items() if re.search("matrix|separation", name)}
+    named = named or {name: it for name, it in sheets.items() if find_ends(it)}
     used = known or (named if len(named) == 1 else sheets)
     others = [name for name, sheet in sheets.items() if name not in used and sheet.lines]
     reason = _ONLY_NAMES if known else f"only {next(iter(used))!r} is read"

@@ -56,6 +56,7 @@ _WRITERS: dict[str, tuple[Iterable[str], Callable[[Any], Content]]] = {
     "cnf": (["maxsat"], lambda problem: cnf.write(problem, weighted=False)),
     "wcnf": (["maxsat"], lambda problem: cnf.write(problem, weighted=True)),
     "tsplib": (["tree"], tsplib.write),
+    "matrix": (["tree"], number_streams.write_matrix),
     "lower-triangle": (["tree"], number_streams.write_lower_triangle),
     "coordinates": (["tree"], number_streams.write_coordinates),
     "dcmst": (["tree"], number_streams.write_dcmst),

@@ -115,7 +115,7 @@ def draw_map(ax: Any, problem: Any, solution: Any, report: Report, changes: Any)
             "interference" if problem.objective == "interference" else "conflicts"
         )
         values = np.array([report.contributors.get(cell, 0) for cell in problem.cells])
-    order = np.argsort(values)  # the worst of a site's cells on top
+    order = np.argsort(values, kind="stable")  # the worst of a site's cells on top
     dots = ax.scatter(
         *points[order].T, 2 * marker_area(len(points)), values[order], cmap="viridis_r", zorder=2
     )

@@ -18,8 +18,7 @@ from pyfap.subsets.problem import SubsetProblem
 HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge
 NODE_MOVES_A_STEP = 60_000
 SLOW_SET_UP = 200_000  # edges, above which plain graphs come first
-# The kernels' set-up visits each pair in each subset, and cannot be stopped on the way.
-MANY_PAIRS, SECONDS_A_PAIR = 250_000_000, 5e-8
+MANY_PAIRS = 250_000_000  # within subsets; likewise
 
 
 def _anneal(model: SubsetModel, worker: Worker) -> Search:
@@ -27,7 +26,9 @@ def _anneal(model: SubsetModel, worker: Worker) -> Search:
     moves = max(NODE_MOVES_A_STEP // model.system.nodes, 20)
     steps = 4.0
     while worker.best:
-        search = Rewiring(model.system, model.graph_of(worker.best.state), worker.seed())
+        search = Rewiring(
+            model.system, model.graph_of(worker.best.state), worker.seed(), worker.deadline
+        )
         mean = worker.upper / max(len(worker.best.state), 1)
         # A short run on a large graph cannot recover from much heat.
         patience = min(1.0, steps * moves / (100 * len(worker.best.state) + 1))
@@ -55,8 +56,7 @@ def search(problem: SubsetProblem, worker: Worker) -> Search:
     if problem._edge_count > SLOW_SET_UP or pairs > MANY_PAIRS:
         worker.raise_bound(0)
         _offer_first_graphs(problem, worker)
-        is_hopeless = pairs > MANY_PAIRS and worker.deadline.remaining < pairs * SECONDS_A_PAIR
-        if worker.stopped or (is_hopeless and worker.best):
+        if worker.stopped:
             return
     model = problem._model
     if not model.needs_search(worker):

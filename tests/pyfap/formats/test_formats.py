@@ -195,7 +195,7 @@ def test_a_loss_is_refused_by_name(tmp_path, source, target, lost):
     assert not (tmp_path / target).exists()
 
 
-@pytest.mark.parametrize("format", ["lower-triangle", "coordinates", "dcmst"])
+@pytest.mark.parametrize("format", ["matrix", "lower-triangle", "coordinates", "dcmst"])
 def test_the_number_streams(tmp_path, format):
     problem = pyfap.random_tree_problem(7, 3 if format == "dcmst" else None, seed=1)
     pyfap.write(problem, tmp_path / "numbers", format=format, drop=["coordinates"])

@@ -153,3 +153,14 @@ def test_any_grid_is_read_or_refused(tmp_path_factory, rows, as_cells):
         assert pyfap.read(folder if as_cells else folder / "relations.csv").notes
     except InputError as error:
         assert str(folder) in str(error)
+
+
+def test_a_sheet_of_prose_beside_the_only_table(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "separation"], ["A", "B", 4]):
+        book.active.append(row)
+    book.create_sheet("Read me").append(["Separations agreed in March"])
+    book.save(tmp_path / "network.xlsx")
+    assert pyfap.solve(pyfap.read(tmp_path / "network.xlsx")).objective == 4
