@@ -25,7 +25,8 @@ def test_kernel(benchmark, workload, case):
 def test_whole_ga(benchmark, case):
     """The two draw different random numbers, so they are compared by the cost that they reach."""
     problem = pyfap.random_tree_problem(80, seed=1)
-    costs, method = cost_matrix(problem).tolist(), pyfap.TreeGA(encoding="prufer")
+    costs = cost_matrix(len(problem.nodes), problem._all_edges).tolist()
+    method = pyfap.TreeGA(encoding="prufer")
     runs = {
         "python": lambda: evolve(costs, 3, 100, 200, 1),
         "cython": lambda: pyfap.solve(problem, method, iterations=200, seed=1).objective,
