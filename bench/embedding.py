@@ -16,15 +16,11 @@ import pyfap
 from bench.growth import CASES
 from bench.instances import cellular, radio_links
 from bench.output import table
-from pyfap.methods import METHODS
+from pyfap.methods import METHODS, suits
 
 
 def _methods(problem: Any) -> list[str]:
-    return [
-        name
-        for name, it in METHODS.items()
-        if isinstance(problem, it._solves) and problem.objective in it._objectives
-    ]
+    return [name for name, it in METHODS.items() if suits(it, problem)]
 
 
 def _settle() -> None:

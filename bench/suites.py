@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 import pyfap
-from pyfap.engine.pairs import Pairs
+from pyfap.base.pairs import Pairs
+from pyfap.base.problem import data_of
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def instances(data: Path, suite: str, only: list[str] | None = None) -> list[Ins
 
 
 def _shuffle_cells(problem: Any, rng: np.random.Generator) -> Any:
-    arguments = problem._arguments()
+    arguments = data_of(problem).arguments()
     key = "cells" if "cells" in arguments else "nodes"
     labels = arguments[key]
     order = rng.permutation(len(labels))
@@ -71,7 +72,7 @@ def _mixed(entries: Any, rng: np.random.Generator) -> list[Any]:
 
 
 def _shuffle_variables(problem: Any, rng: np.random.Generator) -> Any:
-    arguments = problem._arguments()
+    arguments = data_of(problem).arguments()
     renamed = {label: f"n{at}" for at, label in enumerate(_mixed(arguments["domains"], rng))}
     for name, value in arguments.items():
         if isinstance(value, dict):

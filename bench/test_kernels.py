@@ -6,7 +6,8 @@ import pytest
 import pyfap
 from bench.baselines.tree_ga import evolve
 from bench.workloads import WORKLOADS
-from pyfap.trees.candidates import cost_matrix
+from pyfap.base.problem import data_of
+from pyfap.trees.model import cost_matrix
 
 
 @pytest.mark.parametrize("case", ["python", "cython"])
@@ -25,7 +26,7 @@ def test_kernel(benchmark, workload, case):
 def test_whole_ga(benchmark, case):
     """The two draw different random numbers, so they are compared by the cost that they reach."""
     problem = pyfap.random_tree_problem(80, seed=1)
-    costs = cost_matrix(len(problem.nodes), problem._all_edges).tolist()
+    costs = cost_matrix(len(problem.nodes), data_of(problem).all_edges).tolist()
     method = pyfap.TreeGA(encoding="prufer")
     runs = {
         "python": lambda: evolve(costs, 3, 100, 200, 1),

@@ -17,7 +17,9 @@ from fapcore.delta_fitness import DeltaFitness
 from fapcore.greedy import assign_greedy
 from fapcore.ordinal import decode_ordinal, gene_limits
 from fapcore.tree_codes import TreeRepair, decode_pruefer
-from pyfap.trees.candidates import cost_matrix
+from pyfap.base.problem import data_of
+from pyfap.methods import task_for
+from pyfap.trees.model import cost_matrix
 
 Cases = tuple[Callable[[], Any], Callable[[], Any]]
 
@@ -40,7 +42,7 @@ def ordinal_decoding(rng: np.random.Generator, scale: float) -> Cases:
 
 def greedy_assignment(rng: np.random.Generator, scale: float) -> Cases:
     """A generation for Philadelphia P1."""
-    grid = pyfap.read("philadelphia:P1")._grid
+    grid = task_for(pyfap.read("philadelphia:P1")).grid
     orders = rng.random((int(500 * scale), 481)).argsort(axis=1).astype(np.int32)
     lists = neighbour_lists(grid), grid.group_of.tolist(), orders.tolist()
     return lambda: channels.assign_greedy(*lists), lambda: assign_greedy(grid.network, orders)
@@ -62,7 +64,7 @@ def maximum_clique(rng: np.random.Generator, scale: float) -> Cases:
 
 def delta_fitness(rng: np.random.Generator, scale: float) -> Cases:
     """Moves on Hao and Dorne's largest shape."""
-    grid = pyfap.planted_network(30, 300, 60, seed=1)._grid
+    grid = task_for(pyfap.planted_network(30, 300, 60, seed=1)).grid
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(grid.transmitters)]
     for (one, other), gap in zip(
         *(part.tolist() for part in grid.network.transmitter_pairs()), strict=True
@@ -76,7 +78,7 @@ def delta_fitness(rng: np.random.Generator, scale: float) -> Cases:
 
 def one_opt_search(rng: np.random.Generator, scale: float) -> Cases:
     """A first generation for links of the size of CELAR scen06."""
-    model = radio_links(100)._model
+    model = task_for(radio_links(100)).model
     arcs: list[list[tuple[int, csp.Rows]]] = [[] for _ in model.sizes]
     for one, other in model.network.edges.tolist():
         table = model.network.table(one, other)
@@ -98,7 +100,7 @@ def pruefer_decoding(rng: np.random.Generator, scale: float) -> Cases:
 def determinant_repair(rng: np.random.Generator, scale: float) -> Cases:
     """Random chromosomes for 80 nodes."""
     problem = pyfap.random_tree_problem(80, side=100, seed=1)
-    costs = cost_matrix(80, problem._all_edges)
+    costs = cost_matrix(80, data_of(problem).all_edges)
     genes = rng.integers(80, size=(int(1000 * scale), 79), dtype=np.int32)
     kernel = TreeRepair(costs, [1] * 80, [3] * 80)
     lists = costs.tolist(), np.argsort(costs, kind="stable")[:, :-1].tolist(), genes.tolist()
@@ -110,8 +112,8 @@ def determinant_repair(rng: np.random.Generator, scale: float) -> Cases:
 def subset_repair(rng: np.random.Generator, scale: float) -> Cases:
     """A generation for the paper's 30 nodes and 140 subsets: good graphs, each with a few gaps."""
     problem = pyfap.random_subset_problem(30, 140, seed=1)
-    model = problem._model
-    good = model.graph_of(problem._encode(pyfap.solve(problem, "prisner-2").solution))
+    model = task_for(problem).model
+    good = model.graph_of(data_of(problem).positions(pyfap.solve(problem, "prisner-2").solution))
     genes = (good & (rng.random((int(200 * scale), len(good))) < 0.97)).astype(np.int32)
     subsets = [np.flatnonzero(row).tolist() for row in model.members]
     lists = subsets, list(map(tuple, model.ends.tolist())), genes.tolist()

@@ -6,41 +6,45 @@ __init__.pyi lists the same names for type checkers.
 
 from importlib import import_module as _import_module
 
+from pyfap.moved import forward_moved_modules as _forward_moved_modules
+
 __version__ = "0.1.0"
 _NAMES = {
     "channels.clique": ("max_clique",),
-    "channels.clique_ga": ("CliqueGA",),
-    "channels.conflict_ea": ("ConflictEA",),
-    "channels.greedy": ("Greedy",),
+    "channels.published.clique_ga": ("CliqueGA",),
+    "channels.published.conflict_ea": ("ConflictEA",),
+    "channels.published.greedy": ("Greedy",),
     "channels.hexagonal": ("hexagonal_network",),
     "channels.generators": ("planted_colouring", "planted_network"),
     "channels.problem": ("ChannelProblem",),
-    "csp.crossover_ga": ("CrossoverGA", "crossover"),
+    "csp.published.crossover_ga": ("CrossoverGA",),
+    "crossing": ("crossover",),
     "csp.maxsat": ("MaxSat",),
     "csp.problem": ("PartialCSP",),
-    "engine.errors": ("InputError", "Interrupted"),
+    "base.errors": ("InputError",),
     "engine.method": ("Method",),
-    "engine.notes": ("InputWarning",),
-    "engine.problem": ("Problem",),
-    "engine.report": ("Report", "Violation"),
-    "engine.result": ("Change", "Improvement", "Progress", "Result"),
-    "formats.problems": ("read",),
+    "base.notes": ("InputWarning",),
+    "base.problem": ("Problem",),
+    "base.report": ("Report", "Violation"),
+    "base.result": ("Change", "Improvement", "Interrupted", "Progress", "Result"),
+    "formats.reading": ("read",),
     "formats.solutions": ("read_solution", "write_solution"),
     "formats.writing": ("write",),
     "links.problem": ("LinkProblem",),
     "methods": ("Auto",),
-    "plots.figure": ("plot",),
+    "reports.plots.figure": ("plot",),
     "solving": ("check", "solve"),
     "subsets.generators": ("random_subset_problem",),
-    "subsets.prisner": ("Prisner1", "Prisner2"),
+    "subsets.published.prisner": ("Prisner1", "Prisner2"),
     "subsets.problem": ("SubsetProblem",),
-    "subsets.repair_ga": ("RepairGA",),
+    "subsets.published.repair_ga": ("RepairGA",),
     "trees.generators": ("random_tree_problem",),
     "trees.problem": ("TreeProblem",),
     "trees.tree_ga": ("TreeGA",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)
+_forward_moved_modules()
 
 
 def __getattr__(name: str) -> object:

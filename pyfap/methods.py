@@ -3,37 +3,62 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
-from pyfap.channels import auto as channels
-from pyfap.channels.clique_ga import CliqueGA
-from pyfap.channels.conflict_ea import ConflictEA
-from pyfap.channels.greedy import Greedy
+from pyfap.base.errors import InputError
+from pyfap.base.problem import Problem, choice, data_of
 from pyfap.channels.problem import ChannelProblem
-from pyfap.csp import auto as csp
-from pyfap.csp.crossover_ga import CrossoverGA
-from pyfap.csp.model import CostProblem
-from pyfap.engine.errors import InputError
+from pyfap.channels.published.clique_ga import CliqueGA
+from pyfap.channels.published.conflict_ea import ConflictEA
+from pyfap.channels.published.greedy import Greedy
+from pyfap.channels.search import auto as channels
+from pyfap.channels.task import ChannelTask
+from pyfap.csp.maxsat import MaxSat
+from pyfap.csp.model import CostTask
+from pyfap.csp.problem import PartialCSP
+from pyfap.csp.published.crossover_ga import CrossoverGA
+from pyfap.csp.search import auto as csp
+from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
-from pyfap.engine.problem import Problem, choice
+from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 from pyfap.links import auto as links
 from pyfap.links.problem import LinkProblem
-from pyfap.stopgap import plain_solution
-from pyfap.subsets import auto as subsets
-from pyfap.subsets.prisner import Prisner1, Prisner2
+from pyfap.links.task import LinkTask
 from pyfap.subsets.problem import SubsetProblem
-from pyfap.subsets.repair_ga import RepairGA
-from pyfap.trees import auto as trees
+from pyfap.subsets.published.prisner import Prisner1, Prisner2
+from pyfap.subsets.published.repair_ga import RepairGA
+from pyfap.subsets.search import auto as subsets
+from pyfap.subsets.task import SubsetTask
 from pyfap.trees.problem import TreeProblem
+from pyfap.trees.search import auto as trees
+from pyfap.trees.task import TreeTask
 from pyfap.trees.tree_ga import TreeGA
 
-_SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
-    ChannelProblem: channels.search,
-    LinkProblem: links.search,
-    CostProblem: csp.search,
-    TreeProblem: trees.search,
-    SubsetProblem: subsets.search,
+_TASKS: dict[type[Problem], Callable[[Any], Task]] = {
+    ChannelProblem: ChannelTask,
+    LinkProblem: LinkTask,
+    PartialCSP: CspTask,
+    MaxSat: MaxSatTask,
+    TreeProblem: TreeTask,
+    SubsetProblem: SubsetTask,
 }
+_SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
+    ChannelTask: channels.search,
+    LinkTask: links.search,
+    CostTask: csp.search,
+    TreeTask: trees.search,
+    SubsetTask: subsets.search,
+}
+_made: WeakKeyDictionary[Problem, Task] = WeakKeyDictionary()
+
+
+def task_for(problem: Problem) -> Task:
+    """It lives as long as the problem, so that a second run finds the model ready."""
+    if problem not in _made:
+        make = next(make for kind, make in _TASKS.items() if isinstance(problem, kind))
+        _made[problem] = make(data_of(problem))
+    return _made[problem]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,12 +70,12 @@ class Auto(Method):
     _objectives = ("span", "violations", "interference", "cost", "order")
     _portfolio = True
 
-    def _stopgap(self, problem: Problem) -> object:
-        return plain_solution(problem)
+    def _stopgap(self, task: Task) -> object:
+        return task.plain_solution()
 
-    def _search(self, problem: Problem, worker: Worker) -> Search:
-        search = next(search for kind, search in _SEARCHES.items() if isinstance(problem, kind))
-        return search(problem, worker)
+    def _search(self, task: Task, worker: Worker) -> Search:
+        search = next(search for kind, search in _SEARCHES.items() if isinstance(task, kind))
+        return search(task, worker)
 
 
 METHODS: dict[str, type[Method]] = {
@@ -79,12 +104,14 @@ def method_named(name: Any, parameters: dict[str, Any]) -> Method:
     return method(**parameters)
 
 
-def ensure_suitable(method: Method, problem: Problem) -> None:
-    def suits(candidate: type[Method]) -> bool:
-        return isinstance(problem, candidate._solves) and problem.objective in candidate._objectives
+def suits(method: type[Method], problem: Problem) -> bool:
+    task = task_for(problem)
+    return isinstance(task, method._solves) and task.objective in method._objectives
 
-    if not suits(type(method)):
-        others = ", ".join(name for name, candidate in METHODS.items() if suits(candidate))
+
+def ensure_suitable(method: Method, problem: Problem) -> None:
+    if not suits(type(method), problem):
+        others = ", ".join(name for name, other in METHODS.items() if suits(other, problem))
         raise InputError(
             f"{method.name} cannot minimise the {problem.objective} of a "
             f"{type(problem).__name__}: use one of {others}"

@@ -3,15 +3,15 @@
 import time
 from typing import Any
 
-from pyfap.channels.problem import ChannelProblem
-from pyfap.engine.errors import InputError, located
+from pyfap.base.errors import InputError, located
+from pyfap.base.problem import Problem, ensure_problem
+from pyfap.base.report import Report
+from pyfap.base.result import Result
+from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method
-from pyfap.engine.problem import Problem, ensure_problem
-from pyfap.engine.report import Report
-from pyfap.engine.result import Result
 from pyfap.engine.run import Callback, Run
 from pyfap.formats.given_solutions import bare_solution, starting_solution
-from pyfap.methods import Auto, ensure_suitable, method_named
+from pyfap.methods import Auto, ensure_suitable, method_named, task_for
 
 DEFAULT_SECONDS = 10.0
 
@@ -73,18 +73,19 @@ def solve(
         method = method_named(method, {})
     ensure_suitable(method, problem)
     initial = starting_solution(problem, initial)
-    replans = isinstance(problem, ChannelProblem) and initial is not None
+    task = task_for(problem)
+    replans = isinstance(task, ChannelTask) and initial is not None
     if (max_changes, change_cost) != (None, None) and not (replans and isinstance(method, Auto)):
         raise InputError(
             "max_changes and change_cost need a ChannelProblem, an initial plan and the method auto"
         )
-    if isinstance(problem, ChannelProblem) and replans:
+    if isinstance(task, ChannelTask) and replans:
         with located("initial"):
-            problem = problem._replanned(initial, max_changes, change_cost)
+            task = task.replanned(initial, max_changes, change_cost)
     if isinstance(method, Auto) and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
-        problem,
+        task,
         method,
         time_limit,
         iterations,
@@ -102,4 +103,4 @@ def solve(
 def check(problem: Problem, solution: Any) -> Report:
     """Judge a solution, a Result's or a frame's, with code that shares nothing with any search."""
     ensure_problem(problem)
-    return problem._check(bare_solution(problem, solution))
+    return task_for(problem).check(bare_solution(problem, solution))

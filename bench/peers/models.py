@@ -11,8 +11,10 @@ import numpy as np
 
 import pyfap
 from fapcore.deadline import Deadline
+from pyfap.base.problem import data_of
 from pyfap.csp.model import Costs
-from pyfap.engine.highs import LinearProgram, Rows
+from pyfap.lp.highs import LinearProgram, Rows
+from pyfap.methods import task_for
 
 
 def start() -> None:
@@ -40,7 +42,7 @@ def our_clique(problem: Any, seed: int, seconds: float) -> None:
 
 def _graph(problem: Any) -> Any:
     graph = nx.empty_graph(len(problem.cells))
-    graph.add_edges_from(problem._gaps.edges.tolist())
+    graph.add_edges_from(data_of(problem).gaps.edges.tolist())
     return graph
 
 
@@ -51,8 +53,8 @@ def networkx_clique(problem: Any, seed: int, seconds: float) -> None:
 
 
 def cliquer(problem: Any, seed: int, seconds: float) -> None:
-    edges = "".join(f"e {u + 1} {v + 1}\n" for u, v in problem._gaps.edges.tolist())
-    text = f"p edge {len(problem.cells)} {problem._gaps.size}\n{edges}"
+    edges = "".join(f"e {u + 1} {v + 1}\n" for u, v in data_of(problem).gaps.edges.tolist())
+    text = f"p edge {len(problem.cells)} {data_of(problem).gaps.size}\n{edges}"
     start()
     done = subprocess.run(
         ["cliquer", "-u", "-q", "-q", "-"], input=text, text=True, capture_output=True, check=True
@@ -95,14 +97,16 @@ def cp_sat_span(problem: Any, seed: int, seconds: float) -> None:
     start()
     model, top = cp_model.CpModel(), greedy.objective
     span, cells = model.new_int_var(0, top, ""), []
-    for channels, gap in zip(greedy.solution.values(), problem._own_gap.tolist(), strict=True):
+    for channels, gap in zip(
+        greedy.solution.values(), data_of(problem).own_gap.tolist(), strict=True
+    ):
         cells.append([(model.new_int_var(0, top, ""), channel - 1) for channel in channels])
         for variable, hint in cells[-1]:
             model.add_hint(variable, hint)
             model.add(variable <= span)
         for (one, _), (other, _) in pairwise(cells[-1]):
             model.add(other >= one + gap)
-    for u, v, gap in zip(*(part.tolist() for part in problem._gaps), strict=True):
+    for u, v, gap in zip(*(part.tolist() for part in data_of(problem).gaps), strict=True):
         for (one, at), (other, there) in product(cells[u], cells[v]):
             model.add_hint(lower := model.new_bool_var(""), at < there)
             model.add(other >= one + gap).only_enforce_if(lower)
@@ -116,7 +120,7 @@ def cp_sat_order(problem: Any, seed: int, seconds: float) -> None:
     """A flag for each value of a pair of links, with support clauses, and a flag a frequency."""
     from ortools.sat.python import cp_model
 
-    pairing, network = problem._pairing, problem._model.network
+    pairing, network = task_for(problem).pairing, task_for(problem).model.network
     start()
     model = cp_model.CpModel()
     used = {it: model.new_bool_var("") for it in np.unique(pairing.frequencies).tolist()}
@@ -141,9 +145,9 @@ def _toulbar2(problem: Any, **options: Any) -> None:
     """It gets Kolen's model, in which a pair of links is one variable."""
     import pytoulbar2
 
-    from pyfap.formats.wcsp import write
+    from pyfap.formats.benchmarks.wcsp import write
 
-    model = problem._model
+    model = task_for(problem).model
 
     def costs(values: Any) -> Costs:
         return Costs((values >> model.exponent) * (values < model.hard), values >= model.hard)
@@ -169,13 +173,17 @@ def toulbar2_vac(problem: Any, seed: int, seconds: float) -> None:
 
 def highs_loop(problem: Any, seed: int, seconds: float) -> None:
     """Solve the MIP, cut off the components of its answer, and repeat until it is connected."""
-    size, ends, costs = len(problem.nodes), problem._all_edges.edges, problem._all_edges.values
+    size, ends, costs = (
+        len(problem.nodes),
+        data_of(problem).all_edges.edges,
+        data_of(problem).all_edges.values,
+    )
     start()
     program = LinearProgram(costs, 1, Deadline())
     program.make_integer(np.arange(len(costs)))
     program.configure(random_seed=seed, simplex_dual_edge_weight_strategy=-1)
     is_tree = problem.kind == "tree"
-    groups = [list(range(size))] if is_tree else [sorted(it) for it in problem._subsets]
+    groups = [list(range(size))] if is_tree else [sorted(it) for it in data_of(problem).subsets]
     if is_tree:
         halves = np.argsort(ends.ravel(), kind="stable") >> 1
         program.add_rows(

@@ -4,20 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from pyfap.base.data import entries_by_place
+from pyfap.base.errors import shown
+from pyfap.base.labels import sequence
+from pyfap.base.numbers import Array, is_whole
+from pyfap.base.pairs import Pairs, joined
+from pyfap.base.report import MOST_LISTED, Report, Violation
+from pyfap.channels.data import ChannelData
 from pyfap.channels.nearness import SortedPlan
-from pyfap.engine.errors import shown
-from pyfap.engine.labels import sequence
-from pyfap.engine.numbers import Array, is_whole
-from pyfap.engine.pairs import Pairs, joined
-from pyfap.engine.problem import entries_by_place
-from pyfap.engine.report import MOST_LISTED, Report, Violation
-
-if TYPE_CHECKING:
-    from pyfap.channels.problem import ChannelProblem
 
 
 def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator[int]:
@@ -29,12 +27,10 @@ def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator
             faults.append(Violation("channel", (label,), message))
 
 
-def _read_plan(problem: "ChannelProblem", solution: Any) -> tuple[list[list[int]], list[Violation]]:
-    entries, faults = entries_by_place(solution, problem._labels)
+def _read_plan(data: ChannelData, solution: Any) -> tuple[list[list[int]], list[Violation]]:
+    entries, faults = entries_by_place(solution, data.labels)
     plan = []
-    for cell, (label, demand) in enumerate(
-        zip(problem.cells, problem.demand.tolist(), strict=True)
-    ):
+    for cell, (label, demand) in enumerate(zip(data.cells, data.demand.tolist(), strict=True)):
         channels = entries.get(cell, [])
         is_plain = type(channels) is list and set(map(type, channels)) == {int}
         if not (is_plain and -(2**31) < min(channels) <= max(channels) < 2**31):
@@ -46,10 +42,10 @@ def _read_plan(problem: "ChannelProblem", solution: Any) -> tuple[list[list[int]
     return plan, faults
 
 
-def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Iterator[Violation]:
-    limits = problem._restrictions
+def _restriction_faults(data: ChannelData, plan: list[list[int]]) -> Iterator[Violation]:
+    limits = data.restrictions
     spectrum = None if limits.spectrum is None else set(limits.spectrum)
-    for cell, (label, channels) in enumerate(zip(problem.cells, plan, strict=True)):
+    for cell, (label, channels) in enumerate(zip(data.cells, plan, strict=True)):
         used = set(channels)
         is_plain = (
             cell not in limits.allowed and cell not in limits.blocked and cell not in limits.fixed
@@ -77,32 +73,30 @@ def _restriction_faults(problem: "ChannelProblem", plan: list[list[int]]) -> Ite
                     1,
                     (channel,),
                 )
-        if len(used) < len(channels) and problem.objective == "violations":
+        if len(used) < len(channels) and data.objective == "violations":
             yield Violation("repeat", (label,), f"cell {label} uses one channel twice")
-        left = (
-            Counter(channels[1:] if problem._has_roles else channels) if limits.fixed else Counter()
-        )
+        left = Counter(channels[1:] if data.has_roles else channels) if limits.fixed else Counter()
         for place, fixed in enumerate(limits.fixed.get(cell, ())):
             if fixed is None:
                 continue
-            is_control = problem._has_roles and place == 0
+            is_control = data.has_roles and place == 0
             left[fixed] -= not is_control
             if channels[:1] != [fixed] if is_control else left[fixed] < 0:
                 role = " as its first" if is_control else ""
                 yield Violation("fixed", (label,), f"cell {label} must keep channel {fixed}{role}")
 
 
-def _rules(problem: "ChannelProblem", plan: list[list[int]], every: SortedPlan) -> list[Any]:
+def _rules(data: ChannelData, plan: list[list[int]], every: SortedPlan) -> list[Any]:
     """The separations as (row side, column side, pairs), so that no two cover the same channels."""
-    if not problem._has_roles:
-        return [(every, every, problem._gaps)]
+    if not data.has_roles:
+        return [(every, every, data.gaps)]
     control = SortedPlan([channels[:1] for channels in plan])
     traffic = SortedPlan([channels[1:] for channels in plan])
-    gaps = problem._gaps
+    gaps = data.gaps
     return [
-        (control, control, joined(gaps, problem._control_gaps).merged(np.maximum)),
-        (traffic, traffic, joined(gaps, problem._traffic_gaps).merged(np.maximum)),
-        (control, traffic, joined(gaps, gaps.flipped(), problem._mixed_gaps).merged(np.maximum)),
+        (control, control, joined(gaps, data.control_gaps).merged(np.maximum)),
+        (traffic, traffic, joined(gaps, data.traffic_gaps).merged(np.maximum)),
+        (control, traffic, joined(gaps, gaps.flipped(), data.mixed_gaps).merged(np.maximum)),
     ]
 
 
@@ -127,15 +121,15 @@ def _shares(size: int, pairs: Pairs, amounts: Array) -> Array:
     return (np.bincount(pairs.rows, amounts, size) + np.bincount(pairs.columns, amounts, size)) / 2
 
 
-def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
-    plan, faults = _read_plan(problem, solution)
-    faults += islice(_restriction_faults(problem, plan), MOST_LISTED)
-    cells, size, every = problem.cells, len(plan), SortedPlan(plan)
+def check_plan(data: ChannelData, solution: Any) -> Report:
+    plan, faults = _read_plan(data, solution)
+    faults += islice(_restriction_faults(data, plan), MOST_LISTED)
+    cells, size, every = data.cells, len(plan), SortedPlan(plan)
 
-    own = Pairs(np.arange(size), np.arange(size), problem._own_gap)
+    own = Pairs(np.arange(size), np.arange(size), data.own_gap)
     conflicts: list[Violation] = []
     total, shares = 0, np.zeros(size)
-    for rows, columns, pairs in [(every, every, own), *_rules(problem, plan, every)]:
+    for rows, columns, pairs in [(every, every, own), *_rules(data, plan, every)]:
         pairs = pairs if pairs is own else rows.may_be_near(columns, pairs)
         counts = rows.near(columns, pairs, pairs.values)
         if pairs is own:
@@ -147,10 +141,10 @@ def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
             conflicts += islice(found, MOST_LISTED)
 
     objective: float = total
-    if problem.objective == "span":
+    if data.objective == "span":
         objective = every.width - 1
-    elif problem.objective == "interference":
-        co, adjacent = problem._co, problem._adjacent
+    elif data.objective == "interference":
+        co, adjacent = data.co, data.adjacent
         equal = every.apart(co, 0) * co.values.astype(float)
         beside = every.apart(adjacent, 1) * adjacent.values.astype(float)
         objective = sum(math.fsum(memoryview(part[part > 0])) for part in (equal, beside))
@@ -158,7 +152,7 @@ def check_plan(problem: "ChannelProblem", solution: Any) -> Report:
 
     order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     return Report(
-        valid=not faults and (total == 0 or problem.objective == "violations"),
+        valid=not faults and (total == 0 or data.objective == "violations"),
         objective=objective,
         violations=(*faults, *conflicts),
         contributors={cells[cell]: float(shares[cell]) for cell in order},

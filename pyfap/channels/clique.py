@@ -9,18 +9,18 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fapcore.clique import CliqueSearch
+from pyfap.base.errors import InputError, shown
+from pyfap.base.labels import Label, is_keyed, sequence
+from pyfap.base.notes import caution
+from pyfap.base.numbers import Array, per_label, whole
+from pyfap.base.problem import data_of
+from pyfap.base.report import Report, Violation
+from pyfap.base.result import Result
+from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.channels.problem import ChannelProblem
-from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Label, is_keyed, sequence
 from pyfap.engine.method import Method, Search
-from pyfap.engine.notes import caution
-from pyfap.engine.numbers import Array, per_label, whole
-from pyfap.engine.pairs import joined
-from pyfap.engine.problem import Problem
-from pyfap.engine.report import Report, Violation
-from pyfap.engine.result import Result
 from pyfap.engine.run import Callback, Run
-from pyfap.engine.slips import distinct_labels, ensure_attribute
+from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
 SLICE = 10_000_000
@@ -40,16 +40,15 @@ def _node_weights(graph: Any, attribute: object) -> list[int]:
     ]
 
 
-class _CliqueProblem(Problem):
-    kind = "clique"
-    _maximise = True
+class _CliqueTask(Task):
+    maximise = True
 
     def __init__(self, graph: Any, weight: Weight) -> None:
         by_node, attribute = (weight, None) if is_keyed(weight) else (None, weight)
         if isinstance(graph, ChannelProblem):
             if attribute not in (None, "demand"):
                 raise InputError(f"weight is {shown(weight)}, expected 'demand' or None")
-            self.labels, self.edges = graph._labels, joined(graph._gaps).edges
+            self.labels, self.edges = data_of(graph).labels, data_of(graph).gaps.edges
             weights: Any = graph.demand if attribute else by_node
         elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
             self.labels = distinct_labels(graph, "node")
@@ -62,10 +61,14 @@ class _CliqueProblem(Problem):
         self.weights = per_label(weights, self.labels, "weight", 1, MAX_WEIGHT)
         if by_node is not None and len(by_node) < len(self.labels):
             caution(f"weight has {len(by_node)} of {len(self.labels)} nodes: the others weigh 1")
-        self.objective = "size" if weight is None else "weight"
+        self.is_weighted = weight is not None
 
-    def _check(self, solution: Any) -> Report:
-        members = self._encode(solution)
+    @property
+    def objective(self) -> str:
+        return "weight" if self.is_weighted else "size"
+
+    def check(self, solution: Any) -> Report:
+        members = self.encode(solution)
         inside = self.edges[np.isin(self.edges, members).all(axis=1)]
         joined_pairs = set(map(tuple, np.sort(inside, axis=1).tolist()))
         faults = tuple(
@@ -75,24 +78,21 @@ class _CliqueProblem(Problem):
         )
         return Report(not faults, int(self.weights[members].sum()), faults)
 
-    def _encode(self, solution: Any) -> Array:
+    def encode(self, solution: Any) -> Array:
         nodes = sequence(solution, "the clique")
         return np.array([self.labels.index(node, "the clique") for node in nodes], int)
 
-    def _decode(self, state: Array) -> list[Label]:
+    def decode(self, state: Array) -> list[Label]:
         return self.labels.take(state)
-
-    def _facts(self) -> dict[str, Any]:
-        return {"nodes": len(self.labels), "edges": len(self.edges)}
 
 
 @dataclass(frozen=True, kw_only=True)
 class _BranchAndBound(Method):
     name: ClassVar[str] = "branch-and-bound"
 
-    def _search(self, problem: _CliqueProblem, worker: Worker) -> Search:
+    def _search(self, task: _CliqueTask, worker: Worker) -> Search:
         worker.offer(np.zeros(0, int), 0)
-        search = CliqueSearch(len(problem.labels), problem.edges, problem.weights)
+        search = CliqueSearch(len(task.labels), task.edges, task.weights)
         while True:
             branches = search.branches
             search.run(SLICE, worker.deadline)
@@ -116,5 +116,5 @@ def max_clique(
     The result's `solution` lists the nodes, and its `bound` is an upper bound. Cut short by the
     time limit, the status is "feasible" instead of "optimal".
     """
-    problem = _CliqueProblem(graph, weight)
-    return Run(problem, _BranchAndBound(), time_limit, seed=0, callback=callback).execute()
+    task = _CliqueTask(graph, weight)
+    return Run(task, _BranchAndBound(), time_limit, seed=0, callback=callback).execute()

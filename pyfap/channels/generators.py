@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from pyfap.base.errors import InputError
+from pyfap.base.numbers import Array, generator, number, whole
+from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.problem import ChannelProblem
-from pyfap.engine.errors import InputError
-from pyfap.engine.numbers import Array, generator, number, whole
-from pyfap.engine.pairs import Pairs, joined
 
 MOST_CELLS = 5000
 

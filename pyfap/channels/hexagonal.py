@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from pyfap.base.errors import InputError
+from pyfap.base.labels import sequence
+from pyfap.base.numbers import number, runs, whole
+from pyfap.base.pairs import Pairs, joined
+from pyfap.base.problem import data_of, holding
 from pyfap.channels.problem import ChannelProblem
-from pyfap.engine.errors import InputError
-from pyfap.engine.labels import sequence
-from pyfap.engine.numbers import number, runs, whole
-from pyfap.engine.pairs import Pairs, joined
 
 # Matsui and Tokoro (2000), Table 1. P9 is P1 with four times the demand.
 _M = (8, 25, 8, 8, 8, 15, 18, 52, 77, 28, 13, 15, 31, 15, 36, 57, 28, 8, 10, 13, 8)
@@ -79,6 +81,4 @@ def philadelphia(variant: str) -> ChannelProblem:
         reuse=(math.sqrt(reuse), math.sqrt(adjacent)),
     )
     # The published problem has no coordinates, so formats without them lose nothing.
-    problem = network.replace(coordinates=None)
-    problem.__dict__["_layout"] = network.coordinates
-    return problem
+    return holding(ChannelProblem, replace(data_of(network), coordinates=None))

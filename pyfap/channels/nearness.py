@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.engine.numbers import Array, runs
-from pyfap.engine.pairs import Pairs
+from pyfap.base.numbers import Array, runs
+from pyfap.base.pairs import Pairs
 
 CHUNK = 1 << 16
 

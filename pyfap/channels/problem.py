@@ -1,33 +1,24 @@
 """Cells with demands and separations, and optionally a spectrum and interference."""
 
-import copy
-import dataclasses
-from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from fapcore.network import MAX_SEPARATION
-from pyfap.channels.check import check_plan
-from pyfap.channels.grid import Grid
-from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
+from pyfap.base import numbers
+from pyfap.base.errors import InputError, shown
+from pyfap.base.frames import is_frame, values_by_label
+from pyfap.base.labels import Label, Labels, is_keyed, sequence
+from pyfap.base.numbers import Array, per_label, whole
+from pyfap.base.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
+from pyfap.base.problem import Problem, choice, with_notes
+from pyfap.base.slips import distinct_labels, ensure_attribute
+from pyfap.channels.data import ChannelData
 from pyfap.channels.restrictions import Restrictions
 from pyfap.channels.unused import caution_unused
-from pyfap.engine import numbers
-from pyfap.engine.errors import InputError, shown
-from pyfap.engine.frames import is_frame, values_by_label
-from pyfap.engine.labels import Label, Labels, is_keyed, sequence
-from pyfap.engine.ledger import exactly
-from pyfap.engine.numbers import Array, number, per_label, whole
-from pyfap.engine.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
-from pyfap.engine.problem import Problem, choice, with_notes
-from pyfap.engine.report import Report, Violation
-from pyfap.engine.result import Change
-from pyfap.engine.slips import distinct_labels, ensure_attribute
 
 OBJECTIVES = ("span", "violations", "interference")
 MAX_TRANSMITTERS = 10_000_000
-Plan = dict[Label, list[int]]
 
 
 class ChannelProblem(Problem):
@@ -67,8 +58,7 @@ class ChannelProblem(Problem):
     """
 
     kind = "channels"
-    _options = ("objective", "spectrum", "demand")
-    _baseline: Baseline | None = None
+    _data: ChannelData
 
     def __init__(
         self,
@@ -94,42 +84,36 @@ class ChannelProblem(Problem):
         if cells is None:
             by_demand = is_keyed(demand) and not is_frame(demand) and has_labels(separation)
             cells = list(demand.keys()) if by_demand else implied_labels(separation, "separation")
-        self._labels = labels = distinct_labels(cells, "cell")
-        self.name = str(name)
-        self.cells = labels.names
-        self.demand = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
-        whole(int(self.demand.sum()), "the total demand", 0, MAX_TRANSMITTERS)
+        labels = distinct_labels(cells, "cell")
+        demand = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
+        whole(int(demand.sum()), "the total demand", 0, MAX_TRANSMITTERS)
 
-        every = self._separations(separation, "separation", True)
+        every = _separations(separation, labels, "separation")
         own = every.where(every.rows == every.columns)
         own_gap = np.ones(len(labels), np.int64)
         own_gap[own.rows] = own.values
-        self._own_gap = own_gap
-        self._gaps = every.where(every.rows != every.columns)
-        self._control_gaps = self._separations(control_separation, "control_separation", True)
-        self._traffic_gaps = self._separations(traffic_separation, "traffic_separation", True)
-        self._mixed_gaps = self._separations(mixed_separation, "mixed_separation", False)
-        self._co = self._interference(co, "co", 1)
-        self._adjacent = self._interference(adjacent, "adjacent", 2)
-        self._restrictions = Restrictions(
-            labels, self.demand, spectrum, allowed, blocked, fixed, roster
+        restrictions = Restrictions(labels, demand, spectrum, allowed, blocked, fixed, roster)
+        if coordinates is not None:
+            coordinates = numbers.coordinates(coordinates, labels, "coordinates", roster)
+        has_interference = co is not None or adjacent is not None
+        self._data = ChannelData(
+            labels=labels,
+            name=str(name),
+            demand=demand,
+            own_gap=own_gap,
+            gaps=every.where(every.rows != every.columns),
+            control_gaps=_separations(control_separation, labels, "control_separation"),
+            traffic_gaps=_separations(traffic_separation, labels, "traffic_separation"),
+            mixed_gaps=_separations(mixed_separation, labels, "mixed_separation"),
+            co=_interference(co, labels, "co", (own_gap < 1) & (demand > 1)),
+            adjacent=_interference(adjacent, labels, "adjacent", (own_gap < 2) & (demand > 1)),
+            restrictions=restrictions,
+            sites=None if sites is None else _sites(sites, labels, roster),
+            coordinates=coordinates,
+            layout=coordinates,
+            objective=_objective(objective, restrictions, has_interference),
         )
-
-        self.coordinates = (
-            None
-            if coordinates is None
-            else numbers.coordinates(coordinates, labels, "coordinates", roster)
-        )
-        self.sites = None if sites is None else self._sites(sites, roster)
-        self._layout = self.coordinates  # where a map draws the cells
-        if objective is None and self._restrictions.bounded and not (co is adjacent is None):
-            objective = "interference"
-        elif objective is None and spectrum is not None:
-            objective = "violations"
-        self.objective = choice("span" if objective is None else objective, "objective", OBJECTIVES)
-        if self.objective != "span" and not self._restrictions.bounded:
-            raise InputError(f"the objective {objective} needs a spectrum, such as --channels K")
-        caution_unused(self)
+        caution_unused(self._data)
 
     @classmethod
     def from_networkx(
@@ -140,8 +124,7 @@ class ChannelProblem(Problem):
         A loop is the separation within a cell. Of parallel edges, the largest separation binds.
         `demand` can also be given as to the constructor.
         """
-        problem = with_notes(lambda: cls._read_networkx(graph, separation, demand, options))
-        return cast(ChannelProblem, problem)
+        return with_notes(lambda: cls._read_networkx(graph, separation, demand, options))
 
     @classmethod
     def _read_networkx(
@@ -159,149 +142,75 @@ class ChannelProblem(Problem):
             gaps[key] = max(whole(gap, place, 0, MAX_SEPARATION), gaps.get(key, 0))
         return cls(gaps, demand, cells=labels.names, **options)
 
-    def _separations(self, source: Any, name: str, symmetric: bool) -> Pairs:
-        pairs = read_pairs(
-            source, self._labels, name, symmetric=symmetric, high=MAX_SEPARATION, integral=True
-        )
-        loops = pairs.rows[pairs.rows == pairs.columns]
-        if name != "separation" and loops.size:
-            raise InputError(f"{name} relates cell {shown(self.cells[loops[0]])} to itself")
-        return pairs
+    @property
+    def name(self) -> str:
+        return self._data.name
 
-    def _interference(self, source: Any, name: str, harmless_gap: int) -> Pairs:
-        pairs = read_pairs(source, self._labels, name, symmetric=False, high=1e15)
-        loops = pairs.rows[pairs.rows == pairs.columns]
-        for cell in loops[(self._own_gap[loops] < harmless_gap) & (self.demand[loops] > 1)]:
-            raise InputError(f"{name} relates cell {shown(self.cells[cell])} to itself")
-        return pairs.where(pairs.rows != pairs.columns)
+    @property
+    def cells(self) -> tuple[Label, ...]:
+        return self._data.cells
 
-    def _sites(self, sites: Any, roster: Any) -> tuple[str, ...]:
-        sites = values_by_label(sites, self._labels, "sites", roster)
-        if is_keyed(sites):
-            given = self._labels.keyed(sites, "sites")
-            sites = [given.get(place, "") for place in range(len(self.cells))]
-        names = tuple(map(str, sequence(sites, "sites")))
-        if len(names) != len(self.cells):
-            raise InputError(f"sites has length {len(names)}, expected {len(self.cells)}")
-        return names
+    @property
+    def demand(self) -> Array:
+        return self._data.demand
+
+    @property
+    def sites(self) -> tuple[str, ...] | None:
+        return self._data.sites
+
+    @property
+    def coordinates(self) -> Array | None:
+        return self._data.coordinates
 
     @property
     def spectrum(self) -> tuple[int, ...] | None:
-        return self._restrictions.spectrum
+        return self._data.restrictions.spectrum
 
     @property
     def separation(self) -> Any:
         """The separations that bind all channels, as a SciPy sparse array in the order of cells."""
         from scipy.sparse import csr_array
 
-        rows, columns, values = joined(self._with_own_gaps(), self._gaps.flipped())
+        rows, columns, values = joined(self._data.with_own_gaps(), self._data.gaps.flipped())
         return csr_array((values, (rows, columns)), shape=(len(self.cells),) * 2)
 
-    def _with_own_gaps(self) -> Pairs:
-        cells = np.arange(len(self.cells))
-        return joined(Pairs(cells, cells, self._own_gap), self._gaps)
 
-    @property
-    def _has_roles(self) -> bool:
-        return bool(self._control_gaps.size or self._traffic_gaps.size or self._mixed_gaps.size)
+def _separations(source: object, labels: Labels, name: str) -> Pairs:
+    symmetric = name != "mixed_separation"
+    pairs = read_pairs(
+        source, labels, name, symmetric=symmetric, high=MAX_SEPARATION, integral=True
+    )
+    loops = pairs.rows[pairs.rows == pairs.columns]
+    if name != "separation" and loops.size:
+        raise InputError(f"{name} relates cell {shown(labels[loops[0]])} to itself")
+    return pairs
 
-    def _arguments(self) -> dict[str, Any]:
-        optional = {
-            "co": self._co,
-            "adjacent": self._adjacent,
-            "control_separation": self._control_gaps,
-            "traffic_separation": self._traffic_gaps,
-            "mixed_separation": self._mixed_gaps,
-        }
-        return {
-            "name": self.name,
-            "objective": self.objective,
-            "cells": self.cells,
-            "demand": self.demand,
-            "separation": self._with_own_gaps(),
-            **{name: pairs for name, pairs in optional.items() if pairs.size},
-            **self._restrictions.arguments(self._labels),
-            "sites": self.sites,
-            "coordinates": self.coordinates,
-        }
 
-    @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self)
+def _interference(source: object, labels: Labels, name: str, can_hurt_itself: Array) -> Pairs:
+    """A diagonal is dropped where the separation within the cell makes it harmless."""
+    pairs = read_pairs(source, labels, name, symmetric=False, high=1e15)
+    loops = pairs.rows[pairs.rows == pairs.columns]
+    if (harmful := loops[can_hurt_itself[loops]]).size:
+        raise InputError(f"{name} relates cell {shown(labels[harmful[0]])} to itself")
+    return pairs.where(pairs.rows != pairs.columns)
 
-    def _check(self, solution: Any) -> Report:
-        report, baseline = check_plan(self, solution), self._baseline
-        if report.valid and baseline and baseline.max_changes is not None:
-            count = count_retuned(self._changes(solution))
-            if count > baseline.max_changes:
-                fault = Violation("changes", (), f"{count} transmitters change", count)
-                return dataclasses.replace(report, valid=False, violations=(fault,))
-        return report
 
-    def _replanned(self, initial: Any, max_changes: Any, change_cost: Any) -> "ChannelProblem":
-        """This problem, with a plan to compare each solution with."""
-        problem = copy.copy(self)
-        if isinstance(initial, MarkedPlan) and initial.fixed:
-            marked = self._labels.keyed(initial.fixed, "the plan").items()
-            fixed = {cell: channels[: self.demand[cell]] for cell, channels in marked}
-            fixed = {
-                self.cells[cell]: it for cell, it in (fixed | self._restrictions.fixed).items()
-            }
-            problem = self.replace(fixed=fixed)
-        problem.__dict__["_baseline"] = Baseline(
-            self._listed_channels(initial),
-            self._has_roles,
-            None if max_changes is None else whole(max_changes, "max_changes"),
-            0 if change_cost is None else number(change_cost, "change_cost", 0, 1e15),
-        )
-        return problem
+def _sites(sites: object, labels: Labels, roster: object) -> tuple[str, ...]:
+    sites = values_by_label(sites, labels, "sites", roster)
+    if is_keyed(sites):
+        given = labels.keyed(sites, "sites")
+        sites = [given.get(place, "") for place in range(len(labels))]
+    names = tuple(map(str, sequence(sites, "sites")))
+    if len(names) != len(labels):
+        raise InputError(f"sites has length {len(names)}, expected {len(labels)}")
+    return names
 
-    def _changes(self, solution: Any) -> tuple[Change, ...]:
-        if not self._baseline:
-            return ()
-        return tuple(self._baseline.changes(self.cells, self._labels.keyed(solution, "the plan")))
 
-    def _score(self, solution: Any, objective: float) -> float:
-        if self._baseline and self._baseline.change_cost:
-            count = count_retuned(self._changes(solution))
-            return exactly(objective) + self._baseline.price(count)
-        return objective
-
-    def _extras(self, solution: Any) -> dict[str, Any]:
-        return {"changes": self._changes(solution)} if self._baseline else {}
-
-    def _encode(self, solution: Any) -> Array:
-        return self._grid.encode(self._listed_channels(solution))
-
-    def _listed_channels(self, solution: Any) -> dict[int, list[int]]:
-        return {
-            cell: [
-                whole(channel, f"a channel of cell {shown(self.cells[cell])}", -(2**31), 2**31)
-                for channel in sequence(channels, f"the plan of cell {shown(self.cells[cell])}")
-            ]
-            for cell, channels in self._labels.keyed(solution, "the plan").items()
-        }
-
-    def _decode(self, state: Array) -> Plan:
-        plan = self._grid.decode(state)
-        if self._baseline:
-            plan = [self._baseline.aligned(cell, channels) for cell, channels in enumerate(plan)]
-        return dict(zip(self.cells, plan, strict=True))
-
-    def _check_seconds(self) -> float:
-        relations = self._gaps.size + self._co.size + self._adjacent.size
-        return (
-            5e-8
-            * (relations + 50 * len(self.cells))
-            * float(self.demand.mean() if relations else 0)
-        )
-
-    def _facts(self) -> dict[str, Any]:
-        gaps = joined(self._gaps, self._control_gaps, self._traffic_gaps, self._mixed_gaps)
-        facts = {
-            "cells": len(self.cells),
-            "transmitters": int(self.demand.sum()),
-            "separations": gaps.upper().merged(np.maximum).size,
-            "interference relations": joined(self._co, self._adjacent).merged(np.add).size,
-        }
-        return facts | ({} if self.spectrum is None else {"channels": len(self.spectrum)})
+def _objective(given: str | None, restrictions: Restrictions, has_interference: bool) -> str:
+    if given is None:
+        if restrictions.bounded and has_interference:
+            return "interference"
+        return "span" if restrictions.spectrum is None else "violations"
+    if choice(given, "objective", OBJECTIVES) != "span" and not restrictions.bounded:
+        raise InputError(f"the objective {given} needs a spectrum, such as --channels K")
+    return given

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from pyfap.engine.labels import Label
+from pyfap.base.labels import Label
+from pyfap.base.result import Change
 from pyfap.engine.ledger import exactly
-from pyfap.engine.result import Change
 
 
 class MarkedPlan(dict[Label, list[int]]):

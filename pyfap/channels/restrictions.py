@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.engine.errors import InputError, shown
-from pyfap.engine.frames import is_frame, lists_by_label
-from pyfap.engine.labels import Labels, sequence
-from pyfap.engine.numbers import Array, as_array, checked, whole
+from pyfap.base.errors import InputError, shown
+from pyfap.base.frames import is_frame, lists_by_label
+from pyfap.base.labels import Labels, sequence
+from pyfap.base.numbers import Array, as_array, checked, whole
 
 MAX_CHANNEL = 10**9
 MAX_RANGE = 1_000_000

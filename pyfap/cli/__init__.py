@@ -3,7 +3,7 @@
 import os
 import sys
 
-from pyfap.engine.errors import InputError
+from pyfap.base.errors import InputError
 
 
 def main() -> None:

@@ -9,18 +9,19 @@ import typer
 from typer import Argument, Context, Exit, Option
 
 import pyfap
+from pyfap.base.errors import InputError, located
+from pyfap.base.problem import data_of
+from pyfap.base.result import jsonable
 from pyfap.cli import generate, options
 from pyfap.cli.checkpoint import Checkpoint
 from pyfap.cli.cluster import cluster_client
 from pyfap.cli.display import aligned, report_lines, result_lines, show
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of, solution_of, start_of
-from pyfap.engine.errors import InputError, located
-from pyfap.engine.result import jsonable
-from pyfap.formats.problems import ensure_input_survives
+from pyfap.formats.reading import ensure_input_survives
 from pyfap.formats.solutions import ensure_solution_fits
 from pyfap.methods import METHODS, method_named
-from pyfap.plots.figure import ensure_plot_fits
+from pyfap.reports.plots.figure import ensure_plot_fits
 
 INFO_SECONDS = 1.0
 
@@ -214,7 +215,7 @@ def info(
     """Describe a problem, with the bounds that a second of search gives."""
     problem = problem_of(context)
     result = pyfap.solve(problem, time_limit=INFO_SECONDS, seed=0)
-    facts = {"kind": problem.kind, "objective": problem.objective, **problem._facts()}
+    facts = {"kind": problem.kind, "objective": problem.objective, **data_of(problem).facts()}
     facts |= {"lower bound": result.bound, "upper bound": result.objective}
     if result.reason:
         facts["infeasible"] = result.reason

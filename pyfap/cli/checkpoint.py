@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
-from pyfap.engine.problem import Problem
-from pyfap.engine.result import Progress
+from pyfap.base.problem import Problem
+from pyfap.base.result import Progress
 from pyfap.formats.solutions import write_solution
 
 LEAST_PAUSE = 0.4  # seconds

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from pyfap.engine.errors import InputError, require
+from pyfap.base.errors import InputError, require
 
 CONNECT_SECONDS = 10
 CLOSE_SECONDS = 2

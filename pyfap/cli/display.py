@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from pyfap.base.report import MOST_LISTED, Report, Violation
+from pyfap.base.result import Result
 from pyfap.channels.replanning import count_retuned
-from pyfap.engine.report import MOST_LISTED, Report, Violation
-from pyfap.engine.result import Result
 
 MOST_ROWS = 40
 _ENDINGS = {

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import pyfap
-from pyfap.engine.numbers import whole
+from pyfap.base.numbers import whole
 from pyfap.formats import json_problem
 
 app = Typer(help="Make a random problem.", no_args_is_help=True)

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pyfap.engine.errors import InputError
-from pyfap.formats.problems import FORMATS
-from pyfap.formats.tokens import parse_number
+from pyfap.base.errors import InputError
+from pyfap.formats.reading import FORMATS
+from pyfap.formats.text.numbers import parse_number
 
 
 def _problem_option(text: str, metavar: str) -> Any:

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pyfap.base.result import Progress
 from pyfap.cli.display import figure
-from pyfap.engine.result import Progress
 from pyfap.engine.run import Callback
 
 

@@ -1,25 +1,21 @@
 """Weighted MAX-SAT with hard clauses, by Kolen's reduction to a partial CSP."""
 
 import math
-from functools import cached_property
 from itertools import chain
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
-from pyfap.csp.model import CostModel, CostProblem, Costs, Rules
-from pyfap.csp.problem import ensure_no_overflow
-from pyfap.engine.errors import InputError, listed, shown
-from pyfap.engine.frames import is_frame, is_numbered, is_series, rows_of
-from pyfap.engine.labels import MAX_LABELS, Labels, sequence
-from pyfap.engine.notes import caution
-from pyfap.engine.numbers import Array, number, runs, whole
-from pyfap.engine.problem import choice, entries_by_place
-from pyfap.engine.report import MOST_LISTED, Report, Violation
+from pyfap.base.errors import InputError
+from pyfap.base.frames import is_frame, is_numbered, is_series, rows_of
+from pyfap.base.labels import MAX_LABELS, Label, Labels, sequence
+from pyfap.base.notes import caution
+from pyfap.base.numbers import number, whole
+from pyfap.base.problem import Problem, choice
+from pyfap.csp.costs import ensure_no_overflow
+from pyfap.csp.data import MaxSatData
 
 
-class MaxSat(CostProblem):
+class MaxSat(Problem):
     """Minimise the weight of the false clauses. A solution is ``{variable: True or False}``.
 
     Variables count from 1, and a clause lists them, negative where negated. `weights` has one
@@ -27,7 +23,7 @@ class MaxSat(CostProblem):
     """
 
     kind = "maxsat"
-    _options = ("objective",)
+    _data: MaxSatData
 
     def __init__(
         self,
@@ -37,23 +33,22 @@ class MaxSat(CostProblem):
         variables: int | None = None,
         objective: str = "cost",
     ) -> None:
-        self.objective = choice(objective, "objective", ("cost",))
         most = MAX_LABELS if variables is None else whole(variables, "variables", 0, MAX_LABELS)
         weights = _in_order_of(clauses, weights)
         if is_frame(clauses):
             clauses = [[it for it in row if it is not None] for row in rows_of(clauses)]
-        self.clauses = tuple(
+        clauses = tuple(
             tuple(
                 whole(it, f"a literal of clause {at}", -most, most)
                 for it in sequence(clause, f"clause {at}")
             )
             for at, clause in enumerate(sequence(clauses, "clauses"), 1)
         )
-        weights = [1] * len(self.clauses) if weights is None else sequence(weights, "weights")
-        if len(weights) != len(self.clauses):
-            raise InputError(f"weights has length {len(weights)}, expected {len(self.clauses)}")
+        weights = [1] * len(clauses) if weights is None else sequence(weights, "weights")
+        if len(weights) != len(clauses):
+            raise InputError(f"weights has length {len(weights)}, expected {len(clauses)}")
         worst: float = 0
-        for at, (clause, weight) in enumerate(zip(self.clauses, weights, strict=True)):
+        for at, (clause, weight) in enumerate(zip(clauses, weights, strict=True)):
             if 0 in clause:
                 raise InputError(f"clause {at + 1} has the literal 0, but variables count from 1")
             if not (isinstance(weight, Real) and weight == math.inf):
@@ -61,105 +56,25 @@ class MaxSat(CostProblem):
                 weights[at] = int(weight) if weight == int(weight) else weight
                 worst += weight
                 ensure_no_overflow(worst, f"clause {at + 1}")
-        self.weights = tuple(weights)
-        largest = max(map(abs, chain.from_iterable(self.clauses)), default=0)
-        self._labels = Labels(range(1, 1 + (largest if variables is None else most)), "variable")
-        self.variables = self._labels.names
+        largest = max(map(abs, chain.from_iterable(clauses)), default=0)
+        self._data = MaxSatData(
+            labels=Labels(range(1, 1 + (largest if variables is None else most)), "variable"),
+            objective=choice(objective, "objective", ("cost",)),
+            clauses=clauses,
+            weights=tuple(weights),
+        )
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"clauses": self.clauses, "weights": self.weights, "variables": len(self.variables)}
+    @property
+    def variables(self) -> tuple[Label, ...]:
+        return self._data.variables
 
-    @cached_property
-    def _literals(self) -> tuple[Array, Array]:
-        """Each clause's size, and all their literals. An empty clause holds the false literal 0."""
-        clauses = [clause or (0,) for clause in self.clauses]
-        return np.array(list(map(len, clauses)), int), np.fromiter(chain(*clauses), np.int64)
+    @property
+    def clauses(self) -> tuple[tuple[int, ...], ...]:
+        return self._data.clauses
 
-    @cached_property
-    def _clause_costs(self) -> Costs:
-        weights = [0 if weight == math.inf else weight for weight in self.weights]
-        hard = np.array([weight == math.inf for weight in self.weights], bool)
-        return Costs(np.array(weights or np.zeros(0, int)), hard)
-
-    @cached_property
-    def _model(self) -> CostModel:
-        """A clause is a variable that picks one of its literals, and pays if that one is false.
-
-        A truth value's position is the literal that it makes false, so a distance rule of 0 stands
-        in for each table.
-        """
-        (sizes, literals), count = self._literals, len(self.variables)
-        clause = runs(sizes)[0]
-        weights, hard = self._clause_costs
-        falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
-        starts = 2 * count + np.cumsum(sizes) - sizes
-        keys = np.sort((clause << 32 | np.abs(literals) - 1)[literals != 0])
-        owner, variable = np.divmod(keys[np.diff(keys, prepend=-1) > 0], 2**32)
-        zero = np.zeros(len(owner), int)
-        rows = np.column_stack((count + owner, variable, starts[owner], 2 * variable, zero, zero))
-        rules = Rules(np.append(falsified, literals), rows, Costs(weights[owner], hard[owner]))
-        empty = Costs(weights[clause] * (literals == 0), hard[clause] & (literals == 0))
-        unary = Costs(*map(np.append, Costs.none(2 * count), empty))
-        return CostModel(self, np.append(np.full(count, 2), sizes), unary, rules=rules)
-
-    def _names(self, variables: Array) -> str:
-        return f"the empty hard clauses {listed(variables - len(self.variables) + 1)}"
-
-    def _state_of(self, truth: Array) -> Array:
-        """The state in which each clause picks a true literal if it has one."""
-        sizes, literals = self._literals
-        holds = (np.append(0, truth)[np.abs(literals)] == (literals > 0)) & (literals != 0)
-        picks = np.maximum.reduceat(runs(sizes)[1] * holds, np.cumsum(sizes) - sizes)
-        return np.append(truth, picks).astype(np.int32)
-
-    def _tightened(self, state: Array) -> Array:
-        return self._state_of(state[: len(self.variables)])
-
-    def _check(self, solution: Any) -> Report:
-        entries, faults = entries_by_place(solution, self._labels)
-        true = set()
-        for place, name in enumerate(self.variables):
-            if _is_truth(entries.get(place)):
-                true.add(name if entries[place] else -name)
-            else:
-                faults.append(Violation("domain", (name,), f"variable {name} is not true or false"))
-        if len(true) < len(self.variables):
-            return Report(False, None, tuple(faults))
-        penalties: list[Violation] = []
-        total: float = 0
-        for at, (clause, weight) in enumerate(zip(self.clauses, self.weights, strict=True), 1):
-            if not true.isdisjoint(clause):
-                continue
-            if weight == math.inf:
-                message = f"the hard clause {at} ({listed(clause)}) is false"
-                faults.append(Violation("clause", (at,), message))
-                continue
-            total += weight
-            if len(penalties) < MOST_LISTED:
-                message = f"clause {at} ({listed(clause)}) is false, at {weight}"
-                penalties.append(Violation("clause", (at,), message, weight))
-        return Report(not faults, total, tuple(faults), tuple(penalties))
-
-    def _encode(self, solution: Any) -> Array:
-        truth = np.zeros(len(self.variables), int)
-        for place, value in self._labels.keyed(solution, "the solution").items():
-            if not _is_truth(value):
-                raise InputError(f"variable {place + 1} is {shown(value)}, expected true or false")
-            truth[place] = value
-        return self._state_of(truth)
-
-    def _decode(self, state: Array) -> dict[int, bool]:
-        return dict(zip(self.variables, map(bool, state.tolist()), strict=False))
-
-    def _check_seconds(self) -> float:
-        return 2e-6 * (len(self.clauses) + len(self.variables))
-
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "variables": len(self.variables),
-            "clauses": len(self.clauses),
-            "hard clauses": self.weights.count(math.inf),
-        }
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return self._data.weights
 
 
 def _in_order_of(clauses: Any, weights: Any) -> Any:
@@ -180,7 +95,3 @@ def _in_order_of(clauses: Any, weights: Any) -> Any:
     if is_bare and set(weights.index) != set(clauses.index):
         return weights
     return weights.iloc[Labels(clauses.index, "clause").order_in(weights.index, "weights")]
-
-
-def _is_truth(value: Any) -> bool:
-    return isinstance(value, int | np.integer | np.bool_) and value in (0, 1)

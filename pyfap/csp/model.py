@@ -11,29 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore.costs import MAX_TOTAL, CostNetwork
+from pyfap.base.numbers import Array, runs
+from pyfap.csp.costs import Costs
 from pyfap.engine.ledger import TOLERANCE, exactly
-from pyfap.engine.numbers import Array, runs
-from pyfap.engine.problem import Problem
+from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
 FINEST_EXPONENT = 16  # message passing splits costs, so integers get room for fractions
 ROUNDING = Fraction(1, 10**12)  # relative: more than real penalties can gain in scaling
 _NONE = np.zeros(0, np.int64)
-
-
-class Costs(NamedTuple):
-    """Penalties, as integers or reals, and which entries are forbidden; those hold 0."""
-
-    values: Array
-    forbidden: Array
-
-    @classmethod
-    def none(cls, shape: int | tuple[int, ...]) -> "Costs":
-        return cls(np.zeros(shape, np.int64), np.zeros(shape, bool))
-
-    def extremes(self) -> tuple[float, float]:
-        allowed = self.values[~self.forbidden]
-        return (allowed.min().item(), allowed.max().item()) if allowed.size else (0, 0)
 
 
 class Rules(NamedTuple):
@@ -69,7 +55,7 @@ class CostModel:
 
     def __init__(
         self,
-        problem: "CostProblem",
+        task: "CostTask",
         sizes: Array,
         unary: Costs,
         tables: Sequence[Costs] = (),
@@ -78,7 +64,7 @@ class CostModel:
         constant: float = 0,
         limit: float = math.inf,
     ) -> None:
-        self.problem, self.sizes, self.limit = problem, sizes, limit
+        self.task, self.sizes, self.limit = task, sizes, limit
         self.starts = np.cumsum(sizes) - sizes
         self.owner, self.place = runs(sizes)
         uses = uses.reshape(-1, 3)
@@ -141,11 +127,11 @@ class CostModel:
         """Hand in values with this kernel total, if they are valid and could be the best."""
         if total > self.budget(worker):
             return
-        if (tight := self.problem._tightened(values)) is not None:
+        if (tight := self.task.tightened(values)) is not None:
             values, total = tight, self.network.cost(tight)
         if self.exact:
             worker.offer(values, (int(total) >> self.exponent) + self.offset)
-        elif (report := self.problem._check(self.problem._decode(values))).valid:
+        elif (report := self.task.check(self.task.decode(values))).valid:
             assert report.objective is not None
             worker.offer(values, exactly(report.objective))
 
@@ -176,31 +162,31 @@ class CostModel:
             worker.raise_bound(total / self.unit * (1 - ROUNDING) + Fraction(self.offset))
 
 
-class CostProblem(Problem):
+class CostTask(Task):
     """A problem that maps onto a CostModel. Its state is the index of each variable's value."""
 
     @property
     @abstractmethod
-    def _model(self) -> CostModel: ...
+    def model(self) -> CostModel: ...
 
     @abstractmethod
-    def _names(self, variables: Array) -> str:
+    def names(self, variables: Array) -> str:
         """These variables of the model, in the user's terms."""
 
-    def _score(self, solution: object, objective: float) -> float:
+    def score(self, solution: object, objective: float) -> float:
         return exactly(objective)
 
-    def _tightened(self, state: Array) -> Array | None:
+    def tightened(self, state: Array) -> Array | None:
         """If the model can overcharge this solution, its state that costs the true amount."""
         return None
 
-    def _stages(self, worker: Worker) -> Iterator[CostModel]:
+    def stages(self, worker: Worker) -> Iterator[CostModel]:
         """The models that a method for cost must solve in turn."""
-        yield self._model
+        yield self.model
 
-    def _has_values(self, worker: Worker) -> bool:
-        model = self._model
+    def has_values(self, worker: Worker) -> bool:
+        model = self.model
         stuck = np.flatnonzero(np.minimum.reduceat(model.forbidden, model.starts))
         if stuck.size:
-            worker.prove_infeasible(f"no value is allowed for {self._names(stuck)}")
+            worker.prove_infeasible(f"no value is allowed for {self.names(stuck)}")
         return not stuck.size

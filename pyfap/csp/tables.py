@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyfap.csp.model import Costs
-from pyfap.engine import frames
-from pyfap.engine.errors import InputError, listed, shown
-from pyfap.engine.labels import Label, Labels, is_keyed
-from pyfap.engine.numbers import LARGEST, Array, checked, frozen
+from pyfap.base import frames
+from pyfap.base.errors import InputError, listed, shown
+from pyfap.base.labels import Label, Labels, is_keyed
+from pyfap.base.numbers import LARGEST, Array, checked, frozen
+from pyfap.csp.costs import Costs
 
 SMALL = 1024  # entries up to which NumPy's calls cost more than their work, so tables are stacked
 EXACT_IN_A_FLOAT = 2**53

@@ -1,1 +1,1 @@
-"""What every problem shares: limits, seeds, results, threads and the HiGHS wrapper."""
+"""Runs a method on a task: limits, the shared record, threads and islands."""

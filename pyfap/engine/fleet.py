@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from fapcore.deadline import Deadline
-from pyfap.engine.errors import InputError, require, shown
+from pyfap.base.errors import InputError, require, shown
 
 POLL_SECONDS = 0.02
 CENSUS_SECONDS = 0.5  # between two counts of a cluster's workers

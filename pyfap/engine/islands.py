@@ -15,11 +15,11 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
+from pyfap.base.numbers import Array
 from pyfap.engine.fleet import POLL_SECONDS, Fleet, fleet_of
 from pyfap.engine.ledger import Ledger, Record
 from pyfap.engine.method import Method
-from pyfap.engine.numbers import Array
-from pyfap.engine.problem import Problem
+from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
 from pyfap.engine.worker import Worker
 
@@ -33,7 +33,7 @@ MOST_LOST_ROUNDS = 3
 class _Cargo:
     """What each worker gets once."""
 
-    problem: Problem
+    task: Task
     method: Method
     target: float | None
     hint: Array | None
@@ -68,7 +68,7 @@ class _Island:
         self.worker = Worker(
             self.ledger, order.seed, index=order.index, iterations=order.iterations, hint=hint
         )
-        self.search = cargo.method._search(cargo.problem, self.worker)
+        self.search = cargo.method._search(cargo.task, self.worker)
 
     def advance(self, order: _Order) -> _Outcome:
         ledger, worker = self.ledger, self.worker
@@ -182,7 +182,7 @@ def _rounds(
 
 def run_islands(
     executor: Any,
-    problem: Problem,
+    task: Task,
     method: Method,
     ledger: Ledger,
     seed: int,
@@ -191,7 +191,7 @@ def run_islands(
     hint: Array | None,
 ) -> None:
     """One island for each of the executor's workers, or `threads` of them if that is above 1."""
-    cargo = _Cargo(problem, method, ledger.target, hint)
+    cargo = _Cargo(task, method, ledger.target, hint)
     # The set-up runs here too, so that there is a solution before any worker has started.
     local = _Island(cargo, first := _Order("", 0, seed, ledger.record, math.inf, math.inf, 0))
     local.worker.deadline = ledger.deadline
@@ -216,6 +216,6 @@ def run_islands(
     warnings.warn(f"{fault}, so the search goes on in this process", RuntimeWarning, stacklevel=1)
     ledger.merge(Record(details={"islands": 0}))
     left = None if iterations is None else max(iterations - ledger.iterations, 0)
-    run_searches(problem, method, ledger, seed, min(threads, os.cpu_count() or 1), left, hint)
+    run_searches(task, method, ledger, seed, min(threads, os.cpu_count() or 1), left, hint)
     if iterations is not None and ledger.stopped_by == "iterations":
         ledger.iterations = iterations

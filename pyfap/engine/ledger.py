@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
 from fapcore.deadline import Deadline
-from pyfap.engine.numbers import Array
-from pyfap.engine.result import Improvement, Stop
+from pyfap.base.numbers import Array
+from pyfap.base.result import Improvement, Stop
 
 TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, ClassVar
 
-from pyfap.engine.numbers import LARGEST, number, whole
-from pyfap.engine.problem import Problem, choice
+from pyfap.base.numbers import LARGEST, number, whole
+from pyfap.base.problem import choice
+from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
 Search = Iterator[None]
@@ -38,7 +39,7 @@ class Method(ABC):
     """An algorithm with its parameters. It keeps no state, so one object can serve many runs."""
 
     name: ClassVar[str]
-    _solves: ClassVar[tuple[type[Problem], ...]]
+    _solves: ClassVar[tuple[type[Task], ...]]
     _objectives: ClassVar[tuple[str, ...]]
     _portfolio: ClassVar[bool] = False  # each thread searches alone; else they share a population
 
@@ -53,10 +54,10 @@ class Method(ABC):
     def parameters(self) -> dict[str, Any]:
         return asdict(self)
 
-    def _stopgap(self, problem: Problem) -> object:
+    def _stopgap(self, task: Task) -> object:
         """A solution to try if the search has none. A published method returns only its own."""
         return None
 
     @abstractmethod
-    def _search(self, problem: Any, worker: Worker) -> Search:
+    def _search(self, task: Any, worker: Worker) -> Search:
         """Set up and yield, then yield after each iteration. Returning means convergence."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pyfap.engine.errors import InputError
-from pyfap.engine.numbers import Array
+from pyfap.base.errors import InputError
+from pyfap.base.numbers import Array
 from pyfap.engine.worker import Worker
 
 Batch = Callable[[slice, int], tuple[Array, ...]]

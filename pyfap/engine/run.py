@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from pyfap.engine.errors import InputError, Interrupted, located, shown
+from pyfap.base.errors import InputError, located, shown
+from pyfap.base.numbers import LARGEST, Array, number, whole
+from pyfap.base.result import Improvement, Interrupted, Progress, Result, Status
 from pyfap.engine.fleet import ensure_executor
 from pyfap.engine.islands import run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record, exactly, plainly
 from pyfap.engine.method import Method
-from pyfap.engine.numbers import LARGEST, Array, number, whole
-from pyfap.engine.problem import Problem
-from pyfap.engine.result import Improvement, Progress, Result, Status
 from pyfap.engine.supervisor import Supervisor
+from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
 
 Callback = Callable[[Progress], object]
@@ -27,7 +27,7 @@ MAX_THREADS = 1024
 class Run:
     """The arguments of `solve`, checked, and the steps that they drive."""
 
-    problem: Problem
+    task: Task
     method: Method
     time_limit: float | None = None
     iterations: int | None = None
@@ -43,7 +43,7 @@ class Run:
         seconds = math.inf
         if self.time_limit is not None:
             seconds = number(self.time_limit, "time_limit", 0, math.inf)
-            seconds -= min(self.problem._check_seconds(), seconds / 2)
+            seconds -= min(self.task.check_seconds(), seconds / 2)
         if self.iterations is not None:
             self.iterations = whole(self.iterations, "iterations")
         if self.target is not None:
@@ -63,7 +63,7 @@ class Run:
             search = partial(run_islands, self.executor)
         limits = self.ledger, self.seed, self.threads, self.iterations
         try:
-            job = partial(search, self.problem, self.method, *limits, self._warm_start())
+            job = partial(search, self.task, self.method, *limits, self._warm_start())
             Supervisor(self.ledger, self._tell if self.callback else None).run(job)
             return self._result(self.ledger.record)
         except Interrupted:
@@ -77,16 +77,16 @@ class Run:
             return None
         solution = self.initial
         with located("initial"):
-            state = self.problem._encode(solution)
-            report = self.problem._check(solution)
+            state = self.task.encode(solution)
+            report = self.task.check(solution)
         best = None
         if report.valid and report.objective is not None:
-            best = Incumbent(self.problem._score(solution, report.objective), state)
+            best = Incumbent(self.task.score(solution, report.objective), state)
         self.ledger.merge(Record(best, details={"initial_valid": report.valid}))
         return state
 
     def _signed(self, value: float) -> float:
-        return -value if self.problem._maximise else value
+        return -value if self.task.maximise else value
 
     def _shown(self, value: float) -> float | None:
         return plainly(self._signed(value)) if math.isfinite(value) else None
@@ -105,8 +105,8 @@ class Run:
 
     def _stopgap(self) -> tuple[Any, float | None]:
         """A plain solution that needs no set-up, for a run that ends before its search begins."""
-        solution = self.method._stopgap(self.problem)
-        if solution is None or not (report := self.problem._check(solution)).valid:
+        solution = self.method._stopgap(self.task)
+        if solution is None or not (report := self.task.check(solution)).valid:
             return None, None
         return solution, report.objective
 
@@ -114,11 +114,11 @@ class Run:
         """The best solution by labels and its objective, both from the independent check."""
         if record.best is None:
             return (None, None) if record.infeasible else self._stopgap()
-        solution = self.problem._decode(record.best.state)
-        report = self.problem._check(solution)
+        solution = self.task.decode(record.best.state)
+        report = self.task.check(solution)
         if not report.valid or report.objective is None:
             raise RuntimeError(f"bug: {self.method.name} made an invalid solution: {report!r}")
-        score, claimed = self.problem._score(solution, report.objective), record.best.value
+        score, claimed = self.task.score(solution, report.objective), record.best.value
         exact = isinstance(score, int) and isinstance(claimed, int)
         slack = 0 if exact else 1e-6 * max(abs(score), 1e-3)
         if abs(score - claimed) > slack or record.infeasible or record.bound > score + slack:
@@ -138,7 +138,7 @@ class Run:
         status: Status = "infeasible" if record.infeasible else "unknown"
         bound, gap = None if record.infeasible else self._shown(record.bound), None
         if objective is not None:
-            score = self.problem._score(solution, objective)
+            score = self.task.score(solution, objective)
             if record.best is None:
                 record = replace(record, history=(Improvement(self.ledger.seconds, score),))
             status = "optimal" if record.proved or score <= record.bound else "feasible"
@@ -173,5 +173,5 @@ class Run:
             parameters=self.method.parameters,
             seed=self.seed,
             threads=self.threads,
-            **({} if solution is None else self.problem._extras(solution)),
+            **({} if solution is None else self.task.extras(solution)),
         )

@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from itertools import count
 
+from pyfap.base.numbers import Array
 from pyfap.engine.ledger import Ledger
 from pyfap.engine.method import Method, Search
-from pyfap.engine.numbers import Array
-from pyfap.engine.problem import Problem
+from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
 Job = tuple[Worker, Search]
@@ -40,7 +40,7 @@ def _drive(
 
 
 def run_searches(
-    problem: Problem,
+    task: Task,
     method: Method,
     ledger: Ledger,
     seed: int,
@@ -65,7 +65,7 @@ def run_searches(
             )
             for index in range(threads if portfolio else 1)
         ]
-        jobs = [(worker, method._search(problem, worker)) for worker in workers]
+        jobs = [(worker, method._search(task, worker)) for worker in workers]
 
         def run_free(job: Job) -> None:
             try:

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pyfap.base.numbers import Array
 from pyfap.engine.ledger import Incumbent, Ledger, Record
-from pyfap.engine.numbers import Array
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

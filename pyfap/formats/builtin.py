@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from pyfap.base.problem import Problem
 from pyfap.channels.hexagonal import PHILADELPHIA, philadelphia
 from pyfap.csp.generators import meeting_rooms
-from pyfap.engine.problem import Problem
 from pyfap.links.generators import relay_ring
 from pyfap.subsets.generators import abuali_example
 from pyfap.trees.generators import chou_example

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.engine.graph import GraphProblem
-from pyfap.engine.pairs import Pairs
+from pyfap.base.pairs import Pairs
+from pyfap.base.problem import data_of
 from pyfap.formats.json_problem import LABEL_FIELDS
+from pyfap.graphs.problem import GraphProblem
 
 _DIRECTED = ("co", "adjacent", "mixed_separation")
 _HARMLESS_IF_ADDED = ("sites", "coordinates", "upper_bound")
@@ -25,11 +26,14 @@ def _comparable(name: str, value: Any, problem: Any, rank: Any) -> Any:
     if name == "subsets":
         return [
             (it, sorted(rank[list(nodes)]))
-            for it, nodes in zip(problem._subset_names, problem._subsets, strict=True)
+            for it, nodes in zip(
+                data_of(problem).subset_names, data_of(problem).subsets, strict=True
+            )
         ]
     if name in ("constraints", "binary"):
         ranked = (
-            (*(rank[problem._labels.find(end)] for end in term[:2]), *term[2:]) for term in value
+            (*(rank[data_of(problem).labels.find(end)] for end in term[:2]), *term[2:])
+            for term in value
         )
         return [[_plain(part) for part in term] for term in ranked]
     if isinstance(value, dict):
@@ -39,7 +43,7 @@ def _comparable(name: str, value: Any, problem: Any, rank: Any) -> Any:
             else (it for it in value.items() if it[1])
         )
         return {
-            rank[problem._labels.find(label)]: _plain(entry) for label, entry in entries
+            rank[data_of(problem).labels.find(label)]: _plain(entry) for label, entry in entries
         } or None
     return value
 
@@ -51,19 +55,19 @@ def _plain(value: Any) -> Any:
 
 
 def _parts(problem: Any, rank: Any, by_costs: bool) -> dict[str, Any]:
-    arguments = problem._arguments()
+    arguments = data_of(problem).arguments()
     if isinstance(problem, GraphProblem):
         arguments["coordinates"] = problem.coordinates
         arguments.pop("points", None)
         if by_costs:
-            arguments |= {"metric": None, "costs": problem._all_edges}
+            arguments |= {"metric": None, "costs": data_of(problem).all_edges}
     for name in ("name", *LABEL_FIELDS.values()):
         arguments.pop(name, None)
     return {name: _comparable(name, value, problem, rank) for name, value in arguments.items()}
 
 
 def differences(problem: Any, copy: Any) -> list[str]:
-    labels, others = problem._labels, copy._labels
+    labels, others = data_of(problem).labels, data_of(copy).labels
     if copy.kind != problem.kind or len(labels) != len(others):
         return [LABEL_FIELDS.get(problem.kind, "variables")]
     found = [labels.find(label) for label in others.names]

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
+from pyfap.base.labels import is_keyed
+from pyfap.base.notes import caution
+from pyfap.base.pairs import is_frame
+from pyfap.base.problem import Problem, data_of
+from pyfap.base.result import Result
 from pyfap.channels.replanning import MarkedPlan
-from pyfap.engine.labels import is_keyed
-from pyfap.engine.notes import caution
-from pyfap.engine.pairs import is_frame
-from pyfap.engine.problem import Problem
-from pyfap.engine.result import Result
-from pyfap.formats import solution_tables
-from pyfap.formats.left_out import counted, few
-from pyfap.formats.table import cell_text, read_frame
+from pyfap.formats.sheets.columns import cell_text, read_frame
+from pyfap.formats.tables import solutions as solution_tables
+from pyfap.formats.text.left_out import counted, few
 
 _FRAME = "the frame"
 
@@ -25,12 +25,12 @@ def _is_list(value: object) -> bool:
 
 
 def _count_known(problem: Problem, labels: Iterable[object]) -> int:
-    return len({problem._labels.find(label) for label in labels} - {None})
+    return len({data_of(problem).labels.find(label) for label in labels} - {None})
 
 
 def _with_lists_as_text(problem: Problem, frame: Any) -> Any:
     def text(value: Any) -> Any:
-        is_label = isinstance(value, tuple) and problem._labels.find(value) is not None
+        is_label = isinstance(value, tuple) and data_of(problem).labels.find(value) is not None
         return " ".join(map(cell_text, value)) if _is_list(value) and not is_label else value
 
     return frame.apply(lambda column: column.map(text) if column.dtype == object else column)
@@ -38,7 +38,7 @@ def _with_lists_as_text(problem: Problem, frame: Any) -> Any:
 
 def _has_a_column_for_each_cell(problem: Problem, frame: Any) -> bool:
     """As `DataFrame(plan)` has. With numbered cells, the rows may fit as well, or better."""
-    across, size = _count_known(problem, frame.columns), len(problem._labels)
+    across, size = _count_known(problem, frame.columns), len(data_of(problem).labels)
     return 0 < across == len(frame.columns) and (
         across == size or _count_known(problem, frame.index) < size
     )
@@ -99,7 +99,7 @@ def starting_solution(problem: Problem, given: Any) -> Any:
     plan = bare_solution(problem, given)
     if problem.kind not in ("channels", "links") or not is_keyed(plan):
         return plan
-    labels = problem._labels
+    labels = data_of(problem).labels
     kept = {label: value for label, value in plan.items() if labels.find(label) is not None}
     removed = [label for label, _ in plan.items() if label not in kept]
     if not (kept and removed):

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from pyfap.base.errors import InputError, shown
+from pyfap.base.labels import Labels, items, sequence
+from pyfap.base.notes import note
+from pyfap.base.numbers import as_array, whole
+from pyfap.base.pairs import Pairs
+from pyfap.base.problem import choice, data_of
+from pyfap.base.result import FORMAT_VERSION
 from pyfap.channels.problem import ChannelProblem
+from pyfap.csp.costs import Costs
 from pyfap.csp.maxsat import MaxSat
-from pyfap.csp.model import Costs
 from pyfap.csp.problem import PartialCSP
-from pyfap.engine.errors import InputError, shown
-from pyfap.engine.labels import Labels, items, sequence
-from pyfap.engine.notes import note
-from pyfap.engine.numbers import as_array, whole
-from pyfap.engine.pairs import Pairs
-from pyfap.engine.problem import choice
-from pyfap.engine.result import FORMAT_VERSION
-from pyfap.formats import json_text
+from pyfap.formats.text import json_text
 from pyfap.links.problem import LinkProblem
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import TreeProblem
@@ -144,7 +144,7 @@ def read(text: str, path: Path) -> Any:
 
 def _plain(value: Any, problem: Any) -> Any:
     if isinstance(value, Pairs):
-        return {"pairs": list(map(list, value.labelled(problem._labels)))}
+        return {"pairs": list(map(list, value.labelled(data_of(problem).labels)))}
     if isinstance(value, Costs):
         return np.where(value.forbidden, None, value.values.astype(object)).tolist()  # type: ignore[call-overload]
     if isinstance(value, dict):
@@ -153,7 +153,7 @@ def _plain(value: Any, problem: Any) -> Any:
 
 
 def to_fields(problem: Any) -> dict[str, Any]:
-    fields = problem._arguments()
+    fields = data_of(problem).arguments()
     if "domains" in fields:
         domains = fields.pop("domains")
         fields = {
@@ -161,9 +161,10 @@ def to_fields(problem: Any) -> dict[str, Any]:
             "domains": list(domains.values()),
         } | fields
     if isinstance(problem, PartialCSP):
-        fields["tables"] = [_plain(table, problem) for table in problem._tables]
+        fields["tables"] = [_plain(table, problem) for table in data_of(problem).tables]
         fields["binary"] = [
-            [*problem._labels.take(use[:2]), use[2]] for use in problem._uses.tolist()
+            [*data_of(problem).labels.take(use[:2]), use[2]]
+            for use in data_of(problem).uses.tolist()
         ]
     if isinstance(problem, MaxSat):
         fields["weights"] = [None if weight == math.inf else weight for weight in problem.weights]

@@ -4,19 +4,22 @@ import re
 from pathlib import Path
 from typing import Any
 
-from pyfap.engine.errors import InputError, located, require, shown
-from pyfap.engine.labels import is_keyed, plain
-from pyfap.engine.notes import note
-from pyfap.engine.pairs import is_frame
-from pyfap.engine.problem import Problem, ensure_problem
-from pyfap.engine.result import FORMAT_VERSION, Result
-from pyfap.formats import cost259_plan, json_text, solution_tables, workbook
-from pyfap.formats.files import Source, as_path, ensure_writable, replace_file
+from pyfap.base.errors import InputError, located, require, shown
+from pyfap.base.labels import is_keyed, plain
+from pyfap.base.notes import note
+from pyfap.base.pairs import is_frame
+from pyfap.base.problem import Problem, data_of, ensure_problem
+from pyfap.base.result import FORMAT_VERSION, Result
+from pyfap.formats.benchmarks import cost259_plan
 from pyfap.formats.given_solutions import bare_solution, is_series
-from pyfap.formats.left_out import few
-from pyfap.formats.problems import is_workbook
-from pyfap.formats.table import Grid, Sheet, read_csv, write_csv
-from pyfap.formats.text import decode, plain_name, read_bytes, stated_encoding
+from pyfap.formats.reading import is_workbook
+from pyfap.formats.sheets import workbook
+from pyfap.formats.sheets.columns import Grid, Sheet, read_csv, write_csv
+from pyfap.formats.tables import solutions as solution_tables
+from pyfap.formats.text import json_text
+from pyfap.formats.text.decoding import decode, plain_name, read_bytes, stated_encoding
+from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
+from pyfap.formats.text.left_out import few
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
 _SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
@@ -40,8 +43,8 @@ def _relabelled(problem: Any, solution: Any) -> Any:
     """Files keep only a label's text, so give the problem's own labels back."""
 
     def own(label: Any) -> Any:
-        found = problem._labels.find(label)
-        return plain(label) if found is None else problem._labels[found]
+        found = data_of(problem).labels.find(label)
+        return plain(label) if found is None else data_of(problem).labels[found]
 
     if isinstance(solution, list):
         return [list(map(own, edge)) if isinstance(edge, list) else edge for edge in solution]
@@ -106,7 +109,7 @@ def ensure_solution_fits(problem: Problem, path: Path) -> None:
             solution_tables.ensure_bare_holds(problem)
         elif suffix == ".xlsx":
             require("openpyxl", "excel")
-        for label in problem._labels.names if suffix in (".csv", ".tsv", ".xlsx") else ():
+        for label in data_of(problem).labels.names if suffix in (".csv", ".tsv", ".xlsx") else ():
             if isinstance(label, str) and not re.fullmatch(r"\S([^\0-\x08\x0b-\x1f]*\S)?", label):
                 raise InputError(f"a table cannot hold the label {shown(label)}: write JSON")
     ensure_writable(path)

@@ -5,35 +5,29 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from pyfap.engine.errors import InputError, located, shown
-from pyfap.engine.labels import sequence
-from pyfap.engine.notes import taking_notes
-from pyfap.engine.problem import Problem, choice
-from pyfap.formats import (
-    calma,
-    cnf,
-    cost259,
-    dimacs,
-    json_problem,
-    matrix_table,
-    number_streams,
-    tables,
-    tsplib,
-    wcsp,
-    workbook,
-)
+from pyfap.base.errors import InputError, located, shown
+from pyfap.base.labels import sequence
+from pyfap.base.notes import taking_notes
+from pyfap.base.problem import Problem, choice, data_of
+from pyfap.formats import json_problem
+from pyfap.formats.benchmarks import calma, cnf, cost259, dimacs, number_streams, tsplib, wcsp
 from pyfap.formats.differences import differences
-from pyfap.formats.files import Source, as_path, replace_file
-from pyfap.formats.problems import FORMATS, SUFFIXES, folder_tables, load
-from pyfap.formats.table import Grid, write_csv
-from pyfap.formats.text import plain_name
+from pyfap.formats.reading import FORMATS, SUFFIXES, folder_tables, load
+from pyfap.formats.sheets import workbook
+from pyfap.formats.sheets.columns import Grid, write_csv
+from pyfap.formats.tables import matrix as matrix_table
+from pyfap.formats.tables import problems as tables
+from pyfap.formats.text.decoding import plain_name
+from pyfap.formats.text.files import Source, as_path, replace_file
 
 Content = str | bytes | dict[str, str]  # a file, or a folder's files by name
 _TABULAR = ("channels", "tree", "subsets")
 
 
 def _one_table(problem: Any) -> Grid:
-    if problem.kind == "channels" and not (problem._co.size or problem._adjacent.size):
+    if problem.kind == "channels" and not (
+        data_of(problem).co.size or data_of(problem).adjacent.size
+    ):
         return matrix_table.write(problem)
     grids = tables.write(problem)
     return grids.get("relations") or grids.get("links") or grids["nodes"]

@@ -3,20 +3,20 @@
 import numpy as np
 
 from fapcore.breakout import Breakout
-from pyfap.csp import auto as penalties
+from pyfap.base.numbers import Array
+from pyfap.csp.search import auto as penalties
 from pyfap.engine.method import Search
-from pyfap.engine.numbers import Array
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.links.bounds import quick_bound, search_exactly
-from pyfap.links.problem import LinkProblem
+from pyfap.links.task import LinkTask
 
 MOVES_A_STEP = 4000
 MOVES_A_TRIAL = 1000  # of one set of frequencies
 
 
-def _least_span(problem: LinkProblem, worker: Worker) -> Search:
-    pairing, model = problem._pairing, problem._model
+def _least_span(task: LinkTask, worker: Worker) -> Search:
+    pairing, model = task.pairing, task.model
     search, tops = Breakout(model.network, worker.seed()), pairing.frequencies.max(axis=1)
     while True:
         aimed = worker.upper
@@ -39,8 +39,8 @@ class _FrequencySet:
     Frequencies open and close in bundles: the one or two that a value takes.
     """
 
-    def __init__(self, problem: LinkProblem, worker: Worker) -> None:
-        self.pairing, self.model, self.worker = problem._pairing, problem._model, worker
+    def __init__(self, task: LinkTask, worker: Worker) -> None:
+        self.pairing, self.model, self.worker = task.pairing, task.model, worker
         band, index = np.unique(self.pairing.frequencies.ravel(), return_inverse=True)
         self.index = index.reshape(-1, 2)
         self.bundles, bundle_of = np.unique(np.sort(self.index), axis=0, return_inverse=True)
@@ -107,15 +107,15 @@ class _FrequencySet:
         return fits
 
 
-def _least_order(problem: LinkProblem, worker: Worker) -> Search:
-    frequencies = _FrequencySet(problem, worker)
+def _least_order(task: LinkTask, worker: Worker) -> Search:
+    frequencies = _FrequencySet(task, worker)
     search, aimed, fits = frequencies.search, np.inf, True
     while True:
         if worker.best and aimed != worker.upper:
             aimed, fits = worker.upper, frequencies.tighten(worker.best.state)
         moves = search.moves
         if fits and search.run(MOVES_A_TRIAL, worker.deadline):
-            worker.offer(search.values, problem._pairing.objective(search.values))
+            worker.offer(search.values, task.pairing.objective(search.values))
         elif worker.best:
             fits = frequencies.exchange(1 if fits else 2)
             search.fade()
@@ -123,15 +123,15 @@ def _least_order(problem: LinkProblem, worker: Worker) -> Search:
         yield
 
 
-def search(problem: LinkProblem, worker: Worker) -> Search:
-    if problem.objective == "cost":
-        yield from penalties.search(problem, worker)
-    elif not problem.links:
+def search(task: LinkTask, worker: Worker) -> Search:
+    if task.objective == "cost":
+        yield from penalties.search(task, worker)
+    elif not task.data.links:
         worker.offer(np.zeros(0, np.int32), 0)
         worker.raise_bound(0)
-    elif problem._has_values(worker):
-        quick_bound(problem, worker)
-        local = _least_span if problem.objective == "span" else _least_order
+    elif task.has_values(worker):
+        quick_bound(task, worker)
+        local = _least_span if task.objective == "span" else _least_order
         yield from interleave(
-            worker, [(1, local(problem, worker)), (0.5, search_exactly(problem, worker))]
+            worker, [(1, local(task, worker)), (0.5, search_exactly(task, worker))]
         )

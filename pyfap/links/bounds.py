@@ -3,32 +3,32 @@
 import numpy as np
 
 from fapcore.clique import CliqueSearch
-from pyfap.csp.exact import MOST_PAIRS, SLICE, ValueEncoding
+from pyfap.csp.search.exact import MOST_PAIRS, SLICE, ValueEncoding
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
-from pyfap.links.problem import LinkProblem
+from pyfap.links.task import LinkTask
 
 
-def quick_bound(problem: LinkProblem, worker: Worker) -> None:
-    pairing, model = problem._pairing, problem._model
-    if problem.objective == "span":
+def quick_bound(task: LinkTask, worker: Worker) -> None:
+    pairing, model = task.pairing, task.model
+    if task.objective == "span":
         tops = np.where(model.forbidden, np.iinfo(np.int64).max, pairing.frequencies.max(axis=1))
         worker.raise_bound(np.minimum.reduceat(tops, model.starts).max(initial=0))
         return
     # Links that must all differ need a frequency each, and so do the links without a choice.
     differ = [
-        it[:2] for it in problem._constraints if it.cost and (it.operator == ">" or it.distance)
+        it[:2] for it in task.data.constraints if it.cost and (it.operator == ">" or it.distance)
     ]
-    search = CliqueSearch(len(problem.links), np.array(differ, int).reshape(-1, 2))
+    search = CliqueSearch(len(task.data.links), np.array(differ, int).reshape(-1, 2))
     search.run(20 * SLICE, worker.deadline)
     settled = pairing.frequencies[pairing.starts[pairing.sizes == 1]]
     worker.raise_bound(max(search.weight, len(np.unique(settled))))
 
 
-def search_exactly(problem: LinkProblem, worker: Worker) -> Search:
+def search_exactly(task: LinkTask, worker: Worker) -> Search:
     """Each frequency has a flag for being in use: the order prices it, and the span denies it."""
-    pairing, by_span = problem._pairing, problem.objective == "span"
-    encoding = ValueEncoding(problem._model)
+    pairing, by_span = task.pairing, task.objective == "span"
+    encoding = ValueEncoding(task.model)
     if encoding.pair_count > MOST_PAIRS:
         return
     band, index = np.unique(pairing.frequencies.ravel(), return_inverse=True)

@@ -1,16 +1,15 @@
 """Merges links that must be an exact distance apart into one variable, as Kolen does."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fapcore.costs import MAX_POSITION
-from pyfap.csp.model import CostModel, Costs, Rules
-from pyfap.engine.numbers import Array, runs
-
-if TYPE_CHECKING:
-    from pyfap.links.problem import LinkProblem
+from pyfap.base.numbers import Array, runs
+from pyfap.csp.costs import Costs
+from pyfap.csp.model import CostModel, CostTask, Rules
+from pyfap.links.data import LinkData
 
 
 def _pairs_at(one: tuple[int, ...], other: tuple[int, ...], distance: int) -> list[tuple[int, int]]:
@@ -25,15 +24,15 @@ class Pairing:
     A link joins at most one pair, so the rest of a chain of "=" stays as ordinary rules.
     """
 
-    def __init__(self, problem: "LinkProblem") -> None:
-        self.problem = problem
-        self.all_hard = problem.objective != "cost"
-        domains = list(problem._domains)
-        for link, (frequency, cost) in problem._assigned.items():
+    def __init__(self, data: LinkData) -> None:
+        self.data = data
+        self.all_hard = data.objective != "cost"
+        domains = list(data.domains)
+        for link, (frequency, cost) in data.assigned.items():
             if self._is_hard(cost):
                 domains[link] = (frequency,) if frequency in domains[link] else ()
         free, groups = set(range(len(domains))), []
-        for one, other, operator, distance, cost in problem._constraints:
+        for one, other, operator, distance, cost in data.constraints:
             if operator == "=" and self._is_hard(cost) and one in free and other in free:
                 free -= {one, other}
                 groups.append((one, other, distance))
@@ -60,7 +59,7 @@ class Pairing:
     def _bands(self) -> tuple[Array, Costs]:
         """Rows of (link, link, least distance, largest distance) that break a constraint."""
         bands, costs = [], []
-        for one, other, operator, distance, cost in self.problem._constraints:
+        for one, other, operator, distance, cost in self.data.constraints:
             broken = [(0, distance - 1), (distance + 1, MAX_POSITION)]
             for low, high in [(0, distance)] if operator == ">" else broken:
                 if cost and low <= high:
@@ -70,14 +69,14 @@ class Pairing:
         hard = np.array([cost is None for cost in costs], bool)
         return np.array(bands, np.int64).reshape(-1, 4), Costs(values, hard)
 
-    def model(self, closed: Array | bool = False, kind: type[CostModel] = CostModel) -> CostModel:
+    def model(
+        self, task: CostTask, closed: Array | bool = False, kind: type[CostModel] = CostModel
+    ) -> CostModel:
         """The model, with these values forbidden too."""
         bands, costs = self._bands()
         variables, sides = self.variable_of[bands[:, :2]], self.side_of[bands[:, :2]]
         inner = variables[:, 0] == variables[:, 1]
-        movable = {
-            link: it for link, it in self.problem._assigned.items() if not self._is_hard(it[1])
-        }
+        movable = {link: it for link, it in self.data.assigned.items() if not self._is_hard(it[1])}
         dtype = np.result_type(costs.values, np.array([0, *(cost for _, cost in movable.values())]))
         unary = Costs(np.zeros(len(self.frequencies), dtype), (self.frequencies[:, 0] < 0) | closed)
 
@@ -98,16 +97,14 @@ class Pairing:
         starts = sides * len(self.frequencies) + self.starts[variables]
         rows = np.column_stack((variables, starts, bands[:, 2:]))[~inner]
         rules = Rules(self.frequencies.T.ravel(), rows, Costs(*(part[~inner] for part in costs)))
-        return kind(self.problem, self.sizes, unary, rules=rules)
+        return kind(task, self.sizes, unary, rules=rules)
 
     def used(self, state: Array) -> Array:
         return self.frequencies[self.starts + state]
 
     def objective(self, state: Array) -> int:
         used = self.used(state)
-        return (
-            int(used.max(initial=0)) if self.problem.objective == "span" else len(np.unique(used))
-        )
+        return int(used.max(initial=0)) if self.data.objective == "span" else len(np.unique(used))
 
     def decode(self, state: Array) -> Array:
         return self.used(state)[self.variable_of, self.side_of]

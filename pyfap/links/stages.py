@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.csp.model import CostModel
-from pyfap.engine.numbers import Array
+from pyfap.base.numbers import Array
+from pyfap.csp.model import CostModel, CostTask
 from pyfap.engine.worker import Worker
 from pyfap.links.pairing import Pairing
 
@@ -16,13 +16,13 @@ class _Stage(CostModel):
 
     def offer(self, worker: Worker, values: Array, total: int) -> None:
         if total == 0:
-            worker.offer(values, self.problem._check(self.problem._decode(values)).objective)
+            worker.offer(values, self.task.check(self.task.decode(values)).objective)
 
     def claim_bound(self, worker: Worker, total: int) -> None:
         """A stage's bound says nothing about the whole problem."""
 
 
-def narrowing_stages(pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
+def narrowing_stages(task: CostTask, pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
     """After each success, withdraw the highest frequency, or the least used one that can go."""
     upper = None
     closed: Any
@@ -30,7 +30,7 @@ def narrowing_stages(pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
         upper, closed = worker.upper, np.full(len(pairing.frequencies), False)
         if worker.best:
             used, counts = np.unique(pairing.used(worker.best.state), return_counts=True)
-            by_span = pairing.problem.objective == "span"
+            by_span = task.objective == "span"
             for frequency in used[-1:] if by_span else used[np.argsort(counts, kind="stable")]:
                 kept = np.isin(pairing.frequencies, used[used != frequency])
                 closed = ~(pairing.frequencies < frequency if by_span else kept).all(axis=1)
@@ -38,4 +38,4 @@ def narrowing_stages(pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
                     break
             else:
                 return
-        yield pairing.model(closed, _Stage)
+        yield pairing.model(task, closed, _Stage)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyfap.engine.graph import random_points
-from pyfap.engine.numbers import generator, whole
-from pyfap.engine.pairs import Pairs
+from pyfap.base.numbers import generator, whole
+from pyfap.base.pairs import Pairs
+from pyfap.graphs.generators import random_points
 from pyfap.subsets.model import MOST_NODES
 from pyfap.subsets.problem import SubsetProblem
 

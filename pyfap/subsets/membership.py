@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.engine import frames
-from pyfap.engine.errors import InputError
-from pyfap.engine.labels import Label, Labels, is_keyed, sequence
-from pyfap.engine.notes import caution, note
+from pyfap.base import frames
+from pyfap.base.errors import InputError
+from pyfap.base.labels import Label, Labels, is_keyed, sequence
+from pyfap.base.notes import caution, note
 
 
 def _are_marks(values: list[Any]) -> bool:

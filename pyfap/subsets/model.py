@@ -1,26 +1,23 @@
 """A subset problem as the kernels see it: flags for the members, and a flag for each edge."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fapcore.subsets import SubsetSystem
-from pyfap.engine.errors import InputError
-from pyfap.engine.gauge import total
-from pyfap.engine.numbers import Array
+from pyfap.base.errors import InputError
+from pyfap.base.numbers import Array
 from pyfap.engine.worker import Worker
-
-if TYPE_CHECKING:
-    from pyfap.subsets.problem import SubsetProblem
+from pyfap.graphs.gauge import total
+from pyfap.subsets.check import check_subsets
+from pyfap.subsets.data import SubsetData
 
 MOST_NODES = 10_000
 MOST_EDGES = 15_000_000
 MOST_FLAGS = 500_000_000
 
 
-def check_limits(problem: "SubsetProblem") -> None:
-    size, subsets = len(problem.nodes), sum(len(subset) > 1 for subset in problem._subsets)
-    if size > MOST_NODES or problem._edge_count > MOST_EDGES or size * subsets > MOST_FLAGS:
+def check_limits(data: SubsetData) -> None:
+    size, subsets = len(data.nodes), sum(len(subset) > 1 for subset in data.subsets)
+    if size > MOST_NODES or data.edge_count > MOST_EDGES or size * subsets > MOST_FLAGS:
         raise InputError(
             f"the limits are {MOST_NODES:,} nodes, {MOST_EDGES:,} edges "
             f"and {MOST_FLAGS:,} for nodes times subsets"
@@ -28,22 +25,22 @@ def check_limits(problem: "SubsetProblem") -> None:
 
 
 class SubsetModel:
-    def __init__(self, problem: "SubsetProblem") -> None:
-        check_limits(problem)
-        size = len(problem.nodes)
-        subsets = [subset for subset in problem._subsets if len(subset) > 1]
-        self.problem = problem
+    def __init__(self, data: SubsetData) -> None:
+        check_limits(data)
+        size = len(data.nodes)
+        subsets = [subset for subset in data.subsets if len(subset) > 1]
+        self.data = data
         self.members = np.zeros((len(subsets), size), bool)
         for row, subset in zip(self.members, subsets, strict=True):
             row[np.fromiter(subset, int, len(subset))] = True
-        self.ends, self.costs = problem._all_edges.edges, problem._all_edges.values
+        self.ends, self.costs = data.all_edges.edges, data.all_edges.values
         self.system = SubsetSystem(self.members, self.ends, self.costs)
 
     def needs_search(self, worker: Worker) -> bool:
         """Settle the problems in which some subset cannot be connected, or none needs an edge."""
         everything = np.ones(len(self.costs), np.int32)
         if not self.system.connected(everything).all():
-            fault = self.problem._check(self.problem._decode(self.ends)).violations[0]
+            fault = check_subsets(self.data, self.data.solution_at(self.ends)).violations[0]
             worker.prove_infeasible(f"even with every edge, {fault}")
         elif not len(self.members):
             self.offer(worker, 0 * everything)

@@ -1,13 +1,10 @@
 """The cheapest graph in which each given subset of the nodes is connected."""
 
-from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
-from pyfap.engine.graph import GraphProblem, unreached
-from pyfap.engine.report import Violation
+from pyfap.graphs.problem import GraphProblem
+from pyfap.subsets.data import SubsetData
 from pyfap.subsets.membership import read_subsets
-from pyfap.subsets.model import SubsetModel
 
 
 class SubsetProblem(GraphProblem):
@@ -19,7 +16,7 @@ class SubsetProblem(GraphProblem):
     """
 
     kind = "subsets"
-    _options = ("objective",)
+    _data: SubsetData
     _lowest_cost = 0
 
     def __init__(
@@ -33,10 +30,13 @@ class SubsetProblem(GraphProblem):
         coordinates: Any = None,
         objective: str = "cost",
     ) -> None:
-        self._read_graph(costs, points, metric, nodes, coordinates, objective)
-        given = read_subsets(subsets, self._labels, nodes)
-        self._subset_names = tuple(name for name, _ in given)
-        self._subsets = tuple(members for _, members in given)
+        graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
+        given = read_subsets(subsets, graph["labels"], nodes)
+        self._data = SubsetData(
+            **graph,
+            subset_names=tuple(name for name, _ in given),
+            subsets=tuple(members for _, members in given),
+        )
 
     @classmethod
     def from_networkx(cls, graph: Any, subsets: Any, *, weight: str = "weight") -> "SubsetProblem":
@@ -44,28 +44,4 @@ class SubsetProblem(GraphProblem):
 
     @property
     def subsets(self) -> list[list[Any]]:
-        return [self._labels.take(sorted(subset)) for subset in self._subsets]
-
-    def _arguments(self) -> dict[str, Any]:
-        numbered = self._subset_names == tuple(str(at + 1) for at in range(len(self._subsets)))
-        named = dict(zip(self._subset_names, self.subsets, strict=True))
-        return super()._arguments() | {"subsets": self.subsets if numbered else named}
-
-    @cached_property
-    def _model(self) -> SubsetModel:
-        return SubsetModel(self)
-
-    def _structure_faults(self, neighbours: list[set[int]]) -> Iterator[Violation]:
-        for name, subset in zip(self._subset_names, self._subsets, strict=True):
-            if apart := unreached(neighbours, set(subset)):
-                message = (
-                    f"in subset {name}, the nodes {self._names(apart)} "
-                    f"are not connected to node {self.nodes[min(subset)]}"
-                )
-                yield Violation("connection", tuple(self._labels.take(apart)), message, len(apart))
-
-    def _check_seconds(self) -> float:
-        return super()._check_seconds() + 1e-6 * sum(map(len, self._subsets))
-
-    def _facts(self) -> dict[str, Any]:
-        return {"nodes": len(self.nodes), "subsets": len(self._subsets), "edges": self._edge_count}
+        return self._data.labelled_subsets

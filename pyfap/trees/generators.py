@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pyfap.engine.graph import random_points
-from pyfap.engine.numbers import generator
-from pyfap.engine.pairs import Pairs
+from pyfap.base.numbers import generator
+from pyfap.base.pairs import Pairs
+from pyfap.graphs.generators import random_points
 from pyfap.trees.problem import TreeProblem
 
 # Chou, Premkumar and Chu (2001), Table I, above the diagonal. Where the table is not symmetric,

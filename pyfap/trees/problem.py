@@ -1,11 +1,10 @@
 """The cheapest spanning tree within degree bounds."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from pyfap.engine.graph import GraphProblem, unreached
-from pyfap.engine.numbers import per_label
-from pyfap.engine.report import Violation
+from pyfap.base.numbers import Array, per_label
+from pyfap.graphs.problem import GraphProblem
+from pyfap.trees.data import TreeData
 
 MAX_DEGREE = 10**9
 
@@ -32,7 +31,7 @@ class TreeProblem(GraphProblem):
     """
 
     kind = "tree"
-    _options = ("objective", "max_degree", "min_degree")
+    _data: TreeData
 
     def __init__(
         self,
@@ -46,10 +45,22 @@ class TreeProblem(GraphProblem):
         coordinates: Any = None,
         objective: str = "cost",
     ) -> None:
-        self._read_graph(costs, points, metric, nodes, coordinates, objective)
-        most = max(len(self.nodes) - 1, 0)
-        self.max_degree = per_label(max_degree, self._labels, "max_degree", most, MAX_DEGREE, nodes)
-        self.min_degree = per_label(min_degree, self._labels, "min_degree", 0, MAX_DEGREE, nodes)
+        graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
+        labels = graph["labels"]
+        most = max(len(labels) - 1, 0)
+        self._data = TreeData(
+            **graph,
+            max_degree=per_label(max_degree, labels, "max_degree", most, MAX_DEGREE, nodes),
+            min_degree=per_label(min_degree, labels, "min_degree", 0, MAX_DEGREE, nodes),
+        )
+
+    @property
+    def max_degree(self) -> Array:
+        return self._data.max_degree
+
+    @property
+    def min_degree(self) -> Array:
+        return self._data.min_degree
 
     @classmethod
     def from_networkx(
@@ -61,31 +72,3 @@ class TreeProblem(GraphProblem):
             if given is None:
                 bounds[name] = {node: it for node, it in graph.nodes(data=name) if it is not None}
         return cls._from_graph(graph, weight, **bounds)
-
-    def _arguments(self) -> dict[str, Any]:
-        return super()._arguments() | {"min_degree": self.min_degree, "max_degree": self.max_degree}
-
-    def _structure_faults(self, neighbours: list[set[int]]) -> Iterator[Violation]:
-        size, edges = len(self.nodes), sum(map(len, neighbours)) // 2
-        if apart := unreached(neighbours, set(range(size))):
-            names = tuple(self._labels.take(apart))
-            message = f"the nodes {self._names(apart)} are not connected to node {self.nodes[0]}"
-            yield Violation("connection", names, message, len(apart))
-        elif edges >= size > 0:
-            yield Violation(
-                "cycle", (), f"a tree has {size - 1} edges, not {edges}", edges - size + 1
-            )
-        bounds = self.min_degree.tolist(), self.max_degree.tolist()
-        for node, degree, low, high in zip(self.nodes, map(len, neighbours), *bounds, strict=True):
-            if not low <= degree <= high:
-                message = f"node {node} has degree {degree}, but needs {low} to {high}"
-                yield Violation("degree", (node,), message, max(low - degree, degree - high))
-
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "nodes": len(self.nodes),
-            "edges": self._edge_count,
-            "nodes with degree bounds": int(
-                ((self.max_degree < len(self.nodes) - 1) | (self.min_degree > 1)).sum()
-            ),
-        }

@@ -7,15 +7,16 @@ import numpy as np
 
 from fapcore.genetic import crossover, mutate_order, roulette
 from fapcore.tree_codes import TreeRepair, decode_pruefer
-from pyfap.engine.errors import InputError
-from pyfap.engine.gauge import total
+from pyfap.base.errors import InputError
+from pyfap.base.numbers import Array
 from pyfap.engine.method import Method, Search, amount, count, option, rate
-from pyfap.engine.numbers import Array
 from pyfap.engine.population import Batch, check_size, in_batches
 from pyfap.engine.worker import Worker
+from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import degree_bounds, needs_search
-from pyfap.trees.candidates import MOST_MATRIX_NODES, cost_matrix
-from pyfap.trees.problem import TreeProblem
+from pyfap.trees.data import TreeData
+from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix
+from pyfap.trees.task import TreeTask
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,7 @@ class TreeGA(Method):
     """
 
     name: ClassVar[str] = "tree-ga"
-    _solves = (TreeProblem,)
+    _solves = (TreeTask,)
     _objectives = ("cost",)
 
     population: int = count(100, 2)
@@ -45,13 +46,14 @@ class TreeGA(Method):
         if (self.encoding, self.repair) == ("prufer", "heuristic"):
             raise InputError(f"{self.name}'s heuristic repair needs the determinant encoding")
 
-    def _search(self, problem: TreeProblem, worker: Worker) -> Search:
-        if len(problem.nodes) > MOST_MATRIX_NODES:
+    def _search(self, task: TreeTask, worker: Worker) -> Search:
+        data = task.data
+        if len(data.nodes) > MOST_MATRIX_NODES:
             raise InputError(f"{self.name} takes at most {MOST_MATRIX_NODES:,} nodes")
-        check_size(self.population + self.offspring, len(problem.nodes))
-        if not needs_search(problem, worker):
+        check_size(self.population + self.offspring, len(data.nodes))
+        if not needs_search(data, worker):
             return
-        breeder = _Breeder(self, problem, worker)
+        breeder = _Breeder(self, data, worker)
         genes, costs = breeder.first_generation()
         stalled = 0
         while np.ptp(costs) > 1e-12 * abs(costs[0]) and stalled < self.patience:
@@ -69,14 +71,12 @@ class TreeGA(Method):
 class _Breeder:
     """Makes, repairs and scores chromosomes in batches, which threads share."""
 
-    def __init__(self, method: TreeGA, problem: TreeProblem, worker: Worker) -> None:
-        self.method, self.problem, self.worker = method, problem, worker
-        self.size = len(problem.nodes)
+    def __init__(self, method: TreeGA, data: TreeData, worker: Worker) -> None:
+        self.method, self.data, self.worker = method, data, worker
+        self.size = len(data.nodes)
         self.length = self.size - 1 - (method.encoding == "prufer")
-        self.repair = TreeRepair(
-            cost_matrix(self.size, problem._all_edges), *degree_bounds(problem)
-        )
-        usual = float(np.abs(problem._all_edges.values).mean()) or 1.0
+        self.repair = TreeRepair(cost_matrix(self.size, data.all_edges), *degree_bounds(data))
+        usual = float(np.abs(data.all_edges.values).mean()) or 1.0
         self.weight = usual if method.penalty_weight is None else method.penalty_weight
 
     def encode(self, tree: Array) -> list[int]:
@@ -122,5 +122,5 @@ class _Breeder:
         valid = np.where(misses == 0, costs, np.inf)
         if valid.min() < self.worker.upper:
             tree = trees[valid.argmin()]
-            self.worker.offer(tree, total(self.problem._costs(*tree.T)))
+            self.worker.offer(tree, total(self.data.costs(*tree.T)))
         return genes, costs + (misses > 0) * (misses + self.length) * self.weight

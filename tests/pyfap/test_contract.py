@@ -16,7 +16,7 @@ import pytest
 import pyfap
 from bench.instances import cellular, radio_links
 from fapcore import vector
-from pyfap.methods import METHODS
+from pyfap.methods import METHODS, suits
 
 
 def _csp():
@@ -52,7 +52,7 @@ CASES = [
     pytest.param(problem, method(**SMALLER.get(method.name, {})), id=f"{name}-{method.name}")
     for name, problem in PROBLEMS.items()
     for method in METHODS.values()
-    if isinstance(problem, method._solves) and problem.objective in method._objectives
+    if suits(method, problem)
 ]
 
 

@@ -10,6 +10,8 @@ import pyfap
 from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
 from fapcore.delta_fitness import DeltaFitness
 from pyfap import ChannelProblem
+from pyfap.base.problem import data_of
+from pyfap.methods import task_for
 
 
 def random_case(seed, objective):
@@ -115,7 +117,7 @@ def test_replanning_against_brute_force(seed, objective, most, price):
     old = {cell: rng.integers(1, 10, rng.integers(1, 3)).tolist() for cell in range(2)}
 
     def changes(plan):
-        parts = [slice(1), slice(1, None)] if problem._has_roles else [slice(None)]
+        parts = [slice(1), slice(1, None)] if data_of(problem).has_roles else [slice(None)]
         pairs = [(old[cell][part], plan[cell][part]) for cell in old for part in parts]
         return sum(min(len(a), len(b)) - len(set(a) & set(b)) for a, b in pairs)
 
@@ -177,7 +179,7 @@ def test_infeasible_names_the_cells(options, culprits):
 def test_delta_fitness_equals_a_recount_after_any_moves(seed):
     rng = np.random.default_rng(seed)
     problem = pyfap.planted_network(12, 12, 3, 0.2, seed=seed)
-    fitness, plan = DeltaFitness(problem._grid.network), rng.integers(12, size=24)
+    fitness, plan = DeltaFitness(task_for(problem).grid.network), rng.integers(12, size=24)
 
     def recount():
         report = pyfap.check(
@@ -196,7 +198,7 @@ def test_delta_fitness_equals_a_recount_after_any_moves(seed):
 
 @pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_a_population_keeps_true_counts_and_safe_cells(crossover):
-    grid = pyfap.planted_network(11, 40, 12, 0.3, seed=1)._grid
+    grid = task_for(pyfap.planted_network(11, 40, 12, 0.3, seed=1)).grid
     fitness = DeltaFitness(grid.network)
     population = ConflictPopulation(
         fitness, grid.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True

@@ -6,6 +6,7 @@ from scipy.sparse import csr_array, dok_array
 import pyfap
 from bench.instances import cellular
 from pyfap import ChannelProblem, InputError
+from pyfap.base.problem import data_of
 from pyfap.channels.nearness import CHUNK
 
 MATRIX = [[3, 2, 0], [2, 1, 1], [0, 1, 2]]
@@ -110,7 +111,7 @@ def test_the_check_of_a_large_network_misses_no_conflict():
     plan = np.random.default_rng(1).permuted(np.tile(np.arange(1, 400), (900, 1)), axis=1)[:, :2]
     gaps = problem.separation.toarray().repeat(2, axis=0).repeat(2, axis=1)
     conflicts = np.triu(np.abs(plan.ravel()[:, None] - plan.ravel()) < gaps, 1).sum()
-    assert problem._gaps.size > CHUNK
+    assert data_of(problem).gaps.size > CHUNK
     assert pyfap.check(problem, dict(enumerate(plan))).objective == conflicts
 
 
@@ -126,7 +127,7 @@ def test_the_check_of_a_large_network_adds_up_all_interference(channels, repeats
     total = sum(
         (it * (distance == d).sum(axis=(2, 3))).sum() for d, it in enumerate((co, adjacent))
     )
-    assert problem._co.size > CHUNK
+    assert data_of(problem).co.size > CHUNK
     assert pyfap.check(problem, dict(enumerate(plan))).objective == pytest.approx(total, rel=1e-12)
 
 

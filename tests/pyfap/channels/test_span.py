@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import pyfap
 from fapcore.deadline import Deadline
-from pyfap.channels.flow_bound import flow_bound
-from pyfap.channels.greedy import ORDERS
+from pyfap.channels.bounds.flow import flow_bound
+from pyfap.channels.published.greedy import ORDERS
 
 
 def least_span(matrix, demand):

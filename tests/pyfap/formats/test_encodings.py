@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyfap import InputError
-from pyfap.engine.notes import taking_notes
-from pyfap.formats.text import decode, read_text, stated_encoding
+from pyfap.base.notes import taking_notes
+from pyfap.formats.text.decoding import decode, read_text, stated_encoding
 
 FOREIGN = [
     ("cp1251", "Новосибирск,Казань"),

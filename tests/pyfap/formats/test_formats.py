@@ -7,6 +7,7 @@ import pytest
 
 import pyfap
 from pyfap import InputError
+from pyfap.base.problem import data_of
 from pyfap.formats.differences import differences
 from tests.pyfap.formats.samples import CALMA, SCENARIO, TEXTS
 
@@ -85,7 +86,7 @@ def test_explicit_tsplib_layouts(tmp_path, layout):
     ]
     text = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
     problem = read(tmp_path, "a.tsp", text + " ".join(str(matrix[cell]) for cell in kept))
-    assert problem._given.values.tolist() == [1, 2, 3, 4, 5, 6]
+    assert data_of(problem).given.values.tolist() == [1, 2, 3, 4, 5, 6]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import pyfap
 from pyfap.formats import json_problem
-from pyfap.formats.problems import FORMATS
+from pyfap.formats.reading import FORMATS
 from tests.pyfap.formats.samples import CALMA, COUNTED_CALMA, SCENARIO, TEXTS, binary_dimacs
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyfap.engine.notes.InputWarning")

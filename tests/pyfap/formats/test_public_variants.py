@@ -10,9 +10,10 @@ import pytest
 
 import pyfap
 from pyfap import InputError
-from pyfap.engine.notes import InputWarning
-from pyfap.formats import cost259_plan
-from pyfap.formats.problems import ensure_input_survives
+from pyfap.base.notes import InputWarning
+from pyfap.base.problem import data_of
+from pyfap.formats.benchmarks import cost259_plan
+from pyfap.formats.reading import ensure_input_survives
 from tests.pyfap.formats.samples import (
     CALMA,
     COUNTED_CALMA,
@@ -231,7 +232,9 @@ def test_a_stream_is_read_however_it_is_wrapped(read, format, size):
     for width in (1, 2, 3, 4, 6, 7, 1000):
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             problem = read("numbers", wrapped(rows, width), format=format)
-        assert problem._all_edges.values.tolist() == clean._all_edges.values.tolist()
+        assert (
+            data_of(problem).all_edges.values.tolist() == data_of(clean).all_edges.values.tolist()
+        )
 
 
 @pytest.mark.parametrize("size", [4, 5, 6, 7, 8, 9, 12])

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import pyfap
 from pyfap import InputError
-from pyfap.engine.notes import taking_notes
-from pyfap.formats import workbook
-from pyfap.formats.table import Table, read_csv, read_frame
+from pyfap.base.notes import taking_notes
+from pyfap.formats.sheets import workbook
+from pyfap.formats.sheets.columns import Table, read_csv, read_frame
 
 RELATIONS = [["from", "to", "separation"], ["A", "B", 2], ["B", "C", 3]]
 

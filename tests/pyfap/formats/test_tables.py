@@ -7,6 +7,7 @@ import pytest
 
 import pyfap
 from pyfap import InputError
+from pyfap.base.problem import data_of
 
 CELLS = (
     "cell,demand,x,y,allowed,fixed\n007,2,0.5,1,1-12 20,* 20\nNA,1,2,1.25,,\nZürich-3,3,4,0,,7\n"
@@ -50,11 +51,11 @@ def assert_is_the_valley(problem):
     assert (problem.cells, problem.demand.tolist()) == (("007", "NA", "Zürich-3"), [2, 1, 3])
     assert problem.separation.toarray().tolist() == [[3, 2, 0], [2, 1, 1], [0, 1, 1]]
     assert problem.coordinates.tolist() == [[0.5, 1], [2, 1.25], [4, 0]]
-    assert list(problem._co.labelled(problem._labels)) == [
+    assert list(data_of(problem).co.labelled(data_of(problem).labels)) == [
         ("007", "NA", 0.25),
         ("Zürich-3", "007", 0.125),
     ]
-    arguments = problem._arguments()
+    arguments = data_of(problem).arguments()
     assert arguments["allowed"] == {"007": (*range(1, 13), 20)}
     assert arguments["fixed"] == {"007": (None, 20), "Zürich-3": (7,)}
 

@@ -12,7 +12,8 @@ from fapcore.cost_sharing import CostSharing
 from fapcore.deadline import Deadline
 from fapcore.partitions import weakest_partitions
 from pyfap import RepairGA, SubsetProblem
-from pyfap.subsets.first_graphs import smallest_first, stars
+from pyfap.methods import task_for
+from pyfap.subsets.search.first_graphs import smallest_first, stars
 
 SEEDS = st.integers(0, 10**6)
 PAIRS = list(combinations(range(6), 2))
@@ -43,7 +44,7 @@ def test_against_brute_force(seed):
     assert result.status == ("infeasible" if best == math.inf else "optimal")
     if best < math.inf:
         assert result.objective == pytest.approx(best)
-        sharing = CostSharing(problem._model.system)
+        sharing = CostSharing(task_for(problem).model.system)
         assert max(sharing.step(0.5) for _ in range(20)) <= best + 1e-9
         for method in (
             "prisner-1",

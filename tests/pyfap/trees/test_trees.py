@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 import pyfap
 from fapcore.tree_codes import TreeRepair, decode_pruefer
 from pyfap import InputError, TreeGA, TreeProblem
-from pyfap.trees.caterpillar import caterpillar
+from pyfap.trees.search.caterpillar import caterpillar
 
 SEEDS = st.integers(0, 10**6)
 TREES = {

@@ -1,0 +1,1 @@
+"""Errors, labels, numbers, records and results: plain data that runs nothing."""

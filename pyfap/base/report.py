@@ -1,0 +1,57 @@
+"""What a check says about a solution."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyfap.base.labels import Label
+
+MOST_LISTED = 10_000
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule: who breaks it, and by how much or at what cost."""
+
+    rule: str
+    subjects: tuple[Label, ...]
+    message: str
+    amount: float = 1
+    channels: tuple[int, ...] = ()  # for cells, the channel at fault in each subject
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The verdict on a solution.
+
+    `violations` lists the broken rules, and `penalties` the soft rules that add to a cost; each
+    list stops at about 10,000. `contributors` gives each cell's share of the interference or the
+    violations, largest first. `objective` is None if the solution is too broken to have one.
+    A report is true if the solution is valid.
+    """
+
+    valid: bool
+    objective: float | None
+    violations: tuple[Violation, ...] = ()
+    penalties: tuple[Violation, ...] = ()
+    contributors: dict[Label, float] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.valid)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "objective": self.objective,
+            "violations": [dict(vars(violation)) for violation in self.violations],
+            "penalties": [dict(vars(penalty)) for penalty in self.penalties],
+            "contributors": {str(label): share for label, share in self.contributors.items()},
+        }
+
+    def __repr__(self) -> str:
+        first = f", first: {self.violations[0]}" if self.violations else ""
+        verdict = "valid" if self.valid else "invalid"
+        count = len(self.violations)
+        return f"<Report {verdict}, objective {self.objective}, {count} violations{first}>"

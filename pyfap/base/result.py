@@ -1,0 +1,114 @@
+"""What a run returns, and what a callback sees on the way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from pyfap.base.errors import InputError
+from pyfap.base.labels import Label
+
+FORMAT_VERSION = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Stop = Literal["proof", "target", "time", "iterations", "convergence", "callback", "interrupt"]
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    value: float
+
+
+class Change(NamedTuple):
+    """A transmitter that differs from the initial plan; None stands for no channel."""
+
+    cell: Label
+    before: int | None
+    after: int | None
+
+
+def jsonable(value: Any) -> Any:
+    """The value with text for keys and for labels that JSON cannot hold."""
+    if isinstance(value, dict):
+        return {str(key): jsonable(entry) for key, entry in value.items()}
+    if isinstance(value, Improvement | Change):
+        return jsonable(value._asdict())
+    if isinstance(value, list | tuple):
+        return [entry if type(entry) is int else jsonable(entry) for entry in value]
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """The outcome of a run. docs/api.md describes each field."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    solution: Any
+    reason: str | None
+    stopped_by: Stop
+    seconds: float
+    seconds_to_best: float | None
+    evaluations: int
+    iterations: int
+    history: tuple[Improvement, ...]
+    bound_history: tuple[Improvement, ...]
+    changes: tuple[Change, ...] | None = None
+    details: dict[str, Any]
+    method: str
+    parameters: dict[str, Any]
+    seed: int
+    threads: int
+    pyfap: int = FORMAT_VERSION
+    _network: tuple[tuple[Label, ...], list[float]] | None = None  # the nodes, and the edges' costs
+
+    def to_networkx(self) -> Any:
+        """A tree or subset solution as a graph over all the nodes, with each cost as "weight"."""
+        if self._network is None:
+            raise InputError("only a solution of a TreeProblem or a SubsetProblem is a graph")
+        import networkx as nx
+
+        graph = nx.empty_graph(self._network[0])
+        edges = zip(self.solution, self._network[1], strict=True)
+        graph.add_weighted_edges_from((*edge, cost) for edge, cost in edges)
+        return graph
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, as `--json` prints them."""
+        names = (entry.name for entry in fields(self) if not entry.name.startswith("_"))
+        return jsonable({name: getattr(self, name) for name in names})
+
+    def __repr__(self) -> str:
+        values = self.reason or f"objective {self.objective}, bound {self.bound}"
+        ending = f"stopped by {self.stopped_by} after {self.seconds:.2f} s"
+        return f"<Result {self.status}: {values}, {self.method} {ending}>"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A snapshot of a run. `improved` is true if its solution is new."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    evaluations: int
+    improved: bool
+    _finish: Callable[[], Result] = field(repr=False, compare=False)
+
+    @cached_property
+    def result(self) -> Result:
+        """The run so far as a checked Result. It is built on first use, as that takes time."""
+        return self._finish()
+
+    @property
+    def solution(self) -> Any:
+        return self.result.solution
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best found so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

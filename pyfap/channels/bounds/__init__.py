@@ -1,0 +1,1 @@
+"""Lower bounds for channels, and the reasons why no plan can exist."""

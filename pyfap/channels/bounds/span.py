@@ -1,0 +1,178 @@
+"""Lower bounds on the span, and the reasons why no plan can exist."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from fapcore.clique import CliqueSearch
+from pyfap.base.numbers import Array
+from pyfap.channels.bounds.flow import flow_bound
+from pyfap.channels.bounds.path import PathProgram
+from pyfap.channels.bounds.windows import Windows
+from pyfap.channels.model import Grid
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+
+SLICE = 10_000_000
+MOST_CLIQUE_SLICES = 300
+MOST_PATH_CLIQUES = 60
+LARGEST_PATH_CLIQUE = 80
+LARGEST_REGION = 20
+
+
+def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
+    """Some separation must break: that costs a violation, or leaves no plan at all."""
+    if grid.data.objective == "violations":
+        worker.raise_floor(1)
+        worker.describe(violations_because=reason)
+    else:
+        worker.prove_infeasible(reason)
+
+
+def claim_span(grid: Grid, worker: Worker, span: int, groups: Array) -> None:
+    """Use the fact that these groups need at least this span."""
+    if grid.data.objective == "span":
+        worker.raise_floor(int(span))
+    if grid.confines(groups):
+        usable = np.flatnonzero(grid.masks[np.unique(grid.mask_of[groups])].any(axis=0))
+        if usable.size and span > usable[-1] - usable[0]:
+            reason = (
+                f"the cells {grid.names(groups)} need a span of at least {span}, "
+                f"but their channels allow only {usable[-1] - usable[0]}"
+            )
+            claim_no_valid_plan(grid, worker, reason)
+
+
+def quick_bounds(grid: Grid, worker: Worker) -> Windows | None:
+    """What single cells and fixed channels show. None if there can be no solution."""
+    windows = Windows(grid)
+    worker.raise_floor(windows.least_span if grid.data.objective == "span" else 0)
+    choices = grid.masks.sum(axis=1)[grid.mask_of]
+    if (short := np.union1d(np.flatnonzero(choices < grid.demand), _short_cells(grid))).size:
+        worker.prove_infeasible(f"too few channels are allowed for the cells {grid.names(short)}")
+        return None
+    if windows.cramped:
+        names = grid.names(np.array(windows.cramped))
+        reason = f"too few allowed channels are far enough apart for the cells {names}"
+        claim_no_valid_plan(grid, worker, reason)
+    elif (choices == 1).any():
+        only = grid.masks.argmax(axis=1)[grid.mask_of]
+        rows, columns, gaps = grid.gaps
+        clash = (choices[rows] == 1) & (choices[columns] == 1)
+        clash &= np.abs(only[rows] - only[columns]) < gaps
+        if clash.any():
+            names = grid.names(grid.gaps.edges[clash].ravel())
+            claim_no_valid_plan(grid, worker, f"the fixed channels of the cells {names} clash")
+    return None if worker.infeasible else windows
+
+
+def _short_cells(grid: Grid) -> Array:
+    """The first groups of split cells whose transmitters cannot all get different channels."""
+    short = []
+    for cell in np.flatnonzero(np.bincount(grid.cell_of) > 1):
+        groups = np.arange(*np.searchsorted(grid.cell_of, [cell, cell + 1]))
+        masks = grid.masks[grid.mask_of[groups]]
+        pinned = masks[masks.sum(axis=1) == 1]
+        if masks.any(axis=0).sum() < grid.demand[groups].sum() or (pinned.sum(axis=0) > 1).any():
+            short.append(groups[0])
+    return np.array(short, int)
+
+
+def _level_bounds(grid: Grid, worker: Worker, found: list[Array]) -> Search:
+    """A clique of n transmitters that are all s apart spans (n - 1) s."""
+    levels = np.unique(grid.gaps.values) if grid.gaps.size else np.ones(1, int)
+    for level in levels[:: -(-len(levels) // 12)].tolist():
+        weights = np.where(grid.own_gap >= level, grid.demand, 1)
+        search = CliqueSearch(grid.size, grid.gaps.where(grid.gaps.values >= level).edges, weights)
+        for _ in range(MOST_CLIQUE_SLICES):
+            finished = search.run(SLICE, worker.deadline)
+            clique = search.clique
+            claim_span(grid, worker, max(search.weight - 1, 0) * level, clique)
+            usable = grid.masks[np.unique(grid.mask_of[clique])].any(axis=0).sum()
+            if grid.confines(clique) and search.weight > usable:
+                reason = (
+                    f"the cells {grid.names(clique)} need {search.weight} different channels, "
+                    f"but only {usable} are allowed"
+                )
+                claim_no_valid_plan(grid, worker, reason)
+            if finished:
+                break
+            yield
+        found.append(search.clique)
+        if grid.gaps.size > 10_000:
+            yield
+
+
+def _promising_cliques(grid: Grid, worker: Worker) -> Iterator[Array]:
+    """For each group, busiest first, a clique around it that is heavy in demand and separation."""
+    rows, columns, _ = grid.gaps
+    pressure = grid.load + (grid.demand - 1) * grid.own_gap * 4
+    for centre in np.argsort(-pressure, kind="stable")[: 4 * MOST_PATH_CLIQUES]:
+        if worker.stopped:
+            return
+        around = np.concatenate((columns[rows == centre], rows[columns == centre]))
+        gaps = np.concatenate([grid.gaps.values[ends == centre] for ends in (rows, columns)])
+        edges = grid.induced(around).edges
+        search = CliqueSearch(len(around), edges, grid.demand[around] * gaps)
+        search.run(SLICE // 10, worker.deadline)
+        yield np.sort(np.append(around[search.clique], centre))
+
+
+def _regions(found: list[tuple[int, Array, Array]]) -> Iterator[tuple[Array, int]]:
+    """The best cliques with ever more cells tracked, then unions of cliques that overlap."""
+    found = sorted(found, key=lambda entry: -entry[0])
+    for tracked in (1, 2, 3):
+        for _, clique, kept in found[:3]:
+            yield from ((region, tracked) for region in (kept, clique))
+    rivals = [clique for span, clique, _ in found if span >= 0.98 * found[0][0]]
+    for region in rivals[:3]:
+        for cliques in (2, 3, 4):
+            if others := [it for it in rivals if not np.isin(it, region).all()]:
+                region = min((np.union1d(region, it) for it in others), key=len)
+                yield region, cliques
+
+
+def _flow_bounds(grid: Grid, worker: Worker, found: list[tuple[int, Array, Array]]) -> Search:
+    seen = set()
+    for region, count in _regions(found):
+        if (region.tobytes(), count) in seen or not 1 < len(region) <= LARGEST_REGION:
+            continue
+        seen.add((region.tobytes(), count))
+        demand, gaps = grid.demand[region], np.diag(grid.own_gap[region])
+        rows, columns, values = grid.induced(region)
+        gaps[rows, columns] = gaps[columns, rows] = values
+        tracked = (
+            np.argsort(np.lexsort((-gaps @ demand, -demand * gaps.diagonal())), kind="stable")
+            < count
+        )
+        claim_span(
+            grid, worker, (yield from flow_bound(demand, gaps, tracked, worker.deadline)), region
+        )
+
+
+def span_bounds(grid: Grid, worker: Worker) -> Search:
+    """Clique bounds, then path bounds, then flow bounds: each is stronger and slower."""
+    cliques: list[Array] = []
+    yield from _level_bounds(grid, worker, cliques)
+    if grid.network.widest == 1:
+        return
+    seen: set[bytes] = set()
+    found = []
+
+    def candidates() -> Iterator[Array]:
+        for source in (cliques[:1], _promising_cliques(grid, worker), cliques[1:]):
+            for clique in source:
+                if 1 < len(clique) <= LARGEST_PATH_CLIQUE and clique.tobytes() not in seen:
+                    seen.add(clique.tobytes())
+                    yield clique
+
+    for clique in islice(candidates(), MOST_PATH_CLIQUES):
+        gaps = grid.induced(clique)
+        program = PathProgram(grid.demand[clique], grid.own_gap[clique], gaps, worker.deadline)
+        for span, kept in program.improve():
+            claim_span(grid, worker, span, clique[kept])
+            yield
+        found.append((span, clique, clique[kept]))
+    if grid.demand.max(initial=0) > 1:
+        yield from _flow_bounds(grid, worker, found)

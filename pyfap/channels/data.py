@@ -1,0 +1,88 @@
+"""What a channel problem holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyfap.base.data import ProblemData
+from pyfap.base.errors import shown
+from pyfap.base.labels import Label, sequence
+from pyfap.base.numbers import Array, whole
+from pyfap.base.pairs import Pairs, joined
+from pyfap.channels.restrictions import Restrictions
+
+Plan = dict[Label, list[int]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChannelData(ProblemData):
+    """Symmetric relations stand once, lower cell first. None relates a cell to itself."""
+
+    options = ("objective", "spectrum", "demand")
+
+    name: str
+    demand: Array
+    own_gap: Array  # the separation within each cell
+    gaps: Pairs  # separations that bind all channels
+    control_gaps: Pairs
+    traffic_gaps: Pairs
+    mixed_gaps: Pairs  # directed, from a control channel to traffic channels
+    co: Pairs  # directed
+    adjacent: Pairs  # directed
+    restrictions: Restrictions
+    sites: tuple[str, ...] | None
+    coordinates: Array | None
+    layout: Array | None  # where a map draws the cells
+
+    @property
+    def cells(self) -> tuple[Label, ...]:
+        return self.labels.names
+
+    @property
+    def has_roles(self) -> bool:
+        return bool(self.control_gaps.size or self.traffic_gaps.size or self.mixed_gaps.size)
+
+    def with_own_gaps(self) -> Pairs:
+        cells = np.arange(len(self.cells))
+        return joined(Pairs(cells, cells, self.own_gap), self.gaps)
+
+    def listed_channels(self, solution: Any) -> dict[int, list[int]]:
+        return {
+            cell: [
+                whole(channel, f"a channel of cell {shown(self.cells[cell])}", -(2**31), 2**31)
+                for channel in sequence(channels, f"the plan of cell {shown(self.cells[cell])}")
+            ]
+            for cell, channels in self.labels.keyed(solution, "the plan").items()
+        }
+
+    def arguments(self) -> dict[str, Any]:
+        optional = {
+            "co": self.co,
+            "adjacent": self.adjacent,
+            "control_separation": self.control_gaps,
+            "traffic_separation": self.traffic_gaps,
+            "mixed_separation": self.mixed_gaps,
+        }
+        return {
+            "name": self.name,
+            "objective": self.objective,
+            "cells": self.cells,
+            "demand": self.demand,
+            "separation": self.with_own_gaps(),
+            **{name: pairs for name, pairs in optional.items() if pairs.size},
+            **self.restrictions.arguments(self.labels),
+            "sites": self.sites,
+            "coordinates": self.coordinates,
+        }
+
+    def facts(self) -> dict[str, int]:
+        gaps = joined(self.gaps, self.control_gaps, self.traffic_gaps, self.mixed_gaps)
+        facts = {
+            "cells": len(self.cells),
+            "transmitters": int(self.demand.sum()),
+            "separations": gaps.upper().merged(np.maximum).size,
+            "interference relations": joined(self.co, self.adjacent).merged(np.add).size,
+        }
+        spectrum = self.restrictions.spectrum
+        return facts | ({} if spectrum is None else {"channels": len(spectrum)})

@@ -1,0 +1,1 @@
+"""The published methods for channels, each as its paper has it."""

@@ -1,0 +1,125 @@
+"""The evolutionary algorithms of Hao and Dorne (1996) for a fixed spectrum."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
+from fapcore.delta_fitness import DeltaFitness
+from pyfap.base.errors import InputError
+from pyfap.channels.bounds.span import quick_bounds
+from pyfap.channels.published.greedy import greedy_plan, span_of
+from pyfap.channels.search.scoring import Scorer
+from pyfap.channels.task import ChannelTask
+from pyfap.engine.method import Method, Search, amount, count, option, rate
+from pyfap.engine.population import check_size
+from pyfap.engine.worker import Worker
+
+MOST_PAIRS = 20_000_000
+GENERATIONS_A_CALL = 2000
+ELITIST_ACCEPTANCE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConflictEA(Method):
+    """Mutates channels that are in conflict. The defaults are the paper's SM.
+
+    A `crossover` makes it SCM, and ``selection="elitist"`` makes it M&S. docs/methods.md describes
+    each parameter.
+    """
+
+    name: ClassVar[str] = "conflict-ea"
+    _solves = (ChannelTask,)
+    _objectives = ("violations", "interference", "span")
+
+    population: int = count(50)
+    crossover: str = option(*CROSSOVERS)
+    crossover_rate: float = rate(0.4)
+    mutation_rate: float = rate(0.1)
+    selection: str = option("sus", "elitist")
+    scaling: str = option("window", "inverse")
+    acceptance: float | None = amount(None, 0, 1)
+    encoding: str = option("plain", "co-cell-safe")
+    generations: int = count(10_000, 0)
+    tries: int = count(5)
+    channels: int | None = count(None)
+
+    def _search(self, task: ChannelTask, worker: Worker) -> Search:
+        grid = task.grid
+        check_size(self.population, grid.transmitters + 1)
+        if grid.pair_count > MOST_PAIRS:
+            raise InputError(f"{self.name} takes at most {MOST_PAIRS:,} pairs of transmitters")
+        if (windows := quick_bounds(grid, worker)) is None:
+            return
+        scorer = Scorer(grid, worker)
+        if grid.transmitters == 0:
+            scorer.offer(np.zeros(0, np.int32))
+            return
+        fitness, span = DeltaFitness(grid.network), grid.channels - 1
+        if task.objective != "span":
+            yield from self._attempt(fitness, scorer, 0, span)
+            return
+        if self.channels:
+            span = min(self.channels - 1, span)
+        elif (plan := greedy_plan(grid, "random", worker)).min() >= 0:
+            span = span_of(plan)
+        while (lows := windows.starts(span := int(min(span, worker.upper - 1)))).size:
+            high = min(int(lows[0]) + span, grid.channels - 1)
+            if not (yield from self._attempt(fitness, scorer, int(lows[0]), high)):
+                return
+
+    def _attempt(
+        self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int
+    ) -> Generator[None, None, bool]:
+        """Up to `tries` populations on one band, one a thread. True once a plan costs nothing."""
+        worker = scorer.worker
+        stride = GENERATIONS_A_CALL if worker.iterations is None else 1
+        for first in range(0, self.tries, worker.threads):
+            if worker.stopped:
+                break
+            seeds = [worker.seed() for _ in range(min(worker.threads, self.tries - first))]
+            tries = worker.map(
+                lambda seed: self._population(fitness, scorer, low, high, seed), seeds
+            )
+            counted, least = 0, np.inf
+            for done in (*range(0, self.generations, stride), self.generations):
+                worker.count(sum(it.evaluations for it in tries) - counted)
+                counted, best = (
+                    sum(it.evaluations for it in tries),
+                    min(tries, key=lambda it: it.least),
+                )
+                if best.least < least:
+                    least = best.least
+                    scorer.offer(best.plan)
+                if least == 0:
+                    worker.describe(evaluations_of_last_success=best.evaluations)
+                    return True
+                if (steps := min(stride, self.generations - done)) > 0:
+                    yield
+                    if scorer.objective != "span" and (state := worker.migrant()) is not None:
+                        best.adopt(state)
+                    worker.map(lambda it, steps=steps: it.evolve(steps, worker.deadline), tries)  # type: ignore[misc]
+        return False
+
+    def _population(
+        self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int, seed: int
+    ) -> ConflictPopulation:
+        elitist = self.selection == "elitist"
+        usual = ELITIST_ACCEPTANCE if elitist else 1.0
+        return ConflictPopulation(
+            fitness,
+            scorer.grid.interference,
+            low,
+            high,
+            seed,
+            size=self.population,
+            crossover=self.crossover,
+            crossover_rate=self.crossover_rate,
+            mutation_rate=self.mutation_rate,
+            acceptance=usual if self.acceptance is None else self.acceptance,
+            elitist=elitist,
+            windowed=self.scaling == "window",
+            co_cell_safe=self.encoding == "co-cell-safe",
+        )

@@ -1,0 +1,105 @@
+"""Proofs for small networks in a fixed band, or against a plan on air."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fapcore.enumeration import Enumeration
+from pyfap.base.numbers import Array
+from pyfap.base.pairs import Pairs
+from pyfap.channels.search.scoring import Scorer
+from pyfap.engine.ledger import exactly
+from pyfap.engine.method import Search
+
+SLICE = 5_000_000
+MOST_TRANSMITTERS = 60
+MOST_CHANNELS = 300
+PLANS_A_STEP = 50
+ROUNDING = 1e-12  # relative, of the kernel's sums
+WIDEST_PRICE_RATIO = 1000  # between a change and a clash, for both to share one sum
+
+
+def _pair_prices(scorer: Scorer) -> Array:
+    grid, data = scorer.grid, scorer.grid.data
+    groups, cells = grid.group_of, grid.cell_of[grid.group_of]
+
+    def matrix(pairs: Pairs) -> Array:
+        values = np.zeros((grid.size, grid.size))
+        np.add.at(values, pairs[:2], pairs.values)
+        return (values + values.T)[np.ix_(groups, groups)][..., None]
+
+    offsets = np.arange(1 - grid.channels, grid.channels)
+    same_group = (groups[:, None] == groups)[..., None]
+    gaps = matrix(grid.gaps) + same_group * grid.own_gap[groups][:, None, None]
+    prices = np.where(abs(offsets) < gaps, 1.0 if scorer.objective == "violations" else np.inf, 0.0)
+    if scorer.objective == "interference":
+        prices += matrix(grid.expand(data.co)) * (offsets == 0)
+        prices += matrix(grid.expand(data.adjacent)) * (abs(offsets) == 1)
+    # A cell's channels differ, and those of a group are alike, so they may as well rise.
+    rank = np.sign(np.subtract.outer(*[np.arange(len(groups))] * 2))[..., None]
+    prices[(cells[:, None] == cells)[..., None] & (offsets == 0)] = np.inf
+    prices[same_group & (rank * offsets < 0)] = np.inf
+    return prices
+
+
+class _Pass(NamedTuple):
+    """One enumeration. A plan's total is its cost in the kernel plus `outside`, or less."""
+
+    most_moved: int
+    change_cost: float
+    outside: float
+
+
+def _passes(scorer: Scorer, prices: Array) -> Iterator[_Pass]:
+    """One pass, unless rounding could hide a difference: then one for each number of changes."""
+    baseline, cost = scorer.baseline, scorer.change_cost
+    unit = prices[np.isfinite(prices)].max(initial=0) or 1
+    if not baseline or not cost:
+        yield _Pass(scorer.most_moved, 0, 0)
+    elif unit / WIDEST_PRICE_RATIO <= cost <= unit * WIDEST_PRICE_RATIO:
+        yield _Pass(scorer.most_moved, cost, -baseline.price(scorer.free))
+    else:
+        for changes in range(scorer.forced, scorer.most_moved - scorer.free + 1):
+            yield _Pass(scorer.free + changes, 0, baseline.price(changes))
+
+
+def _cutoff(scorer: Scorer, stage: _Pass) -> float:
+    if scorer.worker.upper == math.inf:
+        return math.inf
+    room = exactly(scorer.worker.upper) - stage.outside
+    if scorer.objective != "interference" and not stage.change_cost:
+        return math.ceil(room) - 0.5
+    return float(room) * (1 - ROUNDING)
+
+
+def _exhaust(search: Enumeration, scorer: Scorer, stage: _Pass) -> Search:
+    while True:
+        for _ in range(PLANS_A_STEP):
+            outcome = search.run(_cutoff(scorer, stage), SLICE, scorer.worker.deadline)
+            if outcome is False:
+                return
+            if outcome is None:
+                break
+            scorer.offer(search.plan)
+        yield
+
+
+def enumerate_plans(scorer: Scorer) -> Search:
+    grid, worker = scorer.grid, scorer.worker
+    if grid.transmitters > MOST_TRANSMITTERS or grid.channels > MOST_CHANNELS:
+        return
+    allowed = grid.masks[grid.mask_of[grid.group_of]]
+    moved = np.zeros_like(allowed) if scorer.keep is None else ~scorer.keep[grid.group_of]
+    prices, by_span = _pair_prices(scorer), scorer.objective == "span"
+    for stage in _passes(scorer, prices):
+        # The passes so far have covered all plans with fewer changes.
+        worker.raise_bound(min(worker.upper, worker.floor + stage.outside))
+        unary = np.where(allowed, float(stage.change_cost) * moved, np.inf)
+        search = Enumeration(unary, prices, moved, stage.most_moved, by_span)
+        yield from _exhaust(search, scorer, stage)
+    reason = "an exhaustive search found no valid plan"
+    if scorer.most_moved < grid.transmitters:
+        reason += " within max_changes"
+    worker.exhaust(worker.upper, reason)

@@ -1,0 +1,122 @@
+"""Drives the local searches that fit a plan into a band narrower than the best so far."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from fapcore.deadline import Deadline
+from pyfap.base.numbers import Array
+from pyfap.channels.bounds.windows import Windows
+from pyfap.channels.model import Grid
+from pyfap.channels.published.greedy import span_of
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+
+SLICE = 1_000_000
+SLICES_A_STEP = 10
+WINS_A_STEP = 100
+
+
+class Fitter(Protocol):
+    moves: int
+
+    @property
+    def plan(self) -> Array: ...
+    def reset(self, plan: Array, low: int, high: int) -> None: ...
+    def run(self, work: int, deadline: Deadline | None = None) -> bool: ...
+
+
+class Goal:
+    """What a plan without conflicts must achieve to be worth having, and where it goes.
+
+    For the span, that is a narrower band. For other objectives, any such plan will do: `accept`
+    takes it.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        windows: Windows,
+        worker: Worker,
+        start: Array,
+        accept: Callable[[Array], None] | None = None,
+    ) -> None:
+        self.grid, self.windows, self.worker = grid, windows, worker
+        self.start = start
+        self.narrows = accept is None
+        self._accept = accept
+        self.met = False
+
+    @property
+    def span(self) -> int:
+        """The widest span that is still of use."""
+        upper = self.worker.upper if self.narrows else math.inf
+        return int(min(upper, self.grid.channels)) - 1
+
+    @property
+    def plan(self) -> Array:
+        best = self.worker.best
+        return best.state if best and self.narrows else self.start
+
+    def accept(self, plan: Array) -> None:
+        if self._accept:
+            self.met = True
+            self._accept(plan)
+        else:
+            shift = 0 if self.grid.restricted else plan.min()
+            self.worker.offer(plan - shift, span_of(plan))
+
+    def window(self, anywhere: bool) -> tuple[Array, int, int] | None:
+        """A plan to start from, and its band: near the best plan, unless it may be anywhere."""
+        plan, span = self.plan, self.span
+        starts = self.windows.starts(span)
+        if not starts.size:
+            return None
+        served = plan[plan >= 0]
+        lowest = int(served.min()) if served.size else 0
+        near = lowest + int(self.worker.rng.integers(2)) * self.narrows
+        low = self.worker.rng.choice(starts) if anywhere else starts[np.abs(starts - near).argmin()]
+        if self.narrows and not self.grid.restricted:
+            plan = np.where(plan < near, -1, plan - near)
+        return plan, int(low), min(int(low) + span, self.grid.channels - 1)
+
+
+def _without_one_end(plan: Array, low: int, high: int, rng: np.random.Generator) -> Array:
+    below = plan < rng.integers(low, high + 1)
+    return np.where(below if rng.integers(2) else ~below, -1, plan)
+
+
+def fit(
+    goal: Goal, make: Callable[[], Fitter], patience: int = 10, clear_after: float = math.inf
+) -> Search:
+    """Follow the goal as it narrows. If the band can lie elsewhere, move it when stuck.
+
+    After `clear_after` slices without success, and then ever more rarely, one end of the band is
+    emptied, as single moves are slow to rearrange a tightly packed band.
+    """
+    worker, search = goal.worker, make()
+    aimed, stalled, clear_at = None, 0, clear_after
+    while not goal.met:
+        slices = wins = 0
+        while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (worker.stopped or goal.met):
+            stuck = stalled > patience * SLICES_A_STEP and len(goal.windows.starts(goal.span)) > 1
+            if aimed != goal.span or stuck:
+                window = goal.window(anywhere=stuck)
+                if window is None:
+                    return
+                plan, low, high = window
+                search.reset(plan, low, high)
+                aimed, stalled, clear_at = goal.span, 0, clear_after
+            elif stalled >= clear_at:
+                search.reset(_without_one_end(search.plan, low, high, worker.rng), low, high)
+                clear_at = 1.2 * clear_at + clear_after
+            moves = search.moves
+            if search.run(SLICE, worker.deadline):
+                goal.accept(search.plan)
+                wins += 1 + goal.grid.transmitters // 2000
+            else:
+                slices, stalled = slices + 1, stalled + 1
+            worker.count(search.moves - moves)
+        yield

@@ -1,0 +1,59 @@
+"""Reuse patterns: serve a fraction of each demand on a circular band, then repeat the band."""
+
+import numpy as np
+
+from fapcore.eviction import EvictionSearch
+from fapcore.network import Network
+from pyfap.base.numbers import Array, runs
+from pyfap.channels.model import Grid
+from pyfap.channels.search.fitting import SLICE, Goal
+from pyfap.engine.method import Search
+
+ROUNDS = 6
+
+
+def _repeat_counts(demand: Array) -> list[int]:
+    """How often a pattern might repeat; those that round the demands least come first."""
+    common, most = int(np.gcd.reduce(demand)), int(demand.max())
+    counts = {most // part for part in range(1, 9)} | {common, round(float(np.median(demand)))}
+    counts = {count for count in counts if count > 1}
+    return sorted(counts, key=lambda count: ((-demand % count).sum(), -count))[:5]
+
+
+def _unroll(grid: Grid, pattern: Array, shares: Array, period: int, repeats: int) -> Array:
+    """Each group's first channels in the repeated pattern, with -1 where they run out."""
+    pattern = pattern[np.lexsort((pattern, runs(shares)[0]))]
+    group, rank = runs(grid.demand)
+    turn, place = np.divmod(rank, shares[group])
+    plan = pattern[(np.cumsum(shares) - shares)[group] + place] + turn * period
+    return np.where((turn < repeats) & (plan < grid.channels), plan, -1)
+
+
+def reuse_patterns(goal: Goal) -> Search:
+    grid, worker = goal.grid, goal.worker
+    repair = EvictionSearch(grid.network, worker.seed())
+    gaps = grid.gaps
+    for attempt in range(ROUNDS):
+        for repeats in _repeat_counts(grid.demand):
+            # Rounding up needs no repair; rounding to the nearest gives a shorter period.
+            shares = np.maximum(
+                (grid.demand + (repeats // 2 if attempt % 2 else repeats - 1)) // repeats, 1
+            )
+            period = (goal.span + 1) // repeats + 1
+            if period < max(grid.network.widest, grid.own_gap.max()):
+                continue
+            own = grid.own_gap
+            network = Network(shares, own, gaps.edges, gaps.values, period)
+            search = EvictionSearch(network, worker.seed())
+            while period >= max(network.widest, own.max()) and not (worker.stopped or goal.met):
+                search.reset(np.full(network.transmitters, -1), 0, period - 1, True)
+                if not search.run(SLICE << attempt // 2, worker.deadline):
+                    break
+                # The unserved demands may use the whole band, above the pattern too.
+                plan = _unroll(grid, search.plan, shares, period, repeats + 1)
+                repair.reset(plan, 0, goal.span)
+                if repair.run(SLICE << attempt // 2, worker.deadline):
+                    goal.accept(repair.plan)
+                period = min(period - 1, (goal.span + 1) // repeats + 1)
+                yield
+        yield

@@ -1,0 +1,97 @@
+"""Values the plans that searches find in a fixed band, or against a plan on air."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pyfap.base.numbers import Array
+from pyfap.channels.model import Grid
+from pyfap.channels.published.greedy import span_of
+from pyfap.engine.ledger import exactly
+from pyfap.engine.worker import Worker
+
+
+class Scorer:
+    def __init__(self, grid: Grid, worker: Worker) -> None:
+        self.grid, self.worker = grid, worker
+        self.objective = grid.data.objective
+        baseline = grid.baseline
+        self.baseline = baseline if baseline and baseline.binds else None
+        self.change_cost = self.baseline.change_cost if self.baseline else 0
+        self.free = 0  # new transmitters, which are off the old channels at no charge
+        self.forced = 0  # changes that no plan can avoid
+        self.most_moved = grid.transmitters
+        if self.baseline:
+            self.free = grid.transmitters - sum(
+                min(len(channels), int(grid.data.demand[cell]))
+                for cell, channels in self.baseline.plan.items()
+            )
+            if self.baseline.max_changes is not None:
+                self.most_moved = min(self.most_moved, self.free + self.baseline.max_changes)
+
+    @cached_property
+    def keep(self) -> Array | None:
+        """For each group, the channels that count as unchanged."""
+        if not self.baseline:
+            return None
+        grid, roles = self.grid, int(self.baseline.has_roles)
+        keep = np.zeros((grid.size, grid.channels), bool)
+        for group, (cell, place) in enumerate(zip(grid.cell_of, grid.position, strict=True)):
+            before = self.baseline.plan.get(cell, [])
+            channels = np.array(before[:1] if place < roles else before[roles:], int) - grid.base
+            keep[group, channels[(channels >= 0) & (channels < grid.channels)]] = True
+        return keep
+
+    def allows_enough_changes(self) -> bool:
+        """Count the changes that withdrawn channels force."""
+        if self.keep is None or self.baseline is None:
+            return True
+        grid = self.grid
+        staying = np.minimum((self.keep & grid.masks[grid.mask_of]).sum(axis=1), grid.demand)
+        forced = grid.transmitters - int(staying.sum()) - self.free
+        if forced + self.free > self.most_moved:
+            on_air = np.isin(grid.cell_of, [cell for cell, it in self.baseline.plan.items() if it])
+            names = grid.names(np.flatnonzero(on_air & (staying < grid.demand)))
+            self.worker.prove_infeasible(
+                f"at least {forced} transmitters must change, in the cells {names}, "
+                f"but max_changes is {self.baseline.max_changes}"
+            )
+        self.forced = max(forced, 0)
+        self.worker.surcharge = self.baseline.price(self.forced)
+        self.worker.raise_floor(int(self.worker.floor))
+        return not self.worker.infeasible
+
+    def _without_repeats(self, plan: Array) -> Array:
+        """A cell's own channels must differ even where conflicts are allowed: move the repeats."""
+        grid = self.grid
+        cells = grid.cell_of[grid.group_of]
+        choices = grid.masks.sum(axis=1)[grid.mask_of[grid.group_of]]
+        order = np.lexsort((choices, plan, cells))
+        repeats = order[1:][(np.diff(cells[order]) == 0) & (np.diff(plan[order]) == 0)]
+        plan = plan.copy()
+        for transmitter in repeats:
+            own = plan[slice(*np.searchsorted(cells, cells[transmitter] + np.arange(2)))]
+            free = np.setdiff1d(
+                np.flatnonzero(grid.masks[grid.mask_of[grid.group_of[transmitter]]]), own
+            )
+            plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
+        return plan
+
+    def offer(self, plan: Array) -> None:
+        """Hand in a complete plan, unless it breaks something hard."""
+        grid = self.grid
+        if self.objective == "violations":
+            plan = self._without_repeats(plan)
+        conflicts, interference = grid.interference.measure(plan)
+        if conflicts and self.objective != "violations":
+            return
+        value = {"span": span_of(plan), "violations": conflicts, "interference": interference}[
+            self.objective
+        ]
+        if self.baseline and self.keep is not None:
+            moved = int((~self.keep[grid.group_of, plan]).sum())
+            if moved > self.most_moved:
+                return
+            if self.change_cost:
+                value = exactly(value) + self.baseline.price(moved - self.free)
+        self.worker.offer(plan, value)

@@ -1,0 +1,56 @@
+"""The optimal crossover of two solutions, as a run of its own."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pyfap.base.errors import InputError, located, shown
+from pyfap.base.numbers import Array
+from pyfap.base.problem import Problem
+from pyfap.base.result import Result
+from pyfap.csp.model import CostTask
+from pyfap.csp.published.crossover import optimal_child
+from pyfap.engine.method import Method, Search
+from pyfap.engine.run import Run
+from pyfap.engine.worker import Worker
+from pyfap.methods import task_for
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OneCrossover(Method):
+    name: ClassVar[str] = "crossover"
+
+    parents: list[Array]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {}
+
+    def _search(self, task: CostTask, worker: Worker) -> Search:
+        model = task.model
+        first, second = self.parents
+        for parent in (first, second):
+            model.offer(worker, parent, model.network.cost(parent))
+        child, stage = optimal_child(model.network, first, second, worker.deadline)
+        model.offer(worker, child, model.network.cost(child))
+        worker.describe(stage=stage)
+        yield from ()
+
+
+def crossover(problem: Any, first: Any, second: Any, *, time_limit: float | None = None) -> Result:
+    """The cheapest solution in which each variable has its value from one of two solutions.
+
+    It serves a PartialCSP, a MaxSat, and a LinkProblem with the objective "cost", in which a pair
+    of links counts as one variable. The parents may break hard constraints. If every mix of them
+    does, the result has no solution.
+    """
+    task = task_for(problem) if isinstance(problem, Problem) else None
+    if not isinstance(task, CostTask) or task.objective != "cost":
+        raise InputError(f"crossover needs a problem of penalties, not {shown(problem)}")
+    states = []
+    for name, parent in (("first", first), ("second", second)):
+        solution = parent.solution if isinstance(parent, Result) else parent
+        with located(f"the {name} solution"):
+            if (report := task.check(solution)).objective is None:
+                raise InputError(str(report.violations[0]))
+            states.append(task.encode(solution))
+    return Run(task, _OneCrossover(parents=states), time_limit, seed=0).execute()

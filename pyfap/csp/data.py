@@ -1,0 +1,102 @@
+"""What a partial CSP and a MAX-SAT formula hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyfap.base.data import ProblemData
+from pyfap.base.errors import InputError, shown
+from pyfap.base.labels import Label, Labels
+from pyfap.base.numbers import Array
+from pyfap.csp.costs import Costs
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CspData(ProblemData):
+    domains: tuple[Labels, ...]
+    unary: dict[int, Costs]
+    tables: tuple[Costs, ...]  # each distinct binary table once
+    uses: Array  # rows of (variable, variable, table)
+    constant: float
+    upper_bound: float | None
+
+    @property
+    def variables(self) -> tuple[Label, ...]:
+        return self.labels.names
+
+    @property
+    def values_by_variable(self) -> dict[Label, tuple[Label, ...]]:
+        return {name: it.names for name, it in zip(self.variables, self.domains, strict=True)}
+
+    def functions(self) -> list[tuple[tuple[int, ...], Costs]]:
+        """Each table with the positions of its variables."""
+        binary = (((one, other), self.tables[table]) for one, other, table in self.uses.tolist())
+        return [*(((place,), costs) for place, costs in self.unary.items()), *binary]
+
+    def arguments(self) -> dict[str, Any]:
+        names = self.variables
+        return {
+            "domains": self.values_by_variable,
+            "unary": {names[place]: costs for place, costs in self.unary.items()},
+            "binary": [(names[u], names[v], self.tables[at]) for u, v, at in self.uses.tolist()],
+            "constant": self.constant,
+            "upper_bound": self.upper_bound,
+        }
+
+    def facts(self) -> dict[str, int]:
+        return {
+            "variables": len(self.variables),
+            "values": sum(map(len, self.domains)),
+            "binary functions": len(self.uses),
+            "distinct tables": len(self.tables),
+        }
+
+    def positions(self, solution: Any) -> Array:
+        positions = np.zeros(len(self.variables), np.int32)
+        for place, value in self.labels.keyed(solution, "the solution").items():
+            positions[place] = self.domains[place].index(value, f"variable {self.variables[place]}")
+        return positions
+
+    def solution_at(self, positions: Array) -> dict[Label, Any]:
+        return {
+            name: it[at]
+            for name, it, at in zip(self.variables, self.domains, positions, strict=True)
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MaxSatData(ProblemData):
+    clauses: tuple[tuple[int, ...], ...]
+    weights: tuple[float, ...]  # infinite for a hard clause
+
+    @property
+    def variables(self) -> tuple[Label, ...]:
+        return self.labels.names
+
+    def arguments(self) -> dict[str, Any]:
+        return {"clauses": self.clauses, "weights": self.weights, "variables": len(self.variables)}
+
+    def facts(self) -> dict[str, int]:
+        return {
+            "variables": len(self.variables),
+            "clauses": len(self.clauses),
+            "hard clauses": self.weights.count(math.inf),
+        }
+
+    def positions(self, solution: object) -> Array:
+        """1 for each true variable, and 0 for each that is false or absent."""
+        truth = np.zeros(len(self.variables), int)
+        for place, value in self.labels.keyed(solution, "the solution").items():
+            if not is_truth(value):
+                raise InputError(f"variable {place + 1} is {shown(value)}, expected true or false")
+            truth[place] = value
+        return truth
+
+    def solution_at(self, positions: Array) -> dict[Label, bool]:
+        return dict(zip(self.variables, map(bool, positions.tolist()), strict=False))
+
+
+def is_truth(value: object) -> bool:
+    return isinstance(value, int | np.integer | np.bool_) and value in (0, 1)

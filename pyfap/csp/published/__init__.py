@@ -1,0 +1,1 @@
+"""Kolen's genetic algorithm and its optimal crossover."""

@@ -1,0 +1,141 @@
+"""Exact search by clause learning: it finds valid solutions, and proves small problems."""
+
+import numpy as np
+
+from fapcore.learning import LearningSolver
+from pyfap.base.numbers import Array
+from pyfap.csp.costs import Costs
+from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.task import MaxSatTask
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+
+SLICE = 4_000_000
+MOST_PAIRS = 12_000_000  # of values, over all edges
+PAIRS_A_STEP = 300_000
+
+
+def add_ragged(solver: LearningSolver, sizes: Array, literals: Array) -> None:
+    """Add clauses of these sizes, whose literals are laid end to end."""
+    starts = np.cumsum(sizes) - sizes
+    for size in np.unique(sizes):
+        solver.add_clauses(literals[starts[sizes == size][:, None] + np.arange(size)])
+
+
+class ValueEncoding:
+    """A flag for each value, and a priced flag for each distinct cost on each edge.
+
+    Several values of a variable may be flagged: any of them then costs at most what is paid.
+    """
+
+    def __init__(self, model: CostModel) -> None:
+        self.model = model
+        self.edges = model.network.edges
+        self.pair_count = int(model.sizes[self.edges].prod(axis=1).sum())
+
+    def build(self, seed: int, extra_prices: Array | None = None) -> Search:
+        """Make `solver` in steps. Extra priced flags get the literals in `extras`."""
+        model, values = self.model, len(self.model.owner)
+        prices = [np.where(model.unary < model.hard, model.unary, 0)]
+        if extra_prices is not None:
+            prices.append(extra_prices)
+            self.extras = values + 1 + np.arange(len(extra_prices))
+        flags, clauses, done = sum(map(len, prices)), [], 0
+        for one, other in self.edges.tolist():
+            table = model.network.table(one, other)
+            rows, columns = np.nonzero(table)
+            costs = table[rows, columns]
+            levels = np.unique(costs[costs < model.hard])
+            pays = np.where(costs < model.hard, flags + 1 + np.searchsorted(levels, costs), 0)
+            firsts = model.starts[one] + 1, model.starts[other] + 1
+            clauses.append(np.column_stack((-firsts[0] - rows, -firsts[1] - columns, pays)))
+            prices.append(levels)
+            flags += len(levels)
+            done += table.size + 2000
+            if done > PAIRS_A_STEP:
+                done = 0
+                yield
+        self.solver = LearningSolver(np.ones(flags, int), seed=seed)
+        add_ragged(self.solver, model.sizes, 1 + np.arange(values))
+        self.solver.add_clauses(-1 - np.flatnonzero(model.unary >= model.hard)[:, None])
+        for at in range(0, len(clauses), 200):
+            self.solver.add_clauses(np.concatenate(clauses[at : at + 200]))
+            if len(clauses) > 200:
+                yield
+        self.prices = np.concatenate(prices)
+        if self.prices.sum(dtype=float) > 2**61:
+            self.prices = np.minimum(self.prices, 2**61 // flags)
+        self.solver.set_prices(np.flatnonzero(self.prices), self.prices[self.prices > 0])
+
+    def literals(self, state: Array) -> Array:
+        return self.model.starts + state + 1
+
+    def guide(self, state: Array) -> None:
+        flags = np.zeros(self.solver.variables, int)
+        flags[self.literals(state) - 1] = 1
+        self.solver.prefer(flags)
+
+    @property
+    def state(self) -> Array:
+        chosen = self.solver.values[: len(self.model.owner)] * self.model.place
+        return np.maximum.reduceat(chosen, self.model.starts)
+
+
+class ClauseEncoding:
+    """MAX-SAT as it stands, with a priced flag that excuses each soft clause."""
+
+    pair_count = 0
+
+    def __init__(self, task: MaxSatTask) -> None:
+        self.task, self.count = task, len(task.data.variables)
+
+    def build(self, seed: int) -> Search:
+        (sizes, literals), model = self.task.literals, self.task.model
+        weights, hard = self.task.clause_costs
+        # The weight of an empty clause is already in the model's offset.
+        is_empty = literals[np.cumsum(sizes) - sizes] == 0
+        prices = model.scaled(Costs(np.where(is_empty, 0, weights), np.zeros_like(hard)))
+        self.solver = LearningSolver(np.ones(self.count + len(sizes), int), seed=seed)
+        excuses = np.where(hard, 0, self.count + 1 + np.arange(len(sizes)))
+        add_ragged(self.solver, sizes + 1, np.insert(literals, np.cumsum(sizes), excuses))
+        self.solver.set_prices(self.count + np.arange(len(sizes)), prices)
+        yield from ()
+
+    def literals(self, state: Array) -> Array:
+        return np.arange(1, self.count + 1) * (2 * state[: self.count] - 1)
+
+    def guide(self, state: Array) -> None:
+        excuses = np.zeros(self.solver.variables - self.count, int)
+        self.solver.prefer(np.append(state[: self.count], excuses))
+
+    @property
+    def state(self) -> Array:
+        return self.task.state_of(self.solver.values[: self.count])
+
+
+def search_exactly(task: CostTask, worker: Worker) -> Search:
+    model = task.model
+    encoding = ClauseEncoding(task) if isinstance(task, MaxSatTask) else ValueEncoding(model)
+    if encoding.pair_count > MOST_PAIRS:
+        return
+    yield from encoding.build(worker.seed())
+    solver, aimed = encoding.solver, None
+    while True:
+        for _ in range(20):
+            if aimed != worker.upper:
+                aimed = worker.upper
+                solver.limit_cost(model.budget(worker))
+                if worker.best:
+                    encoding.guide(worker.best.state)
+            outcome = solver.run(SLICE, worker.deadline)
+            if not outcome:
+                break
+            state = encoding.state
+            model.offer(worker, state, model.network.cost(state))
+            # Where costs are rounded, this solution may be no better and still within the budget.
+            solver.add_clauses(-encoding.literals(state)[None])
+        if outcome is False:
+            reason = "an exhaustive search shows that the hard constraints cannot all hold"
+            worker.exhaust(worker.upper, reason)
+            return
+        yield

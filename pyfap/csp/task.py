@@ -1,0 +1,130 @@
+"""A partial CSP and a MAX-SAT formula in a run: how each maps onto a cost model."""
+
+import math
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from pyfap.base.errors import listed
+from pyfap.base.labels import Label
+from pyfap.base.numbers import Array, runs
+from pyfap.base.report import Report
+from pyfap.csp.check import check_clauses, check_values
+from pyfap.csp.costs import Costs
+from pyfap.csp.data import CspData, MaxSatData
+from pyfap.csp.model import CostModel, CostTask, Rules
+
+
+class CspTask(CostTask):
+    def __init__(self, data: CspData) -> None:
+        self.data = data
+
+    @property
+    def objective(self) -> str:
+        return self.data.objective
+
+    @cached_property
+    def model(self) -> CostModel:
+        sizes = [len(domain) for domain in self.data.domains]
+        rows = [self.data.unary.get(place) or Costs.none(size) for place, size in enumerate(sizes)]
+        unary = Costs(*map(np.concatenate, zip(Costs.none(0), *rows, strict=True)))
+        limit = math.inf if self.data.upper_bound is None else self.data.upper_bound
+        return CostModel(
+            self,
+            np.array(sizes, int),
+            unary,
+            self.data.tables,
+            self.data.uses,
+            None,
+            self.data.constant,
+            limit,
+        )
+
+    def names(self, variables: Array) -> str:
+        return f"the variables {listed(self.data.labels.take(variables))}"
+
+    def check_seconds(self) -> float:
+        return 5e-6 * (len(self.data.uses) + len(self.data.variables))
+
+    def check(self, solution: object) -> Report:
+        return check_values(self.data, solution)
+
+    def encode(self, solution: object) -> Array:
+        return self.data.positions(solution)
+
+    def decode(self, state: Array) -> dict[Label, Label]:
+        return self.data.solution_at(state)
+
+    def plain_solution(self) -> dict[Label, Label]:
+        return self.decode(np.zeros(len(self.data.variables), int))
+
+
+class MaxSatTask(CostTask):
+    def __init__(self, data: MaxSatData) -> None:
+        self.data = data
+
+    @property
+    def objective(self) -> str:
+        return self.data.objective
+
+    @cached_property
+    def literals(self) -> tuple[Array, Array]:
+        """Each clause's size, and all their literals. An empty clause holds the false literal 0."""
+        clauses = [clause or (0,) for clause in self.data.clauses]
+        return np.array(list(map(len, clauses)), int), np.fromiter(chain(*clauses), np.int64)
+
+    @cached_property
+    def clause_costs(self) -> Costs:
+        weights = [0 if weight == math.inf else weight for weight in self.data.weights]
+        hard = np.array([weight == math.inf for weight in self.data.weights], bool)
+        return Costs(np.array(weights or np.zeros(0, int)), hard)
+
+    @cached_property
+    def model(self) -> CostModel:
+        """A clause is a variable that picks one of its literals, and pays if that one is false.
+
+        A truth value's position is the literal that it makes false, so a distance rule of 0 stands
+        in for each table.
+        """
+        (sizes, literals), count = self.literals, len(self.data.variables)
+        clause = runs(sizes)[0]
+        weights, hard = self.clause_costs
+        falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
+        starts = 2 * count + np.cumsum(sizes) - sizes
+        keys = np.sort((clause << 32 | np.abs(literals) - 1)[literals != 0])
+        owner, variable = np.divmod(keys[np.diff(keys, prepend=-1) > 0], 2**32)
+        zero = np.zeros(len(owner), int)
+        rows = np.column_stack((count + owner, variable, starts[owner], 2 * variable, zero, zero))
+        rules = Rules(np.append(falsified, literals), rows, Costs(weights[owner], hard[owner]))
+        empty = Costs(weights[clause] * (literals == 0), hard[clause] & (literals == 0))
+        unary = Costs(*map(np.append, Costs.none(2 * count), empty))
+        return CostModel(self, np.append(np.full(count, 2), sizes), unary, rules=rules)
+
+    def names(self, variables: Array) -> str:
+        return f"the empty hard clauses {listed(variables - len(self.data.variables) + 1)}"
+
+    def state_of(self, truth: Array) -> Array:
+        """The state in which each clause picks a true literal if it has one."""
+        sizes, literals = self.literals
+        holds = (np.append(0, truth)[np.abs(literals)] == (literals > 0)) & (literals != 0)
+        picks = np.maximum.reduceat(runs(sizes)[1] * holds, np.cumsum(sizes) - sizes)
+        return np.append(truth, picks).astype(np.int32)
+
+    def tightened(self, state: Array) -> Array:
+        return self.state_of(state[: len(self.data.variables)])
+
+    def check_seconds(self) -> float:
+        return 2e-6 * (len(self.data.clauses) + len(self.data.variables))
+
+    def check(self, solution: object) -> Report:
+        return check_clauses(self.data, solution)
+
+    def encode(self, solution: object) -> Array:
+        return self.state_of(self.data.positions(solution))
+
+    def decode(self, state: Array) -> dict[Label, bool]:
+        return self.data.solution_at(state)
+
+    def plain_solution(self) -> dict[Label, bool]:
+        return dict.fromkeys(self.data.variables, False)

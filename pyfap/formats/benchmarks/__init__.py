@@ -1,0 +1,1 @@
+"""The public benchmark formats, one module each."""

@@ -1,0 +1,185 @@
+"""Excel workbooks, through openpyxl."""
+
+import io
+import re
+import warnings
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pyfap.base.errors import InputError, require, shown
+from pyfap.base.notes import caution, note
+from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
+from pyfap.formats.sheets.columns import Grid, Sheet, header_key
+from pyfap.formats.sheets.workbook_package import Layout, Package, Range
+from pyfap.formats.tables import problems as tables
+
+MOST_CELLS = 30_000_000
+MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
+
+
+def _cell(cell: Any) -> str:
+    """What the cell shows, so that 7 in the format 000 is the label 007."""
+    text = stored_cell(cell.value)
+    if text.isdigit():
+        style = cell.number_format or " "
+        if set(style) == {"0"} and len(style) > len(text):
+            return text.zfill(len(style))
+        if isinstance(text, Cell) and "#,#" in style:
+            return replace(text, is_grouped=True)
+    return text
+
+
+def _rows(sheet: Any, source: str) -> dict[int, list[str]]:
+    sheet.reset_dimensions()
+    rows, cells = {}, 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        cells += len(row)
+        if cells > MOST_CELLS or number > MOST_ROWS:
+            raise InputError(f"{source} is beyond the limit of {MOST_CELLS:,} cells")
+        texts = ["" if cell.value is None else _cell(cell) for cell in row]
+        if any(texts):
+            rows[number] = texts
+    return rows
+
+
+def _fill_merged(rows: dict[int, list[str]], ranges: list[Range], source: str) -> None:
+    """Give a merged range's value to its other cells. Titles, headings and spacers stay single."""
+    numbers = list(rows)
+    first_used: dict[int, int] = {}
+    for number, cells in rows.items():
+        for at, cell in enumerate(cells):
+            if cell:
+                first_used.setdefault(at, number)
+    filled = 0
+    for left, top, right, bottom in sorted(ranges):
+        first = rows.get(top, [])
+        if left > len(first) or not (value := first[left - 1]):
+            continue
+        copy = replace(value if isinstance(value, Cell) else Cell(value.strip()), is_copy=True)
+        is_alone = sum(map(bool, first)) == 1
+        columns = [left - 1] + [
+            at
+            for at in range(left, min(right, MOST_COLUMNS))
+            if at in first_used and not is_alone and (first_used[at] < top or value.isdigit())
+        ]
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            cells = rows[number]
+            filled += columns[-1] + 1
+            if filled > MOST_CELLS:
+                raise InputError(f"{source} is beyond the limit of {MOST_CELLS:,} cells")
+            cells += [""] * (columns[-1] + 1 - len(cells))
+            for at in columns:
+                if (number, at) != (top, left - 1):
+                    cells[at] = copy
+
+
+class _Tab(NamedTuple):
+    title: str
+    is_hidden: bool
+    sheet: Sheet
+    layout: Layout
+
+
+def _tab(worksheet: Any, package: Package, path: Path) -> _Tab:
+    source = f"{path}, sheet {worksheet.title}"
+    rows, layout = _rows(worksheet, source), package.layouts[worksheet.title]
+    for (row, column), address in layout.zero_formulas.items() if package.doubts_zeros else ():
+        if column <= len(rows.get(row, ())):
+            rows[row][column - 1] = Cell("0", formula=address, is_uncomputed=package.is_uncomputed)
+    if layout.merged:
+        _fill_merged(rows, layout.merged, source)
+    sheet = Sheet(source, rows.items())
+    return _Tab(worksheet.title, worksheet.sheet_state != "visible", sheet, layout)
+
+
+def _has_data(sheet: Sheet) -> bool:
+    """Whether it could be a table or a matrix, rather than a page of remarks."""
+    if any(sheet.find_header([name]) is not None for name in ("from", "cell", "node")):
+        return True
+    counts = (sum(sheet.number(cell) is not None for cell in cells) for _, cells in sheet.lines)
+    return any(count > 1 for count in counts)
+
+
+def _without_hidden(tabs: list[_Tab]) -> Iterator[_Tab]:
+    """A hidden sheet counts only where the visible ones lack it: as a named table, or as all data."""
+    visible = {header_key(tab.title): tab.sheet for tab in tabs if not tab.is_hidden}
+    has_tables = not visible.keys().isdisjoint(tables.NAMES)
+    has_data = has_tables or any(map(_has_data, visible.values()))
+    for tab in tabs:
+        name = header_key(tab.title)
+        is_missed = has_tables and name in tables.NAMES and name not in visible
+        if not tab.is_hidden:
+            yield tab
+        elif is_missed or not has_data:
+            caution(f"{tab.sheet.source}: it is hidden, but is read: no visible sheet replaces it")
+            yield tab
+        else:
+            say = caution if name in tables.NAMES and name not in visible else note
+            say(f"{tab.sheet.source}: left out, because it is hidden")
+
+
+def _by_name(tabs: Iterable[_Tab], path: Path) -> dict[str, Sheet]:
+    named: dict[str, _Tab] = {}
+    for tab in tabs:
+        name = header_key(tab.title)
+        if name in named and named[name].sheet.lines == tab.sheet.lines:
+            continue
+        if name in named and name in tables.NAMES:
+            raise InputError(
+                f"{path}: the sheets {named[name].title!r} and {tab.title!r} are both the table "
+                f"{name}: keep one"
+            )
+        while name in named:
+            name += "'"
+        named[name] = tab
+        if tab.layout.empty_formula:
+            raise never_computed(tab.layout.empty_formula, tab.sheet.source)
+        if tab.layout.hides_cells:
+            note(f"{tab.sheet.source}: hidden and filtered rows and columns are read like the rest")
+    return {name: tab.sheet for name, tab in named.items()}
+
+
+def read(data: bytes, path: Path) -> dict[str, Sheet]:
+    """The sheets that hold anything, by their names in lower case."""
+    openpyxl = require("openpyxl", "excel")
+    try:
+        package = Package(data, path)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(package.data), read_only=True, data_only=True)
+            tabs = [_tab(worksheet, package, path) for worksheet in book.worksheets]
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged workbook can fail anywhere in openpyxl
+        raise InputError(f"{path}: not a readable xlsx workbook ({shown(str(error))})") from None
+    tabs = [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
+    return _by_name(_without_hidden(tabs), path)
+
+
+def write(grids: dict[str, Grid]) -> bytes:
+    book = require("openpyxl", "excel").Workbook()
+    book.remove(book.active)
+    for name, grid in grids.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for row, values in enumerate(grid, 1):
+            if row > MOST_ROWS or len(values) > MOST_COLUMNS:
+                raise InputError(f"the table {name} is larger than a sheet can be: write CSV")
+            for column, value in enumerate(values, 1):
+                if isinstance(value, int) and abs(value) >= 10**15:  # beyond Excel's digits
+                    value = str(value)
+                if isinstance(value, float) and float(f"{value:.15g}") != value:
+                    value = repr(value)
+                if isinstance(value, str) and (
+                    len(value) > LONGEST_TEXT or re.search("[\0-\x08\x0b-\x1f]", value)
+                ):
+                    raise InputError(f"a workbook cannot hold the text {shown(value)}")
+                cell = sheet.cell(row, column, value)
+                if isinstance(value, str):
+                    cell.data_type, cell.number_format = "s", "@"
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()

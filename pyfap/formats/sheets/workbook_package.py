@@ -1,0 +1,115 @@
+"""What openpyxl's fast reader does not tell about a workbook, taken from its XML."""
+
+import io
+import posixpath
+import re
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
+
+from pyfap.base.errors import InputError
+from pyfap.formats.text.decoding import unpacked_limit
+
+Range = tuple[int, int, int, int]  # left, top, right and bottom, from 1
+
+_STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
+_TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*hidden=["'](?:1|true)""")
+_FORMULA = re.compile(rb"</?(?:\w+:)?f[\s/>]")
+
+
+@dataclass
+class Layout:
+    """Of one sheet."""
+
+    merged: list[Range]
+    hides_cells: bool
+    empty_formula: str = ""  # the address of the first that has no stored value
+    zero_formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    has_results: bool = False  # whether any formula holds something else than 0
+
+
+def _layout(content: bytes) -> Layout:
+    from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
+
+    merged = [range_boundaries(it.decode()) for it in _MERGED.findall(content)]
+    layout = Layout(merged, b"hidden" in content and bool(_HIDDEN.search(content)))
+    if not _FORMULA.search(content):
+        return layout
+    row = 0
+    for _, element in ElementTree.iterparse(io.BytesIO(content)):
+        if element.tag.rpartition("}")[2] != "row":
+            continue
+        row, column = int(element.get("r", row + 1)), 0
+        for cell in element:
+            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+            if (formula := cell.findtext("{*}f")) is None:
+                continue
+            address, value = f"{get_column_letter(column)}{row}", cell.findtext("{*}v")
+            if not value and cell.get("t") not in ("str", "inlineStr"):
+                layout.empty_formula = layout.empty_formula or address
+            elif value not in ("0", "0.0"):
+                layout.has_results = True
+            elif formula != "0":
+                layout.zero_formulas[row, column] = address
+        element.clear()
+    return layout
+
+
+def _targets(archive: zipfile.ZipFile, part: str) -> list[tuple[ElementTree.Element, str]]:
+    """A part's relationships, each with the name of the part that it leads to."""
+    folder, name = posixpath.split(part)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    return [
+        (link, posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/"))
+        for link in links
+    ]
+
+
+def _as_transitional(archive: zipfile.ZipFile) -> bytes:
+    """Strict Open XML differs from the usual kind, as far as cells go, only in its namespaces."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, _STRICT.sub(_TRANSITIONAL, archive.read(name)))
+    return out.getvalue()
+
+
+def _ensure_harmless(archive: zipfile.ZipFile, size: int, path: Path) -> None:
+    limit = unpacked_limit(size)
+    if sum(entry.file_size for entry in archive.infolist()) > limit:
+        raise InputError(f"{path}: it unpacks to more than the limit of {limit // 2**20} MB")
+    for name in archive.namelist():
+        if name.endswith((".xml", ".rels")) and b"<!ENTITY" in archive.read(name):
+            raise InputError(f"{path}: it defines XML entities, which no spreadsheet does")
+
+
+class Package:
+    """A workbook's bytes in the form that openpyxl reads, and the layout of each sheet by title."""
+
+    def __init__(self, data: bytes, path: Path) -> None:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _ensure_harmless(archive, len(data), path)
+            names = set(archive.namelist())
+            main = "xl/workbook.xml"
+            for link, target in () if main in names else _targets(archive, ""):
+                if link.get("Type", "").endswith("/officeDocument"):
+                    main = target
+            content = archive.read(main)
+            self.data = _as_transitional(archive) if _STRICT.search(content) else data
+            book = ElementTree.fromstring(content)
+            parts = {link.get("Id"): target for link, target in _targets(archive, main)}
+            self.layouts = {
+                sheet.get("name"): _layout(archive.read(parts[value]))
+                for sheet in book.iterfind("{*}sheets/{*}sheet")
+                for key, value in sheet.items()
+                if key.endswith("}id") and parts.get(value) in names
+            }
+        # Libraries that cannot compute a formula store 0, and ask for a calculation on loading.
+        settings = book.find("{*}calcPr")
+        asks = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+        only_zeros = not any(layout.has_results for layout in self.layouts.values())
+        self.is_uncomputed = asks and only_zeros
+        self.doubts_zeros = asks or (only_zeros and "xl/calcChain.xml" not in names)

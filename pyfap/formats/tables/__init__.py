@@ -1,0 +1,1 @@
+"""What tables mean: from sheets to problems and solutions, and back."""

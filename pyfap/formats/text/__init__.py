@@ -1,0 +1,1 @@
+"""From a path to text and the numbers in it, and back."""

@@ -1,0 +1,98 @@
+"""What a bound in floating point proves about a choice of edges, at any scale of costs."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pyfap.base.numbers import Array
+from pyfap.engine.ledger import TOLERANCE, Incumbent
+from pyfap.engine.worker import Worker
+
+ROUNDING = 2.0**-48  # relative: what a careful sum of costs can be off by
+MOST_SAMPLES = 50_000
+
+
+def total(costs: Array) -> float:
+    """The sum as the final check has it: exact for integers, and rounded once for reals."""
+    return int(costs.sum()) if costs.dtype.kind == "i" else math.fsum(costs.tolist())
+
+
+def distinct_sample(costs: Array) -> Array:
+    return np.unique(costs[:: 1 + len(costs) // MOST_SAMPLES])
+
+
+def variation(costs: Array) -> float:
+    """How far the costs differ, whatever their offset and their outliers. Infinite if not at all."""
+    gaps = np.sort(np.diff(distinct_sample(costs)))
+    return float(gaps[(len(gaps) - 1) // 2]) * len(gaps) if len(gaps) else math.inf
+
+
+def common_step(costs: Array) -> int:
+    """The greatest divisor of all totals, or 0 for real costs."""
+    if costs.dtype.kind != "i":
+        return 0
+    return 1 if np.gcd.reduce(costs[:100]) == 1 else int(np.gcd.reduce(costs)) or 1
+
+
+class Gauge:
+    """Compares bounds with the best solution. Both leave out `offset`, which every solution pays.
+
+    Whole costs are proved exactly: a better total is lower by `step` at least. For real costs the
+    tolerance goes by how much they vary, so that no offset can widen it.
+    """
+
+    def __init__(
+        self,
+        worker: Worker,
+        costs_of: Callable[[Array, Array], Array],
+        step: int,
+        varies_by: float,
+        offset: float = 0,
+    ) -> None:
+        self.worker, self.costs_of = worker, costs_of
+        self.step, self.varies_by, self.offset = step, varies_by, offset
+        self._best: Incumbent | None = None
+        self._upper = self._cutoff = math.inf
+
+    def _refresh(self) -> None:
+        best = self.worker.best
+        if best is None or best is self._best:
+            return
+        costs = self.costs_of(*best.state.T)
+        size = float(np.abs(costs).sum())
+        if self.step:
+            gain = self.step * (1 - 1e-5) - ROUNDING * size
+        else:
+            gain = TOLERANCE / 2 * min(size, self.varies_by * len(costs))
+            gain += ROUNDING * size + math.ulp(best.value)
+        self._best, self._upper = best, total(costs)
+        self._cutoff = self._upper - gain
+
+    @property
+    def upper(self) -> float:
+        self._refresh()
+        return self._upper
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this rules out any better solution."""
+        self._refresh()
+        return self._cutoff
+
+    @property
+    def is_delicate(self) -> bool:
+        """Whether the rounding in a long sum could amount to a whole step."""
+        return bool(self.step) and abs(self.upper) > 1e6 * self.step
+
+    def claim(self, bound: float) -> None:
+        """Use a bound that was computed in floating point."""
+        if not math.isfinite(bound):
+            return
+        if bound > self.cutoff:
+            safe = math.inf
+        elif self.step:
+            safe = self.step * math.ceil((bound - ROUNDING * abs(bound)) / self.step - 1e-5)
+        else:
+            safe = bound - 1e-12 * abs(bound)
+        self.worker.raise_bound(min(safe + self.offset, self.worker.upper))

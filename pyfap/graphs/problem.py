@@ -1,0 +1,101 @@
+"""The arguments that tree problems and subset problems share."""
+
+import math
+from typing import Any, Self, TypedDict
+
+import numpy as np
+
+from fapcore.distances import METRICS
+from pyfap.base import numbers
+from pyfap.base.errors import InputError, shown
+from pyfap.base.frames import is_frame
+from pyfap.base.labels import Label, Labels, is_keyed
+from pyfap.base.notes import caution
+from pyfap.base.numbers import Array, as_array, number
+from pyfap.base.pairs import Pairs, implied_labels, read_pairs
+from pyfap.base.problem import Problem, choice, with_notes
+from pyfap.base.slips import distinct_labels, ensure_attribute
+from pyfap.graphs.data import GraphData
+
+MAX_COST = 10**12
+
+
+class GraphFields(TypedDict):
+    labels: Labels
+    objective: str
+    metric: str | None
+    coordinates: Array | None
+    given: Pairs
+
+
+class GraphProblem(Problem):
+    """A solution is a list of edges."""
+
+    _data: GraphData
+    _lowest_cost = -MAX_COST
+
+    def _read_graph(
+        self, costs: Any, points: Any, metric: str, nodes: Any, coordinates: Any, objective: str
+    ) -> GraphFields:
+        if (costs is None) == (points is None):
+            raise InputError("give either costs or points")
+        if points is None and metric != "euclidean":
+            caution(f"the metric {shown(metric)} has no effect: it applies to points, not costs")
+        if points is not None and coordinates is not None:
+            caution("coordinates have no effect: the points take their place")
+        roster = nodes
+        if nodes is None and points is None:
+            nodes = implied_labels(costs, "costs")
+        elif nodes is None and is_keyed(points):
+            nodes = list(points.index if is_frame(points) else points.keys())
+        elif nodes is None:
+            nodes = range(len(np.atleast_1d(as_array(points, "points"))))
+        labels = distinct_labels(nodes, "node")
+        name, where = ("coordinates", coordinates) if points is None else ("points", points)
+        places = None if where is None else numbers.coordinates(where, labels, name, roster)
+        given = read_pairs(
+            costs,
+            labels,
+            "costs",
+            symmetric=True,
+            low=self._lowest_cost,
+            high=MAX_COST,
+            absent=math.inf,
+            diagonal=False,
+        )
+        return GraphFields(
+            labels=labels,
+            objective=choice(objective, "objective", ("cost",)),
+            metric=None if points is None else choice(metric, "metric", METRICS[1:]),
+            coordinates=places,
+            given=given,
+        )
+
+    @property
+    def nodes(self) -> tuple[Label, ...]:
+        return self._data.nodes
+
+    @property
+    def metric(self) -> str | None:
+        return self._data.metric
+
+    @property
+    def coordinates(self) -> Array | None:
+        return self._data.coordinates
+
+    @classmethod
+    def _from_graph(cls, graph: Any, weight: str, **arguments: Any) -> Self:
+        return with_notes(lambda: cls._read_networkx(graph, weight, arguments))
+
+    @classmethod
+    def _read_networkx(cls, graph: Any, weight: str, arguments: dict[str, Any]) -> Self:
+        """Of parallel edges the cheapest counts. An edge without the attribute costs 1."""
+        if graph.is_directed():
+            raise InputError("the graph is directed, but links have no direction")
+        ensure_attribute(weight, "weight", graph.edges(data=True), "edge")
+        costs: dict[tuple[Label, Label], float] = {}
+        for one, other, cost in graph.edges(data=weight, default=1):
+            place = f"{weight} of the edge {shown((one, other))}"
+            cost = number(cost, place, cls._lowest_cost, MAX_COST)
+            costs[one, other] = min(cost, costs.get((one, other), cost))
+        return cls(costs=costs, nodes=list(graph), **arguments)  # type: ignore[call-arg]

@@ -1,0 +1,69 @@
+"""A link problem in a run: its states are the values of paired links."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from pyfap.base.errors import listed
+from pyfap.base.labels import Label
+from pyfap.base.numbers import Array, whole
+from pyfap.base.report import Report
+from pyfap.csp.model import CostModel, CostTask
+from pyfap.engine.worker import Worker
+from pyfap.links.check import check_frequencies
+from pyfap.links.data import MAX_FREQUENCY, LinkData
+from pyfap.links.pairing import Pairing
+from pyfap.links.stages import narrowing_stages
+
+
+class LinkTask(CostTask):
+    def __init__(self, data: LinkData) -> None:
+        self.data = data
+
+    @property
+    def objective(self) -> str:
+        return self.data.objective
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return Pairing(self.data)
+
+    @cached_property
+    def model(self) -> CostModel:
+        return self.pairing.model(self)
+
+    def stages(self, worker: Worker) -> Iterator[CostModel]:
+        if self.objective == "cost":
+            return iter([self.model])
+        return narrowing_stages(self, self.pairing, worker)
+
+    def names(self, variables: Array) -> str:
+        members = self.pairing.members[variables].ravel().tolist()
+        return f"the links {listed(self.data.labels.take(dict.fromkeys(members)))}"
+
+    def encode(self, solution: Any) -> Array:
+        plan = self.data.labels.keyed(solution, "the plan")
+        name = "the frequency of link {}".format
+        return self.pairing.encode(
+            {
+                link: whole(it, name(self.data.links[link]), 0, MAX_FREQUENCY)
+                for link, it in plan.items()
+            }
+        )
+
+    def decode(self, state: Array) -> dict[Label, int]:
+        return dict(zip(self.data.links, self.pairing.decode(state).tolist(), strict=True))
+
+    def check_seconds(self) -> float:
+        return 2e-6 * (len(self.data.constraints) + len(self.data.links))
+
+    def check(self, solution: object) -> Report:
+        return check_frequencies(self.data, solution)
+
+    def plain_solution(self) -> dict[Label, int]:
+        data = self.data
+        plan = {link: band[0] for link, band in data.frequencies_by_link.items() if band}
+        for link, (frequency, _) in data.assigned.items():
+            if frequency in data.domains[link]:
+                plan[data.links[link]] = frequency
+        return plan

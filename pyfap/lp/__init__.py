@@ -1,0 +1,1 @@
+"""The one wrapper around HiGHS, and branch and cut on it."""

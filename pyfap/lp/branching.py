@@ -1,0 +1,151 @@
+"""Branch and cut for 0/1 programs whose constraints are too many to write down."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from pyfap.base.numbers import Array
+from pyfap.engine.method import Search
+from pyfap.graphs.gauge import Gauge
+from pyfap.lp.highs import LinearProgram, Rows
+
+WORK_A_STEP = 1_500_000  # simplex iterations times the size of the program
+WORK_A_SOLVE = 60_000
+MOST_OPEN_ENTRIES = 300_000_000
+IDLE_SOLVES = 12  # after which a slack cut may go
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    serial: int
+    settled: Array = field(compare=False)  # by column: 0, 1, or -1 for free
+    branch: tuple[int, int, float] | None = field(default=None, compare=False)
+
+
+class BranchAndCut:
+    """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
+
+    `separate` gives rows that a point violates, or None. `complete` must offer each integral point
+    without such rows, and gets a fractional one now and then as a guide. The program may leave out
+    columns that no better solution uses.
+    """
+
+    def __init__(
+        self,
+        program: LinearProgram,
+        separate: Callable[[Array], Rows | None],
+        complete: Callable[[Array], None],
+        gauge: Gauge,
+    ) -> None:
+        self.program, self.separate, self.complete = program, separate, complete
+        self.gauge, self.worker = gauge, gauge.worker
+        self.permanent = len(program.row_lower)
+        self.idle = np.zeros(self.permanent, int)
+        self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
+        self.serial = count()
+        self.work = self.points = 0
+
+    def search(self, reason: str) -> Search:
+        """Ends with a proof, unless memory or HiGHS gives out; `reason` is for no solution at all."""
+        worker = self.worker
+        waiting: list[_Node] = []
+        node: _Node | None = _Node(-math.inf, 0, np.full(len(self.program.costs), -1, np.int8))
+        while node or waiting:
+            node = node or heapq.heappop(waiting)
+            children: list[_Node] | None = []
+            if node.bound <= self.gauge.cutoff:
+                for children in self._expand(node, waiting):  # noqa: B007
+                    if self.work >= WORK_A_STEP:
+                        self.work = 0
+                        yield
+            if children is None or len(waiting) * len(node.settled) > MOST_OPEN_ENTRIES:
+                return
+            node = children.pop() if children else None
+            for child in children:
+                heapq.heappush(waiting, child)
+        worker.exhaust(worker.upper, reason)
+
+    def _expand(self, node: _Node, waiting: list[_Node]) -> Iterator[list[_Node] | None]:
+        """Yields None while it cuts, then the children; if it fails, None comes last."""
+        program, worker = self.program, self.worker
+        program.bound_columns(node.settled == 1, node.settled != 0)
+        parent_bound, flat_rounds = node.bound, 0
+        while True:
+            iterations = program.iterations
+            outcome = program.solve(most_iterations=20 + 4 * WORK_A_STEP // program.size)
+            self.work += WORK_A_SOLVE + (program.iterations - iterations) * program.size // 4
+            yield None
+            if outcome == "paused":
+                continue
+            if outcome != "optimal":
+                yield [] if outcome == "infeasible" else None
+                return
+            point, (bound, reduced) = program.x, program.dual_bound(self.gauge.is_delicate)
+            limit = self.gauge.cutoff
+            flat_rounds += bound - node.bound < 0.01 * (limit - bound)
+            node.bound = max(node.bound, bound)
+            self.gauge.claim(min([node.bound, *(it.bound for it in waiting[:1])]))
+            fractions = np.minimum(point, 1 - point)
+            is_whole = fractions.max() < 1e-6
+            tailing_off = node.branch and flat_rounds >= 2 and not is_whole
+            if bound > limit or tailing_off or not self._cut(point):
+                break
+        self._learn(node, min(node.bound, limit) - parent_bound)
+        self.points += bound <= limit
+        if bound <= limit and (is_whole or self.points.bit_count() == 1 or self.points % 50 == 0):
+            self.complete(point)
+        worker.count(1)
+        limit = self.gauge.cutoff
+        dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
+        settled = np.where(dear, reduced < 0, node.settled).astype(np.int8)
+        if bound > limit or not (node.settled < 0).any():
+            yield []
+        elif not (settled < 0).any():
+            yield [_Node(node.bound, -next(self.serial), settled)]
+        else:
+            yield self._branch(node.bound, settled, point)
+
+    def _cut(self, point: Array) -> bool:
+        program = self.program
+        self.idle = np.where(program.slack_rows(), self.idle + 1, 0)
+        rows = self.separate(point)
+        if rows is None:
+            return False
+        stale = self.idle > IDLE_SOLVES
+        stale[: self.permanent] = False
+        if stale.sum() > 20 + len(stale) // 10:
+            program.drop_rows(stale)
+            self.idle = self.idle[~stale]
+        self.add_cuts(rows)
+        return True
+
+    def add_cuts(self, rows: Rows) -> None:
+        self.program.add_rows(rows)
+        self.idle = np.append(self.idle, np.zeros(len(rows.sizes), int))
+
+    def _learn(self, node: _Node, gain: float) -> None:
+        if node.branch:
+            column, value, distance = node.branch
+            self.gains[value, column] += max(gain, 0) / self.program.unit / max(distance, 1e-3)
+            self.trials[value, column] += 1
+
+    def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
+        """The child to plunge into comes last."""
+        distances = np.array([point, 1 - point])
+        sizes = np.abs(self.program.costs) / self.program.unit + 1e-9
+        usual = (self.gains.sum(axis=1) + 1e-9) / ((self.trials * sizes).sum(axis=1) + 1e-9)
+        rates = (self.gains + 0.5 * usual[:, None] * sizes) / (self.trials + 0.5)
+        scores = ((rates + 1e-9) * distances).prod(axis=0) * (distances.min(axis=0) > 1e-6)
+        column = int(np.where(settled < 0, scores, -1).argmax())
+        children = []
+        for value in (0, 1) if point[column] > 0.3 else (1, 0):
+            child = settled.copy()
+            child[column] = value
+            branch = column, value, distances[value, column]
+            children.append(_Node(bound, -next(self.serial), child, branch))
+        return children

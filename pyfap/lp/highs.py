@@ -1,0 +1,187 @@
+"""The one wrapper around HiGHS. It checks each status, and keeps to the deadline."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fapcore.deadline import Deadline
+from pyfap.base.numbers import Array
+
+Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
+EPSILON = 2.0**-53  # the relative error of one operation
+
+
+class Rows(NamedTuple):
+    """Constraints lower <= A x <= upper, with A by rows of the given sizes."""
+
+    lower: Any
+    upper: Any
+    sizes: Array
+    columns: Array
+    values: Any = 1.0
+
+    @classmethod
+    def of_sums(cls, lower: Any, upper: Any, members: Sequence[Array]) -> "Rows":
+        """Bounds on the plain sum of each group of columns."""
+        columns = np.concatenate([np.zeros(0, np.int32), *members])
+        return cls(lower, upper, np.array([len(group) for group in members], int), columns)
+
+
+def whole_bound(bound: float) -> int:
+    """The least integer that a bound allows, with room for rounding errors."""
+    return math.ceil(bound - 1e-6 - 1e-12 * abs(bound))
+
+
+def fitting_unit(costs: Array) -> float:
+    """A power of two in which these costs suit HiGHS, whose tolerances are absolute."""
+    sizes = np.abs(costs[costs != 0])
+    if not sizes.size or 2**-4 <= (usual := float(np.median(sizes))) <= 2**24:
+        return 1.0
+    return 2.0 ** max(math.frexp(usual)[1] - 24, math.frexp(sizes.max())[1] - 50, -1000)
+
+
+class LinearProgram:
+    """Minimises costs over bounded columns. It can be changed and solved again from its basis.
+
+    HiGHS alone sees the costs as multiples of `unit`.
+    """
+
+    def __init__(self, costs: Array, upper: Any, deadline: Deadline, unit: float = 1.0) -> None:
+        import highspy
+
+        self._api = highspy
+        self._highs = highspy.Highs()
+        self._deadline = deadline
+        self._is_mip = False
+        self.costs, self.unit = np.array(costs, float), unit
+        self.lower = np.zeros(len(costs))
+        self.upper = np.array(np.broadcast_to(upper, len(costs)), float)
+        self.row_lower = self.row_upper = self._values = np.zeros(0)
+        self._sizes = self._columns = np.zeros(0, np.int32)
+        self.iterations = 0
+        # A second HiGHS thread would hang a forked child; the default gap accepts wrong optima.
+        self.configure(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        # Devex pricing starts faster, which counts in the many short solves from an old basis.
+        self.configure(presolve="off", simplex_dual_edge_weight_strategy=1)
+        empty, scaled = self._sizes, self.costs / unit
+        self._call(
+            "addCols", len(costs), scaled, self.lower, self.upper, 0, empty, empty, self._values
+        )
+
+    def _call(self, name: str, *arguments: Any) -> None:
+        if getattr(self._highs, name)(*arguments) == self._api.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused {name}")
+
+    def configure(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._call("setOptionValue", name, value)
+
+    def add_rows(self, rows: Rows) -> None:
+        count, columns = len(rows.sizes), rows.columns.astype(np.int32)
+        lower, upper = np.full(count, rows.lower, float), np.full(count, rows.upper, float)
+        values = np.full(len(columns), rows.values, float)
+        starts = (np.cumsum(rows.sizes) - rows.sizes).astype(np.int32)
+        self._call("addRows", count, lower, upper, len(columns), starts, columns, values)
+        self.row_lower = np.append(self.row_lower, lower)
+        self.row_upper = np.append(self.row_upper, upper)
+        self._sizes = np.append(self._sizes, rows.sizes)
+        self._columns = np.append(self._columns, columns)
+        self._values = np.append(self._values, values)
+
+    def drop_rows(self, drop: Array) -> None:
+        self._call("deleteRows", int(drop.sum()), np.flatnonzero(drop).astype(np.int32))
+        entries = np.repeat(~drop, self._sizes)
+        self._columns, self._values = self._columns[entries], self._values[entries]
+        self.row_lower, self.row_upper = self.row_lower[~drop], self.row_upper[~drop]
+        self._sizes = self._sizes[~drop]
+
+    def bound_columns(self, lower: Array, upper: Array) -> None:
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+        self.lower, self.upper = lower.astype(float), upper.astype(float)
+        if len(changed):
+            bounds = self.lower[changed], self.upper[changed]
+            self._call("changeColsBounds", len(changed), changed, *bounds)
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self.row_lower[row], self.row_upper[row] = lower, upper
+        self._call("changeRowBounds", int(row), float(lower), float(upper))
+
+    def make_integer(self, columns: Array) -> None:
+        kinds = np.ones(len(columns), np.uint8)
+        self._call("changeColsIntegrality", len(columns), columns.astype(np.int32), kinds)
+        self.configure(presolve="on")
+        self._is_mip = True
+
+    def _watch(self) -> Callable[[Any], None]:
+        deadline = self._deadline
+
+        def interrupt(event: Any) -> None:
+            if deadline.expired:
+                event.interrupt()
+
+        return interrupt
+
+    def solve(self, most_iterations: int = 2**31 - 1) -> Outcome:
+        """Go on from the last basis. "paused" means that the iterations ran out."""
+        if self._deadline.expired:
+            return "stopped"
+        # For an LP, HiGHS counts the earlier runs against the limit too.
+        spent = 0.0 if self._is_mip else self._highs.getRunTime()
+        self.configure(
+            time_limit=spent + self._deadline.remaining, simplex_iteration_limit=most_iterations
+        )
+        hook = self._highs.cbMipInterrupt if self._is_mip else self._highs.cbSimplexInterrupt
+        # A short solve needs no interrupt, which takes the GIL at each simplex iteration.
+        watched = self._is_mip or self.size * min(most_iterations, self.size) > 10**8
+        if watched:
+            hook.subscribe(self._watch())
+        status = self._highs.run()
+        if watched:
+            hook.clear()
+        self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        model, kinds = self._highs.getModelStatus(), self._api.HighsModelStatus
+        if status == self._api.HighsStatus.kError:
+            self._call("clearSolver")
+            return "stopped"
+        if model == kinds.kOptimal:
+            solution = self._highs.getSolution()
+            self.x = np.array(solution.col_value)
+            self.duals = np.array(solution.row_dual) * self.unit
+            self._activities = np.array(solution.row_value)
+            return "optimal"
+        if model == kinds.kIterationLimit:
+            return "paused"
+        return "infeasible" if model == kinds.kInfeasible else "stopped"
+
+    @property
+    def size(self) -> int:
+        return len(self._columns) + len(self.costs)
+
+    def slack_rows(self) -> Array:
+        return (self.row_lower + 1e-6 < self._activities) & (
+            self._activities < self.row_upper - 1e-6
+        )
+
+    def dual_bound(self, strict: bool = False) -> tuple[float, Array]:
+        """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances.
+
+        If `strict`, both also allow for the worst that rounding can do to them.
+        """
+        limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
+        finite = np.isfinite(limits)
+        duals = np.where(finite, self.duals, 0.0)
+        prices = np.repeat(duals, self._sizes) * self._values
+        reduced = self.costs - np.bincount(self._columns, prices, len(self.costs))
+        earned = duals[finite] * limits[finite]
+        if not strict:
+            ends = np.where(reduced > 0, self.lower, self.upper)
+            return float(earned.sum() + (reduced * ends).sum()), reduced
+        terms = np.bincount(self._columns, prices != 0, len(self.costs))
+        sizes = np.bincount(self._columns, np.abs(prices), len(self.costs))
+        errors = EPSILON * (terms * sizes + np.abs(reduced))
+        paid = (reduced - errors) * np.where(reduced > errors, self.lower, self.upper)
+        parts = np.append(earned, paid)
+        bound = math.fsum(parts.tolist()) - EPSILON * float(np.abs(parts).sum())
+        return bound, np.sign(reduced) * np.maximum(np.abs(reduced) - 2 * errors, 0)

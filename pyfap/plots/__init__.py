@@ -1,1 +1,0 @@
-"""Pictures of solutions and runs. Matplotlib is imported on first use."""

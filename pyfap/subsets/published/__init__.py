@@ -1,0 +1,1 @@
+"""The published methods for subsets, each as its paper has it."""

@@ -1,0 +1,99 @@
+"""Proofs for trees: drop the edges that the Lagrangian bound rules out, then branch and cut."""
+
+import numpy as np
+
+from fapcore.forests import kruskal
+from fapcore.partitions import weakest_partitions
+from pyfap.base.numbers import Array
+from pyfap.engine.method import Search
+from pyfap.lp.branching import BranchAndCut
+from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
+from pyfap.trees.search.construction import Builder
+
+MOST_EDGES = 3_000_000
+MOST_COLUMNS = 60_000
+MOST_SEED_ENTRIES = 400_000
+
+
+def _range_maxima(values: Array, lows: Array, highs: Array) -> Array:
+    """max(values[low:high]) for each pair, from a table over the powers of two."""
+    levels = [values]
+    while 2 ** len(levels) <= len(values):
+        levels.append(np.maximum(levels[-1], np.roll(levels[-1], -(2 ** (len(levels) - 1)))))
+    table, level = np.array(levels), np.frexp(highs - lows)[1] - 1
+    return np.maximum(table[level, lows], table[level, highs - (1 << level)])
+
+
+class TreeProgram:
+    """Columns are the edges that a better tree could use, which `bound` and the penalties decide."""
+
+    def __init__(self, builder: Builder, penalties: Array, bound: float) -> None:
+        self.builder, self.size = builder, builder.size
+        candidates, self.penalties = builder.candidates, penalties
+        tree = candidates.spanning_tree(penalties)
+        weights = candidates.costs(*tree.T) + penalties[tree].sum(axis=1)
+        _, _, order, joins = kruskal(self.size, tree[np.argsort(weights, kind="stable")])
+        self.rank, self.joins = np.argsort(order, kind="stable"), joins
+        # An edge would replace the dearest on the tree's path between its ends.
+        ones, others, costs = candidates.all_edges
+        ranks = self.rank[ones], self.rank[others]
+        dearest = _range_maxima(
+            np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1
+        )
+        extra = costs + penalties[ones] + penalties[others] - dearest
+        slack = 1e-13 * (np.abs(weights).sum() + np.abs(penalties).sum())
+        room = max(builder.gauge.cutoff - bound, 0)
+        self.edges = candidates.all_edges.where(extra <= room + slack)
+        self.ends = self.edges.edges
+
+    def _cluster_cuts(self) -> Rows:
+        """Kruskal's components under the penalties, whose cuts carry the Lagrangian bound."""
+        lows, highs = np.sort(self.rank[self.ends], axis=1).T
+        start, end = list(range(self.size)), list(range(self.size))
+        limits, members, entries = [], [], 0
+        for place in np.argsort(self.joins, kind="stable")[1:-1].tolist():
+            if entries >= MOST_SEED_ENTRIES or self.builder.worker.stopped:
+                break
+            low, high = start[place - 1], end[place]
+            start[high], end[low] = low, high
+            inside = np.flatnonzero((lows >= low) & (highs <= high))
+            if len(inside) > high - low:
+                limits.append(high - low)
+                members.append(inside)
+                entries += len(inside)
+        return Rows.of_sums(-np.inf, np.array(limits), members)
+
+    def _separate(self, point: Array) -> Rows | None:
+        (blocks,), (shortfall,) = weakest_partitions(
+            self.ends, point, np.ones((1, self.size), bool)
+        )
+        if shortfall < 1e-5:
+            return None
+        inner = np.where(
+            blocks[self.ends[:, 0]] == blocks[self.ends[:, 1]], blocks[self.ends[:, 0]], self.size
+        )
+        limits = np.bincount(blocks, minlength=self.size) - 1
+        surplus = np.bincount(inner, point, self.size + 1)[:-1] - limits
+        overfull = np.flatnonzero((limits > 0) & (surplus > 1e-6))
+        members = [np.flatnonzero(inner == block) for block in overfull]
+        return Rows.of_sums(-np.inf, limits[overfull], members) if members else None
+
+    def _complete(self, point: Array) -> None:
+        costs = self.edges.values + self.penalties[self.ends].sum(axis=1)
+        self.builder.build(self.ends[np.lexsort((costs, -point.round(6)))])
+
+    def search(self) -> Search:
+        builder, worker = self.builder, self.builder.worker
+        costs = self.edges.values
+        program = LinearProgram(costs, 1, worker.deadline, fitting_unit(costs))
+        halves = np.argsort(self.ends.ravel(), kind="stable")
+        program.add_rows(Rows(*builder.bounds, np.bincount(self.ends.ravel()), halves >> 1))
+        program.add_rows(Rows.of_sums(self.size - 1, self.size - 1, [np.arange(self.edges.size)]))
+        tree = BranchAndCut(program, self._separate, self._complete, builder.gauge)
+        tree.add_cuts(self._cluster_cuts())
+        tight = np.argsort(-np.abs(self.penalties), kind="stable")
+        tight = tight[: min(np.count_nonzero(self.penalties), 5)]
+        reason = "an exhaustive search found no tree within the degree bounds"
+        if tight.size:
+            reason += f"; they are tightest at the nodes {builder.data.names(tight)}"
+        yield from tree.search(reason)
