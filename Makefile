@@ -1,14 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard fapcore/*.pyx fapcore/*.pxd fapcore/*.h) setup.py pyproject.toml
+KERNELS := $(wildcard fapcore/*.pyx fapcore/*.pxd fapcore/*.h) setup.py
+INSTALL := FAPCORE_IN_PLACE=1 $(BIN)/pip install --quiet --editable
 
-.PHONY: demo test lint sanitize packages
+.PHONY: demo kernels promises test lint sanitize packages
 
-demo: $(VENV)/.built
+demo: $(VENV)/.installed kernels
 	$(BIN)/pyfap solve philadelphia:P1
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev kernels
 	$(BIN)/pytest -q -n 2 --timeout 120
 
 lint: $(VENV)/.dev
@@ -17,6 +18,12 @@ lint: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint fapcore/*.pyx fapcore/*.pxd
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+kernels: $(VENV)/.kernels
+
+# Tries programs and files from earlier releases, with the script that PROMISES names.
+promises: $(VENV)/.dev kernels
+	$(BIN)/python $(PROMISES)
 
 # The tests on kernels with bounds checks, AddressSanitizer and UBSan. It builds in a copy.
 sanitize: $(VENV)/.dev
@@ -29,10 +36,19 @@ packages:
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.built: $(KERNELS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+$(VENV)/.compiler: | $(BIN)/pip
+	$(BIN)/pip install --quiet "setuptools>=69" "Cython>=3.3"
 	touch $@
 
-$(VENV)/.dev: $(KERNELS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@ $(VENV)/.built
+# Compiles in parallel, and only the modules whose sources have changed.
+$(VENV)/.kernels: $(KERNELS) $(VENV)/.compiler
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+$(VENV)/.installed: pyproject.toml $(VENV)/.compiler
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml $(VENV)/.compiler
+	$(INSTALL) ".[dev]"
+	touch $@ $(VENV)/.installed

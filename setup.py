@@ -1,4 +1,8 @@
-"""Builds the Cython kernels. FAPCORE_CHECKED=1 adds bounds checks, ASan and UBSan."""
+"""Builds the Cython kernels.
+
+FAPCORE_CHECKED=1 adds bounds checks, ASan and UBSan. FAPCORE_IN_PLACE=1 leaves the kernels out of
+an editable install, which would compile them all afresh: `make kernels` builds them instead.
+"""
 
 import os
 import sys
@@ -23,24 +27,30 @@ else:
 
 
 def extension(name: str, source: str) -> Extension:
+    # The vector loops are compiled into one module, and the others reach them through a table.
+    headers = ["*.h"] if name == "vector" else ["_platform.h", "_vector_table.h"]
     return Extension(
         f"fapcore.{name}",
         [source],
         include_dirs=["fapcore"],
-        depends=sorted(str(header) for header in Path("fapcore").glob("*.h")),
+        depends=sorted(str(path) for it in headers for path in Path("fapcore").glob(it)),
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
 
 
-Path(FOLDER).mkdir(parents=True, exist_ok=True)
-kernels = [extension(path.stem, path.as_posix()) for path in sorted(Path("fapcore").glob("*.pyx"))]
-setup(
-    ext_modules=cythonize(
-        # Cython writes its memoryview runtime once, into _cyutility, instead of into each module.
-        [*kernels, extension("_cyutility", f"{FOLDER}/_cyutility.c")],
+def kernels() -> list[Extension]:
+    Path(FOLDER).mkdir(parents=True, exist_ok=True)
+    sources = sorted(Path("fapcore").glob("*.pyx"))
+    return cythonize(
+        [
+            *(extension(path.stem, path.as_posix()) for path in sources),
+            # Cython writes its memoryview runtime once, here, instead of into each module.
+            extension("_cyutility", f"{FOLDER}/_cyutility.c"),
+        ],
         shared_utility_qualified_name="fapcore._cyutility",
         build_dir=FOLDER,
+        nthreads=JOBS if sys.platform == "linux" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -51,6 +61,11 @@ setup(
             "show_performance_hints": not CHECKED,
             "embedsignature": True,
         },
-    ),
-    options={"build": {"build_base": FOLDER}, "build_ext": {"parallel": JOBS}},
-)
+    )
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=[] if os.environ.get("FAPCORE_IN_PLACE") == "1" else kernels(),
+        options={"build": {"build_base": FOLDER}, "build_ext": {"parallel": JOBS}},
+    )
