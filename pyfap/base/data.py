@@ -30,7 +30,7 @@ class ProblemData(ABC):
         """The sizes that describe the problem, most telling first."""
 
     @abstractmethod
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         """What the problem's constructor needs to make it again."""
 
     def __getstate__(self) -> dict[str, object]:
@@ -42,9 +42,9 @@ class ProblemData(ABC):
         self.__post_init__()
 
 
-def entries_by_place(solution: Any, labels: Labels) -> tuple[dict[int, Any], list[Violation]]:
+def entries_by_place(solution: object, labels: Labels) -> tuple[dict[int, Any], list[Violation]]:
     """A solution's entries by position, and a violation for each stray or missing label."""
-    entries: dict[int, Any] = {}
+    entries = {}
     faults = []
     for label, value in items(solution, "the solution"):
         place = labels.find(label)

@@ -1,7 +1,7 @@
 """Takes pandas objects by their labels. They are known by their methods: pandas is never imported."""
 
-from collections.abc import Iterable
-from typing import Any, TypeAlias
+from collections.abc import Collection, Iterable
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -9,16 +9,17 @@ from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import caution, note
 
+# pandas ships no types, so these names inform the reader but not the checker.
 Frame: TypeAlias = Any
 Series: TypeAlias = Any
 Axis: TypeAlias = Any
 
 
-def is_frame(value: object) -> bool:
+def is_frame(value: object) -> TypeGuard[Frame]:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
-def is_series(value: object) -> bool:
+def is_series(value: object) -> TypeGuard[Series]:
     return hasattr(value, "iloc") and not is_frame(value)
 
 
@@ -27,11 +28,11 @@ def is_numbered(axis: Axis) -> bool:
     return axis.name is None and list(axis) == list(range(len(axis)))
 
 
-def all_known(axis: Iterable[Label], labels: Labels) -> bool:
+def all_known(axis: Iterable[object], labels: Labels) -> bool:
     return all(labels.find(label) is not None for label in axis)
 
 
-def headings(frame: Frame) -> dict[str, Any]:
+def headings(frame: Frame) -> dict[str, Label]:
     """The columns by their names in lower case."""
     return {str(column).strip().casefold(): column for column in frame.columns}
 
@@ -42,11 +43,13 @@ def rows_of(frame: Frame) -> list[list[Any]]:
     return [list(row) for row in cells]
 
 
-def is_mask(values: Any) -> bool:
+def is_mask(values: Collection[object]) -> bool:
     return len(values) > 0 and all(isinstance(it, bool | np.bool_) for it in values)
 
 
-def row_labels(table: Frame | Series, labels: Labels, name: str, roster: Any = None) -> list[Label]:
+def row_labels(
+    table: Frame | Series, labels: Labels, name: str, roster: object = None
+) -> list[Label]:
     """The label of each row. `roster` is the argument that the labels came from.
 
     Columns of one frame belong together row by row. Otherwise the index holds the labels, unless
@@ -70,7 +73,7 @@ def row_labels(table: Frame | Series, labels: Labels, name: str, roster: Any = N
     return list(index)
 
 
-def _by_row(index: Axis, labels: Labels, roster: Any) -> list[int] | None:
+def _by_row(index: Axis, labels: Labels, roster: object) -> list[int] | None:
     """The positions that an index gives if it can be read as the row numbers of the labels."""
     if is_series(roster) and roster.index.is_unique and set(index) <= set(roster.index):
         return list(roster.index.get_indexer(index))
@@ -82,7 +85,7 @@ def _is_in_order(index: Axis, labels: Labels) -> bool:
 
 
 def values_by_label(
-    source: Any, labels: Labels, name: str, roster: Any = None, default: str | None = None
+    source: object, labels: Labels, name: str, roster: object = None, default: str | None = None
 ) -> Any:
     """A Series or a frame of one column as a mapping, less its missing values; else the source.
 
@@ -120,7 +123,7 @@ def _only_column(frame: Frame, labels: Labels, name: str) -> Series:
 
 
 def lists_by_label(
-    source: Any, labels: Labels, name: str, roster: Any = None, *, keep_gaps: bool = False
+    source: object, labels: Labels, name: str, roster: object = None, *, keep_gaps: bool = False
 ) -> Any:
     """A Series of lists, or a frame as `frame_lists` takes it, as a mapping; else the source."""
     if not is_frame(source):
@@ -145,7 +148,7 @@ def has_labels_down(frame: Frame, labels: Labels, name: str) -> bool:
 
 def frame_lists(
     frame: Frame, noun: str, name: str, *, by_row: bool | None = None, keep_gaps: bool = False
-) -> dict[Label, list[Any]]:
+) -> dict[Label, list[object]]:
     """A list for each column or row of a frame, or for each entry of its column `noun`.
 
     True and False choose from the labels of the other axis.
@@ -161,7 +164,7 @@ def frame_lists(
         frame = frame.T
     if frame.index.to_series().isna().any():
         raise InputError(f"{name} has an entry without a {noun}")
-    lists: dict[Label, list[Any]] = {}
+    lists: dict[Label, list[object]] = {}
     for label, row in zip(frame.index, rows_of(frame), strict=True):
         if is_mask(row) and not is_numbered(frame.columns):
             row = [column for column, is_in in zip(frame.columns, row, strict=True) if is_in]
@@ -171,7 +174,7 @@ def frame_lists(
     return lists
 
 
-def points_in_order(frame: Frame, labels: Labels, name: str, roster: Any = None) -> Frame:
+def points_in_order(frame: Frame, labels: Labels, name: str, roster: object = None) -> Frame:
     """The x and y of a frame, with its rows in the order of the labels."""
     columns = headings(frame)
     naming = [columns[it] for it in (labels.noun, "name", "label", "id") if it in columns]

@@ -1,7 +1,7 @@
 """The user's names for cells, links, variables and nodes."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -11,7 +11,7 @@ Label: TypeAlias = Hashable
 MAX_LABELS = 2_000_000
 
 
-def plain(label: Label, depth: int = 0) -> Label:
+def plain(label: object, depth: int = 0) -> Label:
     """A label without NumPy types, and with a tuple where JSON has made a list."""
     if isinstance(label, np.generic):
         return label.item()
@@ -20,12 +20,12 @@ def plain(label: Label, depth: int = 0) -> Label:
     return label
 
 
-def is_keyed(value: object) -> bool:
+def is_keyed(value: object) -> TypeGuard[Mapping[Label, Any]]:
     """True for mappings, and for their like such as a pandas Series."""
     return isinstance(value, Mapping) or (hasattr(value, "items") and hasattr(value, "keys"))
 
 
-def sequence(values: Any, name: str) -> list[Any]:
+def sequence(values: object, name: str) -> list[Any]:
     """The items of a list, tuple, set, array or the like, but not the letters of a string."""
     if isinstance(values, np.ndarray):
         values = values.tolist()
@@ -36,7 +36,7 @@ def sequence(values: Any, name: str) -> list[Any]:
     return list(values)
 
 
-def items(value: Any, name: str) -> list[tuple[Any, Any]]:
+def items(value: object, name: str) -> list[tuple[Label, Any]]:
     if not is_keyed(value):
         raise InputError(f"{name} is {shown(value)}, expected a mapping")
     return list(value.items())
@@ -45,7 +45,7 @@ def items(value: Any, name: str) -> list[tuple[Any, Any]]:
 class Labels:
     """Distinct labels in order. A label is also found by its text, because files keep only that."""
 
-    def __init__(self, labels: Iterable[Label], noun: str) -> None:
+    def __init__(self, labels: Iterable[object], noun: str) -> None:
         self.noun = noun
         names = sequence(labels, f"the {noun}s")
         if len(names) > MAX_LABELS:
@@ -67,26 +67,26 @@ class Labels:
     def __len__(self) -> int:
         return len(self.names)
 
-    def __getitem__(self, place: Any) -> Label:
+    def __getitem__(self, place: SupportsIndex) -> Label:
         return self.names[place]
 
-    def take(self, places: Iterable[Any]) -> list[Label]:
+    def take(self, places: Iterable[SupportsIndex]) -> list[Label]:
         return [self.names[place] for place in places]
 
-    def find(self, label: Label) -> int | None:
+    def find(self, label: object) -> int | None:
         try:
             return self._by_name[label]
         except (KeyError, TypeError):
             label = plain(label)
             return self._by_text.get(str(label)) if isinstance(label, Hashable) else None
 
-    def index(self, label: Label, place: str) -> int:
+    def index(self, label: object, place: str) -> int:
         found = self.find(label)
         if found is None:
             raise InputError(f"{place} names the unknown {self.noun} {shown(label)}")
         return found
 
-    def places(self, labels: Iterable[Label], name: str) -> dict[int, int]:
+    def places(self, labels: Iterable[object], name: str) -> dict[int, int]:
         """For the position of each of these labels, where it stands among them."""
         found: dict[int, int] = {}
         for at, label in enumerate(labels):
@@ -94,7 +94,7 @@ class Labels:
                 raise InputError(f"{name} lists {self.noun} {shown(label)} twice")
         return found
 
-    def order_in(self, labels: Iterable[Label], name: str) -> list[int]:
+    def order_in(self, labels: Iterable[object], name: str) -> list[int]:
         """Where each label stands in another listing of them all."""
         found = self.places(labels, name)
         for place, label in enumerate(self.names):
@@ -102,7 +102,7 @@ class Labels:
                 raise InputError(f"{name} lacks {self.noun} {shown(label)}")
         return [found[place] for place in range(len(self))]
 
-    def keyed(self, mapping: Any, name: str) -> dict[int, Any]:
+    def keyed(self, mapping: object, name: str) -> dict[int, Any]:
         """A mapping by label as one by position."""
         entries = items({} if mapping is None else mapping, name)
         places = self.places((label for label, _ in entries), name)

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyfap.base.errors import InputError, shown
-from pyfap.base.frames import is_frame, points_in_order, values_by_label
+from pyfap.base.frames import Frame, Series, is_frame, points_in_order, values_by_label
 from pyfap.base.labels import Labels, is_keyed
 
 Array: TypeAlias = NDArray[Any]  # of whole numbers or reals, as the user's values decide
@@ -17,6 +18,7 @@ Ints: TypeAlias = NDArray[np.integer]
 Reals: TypeAlias = NDArray[np.floating]
 Flags: TypeAlias = NDArray[np.bool_]
 State: TypeAlias = Ints  # a solution as searches hold it
+SomeArray = TypeVar("SomeArray", bound=Array)
 LARGEST = 2**62
 
 
@@ -25,14 +27,19 @@ def expected(whole: bool, low: float, high: float) -> str:
     return f"{'a whole number' if whole else 'a number'} from {' to '.join(ends)}"
 
 
-def number(value: Any, name: str, low: float = 0, high: float = LARGEST) -> int | float:
+def _is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def number(value: object, name: str, low: float = 0, high: float = LARGEST) -> int | float:
     """One number in low..high. Integers stay exact."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+    if not _is_number(value) or not low <= value <= high:
         raise InputError(f"{name} is {shown(value)}, expected {expected(False, low, high)}")
     return int(value) if isinstance(value, Integral) else float(value)
 
 
-def is_whole(value: Any) -> bool:
+def is_whole(value: object) -> TypeGuard[float]:
+    """True for 3 and for 3.0."""
     if type(value) is int:
         return True
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -40,21 +47,44 @@ def is_whole(value: Any) -> bool:
     return isinstance(value, Integral) or (math.isfinite(value) and value == math.floor(value))
 
 
-def whole(value: Any, name: str, low: int = 0, high: int = LARGEST) -> int:
+def whole(value: object, name: str, low: int = 0, high: int = LARGEST) -> int:
     if not is_whole(value) or not low <= value <= high:
         raise InputError(f"{name} is {shown(value)}, expected {expected(True, low, high)}")
     return int(value)
 
 
-def as_array(values: Any, name: str) -> Array:
+def exactly(value: float) -> float:
+    """The value as an integer or a fraction, so that sums and proofs allow for no rounding.
+
+    A tolerance on a total would swallow real differences beside a large constant or price.
+    """
+    if not isinstance(value, float):
+        return value
+    return cast(float, Fraction(value))
+
+
+def plainly(value: float) -> float:
+    """A value for the user: an integer or a float."""
+    return value if isinstance(value, int) else float(value)
+
+
+def _can_lack_values(values: object) -> TypeGuard[Series]:
+    """True for each of pandas' containers, its arrays and indexes included."""
+    return hasattr(values, "isna")
+
+
+def _has_x_and_y(values: object) -> TypeGuard[Frame]:
+    return {"x", "y"} <= set(getattr(values, "columns", ()))
+
+
+def as_array(values: object, name: str) -> Array:
     """An array of the values. Text is kept as objects, so that `checked` can name the entry."""
-    if hasattr(values, "isna"):
+    if _can_lack_values(values):
         # pandas.NA cannot be compared, and so would slip past the checks or crash them.
         is_missing = np.asarray(values.isna(), bool)
-        values = values.to_numpy()
-        if values.dtype.kind == "O":
-            values = np.where(is_missing, math.nan, values)
-    if hasattr(values, "filled") and np.any(values.mask):
+        cells = values.to_numpy()
+        values = np.where(is_missing, math.nan, cells) if cells.dtype.kind == "O" else cells
+    if hasattr(values, "filled") and np.any(getattr(values, "mask", False)):
         raise InputError(f"{name} has masked entries: fill them, as with .filled(value)")
     try:
         array = np.asarray(values)
@@ -64,7 +94,7 @@ def as_array(values: Any, name: str) -> Array:
 
 
 def _tested(
-    value: Any,
+    value: object,
     at: int,
     place: Callable[[int], str],
     test: Callable[..., float],
@@ -105,7 +135,7 @@ def checked(
 
 
 def per_label(
-    values: Any, labels: Labels, name: str, default: int, high: int, roster: Any = None
+    values: object, labels: Labels, name: str, default: int, high: int, roster: object = None
 ) -> Array:
     """A whole number for each label: from one number, a sequence or a mapping.
 
@@ -129,11 +159,11 @@ def per_label(
     )
 
 
-def coordinates(values: Any, labels: Labels, name: str, roster: Any = None) -> Array:
+def coordinates(values: object, labels: Labels, name: str, roster: object = None) -> Array:
     """An (x, y) for each label: from a sequence, a mapping or a frame."""
     if is_frame(values) and is_keyed(values):
         values = points_in_order(values, labels, name, roster)
-    elif {"x", "y"} <= set(getattr(values, "columns", ())):  # a frame that has no index
+    elif _has_x_and_y(values):  # a frame that has no index
         values = values[["x", "y"]]
     elif is_keyed(values):
         given = values_by_label(values, labels, name, roster)
@@ -148,11 +178,11 @@ def coordinates(values: Any, labels: Labels, name: str, roster: Any = None) -> A
     return frozen(points.astype(np.float64))
 
 
-def generator(seed: Any) -> "np.random.Generator":
+def generator(seed: object) -> "np.random.Generator":
     return np.random.default_rng(None if seed is None else whole(seed, "seed", 0, 2**64 - 1))
 
 
-def frozen(array: Array) -> Array:
+def frozen(array: SomeArray) -> SomeArray:
     array.flags.writeable = False
     return array
 

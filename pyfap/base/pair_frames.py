@@ -1,11 +1,9 @@
 """Values on pairs from a pandas frame: a labelled matrix, or a long list of (from, to, value)."""
 
-from typing import Any
-
 import numpy as np
 
 from pyfap.base.errors import InputError, listed, shown
-from pyfap.base.frames import Axis, Frame, all_known, headings, is_numbered
+from pyfap.base.frames import Axis, Frame, Series, all_known, headings, is_numbered
 from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Array, as_array
@@ -26,7 +24,7 @@ def _with_row_labels(frame: Frame) -> Frame:
     return frame.set_axis(columns) if is_headed and set(columns) != set(map(str, rows)) else frame
 
 
-def end_columns(frame: Frame) -> list[Any]:
+def end_columns(frame: Frame) -> list[Label]:
     """The two columns that hold the pairs of a long frame. A matrix has none."""
     if set(frame.columns) <= set(frame.index) and not is_numbered(frame.columns):
         return []
@@ -40,10 +38,11 @@ def end_columns(frame: Frame) -> list[Any]:
     return list(frame.columns[:2]) if is_text else []
 
 
-def _ends(frame: Frame, columns: list[Any], name: str) -> list[Label]:
+def _ends(frame: Frame, columns: list[Label], name: str) -> list[Label]:
     for column in columns:
-        for row in frame.index[frame[column].isna()]:
-            raise InputError(f"{name}, row {shown(row)}: {column} is missing")
+        lacking = frame.index[frame[column].isna()].tolist()
+        if lacking:
+            raise InputError(f"{name}, row {shown(lacking[0])}: {column} is missing")
     return list(frame[columns].astype(object).to_numpy().flat)
 
 
@@ -53,7 +52,7 @@ def frame_labels(frame: Frame, name: str) -> list[Label]:
     return list(_with_row_labels(frame).index)
 
 
-def _value_column(rest: Frame, name: str) -> Any:
+def _value_column(rest: Frame, name: str) -> Series:
     """The column that is named after the argument, or the only one."""
     names = headings(rest)
     for wanted in (name, name.removesuffix("s"), name.rpartition("_")[2]):

@@ -1,8 +1,8 @@
 """Values on pairs of labels, from a matrix, a sparse matrix, a mapping or a frame."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from pyfap.base.labels import Label, Labels, is_keyed, items, plain
 from pyfap.base.numbers import LARGEST, Array, as_array, checked, frozen
 from pyfap.base.pair_frames import end_columns, frame_labels, long_entries, matrix_entries
 from pyfap.base.slips import merged_by_text
+
+if TYPE_CHECKING:
+    from scipy.sparse import sparray
 
 ROUNDING = 1e-12  # relative: how far the two directions of a pair of reals may differ
 
@@ -44,7 +47,7 @@ class Pairs(NamedTuple):
         values = combine.reduceat(self.values[order], firsts)
         return Pairs(self.rows[order[firsts]], self.columns[order[firsts]], values)
 
-    def labelled(self, labels: Labels) -> Iterator[tuple[Label, Label, Any]]:
+    def labelled(self, labels: Labels) -> Iterator[tuple[Label, Label, float]]:
         rows, columns, values = (part.tolist() for part in self)
         return zip(labels.take(rows), labels.take(columns), values, strict=True)
 
@@ -64,11 +67,15 @@ def joined(*parts: Pairs) -> Pairs:
     return Pairs(*map(np.concatenate, zip(NO_PAIRS, *parts, strict=True)))
 
 
-def _is_mapping(value: object) -> bool:
-    return is_keyed(value) and not is_frame(value) and not hasattr(value, "tocoo")
+def _is_sparse(value: object) -> "TypeGuard[sparray]":
+    return hasattr(value, "tocoo")
 
 
-def _entries(mapping: Any, name: str) -> Iterator[tuple[Label, Label, Any]]:
+def _is_mapping(value: object) -> TypeGuard[Mapping[Label, object]]:
+    return is_keyed(value) and not is_frame(value) and not _is_sparse(value)
+
+
+def _entries(mapping: object, name: str) -> Iterator[tuple[Label, Label, object]]:
     if is_series(mapping):
         mapping = mapping.astype(object).where(mapping.notna(), np.nan)
     for key, value in items(mapping, name):
@@ -80,7 +87,7 @@ def _entries(mapping: Any, name: str) -> Iterator[tuple[Label, Label, Any]]:
             raise InputError(f"{name} has the key {shown(key)}, expected a pair of labels")
 
 
-def implied_labels(source: Any, name: str) -> list[Label] | range:
+def implied_labels(source: object, name: str) -> list[Label] | range:
     """The labels that a matrix or mapping brings along; a bare matrix counts from 0."""
     if hasattr(source, "adj") and not is_frame(source):
         raise InputError(f"{name} is a NetworkX graph: use from_networkx")
@@ -97,12 +104,12 @@ def implied_labels(source: Any, name: str) -> list[Label] | range:
     return range(shape[0])
 
 
-def has_labels(source: Any) -> bool:
+def has_labels(source: object) -> bool:
     return is_frame(source) or _is_mapping(source)
 
 
 def _gather(
-    source: Any, labels: Labels, name: str, absent: float, symmetric: bool
+    source: object, labels: Labels, name: str, absent: float, symmetric: bool
 ) -> tuple[Pairs, bool]:
     """The entries, and whether they come from a matrix, which states both directions."""
     if isinstance(source, Pairs):
@@ -120,14 +127,14 @@ def _gather(
             raise InputError(f"{name} must have one number for each pair")
         return Pairs(ends[::2], ends[1::2], values), False
     size = len(labels)
-    matrix = source if hasattr(source, "tocoo") else as_array(source, name)
+    matrix = source if _is_sparse(source) else as_array(source, name)
     if matrix.shape != (size, size) and (size or matrix.shape != (0,)):
         raise InputError(
             f"{name} has shape {matrix.shape}, expected {(size, size)}: "
             f"a row and a column for each {labels.noun}"
         )
-    if hasattr(source, "tocoo"):
-        sparse = matrix.tocsr(copy=True)  # type: ignore[union-attr]
+    if _is_sparse(source):
+        sparse = source.tocsr(copy=True)
         sparse.sum_duplicates()
         rows, columns = np.array(sparse.tocoo().coords, int)
         is_triangle = (rows <= columns).all() or (rows >= columns).all()
@@ -145,7 +152,7 @@ def _differs(values: Array, absent: float) -> Array:
         return ~np.array(is_absent).reshape(values.shape)
 
 
-def _evened(values: Array, repeat: Array, given: np.dtype[Any]) -> Array:
+def _evened(values: Array, repeat: Array, given: np.dtype[np.generic]) -> Array:
     """Where a pair's two reals differ only by rounding, both become the lower."""
     tolerance = 4 * float(np.finfo(np.float32).eps) if given == np.float32 else ROUNDING
     second = np.flatnonzero(repeat)
@@ -155,7 +162,7 @@ def _evened(values: Array, repeat: Array, given: np.dtype[Any]) -> Array:
 
 
 def read_pairs(
-    source: Any,
+    source: object,
     labels: Labels,
     name: str,
     *,
@@ -196,11 +203,13 @@ def read_pairs(
         values = _evened(values, repeat, given)
     differs = np.append(repeat[1:] & (values[1:] != values[:-1]), False)[: len(keys)]
     alone = ~repeat & ~np.roll(repeat, -1) & (keys >> 32 != keys & 0xFFFFFFFF) & (values != absent)
-    wrong = differs | (alone & (symmetric and is_matrix))
+    wrong = differs | alone if symmetric and is_matrix else differs
     if wrong.any():
         at = int(np.argmax(wrong))
         row, column = pairs.rows[order[at]], pairs.columns[order[at]]
-        other = shown(values[at + 1]) if differs[at] else "missing" if absent else "0"
+        other = "missing" if absent else "0"
+        if differs[at]:
+            other = shown(values[at + 1])
         fault = "is not symmetric" if symmetric else "has two values for one pair"
         raise InputError(
             f"{name} {fault}: {place(row, column)} is {shown(values[at])}, "

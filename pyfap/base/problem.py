@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
-from typing import Any, ClassVar, Protocol, Self, TypeVar, get_type_hints
+from typing import ClassVar, Protocol, Self, TypeVar, get_type_hints
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, shown
@@ -15,7 +15,7 @@ SomeProblem = TypeVar("SomeProblem", bound="Problem")
 
 def _keeping_notes(constructor: Callable[..., None]) -> Callable[..., None]:
     @wraps(constructor)
-    def construct(self: "Problem", *arguments: Any, **options: Any) -> None:
+    def construct(self: "Problem", *arguments: object, **options: object) -> None:
         with taking_notes() as taken:
             constructor(self, *arguments, **options)
         self.__dict__["_argument_notes"] = tuple(taken)
@@ -47,10 +47,11 @@ class Problem:
     def objective(self) -> str:
         return self._data.objective
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A copy with other values for some of the constructor's arguments, but the same labels."""
-        for name in changes.keys() & {"cells", "nodes"}:
-            raise InputError(f"replace keeps the {name}: build a new problem to change them")
+        for name in ("cells", "nodes"):
+            if name in changes:
+                raise InputError(f"replace keeps the {name}: build a new problem to change them")
         with taking_notes():
             copy = type(self)(**self._data.arguments() | changes)
         copy.__dict__["_source_notes"] = self._source_notes
@@ -106,14 +107,14 @@ def with_notes(read: Callable[[], SomeProblem]) -> SomeProblem:
     return problem
 
 
-def ensure_problem(problem: Any) -> None:
+def ensure_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
             f"problem is {shown(problem)}, expected a problem such as pyfap.read gives"
         )
 
 
-def choice(value: Any, name: str, options: Iterable[str]) -> str:
+def choice(value: object, name: str, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} is {shown(value)}, expected one of {', '.join(options)}")
     return value

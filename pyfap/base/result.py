@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pyfap.base.errors import InputError
 from pyfap.base.labels import Label
+
+if TYPE_CHECKING:
+    from networkx import Graph
 
 FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -26,7 +29,7 @@ class Change(NamedTuple):
     after: int | None
 
 
-def jsonable(value: Any) -> Any:
+def jsonable(value: object) -> object:
     """The value with text for keys and for labels that JSON cannot hold."""
     if isinstance(value, dict):
         return {str(key): jsonable(entry) for key, entry in value.items()}
@@ -63,7 +66,7 @@ class Result:
     pyfap: int = FORMAT_VERSION
     _network: tuple[tuple[Label, ...], list[float]] | None = None  # the nodes, and the edges' costs
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> "Graph":
         """A tree or subset solution as a graph over all the nodes, with each cost as "weight"."""
         if self._network is None:
             raise InputError("only a solution of a TreeProblem or a SubsetProblem is a graph")
@@ -77,7 +80,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, as `--json` prints them."""
         names = (entry.name for entry in fields(self) if not entry.name.startswith("_"))
-        return jsonable({name: getattr(self, name) for name in names})
+        return {name: jsonable(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:
         values = self.reason or f"objective {self.objective}, bound {self.bound}"

@@ -1,15 +1,17 @@
 """Cautions on labels and graph attributes that are valid, but probably not what was meant."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import TypeAlias
 
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import caution, note
 
 MOST_NAMED = 5
+# A node or an edge as NetworkX lists it, with its attributes last.
+Carrier: TypeAlias = tuple[*tuple[Label, ...], Mapping[Label, object]]
 
 
 def _visible(text: str) -> str:
@@ -33,7 +35,7 @@ def _difference(one: str, other: str) -> str:
     return "case" if one.casefold() == other.casefold() else "case, spaces or the form of accents"
 
 
-def distinct_labels(given: Iterable[Label], noun: str) -> Labels:
+def distinct_labels(given: Iterable[object], noun: str) -> Labels:
     """A problem's labels, with a caution on those that look alike or stand for a missing value."""
     labels = Labels(given, noun)
     if isinstance(given, range):
@@ -52,7 +54,7 @@ def distinct_labels(given: Iterable[Label], noun: str) -> Labels:
             f"{shown(one)} and {shown(other)} are taken for two {noun}s, "
             f"but differ only by {_difference(one, other)}"
         )
-    if alike[MOST_NAMED:]:
+    if len(alike) > MOST_NAMED:
         caution(f"{len(alike) - MOST_NAMED:,} more {noun}s look like others")
     return labels
 
@@ -69,7 +71,9 @@ def merged_by_text(labels: Iterable[Label], name: str) -> list[Label]:
     return list(by_text.values())
 
 
-def ensure_attribute(name: Any, usual: str | None, carriers: Iterable[Any], noun: str) -> None:
+def ensure_attribute(
+    name: object, usual: str | None, carriers: Iterable[Carrier], noun: str
+) -> None:
     """A misspelt attribute of a graph would silently make every value 1.
 
     Only the `usual` one may be absent throughout, as from a plain graph.

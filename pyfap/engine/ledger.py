@@ -5,11 +5,10 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from fapcore.deadline import Deadline
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, plainly
 from pyfap.base.result import Improvement, Stop
 
 TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
@@ -18,21 +17,6 @@ TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
 class Incumbent(NamedTuple):
     value: float
     state: Array
-
-
-def exactly(value: float) -> float:
-    """The value as an integer or a fraction, so that sums and proofs allow for no rounding.
-
-    A tolerance on a total would swallow real differences beside a large constant or price.
-    """
-    if not isinstance(value, float):
-        return value
-    return cast(float, Fraction(value))
-
-
-def plainly(value: float) -> float:
-    """A value for the user: an integer or a float."""
-    return value if isinstance(value, int) else float(value)
 
 
 def reaches(value: float, target: float) -> bool:

@@ -9,11 +9,11 @@ from functools import partial
 from typing import Any
 
 from pyfap.base.errors import InputError, located, shown
-from pyfap.base.numbers import LARGEST, Array, number, whole
+from pyfap.base.numbers import LARGEST, Array, exactly, number, plainly, whole
 from pyfap.base.result import Improvement, Interrupted, Progress, Result, Status
 from pyfap.engine.fleet import ensure_executor
 from pyfap.engine.islands import run_islands
-from pyfap.engine.ledger import Incumbent, Ledger, Record, exactly, plainly
+from pyfap.engine.ledger import Incumbent, Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.supervisor import Supervisor
 from pyfap.engine.task import Task
