@@ -23,4 +23,5 @@ class Checkpoint:
             started = time.perf_counter()
             write_solution(self.problem, progress.result, self.path)
             pause = max(LEAST_PAUSE, PAUSE_FACTOR * (time.perf_counter() - started))
-            self.unsaved, self.due = False, progress.seconds + pause
+            self.unsaved = False
+            self.due = progress.seconds + pause

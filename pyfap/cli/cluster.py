@@ -5,9 +5,12 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pyfap.base.errors import InputError, require
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 CONNECT_SECONDS = 10
 CLOSE_SECONDS = 2
@@ -18,7 +21,7 @@ def _show_plainly(message: Warning | str, *_: object, **__: object) -> None:
 
 
 @contextmanager
-def cluster_client(address: str | None) -> Iterator[Any]:
+def cluster_client(address: str | None) -> Iterator["Client | None"]:
     if address is None:
         yield None
         return

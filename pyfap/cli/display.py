@@ -1,15 +1,21 @@
-"""Results and reports as plain text. Labels are never read as markup."""
+"""Results and reports as plain text or JSON. Labels are never read as markup."""
 
+import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import NoReturn
 
+from typer import Exit
+
+from pyfap.base.labels import Label
 from pyfap.base.report import MOST_LISTED, Report, Violation
-from pyfap.base.result import Result
+from pyfap.base.result import Change, Result, jsonable
 from pyfap.channels.replanning import count_retuned
 
 MOST_ROWS = 40
+MOST_CONTRIBUTORS = 10
+INTERRUPTED_EXIT_CODE = 130  # as shells report Ctrl-C
 _ENDINGS = {
     "proof": "a proof",
     "target": "the target",
@@ -21,7 +27,7 @@ _ENDINGS = {
 }
 
 
-def figure(value: Any) -> str:
+def figure(value: object) -> str:
     if value is None:
         return "none"
     return f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -36,21 +42,26 @@ def show(lines: Iterable[str]) -> None:
         print(printable(line))
 
 
-def aligned(rows: Iterable[tuple[Any, Any]], indent: str = "") -> Iterator[str]:
+def show_json(document: object) -> None:
+    print(json.dumps(jsonable(document), allow_nan=False))
+
+
+def aligned(rows: Iterable[tuple[object, object]], indent: str = "") -> Iterator[str]:
     entries = [(str(name), value) for name, value in rows]
     width = max((len(name) for name, _ in entries), default=0)
     return (f"{indent}{name:<{width}}  {figure(value)}".rstrip() for name, value in entries)
 
 
-def _solution_lines(solution: Any) -> list[str]:
-    if isinstance(solution, dict):
+def _solution_lines(solution: Mapping[Label, object] | Sequence[object]) -> list[str]:
+    if isinstance(solution, Mapping):
         rows = (
             (label, " ".join(map(str, value)) if isinstance(value, list) else value)
             for label, value in solution.items()
         )
         return list(aligned(rows))
-    if solution and isinstance(solution[0], list):
-        return [f"{one} - {other}" for one, other in solution]
+    edges = [entry for entry in solution if isinstance(entry, list)]
+    if edges:
+        return [f"{one} - {other}" for one, other in edges]
     return [" ".join(map(str, solution))]
 
 
@@ -64,13 +75,21 @@ def result_lines(result: Result, objective: str, saved: bool = False) -> Iterato
             yield f"... and {len(lines) - most:,} more: --output FILE or --json gives them all"
         yield ""
     if result.changes:
-        moves = ((cell, f"{figure(old)} -> {figure(new)}") for cell, old, new in result.changes)
-        yield "Changes:"
-        yield from aligned(islice(moves, MOST_ROWS), "  ")
-        if len(result.changes) > MOST_ROWS:
-            yield f"  ... and {len(result.changes) - MOST_ROWS:,} more: --json lists them"
-        yield ""
-    rows: list[tuple[str, Any]] = [("status", result.status)]
+        yield from _change_lines(result.changes)
+    yield from aligned(_summary(result, objective))
+
+
+def _change_lines(changes: tuple[Change, ...]) -> Iterator[str]:
+    moves = ((cell, f"{figure(old)} -> {figure(new)}") for cell, old, new in changes)
+    yield "Changes:"
+    yield from aligned(islice(moves, MOST_ROWS), "  ")
+    if len(changes) > MOST_ROWS:
+        yield f"  ... and {len(changes) - MOST_ROWS:,} more: --json lists them"
+    yield ""
+
+
+def _summary(result: Result, objective: str) -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [("status", result.status)]
     if result.status == "optimal":
         rows = [("status", "optimal (proved)")]
     if result.reason:
@@ -84,15 +103,27 @@ def result_lines(result: Result, objective: str, saved: bool = False) -> Iterato
         rows.append(("retuned", count_retuned(result.changes)))
     best = "" if result.seconds_to_best is None else f", best after {result.seconds_to_best:.2f} s"
     rows.append(("time", f"{result.seconds:.2f} s{best}, stopped by {_ENDINGS[result.stopped_by]}"))
-    threads = f"{result.threads} thread{'s' * (result.threads > 1)}"
+    threads = f"{result.threads} threads" if result.threads > 1 else "1 thread"
     rows.append(("method", f"{result.method}, seed {result.seed}, {threads}"))
-    yield from aligned(rows)
+    return rows
+
+
+def conclude(result: Result, objective: str, as_json: bool, saved: bool = False) -> NoReturn:
+    """Print the result, and end the command with the exit code that it calls for."""
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(result_lines(result, objective, saved))
+    if result.stopped_by == "interrupt":
+        raise Exit(INTERRUPTED_EXIT_CODE)
+    raise Exit(1 if result.solution is None else 0)
 
 
 def _listing(title: str, entries: tuple[Violation, ...]) -> Iterator[str]:
     if entries:
         yield ""
-        yield f"{title} ({'at least ' * (len(entries) >= MOST_LISTED)}{len(entries):,}):"
+        qualifier = "at least " if len(entries) >= MOST_LISTED else ""
+        yield f"{title} ({qualifier}{len(entries):,}):"
         worst = sorted(entries, key=lambda entry: -entry.amount)
         yield from (f"  {entry}" for entry in worst[:MOST_ROWS])
         if len(entries) > MOST_ROWS:
@@ -115,6 +146,7 @@ def report_lines(report: Report, objective: str) -> Iterator[str]:
     yield from _listing("Costs", report.penalties)
     if report.contributors:
         yield ""
-        yield f"Cells with the most {'interference' if objective == 'interference' else 'violations'}:"
-        shares = islice(report.contributors.items(), 10)
+        harm = "interference" if objective == "interference" else "violations"
+        yield f"Cells with the most {harm}:"
+        shares = islice(report.contributors.items(), MOST_CONTRIBUTORS)
         yield from aligned(((cell, f"{share:.4g}") for cell, share in shares), "  ")

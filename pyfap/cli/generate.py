@@ -1,7 +1,7 @@
 """`pyfap generate`: random problems in the shapes of the papers."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option, Typer
 
@@ -16,7 +16,7 @@ Seed = Annotated[int, Option(help="The same seed gives the same problem.", metav
 Side = Annotated[int, Option(help="Of the square in which the nodes lie.")]
 
 
-def _deliver(problem: Any, output: Path | None) -> None:
+def _deliver(problem: pyfap.Problem, output: Path | None) -> None:
     if output is None:
         print(json_problem.write(problem), end="")
     else:

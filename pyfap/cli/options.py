@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -11,7 +11,7 @@ from pyfap.formats.reading import FORMATS
 from pyfap.formats.text.numbers import parse_number
 
 
-def _problem_option(text: str, metavar: str) -> Any:
+def _problem_option(text: str, metavar: str) -> object:
     return Option(help=text, metavar=metavar, rich_help_panel="Problem", show_default=False)
 
 
@@ -42,9 +42,9 @@ def number_from(text: str, name: str) -> int | float:
     return value
 
 
-def parameters_from(settings: list[str]) -> dict[str, Any]:
+def parameters_from(settings: list[str]) -> dict[str, object]:
     """Each NAME=VALUE, with the value as a number where it is one."""
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, object] = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
         if not equals:
@@ -55,9 +55,10 @@ def parameters_from(settings: list[str]) -> dict[str, Any]:
 
 
 def usable_cores() -> int:
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     try:  # a container can have many cores in sight, but a quota of few
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         return max(1, min(cores, round(int(quota) / int(period))))

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from typer import Context
 
@@ -30,19 +29,19 @@ def printing_notes() -> Iterator[None]:
                 print(f"pyfap: {level}: {printable(text)}", file=sys.stderr)
 
 
-def problem_of(context: Context) -> Any:
+def problem_of(context: Context) -> Problem:
     """Read the command's input with those of the problem options that it takes."""
     given = context.params
     with printing_notes(), stated_encoding(given["encoding"]):
         return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
 
 
-def solution_of(context: Context, problem: Problem, path: Path) -> Any:
+def solution_of(context: Context, problem: Problem, path: Path) -> object:
     with printing_notes():
         return pyfap.read_solution(problem, path, encoding=context.params["encoding"])
 
 
-def start_of(context: Context, problem: Problem, path: Path) -> Any:
+def start_of(context: Context, problem: Problem, path: Path) -> object:
     solution = solution_of(context, problem, path)
     with printing_notes():
         return starting_solution(problem, solution)

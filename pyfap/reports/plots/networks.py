@@ -1,12 +1,12 @@
 """Trees and subset networks."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyfap.base.numbers import Array
-from pyfap.base.problem import data_of
 from pyfap.base.report import Report
+from pyfap.graphs.data import GraphData
 from pyfap.reports.plots.style import (
     BLUE,
     ORANGE,
@@ -16,6 +16,10 @@ from pyfap.reports.plots.style import (
     label_points,
     marker_area,
 )
+from pyfap.trees.data import TreeData
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_SPRING_NODES = 300
 
@@ -42,29 +46,28 @@ def _layout(size: int, edges: Array) -> Array:
     return np.column_stack((points.real, points.imag))
 
 
-def draw_network(ax: Any, problem: Any, solution: Any, report: Report, changes: Any) -> None:
-    size, edges = len(problem.nodes), data_of(problem).positions(solution)
-    points = _layout(size, edges) if problem.coordinates is None else problem.coordinates
+def draw_network(ax: "Axes", data: GraphData, solution: object, report: Report) -> None:
+    size = len(data.nodes)
+    edges = data.positions(solution)
+    points = _layout(size, edges) if data.coordinates is None else data.coordinates
     draw_segments(
         ax, points[edges], colors=BLUE, linewidths=np.clip(300 / (len(edges) + 1), 0.4, 1.6)
     )
-    groups = [(np.arange(size), BLUE, "node")]
-    if problem.kind == "tree":
-        full = np.bincount(edges.ravel(), minlength=size) == problem.max_degree
+    groups: list[tuple[Array, str, str]] = [(np.arange(size), BLUE, "node")]
+    if isinstance(data, TreeData):
+        full = np.bincount(edges.ravel(), minlength=size) == data.max_degree
         groups.append((np.flatnonzero(full), ORANGE, "at its largest degree"))
-    broken = [
-        data_of(problem).labels.find(node) for fault in report.violations for node in fault.subjects
-    ]
-    groups.append(
-        (np.array([node for node in broken if node is not None], int), RED, "breaks a rule")
-    )
+    places = (data.labels.find(node) for fault in report.violations for node in fault.subjects)
+    broken = np.array([place for place in places if place is not None], int)
+    groups.append((broken, RED, "breaks a rule"))
     for nodes, colour, name in groups:
         if len(nodes):
             ax.scatter(
                 *points[nodes].T, marker_area(size), colour, linewidths=0, label=name, zorder=2
             )
-    label_points(ax, points, problem.nodes)
-    ax.set_title(f"{'Tree' if problem.kind == 'tree' else 'Network'} of {len(edges):,} edges")
-    if problem.coordinates is None:
+    label_points(ax, points, data.nodes)
+    shape = "Tree" if isinstance(data, TreeData) else "Network"
+    ax.set_title(f"{shape} of {len(edges):,} edges")
+    if data.coordinates is None:
         ax.set(xticks=[], yticks=[], xlabel="no coordinates: lengths are not costs")
     add_legend(ax)

@@ -1,15 +1,21 @@
 """The chart of cells against channels, and the map."""
 
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pyfap.base.problem import data_of
-from pyfap.base.report import Report
-from pyfap.channels.problem import ChannelProblem
+from pyfap.base.data import ProblemData
+from pyfap.base.numbers import Array
+from pyfap.base.report import Report, Violation
+from pyfap.base.result import Change
+from pyfap.channels.data import ChannelData
+from pyfap.csp.data import CspData, MaxSatData
+from pyfap.links.data import LinkData
 from pyfap.reports.plots.style import (
     BLUE,
     GREY,
+    MOST_LABELS,
     ORANGE,
     RED,
     add_legend,
@@ -19,28 +25,46 @@ from pyfap.reports.plots.style import (
     marker_area,
 )
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 MOST_DRAWN_RELATIONS = 20_000
+MOST_SHADED_GAPS = 200
+
+Entry = tuple[int, int]  # a row of the chart, with a channel, a frequency or a value's number
 
 
-def _entries(problem: Any, solution: Any) -> list[tuple[int, int]]:
-    """Each row of the chart with a channel, a frequency, or a value's number."""
-    if isinstance(problem, ChannelProblem):
-        return [
-            (cell, it)
-            for cell, channels in data_of(problem).listed_channels(solution).items()
-            for it in channels
-        ]
-    if problem.kind == "links":
-        return list(data_of(problem).labels.keyed(solution, "the plan").items())
-    return list(enumerate(data_of(problem).positions(solution)[: len(problem.variables)].tolist()))
+class _Marks(NamedTuple):
+    name: str
+    entries: Collection[Entry]
+    colour: str
+    marker: str
+    area: float
 
 
-def _marked(problem: Any, faults: Any, entries: list[tuple[int, int]]) -> set[tuple[int, int]]:
+def _entries(data: ProblemData, solution: object) -> list[Entry]:
+    if isinstance(data, ChannelData):
+        plan = data.listed_channels(solution)
+        return [(cell, channel) for cell, channels in plan.items() for channel in channels]
+    if isinstance(data, CspData | MaxSatData):
+        return list(enumerate(data.positions(solution).tolist()))
+    return list(data.labels.keyed(solution, "the plan").items())
+
+
+def _unit(data: ProblemData) -> str:
+    if isinstance(data, ChannelData):
+        return "channel"
+    return "frequency" if isinstance(data, LinkData) else "number of the value"
+
+
+def _marked(data: ProblemData, faults: Sequence[Violation], entries: list[Entry]) -> set[Entry]:
     """A fault without channels of its own marks all those of its subjects."""
-    marked: set[tuple[int, int]] = set()
-    rows: set[int] = set()
-    for fault in faults if problem.kind != "maxsat" else ():
-        places = list(map(data_of(problem).labels.find, fault.subjects))
+    if isinstance(data, MaxSatData):
+        return set()
+    marked: set[tuple[int | None, int]] = set()
+    rows: set[int | None] = set()
+    for fault in faults:
+        places = [data.labels.find(subject) for subject in fault.subjects]
         if fault.channels:
             marked.update(zip(places, fault.channels, strict=True))
         else:
@@ -48,79 +72,97 @@ def _marked(problem: Any, faults: Any, entries: list[tuple[int, int]]) -> set[tu
     return {entry for entry in entries if entry in marked or entry[0] in rows}
 
 
-def draw_chart(ax: Any, problem: Any, solution: Any, report: Report, changes: Any) -> None:
-    entries, labels = _entries(problem, solution), data_of(problem).labels
-    unit = {"channels": "channel", "links": "frequency"}.get(problem.kind, "number of the value")
-    columns = [column for _, column in entries] or [0]
-    width = max(columns) - min(columns) + 1
-    side = np.clip(
-        min(480 / max(len(labels), 1), 520 / width if problem.kind == "channels" else 9), 1.2, 13
+def _changed(data: ProblemData, changes: Sequence[Change]) -> list[Entry]:
+    entries = []
+    for change in changes:
+        row = data.labels.find(change.cell)
+        if row is not None and change.after is not None:
+            entries.append((row, change.after))
+    return entries
+
+
+def _marker_side(data: ProblemData, entries: list[Entry]) -> float:
+    """In points: small enough that neighbouring rows and channels do not overlap."""
+    row_height = 480 / max(len(data.labels), 1)
+    column_width = 9.0
+    if isinstance(data, ChannelData):
+        columns = [column for _, column in entries] or [0]
+        column_width = 520 / (max(columns) - min(columns) + 1)
+    return float(np.clip(min(row_height, column_width), 1.2, 13))
+
+
+def _draw_marks(ax: "Axes", marks: _Marks) -> None:
+    if not marks.entries:
+        return
+    rows, columns = zip(*marks.entries, strict=True)
+    ax.scatter(
+        columns,
+        rows,
+        marks.area,
+        marks.colour,
+        marker=marks.marker,
+        linewidths=1 if marks.marker == "|" else 0,
+        label=marks.name,
+        zorder=2,
     )
-    changed = [(labels.find(it.cell), it.after) for it in changes or () if it.after is not None]
-    for points, colour, marker, area, name in (
-        (
-            entries,
-            BLUE,
-            "s" if side > 4 or len(labels) > 60 else "|",
-            max(side**2 * 0.7, 50 * (len(labels) <= 60)),
-            "assigned",
-        ),
-        (changed, ORANGE, "D", max(side**2, 20), "changed"),
-        (_marked(problem, report.penalties, entries), ORANGE, "o", max(side**2, 12), "pays a cost"),
-        (
-            _marked(problem, report.violations, entries),
-            RED,
-            "X",
-            max(side**2 * 1.2, 30),
-            "conflict",
-        ),
+
+
+def _shade_gaps(ax: "Axes", spectrum: Sequence[int]) -> None:
+    for at in np.flatnonzero(np.diff(spectrum) > 1)[:MOST_SHADED_GAPS]:
+        name = "" if ax.patches else "not in the spectrum"  # once in the legend
+        ax.axvspan(
+            spectrum[at] + 0.5, spectrum[at + 1] - 0.5, color=GREY, alpha=0.5, lw=0, label=name
+        )
+
+
+def draw_chart(
+    ax: "Axes", data: ProblemData, solution: object, report: Report, changes: Sequence[Change]
+) -> None:
+    labels = data.labels
+    entries = _entries(data, solution)
+    side = _marker_side(data, entries)
+    area = side**2
+    few_rows = len(labels) <= MOST_LABELS
+    marker = "|" if few_rows and side <= 4 else "s"
+    paying = _marked(data, report.penalties, entries)
+    conflicting = _marked(data, report.violations, entries)
+    for marks in (
+        _Marks("assigned", entries, BLUE, marker, max(area * 0.7, 50 if few_rows else 0)),
+        _Marks("changed", _changed(data, changes), ORANGE, "D", max(area, 20)),
+        _Marks("pays a cost", paying, ORANGE, "o", max(area, 12)),
+        _Marks("conflict", conflicting, RED, "X", max(area * 1.2, 30)),
     ):
-        if points:
-            rows, places = zip(*points, strict=True)
-            ax.scatter(
-                places,
-                rows,
-                area,
-                colour,
-                marker=marker,
-                linewidths=int(marker == "|"),
-                label=name,
-                zorder=2,
-            )
-    if spectrum := getattr(problem, "spectrum", None):
-        for at in np.flatnonzero(np.diff(spectrum) > 1)[:200]:
-            name = "not in the spectrum" * (not ax.patches)
-            ax.axvspan(
-                spectrum[at] + 0.5, spectrum[at + 1] - 0.5, color=GREY, alpha=0.5, lw=0, label=name
-            )
+        _draw_marks(ax, marks)
+    if isinstance(data, ChannelData) and data.restrictions.spectrum:
+        _shade_gaps(ax, data.restrictions.spectrum)
     label_rows(ax, labels.names, labels.noun)
-    ax.grid(axis="y", color=GREY, linewidth=0.4 * (len(labels) <= 60))
+    ax.grid(axis="y", color=GREY, linewidth=0.4 if few_rows else 0)
+    unit = _unit(data)
     ax.set(xlabel=unit, title=f"{unit.capitalize()} by {labels.noun}")
     add_legend(ax)
 
 
-def draw_map(ax: Any, problem: Any, solution: Any, report: Report, changes: Any) -> None:
-    points, labels = data_of(problem).layout, data_of(problem).labels
-    if data_of(problem).gaps.size <= MOST_DRAWN_RELATIONS:
-        draw_segments(
-            ax, points[data_of(problem).gaps.edges], colors=GREY, linewidths=0.6, label="separation"
-        )
+def draw_map(ax: "Axes", data: ChannelData, points: Array, report: Report) -> None:
+    if data.gaps.size <= MOST_DRAWN_RELATIONS:
+        draw_segments(ax, points[data.gaps.edges], colors=GREY, linewidths=0.6, label="separation")
     clashes = [
-        list(map(labels.find, it.subjects)) for it in report.violations if it.rule == "separation"
+        [data.labels.find(cell) for cell in fault.subjects]
+        for fault in report.violations
+        if fault.rule == "separation"
     ]
     if clashes:
         draw_segments(ax, points[np.array(clashes)], colors=RED, linewidths=1.5, label="conflict")
-    name, values = "demand", problem.demand
+    name = "demand"
+    values: Array = data.demand
     if report.contributors:
-        name = "share of the " + (
-            "interference" if problem.objective == "interference" else "conflicts"
-        )
-        values = np.array([report.contributors.get(cell, 0) for cell in problem.cells])
+        harm = "interference" if data.objective == "interference" else "conflicts"
+        name = f"share of the {harm}"
+        values = np.array([report.contributors.get(cell, 0) for cell in data.cells])
     order = np.argsort(values, kind="stable")  # the worst of a site's cells on top
     dots = ax.scatter(
         *points[order].T, 2 * marker_area(len(points)), values[order], cmap="viridis_r", zorder=2
     )
     ax.figure.colorbar(dots, ax=ax, label=name, shrink=0.8)
-    label_points(ax, points, problem.cells)
+    label_points(ax, points, data.cells)
     ax.set(title="Map", xlabel="x", ylabel="y")
     add_legend(ax)

@@ -1,0 +1,33 @@
+"""The objective and the lower bound over the time of a run."""
+
+from typing import TYPE_CHECKING
+
+from pyfap.base.result import Improvement, Result
+from pyfap.reports.plots.style import BLUE, ORANGE, add_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LOG_SCALE_FALL = 5  # an objective that falls by more than this factor gets a logarithmic axis
+
+
+def _draw_steps(
+    ax: "Axes", steps: tuple[Improvement, ...], end: float, colour: str, name: str
+) -> None:
+    seconds, values = zip(*steps, (end, steps[-1].value), strict=True)
+    ax.step(
+        seconds, values, where="post", color=colour, label=name, marker="o", markevery=[-2], ms=4
+    )
+
+
+def draw_progress(ax: "Axes", objective: str, result: Result) -> None:
+    history, bounds = result.history, result.bound_history
+    if history:
+        _draw_steps(ax, history, result.seconds, BLUE, objective)
+    # A bound of 0 under a positive objective says nothing, and would flatten the curve.
+    if bounds and (bounds[-1].value or not result.objective):
+        _draw_steps(ax, bounds, result.seconds, ORANGE, "lower bound")
+    if history and history[0].value > LOG_SCALE_FALL * history[-1].value > 0:
+        ax.set_yscale("log")
+    ax.set(xlabel="seconds", ylabel=objective, title="Progress", xlim=(0, None))
+    add_legend(ax)
