@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from pyfap.base.data import entries_by_place
 from pyfap.base.errors import shown
-from pyfap.base.labels import sequence
+from pyfap.base.labels import Label, sequence
 from pyfap.base.numbers import Array, is_whole
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.report import MOST_LISTED, Report, Violation
@@ -18,7 +17,7 @@ from pyfap.channels.data import ChannelData
 from pyfap.channels.nearness import SortedPlan
 
 
-def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator[int]:
+def _whole_channels(label: Label, given: object, faults: list[Violation]) -> Iterator[int]:
     for channel in sequence(given, f"the plan of cell {shown(label)}"):
         if is_whole(channel) and abs(channel) < 2**31:
             yield int(channel)
@@ -27,7 +26,7 @@ def _whole_channels(label: Any, given: Any, faults: list[Violation]) -> Iterator
             faults.append(Violation("channel", (label,), message))
 
 
-def _read_plan(data: ChannelData, solution: Any) -> tuple[list[list[int]], list[Violation]]:
+def _read_plan(data: ChannelData, solution: object) -> tuple[list[list[int]], list[Violation]]:
     entries, faults = entries_by_place(solution, data.labels)
     plan = []
     for cell, (label, demand) in enumerate(zip(data.cells, data.demand.tolist(), strict=True)):
@@ -75,18 +74,30 @@ def _restriction_faults(data: ChannelData, plan: list[list[int]]) -> Iterator[Vi
                 )
         if len(used) < len(channels) and data.objective == "violations":
             yield Violation("repeat", (label,), f"cell {label} uses one channel twice")
-        left = Counter(channels[1:] if data.has_roles else channels) if limits.fixed else Counter()
-        for place, fixed in enumerate(limits.fixed.get(cell, ())):
-            if fixed is None:
-                continue
-            is_control = data.has_roles and place == 0
-            left[fixed] -= not is_control
-            if channels[:1] != [fixed] if is_control else left[fixed] < 0:
-                role = " as its first" if is_control else ""
-                yield Violation("fixed", (label,), f"cell {label} must keep channel {fixed}{role}")
+        if cell in limits.fixed:
+            yield from _fixed_faults(label, channels, limits.fixed[cell], data.has_roles)
 
 
-def _rules(data: ChannelData, plan: list[list[int]], every: SortedPlan) -> list[Any]:
+def _fixed_faults(
+    label: Label, channels: list[int], fixed: tuple[int | None, ...], has_roles: bool
+) -> Iterator[Violation]:
+    left = Counter(channels[1:] if has_roles else channels)
+    for place, channel in enumerate(fixed):
+        if channel is None:
+            continue
+        message = f"cell {label} must keep channel {channel}"
+        if has_roles and place == 0:
+            if channels[:1] != [channel]:
+                yield Violation("fixed", (label,), f"{message} as its first")
+        elif left[channel]:
+            left[channel] -= 1
+        else:
+            yield Violation("fixed", (label,), message)
+
+
+def _rules(
+    data: ChannelData, plan: list[list[int]], every: SortedPlan
+) -> list[tuple[SortedPlan, SortedPlan, Pairs]]:
     """The separations as (row side, column side, pairs), so that no two cover the same channels."""
     if not data.has_roles:
         return [(every, every, data.gaps)]
@@ -101,7 +112,7 @@ def _rules(data: ChannelData, plan: list[list[int]], every: SortedPlan) -> list[
 
 
 def _too_close(
-    cells: Any, rows: SortedPlan, columns: SortedPlan, pairs: Pairs
+    cells: tuple[Label, ...], rows: SortedPlan, columns: SortedPlan, pairs: Pairs
 ) -> Iterator[Violation]:
     for row, column, gap in zip(*(part.tolist() for part in pairs), strict=True):
         who = f"cell {cells[row]}" if row == column else f"cells {cells[row]} and {cells[column]}"
@@ -121,7 +132,7 @@ def _shares(size: int, pairs: Pairs, amounts: Array) -> Array:
     return (np.bincount(pairs.rows, amounts, size) + np.bincount(pairs.columns, amounts, size)) / 2
 
 
-def check_plan(data: ChannelData, solution: Any) -> Report:
+def check_plan(data: ChannelData, solution: object) -> Report:
     plan, faults = _read_plan(data, solution)
     faults += islice(_restriction_faults(data, plan), MOST_LISTED)
     cells, size, every = data.cells, len(plan), SortedPlan(plan)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from numbers import Real
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from fapcore.clique import CliqueSearch
 from pyfap.base.errors import InputError, shown
 from pyfap.base.labels import Label, is_keyed, sequence
 from pyfap.base.notes import caution
-from pyfap.base.numbers import Array, per_label, whole
+from pyfap.base.numbers import State, per_label, whole
 from pyfap.base.problem import data_of
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Result
@@ -23,12 +23,15 @@ from pyfap.engine.run import Callback, Run
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
-SLICE = 10_000_000
+if TYPE_CHECKING:
+    import networkx as nx
+
+SLICE = 10_000_000  # work a call: more saves overhead, less reports progress sooner
 MAX_WEIGHT = 10**12
 Weight = str | Mapping[Label, int] | None
 
 
-def _node_weights(graph: Any, attribute: object) -> list[int]:
+def _node_weights(graph: "nx.Graph", attribute: object) -> list[int]:
     if not isinstance(attribute, Hashable):
         raise InputError(f"weight is {shown(attribute)}, expected an attribute's name or a mapping")
     # A graph without any numbers is plainly unweighted; beside others, a missing one is a slip.
@@ -43,13 +46,14 @@ def _node_weights(graph: Any, attribute: object) -> list[int]:
 class _CliqueTask(Task):
     maximise = True
 
-    def __init__(self, graph: Any, weight: Weight) -> None:
+    def __init__(self, graph: "nx.Graph | ChannelProblem", weight: Weight) -> None:
         by_node, attribute = (weight, None) if is_keyed(weight) else (None, weight)
         if isinstance(graph, ChannelProblem):
             if attribute not in (None, "demand"):
                 raise InputError(f"weight is {shown(weight)}, expected 'demand' or None")
-            self.labels, self.edges = data_of(graph).labels, data_of(graph).gaps.edges
-            weights: Any = graph.demand if attribute else by_node
+            data = data_of(graph)
+            self.labels, self.edges = data.labels, data.gaps.edges
+            weights: object = graph.demand if attribute else by_node
         elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
             self.labels = distinct_labels(graph, "node")
             ends = [self.labels.index(end, "an edge") for edge in graph.edges() for end in edge]
@@ -67,7 +71,7 @@ class _CliqueTask(Task):
     def objective(self) -> str:
         return "weight" if self.is_weighted else "size"
 
-    def check(self, solution: Any) -> Report:
+    def check(self, solution: object) -> Report:
         members = self.encode(solution)
         inside = self.edges[np.isin(self.edges, members).all(axis=1)]
         joined_pairs = set(map(tuple, np.sort(inside, axis=1).tolist()))
@@ -78,11 +82,11 @@ class _CliqueTask(Task):
         )
         return Report(not faults, int(self.weights[members].sum()), faults)
 
-    def encode(self, solution: Any) -> Array:
+    def encode(self, solution: object) -> State:
         nodes = sequence(solution, "the clique")
         return np.array([self.labels.index(node, "the clique") for node in nodes], int)
 
-    def decode(self, state: Array) -> list[Label]:
+    def decode(self, state: State) -> list[Label]:
         return self.labels.take(state)
 
 
@@ -103,7 +107,7 @@ class _BranchAndBound(Method):
 
 
 def max_clique(
-    graph: Any,
+    graph: "nx.Graph | ChannelProblem",
     weight: Weight = None,
     *,
     time_limit: float | None = None,

@@ -1,7 +1,6 @@
 """What a channel problem holds."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class ChannelData(ProblemData):
         cells = np.arange(len(self.cells))
         return joined(Pairs(cells, cells, self.own_gap), self.gaps)
 
-    def listed_channels(self, solution: Any) -> dict[int, list[int]]:
+    def listed_channels(self, solution: object) -> dict[int, list[int]]:
         return {
             cell: [
                 whole(channel, f"a channel of cell {shown(self.cells[cell])}", -(2**31), 2**31)
@@ -56,7 +55,7 @@ class ChannelData(ProblemData):
             for cell, channels in self.labels.keyed(solution, "the plan").items()
         }
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         optional = {
             "co": self.co,
             "adjacent": self.adjacent,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ PHILADELPHIA = {  # the squares of d0 and d1, the demands, and a factor for them
 
 def hexagonal_network(
     rows: Sequence[int],
-    demand: Any = 1,
+    demand: object = 1,
     *,
     starts: Sequence[float] | None = None,
     reuse: Sequence[float] = (math.sqrt(7), math.sqrt(3)),

@@ -8,7 +8,7 @@ import numpy as np
 from fapcore.interference import Interference
 from fapcore.network import MAX_CHANNELS, Network
 from pyfap.base.errors import InputError, listed
-from pyfap.base.numbers import Array, runs
+from pyfap.base.numbers import Array, Ints, State, runs
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.data import ChannelData
 from pyfap.channels.replanning import Baseline
@@ -82,12 +82,8 @@ class Grid:
         limits = self.data.restrictions
         width = limits.highest - limits.lowest + 1
         if not limits.bounded:
-            baseline = self.baseline
-            on_air = (
-                max((max(it, default=0) for it in baseline.plan.values()), default=0)
-                if baseline
-                else 0
-            )
+            old_plan = self.baseline.plan if self.baseline else {}
+            on_air = max((max(it, default=0) for it in old_plan.values()), default=0)
             width = max(width, on_air - limits.lowest + 1)
             # Greedy assignment never needs more than this.
             width = min(width + int(self.load.max(initial=0)) + 1, MAX_CHANNELS)
@@ -104,8 +100,9 @@ class Grid:
         mask_of = np.zeros(self.size, np.int32)
         if limits.allowed or limits.blocked or limits.fixed:
             for group, (cell, place) in enumerate(zip(self.cell_of, self.position, strict=True)):
-                fixed = (*limits.fixed.get(cell, ()), None)[place : place + 1] or (None,)
-                key = limits.allowed.get(cell), limits.blocked.get(cell, ()), fixed[0]
+                fixed = limits.fixed.get(cell, ())
+                pinned = fixed[place] if place < len(fixed) else None
+                key = limits.allowed.get(cell), limits.blocked.get(cell, ()), pinned
                 mask_of[group] = keys.setdefault(key, len(keys))
         if len(keys) * self.channels > MAX_MASK_BYTES:
             raise InputError(f"{len(keys):,} lists of {self.channels:,} channels are too many")
@@ -139,14 +136,14 @@ class Grid:
         pairs = self.expand(joined(data.co, adjacent).upper().merged(np.add))
         return Interference(self.network, pairs.edges, pairs.values.real, pairs.values.imag)
 
-    def induced(self, groups: Array) -> Pairs:
+    def induced(self, groups: Ints) -> Pairs:
         """The separations among these groups, which are numbered by their place in the list."""
         place = np.full(self.size, -1)
         place[groups] = np.arange(len(groups))
         inside = self.gaps.where((place[self.gaps.rows] >= 0) & (place[self.gaps.columns] >= 0))
         return Pairs(place[inside.rows], place[inside.columns], inside.values)
 
-    def reordered(self, groups: Array) -> Network:
+    def reordered(self, groups: Ints) -> Network:
         """The network of these groups alone, in this order."""
         gaps, sizes = self.induced(groups), (self.demand[groups], self.own_gap[groups])
         masks = self.masks, self.mask_of[groups]
@@ -158,7 +155,7 @@ class Grid:
         between = self.demand[self.gaps.rows] * self.demand[self.gaps.columns]
         return int(between.sum() + (self.demand * (self.demand - 1) // 2).sum())
 
-    def confines(self, groups: Array) -> bool:
+    def confines(self, groups: Ints) -> bool:
         """Whether the user has limited the channels of all these groups.
 
         In an endless spectrum the grid ends above every named channel, where no list reaches.
@@ -171,33 +168,44 @@ class Grid:
         """Whether a problem that has a plan has one within the grid."""
         return self.data.restrictions.bounded or self.channels < MAX_CHANNELS
 
-    def names(self, groups: Array) -> str:
+    def names(self, groups: Ints) -> str:
         return listed(self.data.labels.take(np.unique(self.cell_of[groups])))
 
-    def transmitters_of(self, groups: Array) -> Array:
+    def transmitters_of(self, groups: Ints) -> Array:
         """The transmitters of these groups, group by group."""
         owner, place = runs(self.demand[groups])
         return (np.cumsum(self.demand) - self.demand)[groups][owner] + place
 
-    def encode(self, plan: dict[int, list[int]]) -> Array:
+    def encode(self, plan: dict[int, list[int]]) -> State:
         """The state nearest to a plan that may be partial, too long or outside the spectrum."""
         state = np.full(self.transmitters, -1, np.int32)
-        starts = np.cumsum(self.data.demand) - self.data.demand
-        roles = int(self.data.has_roles)
-        for cell, channels in plan.items():
-            channels = list(channels)
-            for place, fixed in enumerate(self.data.restrictions.fixed.get(cell, ())):
-                settled = self.data.restrictions.fixed[cell][:place]
-                for found in range(roles, len(channels) if roles <= place < len(channels) else 0):
-                    if channels[found] == fixed and settled[found : found + 1] != (fixed,):
-                        channels[place], channels[found] = fixed, channels[place]
-                        break
-            for place, channel in enumerate(channels[: self.data.demand[cell]]):
+        data = self.data
+        starts = np.cumsum(data.demand) - data.demand
+        for cell, given in plan.items():
+            channels = _with_fixed_in_place(
+                given, data.restrictions.fixed.get(cell, ()), data.has_roles
+            )
+            for place, channel in enumerate(channels[: data.demand[cell]]):
                 if 0 <= channel - self.base < self.channels:
                     state[starts[cell] + place] = channel - self.base
         return state
 
-    def decode(self, state: Array) -> list[list[int]]:
+    def decode(self, state: State) -> list[list[int]]:
         channels = (state[np.lexsort((state, self.group_of))].astype(int) + self.base).tolist()
         ends = [0, *np.cumsum(self.data.demand).tolist()]
         return [channels[start:end] for start, end in pairwise(ends)]
+
+
+def _with_fixed_in_place(
+    given: list[int], fixed: tuple[int | None, ...], has_roles: bool
+) -> list[int]:
+    """Swap a cell's fixed channels to their places. A control channel with own rules stays put."""
+    channels = list(given)
+    first = 1 if has_roles else 0
+    for place in range(first, min(len(fixed), len(channels))):
+        for found in range(first, len(channels)):
+            is_settled = found < place and fixed[found] == fixed[place]
+            if channels[found] == fixed[place] and not is_settled:
+                channels[place], channels[found] = channels[found], channels[place]
+                break
+    return channels

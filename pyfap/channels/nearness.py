@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from pyfap.base.numbers import Array, runs
 from pyfap.base.pairs import Pairs
 
-CHUNK = 1 << 16
+CHUNK = 1 << 16  # pairs at once: more saves overhead, less stays in the cache
+TABLE_ENTRIES_A_QUERY = 10  # up to here, a table of ranks beats binary search
+BITS_A_CHANNEL = 256  # a sparser band makes rows of bits slower than ranks
+WIDEST_BIT_GAP = 8  # each separation up to the widest needs rows of its own
 
 
 class SortedPlan:
@@ -33,7 +35,7 @@ class SortedPlan:
 
     def rank(self, keys: Array) -> Array:
         """How many keys are smaller. For many queries on a narrow band, a table is faster."""
-        if len(self.plan) * self.width <= 10 * len(keys):
+        if len(self.plan) * self.width <= TABLE_ENTRIES_A_QUERY * len(keys):
             return self._ranks[keys]
         return np.searchsorted(self.keys, keys)
 
@@ -56,11 +58,11 @@ class SortedPlan:
         return counts
 
     def _suits_bits(self, pairs: Pairs) -> bool:
-        return bool(pairs.size >= CHUNK and self.width <= 256 * self.sizes.mean())
+        return bool(pairs.size >= CHUNK and self.width <= BITS_A_CHANNEL * self.sizes.mean())
 
     def may_be_near(self, other: "SortedPlan", pairs: Pairs) -> Pairs:
         """Leaves out pairs that are surely far enough apart, where that saves much time."""
-        if not self._suits_bits(pairs) or (widest := pairs.values.max()) > 8:
+        if not self._suits_bits(pairs) or (widest := pairs.values.max()) > WIDEST_BIT_GAP:
             return pairs
         theirs = np.hstack([other._bits(self, range(-gap, gap + 1)) for gap in range(widest)])
         columns = (pairs.values - 1) * len(self.plan) + pairs.columns
@@ -74,7 +76,7 @@ class SortedPlan:
         nearer = self.near(self, pairs, distance) if distance else 0
         return self.near(self, pairs, distance + 1) - nearer
 
-    def near(self, other: "SortedPlan", pairs: Pairs, gaps: Any) -> Array:
+    def near(self, other: "SortedPlan", pairs: Pairs, gaps: Array | int) -> Array:
         """For each pair, how many (row, column) pairs of channels are nearer than its gap."""
         counts = np.zeros(pairs.size, int)
         gaps = np.broadcast_to(gaps, pairs.size)

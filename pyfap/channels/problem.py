@@ -1,6 +1,6 @@
 """Cells with demands and separations, and optionally a spectrum and interference."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.channels.data import ChannelData
 from pyfap.channels.restrictions import Restrictions
 from pyfap.channels.unused import caution_unused
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from scipy.sparse import csr_array
 
 OBJECTIVES = ("span", "violations", "interference")
 MAX_TRANSMITTERS = 10_000_000
@@ -62,22 +66,22 @@ class ChannelProblem(Problem):
 
     def __init__(
         self,
-        separation: Any,
+        separation: object,
         demand: Any = 1,
         *,
         cells: Any = None,
         objective: str | None = None,
-        spectrum: Any = None,
-        allowed: Any = None,
-        blocked: Any = None,
-        fixed: Any = None,
-        co: Any = None,
-        adjacent: Any = None,
-        control_separation: Any = None,
-        traffic_separation: Any = None,
-        mixed_separation: Any = None,
-        sites: Any = None,
-        coordinates: Any = None,
+        spectrum: object = None,
+        allowed: object = None,
+        blocked: object = None,
+        fixed: object = None,
+        co: object = None,
+        adjacent: object = None,
+        control_separation: object = None,
+        traffic_separation: object = None,
+        mixed_separation: object = None,
+        sites: object = None,
+        coordinates: object = None,
         name: str = "",
     ) -> None:
         roster = cells
@@ -85,39 +89,45 @@ class ChannelProblem(Problem):
             by_demand = is_keyed(demand) and not is_frame(demand) and has_labels(separation)
             cells = list(demand.keys()) if by_demand else implied_labels(separation, "separation")
         labels = distinct_labels(cells, "cell")
-        demand = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
-        whole(int(demand.sum()), "the total demand", 0, MAX_TRANSMITTERS)
+        demands = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
+        whole(int(demands.sum()), "the total demand", 0, MAX_TRANSMITTERS)
 
         every = _separations(separation, labels, "separation")
         own = every.where(every.rows == every.columns)
         own_gap = np.ones(len(labels), np.int64)
         own_gap[own.rows] = own.values
-        restrictions = Restrictions(labels, demand, spectrum, allowed, blocked, fixed, roster)
+        restrictions = Restrictions(labels, demands, spectrum, allowed, blocked, fixed, roster)
+        points = None
         if coordinates is not None:
-            coordinates = numbers.coordinates(coordinates, labels, "coordinates", roster)
+            points = numbers.coordinates(coordinates, labels, "coordinates", roster)
         has_interference = co is not None or adjacent is not None
         self._data = ChannelData(
             labels=labels,
             name=str(name),
-            demand=demand,
+            demand=demands,
             own_gap=own_gap,
             gaps=every.where(every.rows != every.columns),
             control_gaps=_separations(control_separation, labels, "control_separation"),
             traffic_gaps=_separations(traffic_separation, labels, "traffic_separation"),
             mixed_gaps=_separations(mixed_separation, labels, "mixed_separation"),
-            co=_interference(co, labels, "co", (own_gap < 1) & (demand > 1)),
-            adjacent=_interference(adjacent, labels, "adjacent", (own_gap < 2) & (demand > 1)),
+            co=_interference(co, labels, "co", (own_gap < 1) & (demands > 1)),
+            adjacent=_interference(adjacent, labels, "adjacent", (own_gap < 2) & (demands > 1)),
             restrictions=restrictions,
             sites=None if sites is None else _sites(sites, labels, roster),
-            coordinates=coordinates,
-            layout=coordinates,
+            coordinates=points,
+            layout=points,
             objective=_objective(objective, restrictions, has_interference),
         )
         caution_unused(self._data)
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, separation: str = "separation", demand: Any = "demand", **options: Any
+        cls,
+        graph: "nx.Graph",
+        *,
+        separation: str = "separation",
+        demand: object = "demand",
+        **options: Any,
     ) -> "ChannelProblem":
         """From a graph's edge and node attributes of these names, which default to 1.
 
@@ -128,7 +138,7 @@ class ChannelProblem(Problem):
 
     @classmethod
     def _read_networkx(
-        cls, graph: Any, separation: str, demand: Any, options: dict[str, Any]
+        cls, graph: "nx.Graph", separation: str, demand: object, options: dict[str, Any]
     ) -> "ChannelProblem":
         ensure_attribute(separation, "separation", graph.edges(data=True), "edge")
         if isinstance(demand, str):
@@ -167,7 +177,7 @@ class ChannelProblem(Problem):
         return self._data.restrictions.spectrum
 
     @property
-    def separation(self) -> Any:
+    def separation(self) -> "csr_array":
         """The separations that bind all channels, as a SciPy sparse array in the order of cells."""
         from scipy.sparse import csr_array
 

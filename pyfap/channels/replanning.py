@@ -1,14 +1,13 @@
 """A plan that is already on air, and what it costs to depart from it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
 
 from pyfap.base.labels import Label
+from pyfap.base.numbers import exactly
 from pyfap.base.result import Change
-from pyfap.engine.ledger import exactly
 
 
 class MarkedPlan(dict[Label, list[int]]):
@@ -40,7 +39,7 @@ class Baseline:
 
     def _split(self, cell: int, channels: list[int]) -> tuple[list[int], list[int], list[int]]:
         """The control channel if it is special, the other channels, and those that they had."""
-        roles = int(self.has_roles)
+        roles = 1 if self.has_roles else 0
         return channels[:roles], channels[roles:], self.plan.get(cell, [])[roles:]
 
     def aligned(self, cell: int, channels: list[int]) -> list[int]:
@@ -51,10 +50,12 @@ class Baseline:
             slots.append(rest.pop(rest.index(channel)) if channel in rest else None)
         return control + [rest.pop(0) if slot is None else slot for slot in slots] + rest
 
-    def changes(self, cells: tuple[Label, ...], plan: dict[int, Any]) -> Iterator[Change]:
+    def changes(
+        self, cells: tuple[Label, ...], plan: Mapping[int, Iterable[int]]
+    ) -> Iterator[Change]:
         for cell, label in enumerate(cells):
             control, rest, before = self._split(cell, list(plan.get(cell, ())))
-            old_control = self.plan.get(cell, [])[: self.has_roles]
+            old_control = self.plan.get(cell, [])[:1] if self.has_roles else []
             gone = (Counter(before) - Counter(rest)).elements()
             come = (Counter(rest) - Counter(before)).elements()
             for old, new in (*zip_longest(old_control, control), *zip_longest(gone, come)):

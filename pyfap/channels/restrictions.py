@@ -1,5 +1,6 @@
 """Which channels each cell may and must use."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ MAX_RANGE = 1_000_000
 
 
 def channel_set(values: Any, name: str) -> tuple[int, ...]:
-    if isinstance(values, range) and values[MAX_RANGE:]:
+    if isinstance(values, range) and values[MAX_RANGE:]:  # len() can overflow
         raise InputError(f"{name} has more than the limit of {MAX_RANGE:,} channels")
     if is_frame(values) and values.shape[1] == 1:
         values = values.iloc[:, 0]
@@ -32,20 +33,23 @@ class Restrictions:
         self,
         labels: Labels,
         demand: Array,
-        spectrum: Any,
-        allowed: Any,
-        blocked: Any,
-        fixed: Any,
-        roster: Any = None,
+        spectrum: object,
+        allowed: object,
+        blocked: object,
+        fixed: object,
+        roster: object = None,
     ) -> None:
-        def by_cell(mapping: Any, name: str) -> list[tuple[int, Any, str]]:
+        def by_cell(mapping: object, name: str) -> list[tuple[int, object, str]]:
             mapping = lists_by_label(mapping, labels, name, roster, keep_gaps=name == "fixed")
             entries = labels.keyed(mapping, name).items()
             return [(cell, value, f"{name}[{shown(labels[cell])}]") for cell, value in entries]
 
+        def sets_by_cell(mapping: object, name: str) -> dict[int, tuple[int, ...]]:
+            return {cell: channel_set(it, place) for cell, it, place in by_cell(mapping, name)}
+
         self.spectrum = None if spectrum is None else channel_set(spectrum, "spectrum")
-        self.allowed = {cell: channel_set(*rest) for cell, *rest in by_cell(allowed, "allowed")}
-        self.blocked = {cell: channel_set(*rest) for cell, *rest in by_cell(blocked, "blocked")}
+        self.allowed = sets_by_cell(allowed, "allowed")
+        self.blocked = sets_by_cell(blocked, "blocked")
         self.fixed: dict[int, tuple[int | None, ...]] = {}
         for cell, value, name in by_cell(fixed, "fixed"):
             self.fixed[cell] = tuple(
@@ -74,8 +78,8 @@ class Restrictions:
             named += [channel for cell in self.fixed.values() for channel in cell if channel]
         return min(named, default=1), max(named, default=1)
 
-    def arguments(self, labels: Labels) -> dict[str, Any]:
-        named: dict[str, dict[int, Any]] = {
+    def arguments(self, labels: Labels) -> dict[str, object]:
+        named: dict[str, Mapping[int, tuple[int | None, ...]]] = {
             "allowed": self.allowed,
             "blocked": self.blocked,
             "fixed": self.fixed,

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from pyfap.base.numbers import Array, number, whole
+from pyfap.base.numbers import State, exactly, number, whole
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Change
 from pyfap.channels.check import check_plan
@@ -13,8 +12,11 @@ from pyfap.channels.data import ChannelData, Plan
 from pyfap.channels.model import Grid
 from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
 from pyfap.channels.restrictions import Restrictions
-from pyfap.engine.ledger import exactly
 from pyfap.engine.task import Task
+
+# The time held back for the final check: too little overruns the limit, too much idles.
+CHECK_SECONDS_A_RELATION = 5e-8
+CHECK_RELATIONS_A_CELL = 50
 
 
 class ChannelTask(Task):
@@ -41,7 +43,7 @@ class ChannelTask(Task):
         )
         return ChannelTask(data, baseline)
 
-    def check(self, solution: Any) -> Report:
+    def check(self, solution: object) -> Report:
         report, baseline = check_plan(self.data, solution), self.baseline
         if report.valid and baseline and baseline.max_changes is not None:
             count = count_retuned(self.changes(solution))
@@ -50,38 +52,38 @@ class ChannelTask(Task):
                 return replace(report, valid=False, violations=(fault,))
         return report
 
-    def changes(self, solution: Any) -> tuple[Change, ...]:
+    def changes(self, solution: object) -> tuple[Change, ...]:
         if not self.baseline:
             return ()
         return tuple(
             self.baseline.changes(self.data.cells, self.data.labels.keyed(solution, "the plan"))
         )
 
-    def score(self, solution: Any, objective: float) -> float:
+    def score(self, solution: object, objective: float) -> float:
         if self.baseline and self.baseline.change_cost:
             count = count_retuned(self.changes(solution))
             return exactly(objective) + self.baseline.price(count)
         return objective
 
-    def extras(self, solution: Any) -> dict[str, Any]:
+    def extras(self, solution: object) -> dict[str, object]:
         return {"changes": self.changes(solution)} if self.baseline else {}
 
-    def encode(self, solution: Any) -> Array:
+    def encode(self, solution: object) -> State:
         return self.grid.encode(self.data.listed_channels(solution))
 
-    def decode(self, state: Array) -> Plan:
+    def decode(self, state: State) -> Plan:
         plan = self.grid.decode(state)
         if self.baseline:
             plan = [self.baseline.aligned(cell, channels) for cell, channels in enumerate(plan)]
         return dict(zip(self.data.cells, plan, strict=True))
 
     def check_seconds(self) -> float:
-        relations = self.data.gaps.size + self.data.co.size + self.data.adjacent.size
-        return (
-            5e-8
-            * (relations + 50 * len(self.data.cells))
-            * float(self.data.demand.mean() if relations else 0)
-        )
+        data = self.data
+        relations = data.gaps.size + data.co.size + data.adjacent.size
+        if not relations:
+            return 0.0
+        work = relations + CHECK_RELATIONS_A_CELL * len(data.cells)
+        return CHECK_SECONDS_A_RELATION * work * float(data.demand.mean())
 
     def plain_solution(self) -> Plan | None:
         return None if self.objective == "span" else _channels_in_turn(self.data)
@@ -91,8 +93,9 @@ def _with_marks(data: ChannelData, plan: MarkedPlan) -> ChannelData:
     """Fix the channels that a plan's file marks as fixed, unless the problem fixes the cell's."""
     marked = data.labels.keyed(plan.fixed, "the plan")
     fixed = {data.cells[cell]: channels[: data.demand[cell]] for cell, channels in marked.items()}
-    given = {"allowed": None, "blocked": None} | data.restrictions.arguments(data.labels)
-    given["fixed"] = fixed | (given.get("fixed") or {})
+    fixed |= {data.cells[cell]: channels for cell, channels in data.restrictions.fixed.items()}
+    given = data.restrictions.arguments(data.labels) | {"fixed": fixed}
+    given = {"allowed": None, "blocked": None} | given
     return replace(data, restrictions=Restrictions(data.labels, data.demand, **given))
 
 

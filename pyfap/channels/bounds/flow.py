@@ -12,8 +12,8 @@ from fapcore.deadline import Deadline
 from pyfap.base.numbers import Array
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound
 
-MOST_STATES = 1000
-ITERATIONS_A_STEP = 200
+MOST_STATES = 1000  # more reaches larger regions, with a slower LP
+ITERATIONS_A_STEP = 200  # of the simplex method, before the searches get their turn
 
 
 def _transitions(gaps: Array, tracked: Array) -> tuple[Array, ...] | None:
@@ -51,7 +51,7 @@ def flow_bound(
     rows, columns = np.concatenate((heads[moving], tails[moving])), np.tile(moving, 2)
     order, signs = np.argsort(rows, kind="stable"), np.repeat([1, -1], len(moving))
     sizes = np.bincount(rows)
-    least = -1.0 * (np.arange(len(sizes)) == 0)
+    least = np.where(np.arange(len(sizes)) == 0, -1.0, 0.0)
     program.add_rows(Rows(least, np.inf, sizes, columns[order], signs[order]))
     program.add_rows(Rows(demand, demand, np.bincount(cells), np.argsort(cells, kind="stable")))
     while (outcome := program.solve(ITERATIONS_A_STEP)) == "paused":

@@ -9,7 +9,9 @@ from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs, joined
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound
 
-SOLVES_A_STEP = 30
+SOLVES_A_STEP = 30  # before the searches get their turn
+MOST_CUT_ROUNDS = 20  # more can tighten the bound, at one solve each
+TOLERANCE = 1e-6  # smaller differences are noise of the LP
 
 
 class PathProgram:
@@ -25,9 +27,8 @@ class PathProgram:
         most = 2 * np.minimum(self.demand[rows], self.demand[columns])
         most = np.where(rows == columns, self.demand[rows] - 1, most)
         self.program = LinearProgram(costs, most, deadline)
-        visits = (rows == np.arange(size + 1)[:, None]) * 1.0 + (
-            columns == np.arange(size + 1)[:, None]
-        )
+        nodes = np.arange(size + 1)[:, None]
+        visits = (rows == nodes).astype(float) + (columns == nodes)
         node, column = np.nonzero(visits)
         degree = 2 * self.demand
         self.program.add_rows(Rows(degree, degree, np.bincount(node), column, visits[node, column]))
@@ -35,7 +36,7 @@ class PathProgram:
 
     def _keep(self, cell: int, keep: bool) -> None:
         self.kept[cell] = keep
-        degree = 2 * self.demand[cell] * keep
+        degree = 2 * self.demand[cell] if keep else 0
         self.program.bound_row(cell, degree, degree)
 
     def _value(self) -> float:
@@ -44,9 +45,11 @@ class PathProgram:
     def _connect(self) -> float:
         """Add cuts until the path is in one piece."""
         value = self._value()
+        if not value:
+            return value
         rows, columns, _ = self.steps
-        for _ in range(20 if value else 0):
-            used = self.program.x > 1e-6
+        for _ in range(MOST_CUT_ROUNDS):
+            used = self.program.x > TOLERANCE
             piece = np.arange(len(self.demand))
             for row, column in zip(rows[used], columns[used], strict=True):
                 piece[piece == piece[row]] = piece[column]
@@ -74,7 +77,7 @@ class PathProgram:
                 if solves % SOLVES_A_STEP == 0:
                     yield whole_bound(value), self.kept.copy()
             cell = max(trials, key=trials.__getitem__)
-            dropped = trials[cell] >= value - 1e-6
+            dropped = trials[cell] >= value - TOLERANCE
             if dropped:
                 self._keep(cell, False)
                 value = trials[cell]

@@ -1,12 +1,13 @@
 """Lower bounds on the span, and the reasons why no plan can exist."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from fapcore.clique import CliqueSearch
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints
 from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
@@ -14,11 +15,23 @@ from pyfap.channels.model import Grid
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
-SLICE = 10_000_000
-MOST_CLIQUE_SLICES = 300
+SLICE = 10_000_000  # work a call: more saves overhead, less shares the time more finely
+MOST_PAIRS_IN_ONE_STEP = 10_000  # with more separations, the searches get a turn after each level
+OWN_GAP_WEIGHT = 4  # favours cells that are tight in themselves over those with busy neighbours
+
+# Raising any of these can give a stronger bound, and takes time from the searches.
+MOST_LEVELS = 12  # of separation, each with a clique search
+MOST_CLIQUE_SLICES = 300  # at one level
+MOST_CENTRES = 240  # groups around which a clique is sought
+CENTRE_WORK = 1_000_000  # for each of them
 MOST_PATH_CLIQUES = 60
 LARGEST_PATH_CLIQUE = 80
-LARGEST_REGION = 20
+LARGEST_REGION = 20  # of a flow bound
+FLOW_CLIQUES = 3  # the best ones by their path bound, which get flow bounds
+MOST_TRACKED = 3  # cells whose own separation a flow bound remembers
+MOST_UNITED = 4  # cliques in one region
+
+RIVAL_SHARE = 0.98  # of the best path bound, for a clique to join a union: less admits more
 
 
 def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
@@ -30,7 +43,7 @@ def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
         worker.prove_infeasible(reason)
 
 
-def claim_span(grid: Grid, worker: Worker, span: int, groups: Array) -> None:
+def claim_span(grid: Grid, worker: Worker, span: int, groups: Ints) -> None:
     """Use the fact that these groups need at least this span."""
     if grid.data.objective == "span":
         worker.raise_floor(int(span))
@@ -49,7 +62,8 @@ def quick_bounds(grid: Grid, worker: Worker) -> Windows | None:
     windows = Windows(grid)
     worker.raise_floor(windows.least_span if grid.data.objective == "span" else 0)
     choices = grid.masks.sum(axis=1)[grid.mask_of]
-    if (short := np.union1d(np.flatnonzero(choices < grid.demand), _short_cells(grid))).size:
+    short = np.union1d(np.flatnonzero(choices < grid.demand), _short_cells(grid))
+    if short.size:
         worker.prove_infeasible(f"too few channels are allowed for the cells {grid.names(short)}")
         return None
     if windows.cramped:
@@ -82,7 +96,7 @@ def _short_cells(grid: Grid) -> Array:
 def _level_bounds(grid: Grid, worker: Worker, found: list[Array]) -> Search:
     """A clique of n transmitters that are all s apart spans (n - 1) s."""
     levels = np.unique(grid.gaps.values) if grid.gaps.size else np.ones(1, int)
-    for level in levels[:: -(-len(levels) // 12)].tolist():
+    for level in levels[:: math.ceil(len(levels) / MOST_LEVELS)].tolist():
         weights = np.where(grid.own_gap >= level, grid.demand, 1)
         search = CliqueSearch(grid.size, grid.gaps.where(grid.gaps.values >= level).edges, weights)
         for _ in range(MOST_CLIQUE_SLICES):
@@ -100,34 +114,34 @@ def _level_bounds(grid: Grid, worker: Worker, found: list[Array]) -> Search:
                 break
             yield
         found.append(search.clique)
-        if grid.gaps.size > 10_000:
+        if grid.gaps.size > MOST_PAIRS_IN_ONE_STEP:
             yield
 
 
 def _promising_cliques(grid: Grid, worker: Worker) -> Iterator[Array]:
     """For each group, busiest first, a clique around it that is heavy in demand and separation."""
     rows, columns, _ = grid.gaps
-    pressure = grid.load + (grid.demand - 1) * grid.own_gap * 4
-    for centre in np.argsort(-pressure, kind="stable")[: 4 * MOST_PATH_CLIQUES]:
+    pressure = grid.load + (grid.demand - 1) * grid.own_gap * OWN_GAP_WEIGHT
+    for centre in np.argsort(-pressure, kind="stable")[:MOST_CENTRES]:
         if worker.stopped:
             return
         around = np.concatenate((columns[rows == centre], rows[columns == centre]))
         gaps = np.concatenate([grid.gaps.values[ends == centre] for ends in (rows, columns)])
         edges = grid.induced(around).edges
         search = CliqueSearch(len(around), edges, grid.demand[around] * gaps)
-        search.run(SLICE // 10, worker.deadline)
+        search.run(CENTRE_WORK, worker.deadline)
         yield np.sort(np.append(around[search.clique], centre))
 
 
 def _regions(found: list[tuple[int, Array, Array]]) -> Iterator[tuple[Array, int]]:
     """The best cliques with ever more cells tracked, then unions of cliques that overlap."""
     found = sorted(found, key=lambda entry: -entry[0])
-    for tracked in (1, 2, 3):
-        for _, clique, kept in found[:3]:
+    for tracked in range(1, MOST_TRACKED + 1):
+        for _, clique, kept in found[:FLOW_CLIQUES]:
             yield from ((region, tracked) for region in (kept, clique))
-    rivals = [clique for span, clique, _ in found if span >= 0.98 * found[0][0]]
-    for region in rivals[:3]:
-        for cliques in (2, 3, 4):
+    rivals = [clique for span, clique, _ in found if span >= RIVAL_SHARE * found[0][0]]
+    for region in rivals[:FLOW_CLIQUES]:
+        for cliques in range(2, MOST_UNITED + 1):
             if others := [it for it in rivals if not np.isin(it, region).all()]:
                 region = min((np.union1d(region, it) for it in others), key=len)
                 yield region, cliques
@@ -142,13 +156,10 @@ def _flow_bounds(grid: Grid, worker: Worker, found: list[tuple[int, Array, Array
         demand, gaps = grid.demand[region], np.diag(grid.own_gap[region])
         rows, columns, values = grid.induced(region)
         gaps[rows, columns] = gaps[columns, rows] = values
-        tracked = (
-            np.argsort(np.lexsort((-gaps @ demand, -demand * gaps.diagonal())), kind="stable")
-            < count
-        )
-        claim_span(
-            grid, worker, (yield from flow_bound(demand, gaps, tracked, worker.deadline)), region
-        )
+        tightest_first = np.lexsort((-gaps @ demand, -demand * gaps.diagonal()))
+        tracked = np.argsort(tightest_first, kind="stable") < count
+        span = yield from flow_bound(demand, gaps, tracked, worker.deadline)
+        claim_span(grid, worker, span, region)
 
 
 def span_bounds(grid: Grid, worker: Worker) -> Search:

@@ -12,7 +12,7 @@ from fapcore.clique import CliqueSearch
 from fapcore.genetic import crossover, mutate_reset, roulette, sigma_truncation
 from fapcore.greedy import assign_greedy
 from fapcore.ordinal import decode_ordinal, gene_limits
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
 from pyfap.channels.task import ChannelTask
@@ -20,7 +20,8 @@ from pyfap.engine.method import Method, Search, amount, count, rate
 from pyfap.engine.population import check_size, in_batches
 from pyfap.engine.worker import Worker
 
-MOST_BOUND_STEPS = 12
+MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
+CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
 
 
 class _Scored(NamedTuple):
@@ -35,8 +36,8 @@ def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
     partitions: list[Array] = []
     while len(partitions) < parts - 1 and left.any():
         edges = grid.gaps.where(left[grid.gaps.rows] & left[grid.gaps.columns]).edges
-        search = CliqueSearch(grid.size, edges, grid.demand * left)
-        search.run(2_000_000_000, worker.deadline)
+        search = CliqueSearch(grid.size, edges, np.where(left, grid.demand, 0))
+        search.run(CLIQUE_WORK, worker.deadline)
         clique = search.clique[left[search.clique]]
         left[clique] = False
         partitions.append(clique)
@@ -136,7 +137,7 @@ class _Breeder:
             in_batches(self.worker, self.method.population, len(self.limits), batch)
         )
 
-    def adopt(self, plan: Array) -> _Scored:
+    def adopt(self, plan: State) -> _Scored:
         """The chromosome that serves each partition in the order of this plan's channels."""
         genes = [0] * len(self.sizes)
         for channels in np.split(plan[self.transmitters], np.cumsum(self.sizes)[:-1]):

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import ClassVar
 
 import numpy as np
@@ -10,16 +11,16 @@ from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
 from fapcore.delta_fitness import DeltaFitness
 from pyfap.base.errors import InputError
 from pyfap.channels.bounds.span import quick_bounds
-from pyfap.channels.published.greedy import greedy_plan, span_of
 from pyfap.channels.search.scoring import Scorer
+from pyfap.channels.search.sequential import greedy_plan, span_of
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
 
-MOST_PAIRS = 20_000_000
-GENERATIONS_A_CALL = 2000
-ELITIST_ACCEPTANCE = 0.1
+MOST_PAIRS = 20_000_000  # of transmitters, to bound the memory
+GENERATIONS_A_CALL = 2000  # more saves overhead, less reports progress sooner
+ELITIST_ACCEPTANCE = 0.1  # the default `acceptance` under elitist selection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +66,11 @@ class ConflictEA(Method):
             span = min(self.channels - 1, span)
         elif (plan := greedy_plan(grid, "random", worker)).min() >= 0:
             span = span_of(plan)
-        while (lows := windows.starts(span := int(min(span, worker.upper - 1)))).size:
+        while True:
+            span = int(min(span, worker.upper - 1))
+            lows = windows.starts(span)
+            if not lows.size:
+                return
             high = min(int(lows[0]) + span, grid.channels - 1)
             if not (yield from self._attempt(fitness, scorer, int(lows[0]), high)):
                 return
@@ -85,11 +90,10 @@ class ConflictEA(Method):
             )
             counted, least = 0, np.inf
             for done in (*range(0, self.generations, stride), self.generations):
-                worker.count(sum(it.evaluations for it in tries) - counted)
-                counted, best = (
-                    sum(it.evaluations for it in tries),
-                    min(tries, key=lambda it: it.least),
-                )
+                evaluations = sum(it.evaluations for it in tries)
+                worker.count(evaluations - counted)
+                counted = evaluations
+                best = min(tries, key=lambda it: it.least)
                 if best.least < least:
                     least = best.least
                     scorer.offer(best.plan)
@@ -100,7 +104,7 @@ class ConflictEA(Method):
                     yield
                     if scorer.objective != "span" and (state := worker.migrant()) is not None:
                         best.adopt(state)
-                    worker.map(lambda it, steps=steps: it.evolve(steps, worker.deadline), tries)  # type: ignore[misc]
+                    worker.map(methodcaller("evolve", steps, worker.deadline), tries)
         return False
 
     def _population(

@@ -7,7 +7,7 @@ import numpy as np
 
 from fapcore.annealing import CellAnnealing
 from pyfap.base.errors import InputError
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.base.pairs import joined
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.search.scoring import Scorer
@@ -19,8 +19,46 @@ ENTRIES_A_CALL = 150_000  # what a call of the kernel costs by itself
 FIRST_LENGTH, GROWTH, LONGEST = 10, 12, 200_000  # of a run, in temperatures
 FEWEST_SWEEPS, MOST_SWEEPS = 3, 64  # at each temperature; a large network cannot afford many
 TRIAL_SWEEPS = 16  # while the temperatures are being found
-MOST_TABLE_ENTRIES = 200_000_000
+MOST_TABLE_ENTRIES = 200_000_000  # of cells times channels, to bound the memory
 PROHIBITIVE_PRICE = 8  # of a change, in times the most that one transmitter can cost
+ROW_OVERHEAD = 20  # what a transmitter costs a sweep beside its channels, in entries
+
+# Finding the temperatures: a finer trial is more exact, but delays the first real run.
+TRIAL_COOLING, TRIAL_STEPS = 0.7, 45
+FEWEST_TRIAL_STEPS = 8  # so that the flat, molten start is not taken for the end
+FLAT_STEPS, FLAT_GAIN = 4, 0.002  # the trial ends when so many steps gain only this share,
+FLAT_DROP = 600  # and that gain is this many times less than the first cost
+SETTLED_SHARE = 0.3  # of the rise in transmitters that stay put: more gives a cooler start
+LEVEL_COST = 1.04  # times the trial's last cost: less gives a colder end
+VALID_WITHIN = 2  # steps below the hot end; without a valid plan by then, penalties go soft
+HARD_START, SOFT_START = 0.65, 0.3  # times the hot end: higher explores more, and takes longer
+LEAST_COOLING = 6  # the ratio of hot to cold
+
+# Soft penalties: lower ones let a plan cross conflicts, higher ones keep it valid.
+PENALTY_DECAY, TRIAL_PENALTY_DECAY = 0.99, 0.7
+LEAST_PENALTY = 10  # times the temperature
+SOFT_UNTIL = 0.97  # of a run; the rest makes the plan valid
+
+# One run: the tail and the quench take time from the main cooling to settle loose cells.
+MAIN_SHARE, TAIL_SHARE = 0.92, 0.08
+TAIL_COOLING = 6  # the ratio of temperatures across the tail
+SHORT_RUN = 50  # temperatures; such a run has hardly a tail, so its quench starts warmer
+SHORT_QUENCH, LONG_QUENCH = (0.3, 0.05, 0), (0.1, 0.05, 0)  # times the cold end
+
+# From run to run: many short runs try more starts, and one long run goes deeper.
+FEW_TRANSMITTERS = 60  # below it, restarts beat one long run
+RESTART_GROWTH = 1.03
+RUNS_LEFT, LONGEST_RUNS_LEFT = 6, 2  # with time for fewer, the next run takes it all
+LAST_RUN_SHARE = 0.99  # of the time left; the rest is for its quench
+WARM_DEPTH = 0.6  # how far toward cold a warm start may begin: deeper keeps more of the plan
+LATE_GAIN = 0.08  # a tail that gains this share of the cost shows that the cold end is too warm
+COLDER, MOST_COOLING = 0.7, 100  # the step that it then takes, and the widest ratio to hot
+ADAPT_BELOW = 1000  # temperatures; longer runs leave the cold end alone
+
+# The next band, for the span.
+WIDEN_CHANCE = 0.3  # of trying a wider band, to save changes
+LEAP_RARITY = 4  # a higher power gives more small steps and fewer leaps
+BAND_NOISE = 0.3  # in transmitters kept: more tries bands further from the best plan
 
 
 def _by_steps(length: int) -> Callable[[int], float]:
@@ -29,7 +67,7 @@ def _by_steps(length: int) -> Callable[[int], float]:
 
 def _to_the_end(worker: Worker) -> Callable[[int], float]:
     begun = worker.spent
-    return lambda _: (worker.spent - begun) / (0.99 * (1 - begun) or 1e-9)
+    return lambda _: (worker.spent - begun) / (LAST_RUN_SHARE * (1 - begun) or 1e-9)
 
 
 def _felt_change_cost(scorer: Scorer) -> float:
@@ -46,8 +84,15 @@ def _felt_change_cost(scorer: Scorer) -> float:
     return min(float(scorer.change_cost), PROHIBITIVE_PRICE * float(gain or 1))
 
 
+def _has_levelled_off(costs: list[float]) -> bool:
+    if len(costs) <= FEWEST_TRIAL_STEPS:
+        return False
+    gain = costs[-1 - FLAT_STEPS] - costs[-1]
+    return 0 <= gain <= FLAT_GAIN * costs[-1] < costs[0] / FLAT_DROP
+
+
 class Annealer:
-    def __init__(self, scorer: Scorer, windows: Windows, start: Array) -> None:
+    def __init__(self, scorer: Scorer, windows: Windows, start: State) -> None:
         self.scorer, self.windows, self.start = scorer, windows, start
         self.grid, self.worker = scorer.grid, scorer.worker
         if max(self.grid.size, self.grid.demand.max()) * self.grid.channels > MOST_TABLE_ENTRIES:
@@ -66,14 +111,14 @@ class Annealer:
         self.entries = self.sweep_size = 0
         self.offered = math.inf
 
-    def _restart(self, plan: Array, low: int, high: int) -> None:
+    def _restart(self, plan: State, low: int, high: int) -> None:
         self.kernel.reset(plan, low, high)
-        self.sweep_size = self.grid.transmitters * (high - low + 21)
+        self.sweep_size = self.grid.transmitters * (high - low + 1 + ROW_OVERHEAD)
         self.offered = math.inf
 
     def _hold(self, temperature: float, soften: bool = True, most: int = MOST_SWEEPS) -> Search:
         if self.pliable and soften:
-            self.kernel.soften(0.99, 10 * temperature)
+            self.kernel.soften(PENALTY_DECAY, LEAST_PENALTY * temperature)
         sweeps = min(max(ENTRIES_A_STEP // (2 * self.sweep_size), FEWEST_SWEEPS), most)
         self.kernel.run(temperature, sweeps, self.worker.deadline)
         self.worker.count(sweeps * self.grid.size)
@@ -94,28 +139,28 @@ class Annealer:
         Prohibitive penalties give the best plans, unless they leave the plan stuck in conflicts.
         """
         kernel, slots = self.kernel, self.grid.group_of * self.grid.channels
-        temperatures = kernel.ceiling * 0.7 ** np.arange(45)
+        temperatures = kernel.ceiling * TRIAL_COOLING ** np.arange(TRIAL_STEPS)
         stayed, costs, valid = [], [], []
         for temperature in temperatures:
             before = slots + kernel.current
             if self.pliable:
-                kernel.soften(0.7, 10 * temperature)
+                kernel.soften(TRIAL_PENALTY_DECAY, LEAST_PENALTY * temperature)
             yield from self._hold(temperature, most=TRIAL_SWEEPS)
             stayed.append(np.isin(slots + kernel.current, before).mean())
             costs.append(kernel.energy)
             valid.append(kernel.least < math.inf)
-            if len(costs) > 8 and 0 <= costs[-5] - costs[-1] <= 0.002 * costs[-1] < costs[0] / 600:
+            if _has_levelled_off(costs):
                 break
-        settled = np.array(stayed) - stayed[0] > 0.3 * (stayed[-1] - stayed[0])
-        hot = max(len(stayed) - 1 - int(np.argmin(settled[::-1])), 0) if not settled.all() else 0
-        level = int(np.argmax(np.array(costs) <= 1.04 * costs[-1]))
-        if not (self.pliable or valid[min(hot + 2, len(valid) - 1)]):
+        settled = np.array(stayed) - stayed[0] > SETTLED_SHARE * (stayed[-1] - stayed[0])
+        hot = int(np.flatnonzero(~settled).max(initial=0))
+        level = int(np.argmax(np.array(costs) <= LEVEL_COST * costs[-1]))
+        if not (self.pliable or valid[min(hot + VALID_WITHIN, len(valid) - 1)]):
             self.pliable = True
             kernel.soften(0, 0)
             return (yield from self._calibrate())
         # Soft penalties keep transmitters in place long before the interference does.
-        top = float(temperatures[hot]) * (0.3 if self.pliable else 0.65)
-        return top, min(float(temperatures[level]), top / 6)
+        top = float(temperatures[hot]) * (SOFT_START if self.pliable else HARD_START)
+        return top, min(float(temperatures[level]), top / LEAST_COOLING)
 
     def _cool(
         self, hot: float, cold: float, progress: Callable[[int], float]
@@ -124,11 +169,14 @@ class Annealer:
         step, before = 0, 0.0
         while (done := progress(step)) < 1:
             # It ends with a fast tail, for the weakly bound cells that are still moving.
-            main, tail = min(done / 0.92, 1), max(done - 0.92, 0) / 0.08
-            yield from self._hold(hot * (cold / hot) ** main / 6**tail, soften=done < 0.97)
-            before = before if tail else self.kernel.energy
+            main = min(done / MAIN_SHARE, 1)
+            tail = max(done - MAIN_SHARE, 0) / TAIL_SHARE
+            temperature = hot * (cold / hot) ** main / TAIL_COOLING**tail
+            yield from self._hold(temperature, soften=done < SOFT_UNTIL)
+            if not tail:
+                before = self.kernel.energy
             step += 1
-        for factor in (0.3 if step < 50 else 0.1, 0.05, 0):
+        for factor in SHORT_QUENCH if step < SHORT_RUN else LONG_QUENCH:
             yield from self._hold(cold * factor, soften=False)
         self._offer()
         return 1 - self.kernel.energy / before if before > 0 else 0.0
@@ -143,14 +191,14 @@ class Annealer:
         least = int(worker.floor if self.scorer.change_cost else worker.bound)
         # Mostly a small step down, sometimes a leap; with a price on changes, sometimes a step up.
         now = min(int(np.ptp(best)), widest)
-        toward = widest if self.scorer.change_cost and rng.random() < 0.3 else least
-        span = now + round((toward - now) * rng.random() ** 4)
+        toward = widest if self.scorer.change_cost and rng.random() < WIDEN_CHANCE else least
+        span = now + round((toward - now) * rng.random() ** LEAP_RARITY)
         lows = self.windows.starts(span) if self.grid.restricted else np.arange(last + 1 - span)
         if not lows.size:
             return None
         channels = np.sort(best)
         kept = np.searchsorted(channels, lows + span, "right") - np.searchsorted(channels, lows)
-        low = int(lows[np.argmax(kept + rng.exponential(0.3, len(lows)))])
+        low = int(lows[np.argmax(kept + rng.exponential(BAND_NOISE, len(lows)))])
         return low, min(low + span, last)
 
     def search(self) -> Search:
@@ -171,17 +219,21 @@ class Annealer:
                 worker.hint is not None and length > FIRST_LENGTH and self._hint_leads()
             )
             self._restart(worker.best.state if worker.best else self.start, *window)
-            top = hot * (cold / hot) ** (worker.rng.random() * 0.6 if warm else 0)
+            top = hot * (cold / hot) ** (worker.rng.random() * WARM_DEPTH if warm else 0)
             if self.pliable:
-                self.kernel.soften(0, 10 * top)
-            restarts = by_span or self.scorer.baseline or self.grid.transmitters < 60
+                self.kernel.soften(0, LEAST_PENALTY * top)
+            restarts = by_span or self.scorer.baseline or self.grid.transmitters < FEW_TRANSMITTERS
             progress = _by_steps(length)
-            if not (restarts or pace * length < (1 - begun) / (2 if length == LONGEST else 6)):
+            runs_left = LONGEST_RUNS_LEFT if length == LONGEST else RUNS_LEFT
+            if not (restarts or pace * length < (1 - begun) / runs_left):
                 progress = _to_the_end(worker)
-            if (yield from self._cool(top, cold, progress)) > 0.08 and length < 1000:
-                cold = max(cold * 0.7, hot / 100)
+            late_gain = yield from self._cool(top, cold, progress)
+            if late_gain > LATE_GAIN and length < ADAPT_BELOW:
+                cold = max(cold * COLDER, hot / MOST_COOLING)
             pace = (worker.spent - begun) / length
-            length = math.ceil(length * 1.03) if restarts else min(length * GROWTH, LONGEST)
+            length = (
+                math.ceil(length * RESTART_GROWTH) if restarts else min(length * GROWTH, LONGEST)
+            )
 
     def _hint_leads(self) -> bool:
         best, hint = self.worker.best, self.worker.hint

@@ -1,13 +1,14 @@
 """The default method for channels: which searches run, and with what share of the time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fapcore.eviction import EvictionSearch
 from fapcore.weighting import WeightingSearch
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
-from pyfap.channels.published.greedy import greedy_plan
 from pyfap.channels.search.annealing import Annealer
 from pyfap.channels.search.colouring import MemeticColouring
 from pyfap.channels.search.enumeration import enumerate_plans
@@ -15,55 +16,102 @@ from pyfap.channels.search.exact import search_exactly
 from pyfap.channels.search.fitting import SLICE, SLICES_A_STEP, Goal, fit
 from pyfap.channels.search.periodic import reuse_patterns
 from pyfap.channels.search.scoring import Scorer
+from pyfap.channels.search.sequential import greedy_plan
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 
-MOST_PAIRS = 2_000_000
-MOST_TABLE_ENTRIES = 20_000_000
+MOST_PAIRS = 2_000_000  # of transmitters: beyond it, weighting costs too much memory
+MOST_TABLE_ENTRIES = 20_000_000  # likewise, of transmitters times channels
+TABLE_PADDING = 16  # entries that a transmitter's row holds beyond its channels
 HIGH_DEMAND = 10  # from here on, a cell's channels are better treated as one set
+PATTERN_DEMAND = 4  # below it, a pattern repeats too seldom to pay
+FEW_TO_PROVE = 8  # transmitters: so few that a proof is quicker than a local search
+FEW_TO_ENUMERATE = 25  # transmitters: so few that an enumeration is likely to end
+# Slices before a crowded band is partly cleared. Filling it again costs about transmitters times
+# channels, so large ones wait longer.
+LEAST_CLEAR_WAIT = 10
+PAIRS_A_CLEAR_WAIT = 20_000
+
+
+class _Mix(NamedTuple):
+    """Shares of the time for the searches for a plan without conflicts. Weighting may get 0."""
+
+    eviction: float
+    exact: float
+    forgetful_weighting: float
+    lasting_weighting: float
+    patterns: float
+
+
+# Most time goes to the search that suits the network. The others get enough to win where it fails.
+CROWDED_MIX = _Mix(
+    eviction=2, exact=0.03, forgetful_weighting=0.1, lasting_weighting=0, patterns=0.7
+)
+USUAL_MIX = _Mix(eviction=0.1, exact=1, forgetful_weighting=3, lasting_weighting=1, patterns=0.05)
+UNIT_DEMAND_MIX = USUAL_MIX._replace(forgetful_weighting=0, lasting_weighting=1.5)
+MEMETIC_SHARE = 1  # in plain colouring, where it takes time from the next two
+COLOURING_EXACT_SHARE = 0.15
+COLOURING_WEIGHTING_SHARE = 0.3
+TINY_EXACT_SHARE = 10  # the proof is all that is left to do
+BOUNDS_SHARE = 2  # high, as bounds end early and may end the run
+ANNEALING_SHARE = 1
+FIRST_VALID_SHARE = 2  # high, as nothing can be returned without such a plan
+FEWEST_CONFLICTS_SHARE = 0.5  # a second opinion beside annealing
+LIKELY_ENUMERATION_SHARE = 1
+UNLIKELY_ENUMERATION_SHARE = 0.1
 
 Shares = list[tuple[float, Search]]
 
 
 def _fits_a_table(grid: Grid, span: int) -> bool:
-    entries = grid.transmitters * (span + 2 * grid.network.widest + 16)
+    entries = grid.transmitters * (span + 2 * grid.network.widest + TABLE_PADDING)
     return grid.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
 
 
-def _weighting_searches(goal: Goal, *, crowded: bool, colouring: bool) -> Shares:
-    def weighting(*, forgetful: bool) -> Search:
-        network, worker = goal.grid.network, goal.worker
-        return fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
-
+def _mix_for(grid: Grid, *, crowded: bool, colouring: bool) -> _Mix:
     if crowded:
-        return [(0.1, weighting(forgetful=True))]
-    if goal.grid.demand.max() == 1:
-        return [(0.3 if colouring else 1.5, weighting(forgetful=False))]
-    return [(3, weighting(forgetful=True)), (1, weighting(forgetful=False))]
+        mix = CROWDED_MIX
+    elif grid.demand.max() == 1:
+        mix = UNIT_DEMAND_MIX
+        if colouring:
+            mix = mix._replace(lasting_weighting=COLOURING_WEIGHTING_SHARE)
+    else:
+        mix = USUAL_MIX
+    # In a limited band the bounds go first, as they can name the cells that do not fit.
+    if grid.transmitters <= FEW_TO_PROVE and not grid.restricted:
+        return mix._replace(exact=TINY_EXACT_SHARE)
+    if colouring and not crowded:
+        return mix._replace(exact=COLOURING_EXACT_SHARE)
+    return mix
+
+
+def _weighting(goal: Goal, *, forgetful: bool) -> Search:
+    network, worker = goal.grid.network, goal.worker
+    return fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
 
 
 def _conflict_free_searches(goal: Goal) -> Shares:
     grid, worker = goal.grid, goal.worker
     network = grid.network
     crowded = grid.demand.mean() >= HIGH_DEMAND
-    # In a limited band the bounds go first, as they can name the cells that do not fit.
-    tiny = grid.transmitters <= 8 and not grid.restricted
     colouring = network.widest == 1 and bool(grid.masks.all())
-    # Filling a band again costs about transmitters times channels, so large ones wait longer.
-    clear_after = 10 + grid.transmitters**2 / 20_000 if crowded else np.inf
+    mix = _mix_for(grid, crowded=crowded, colouring=colouring)
+    clear_after = np.inf
+    if crowded:
+        clear_after = LEAST_CLEAR_WAIT + grid.transmitters**2 / PAIRS_A_CLEAR_WAIT
     eviction = fit(goal, lambda: EvictionSearch(network, worker.seed()), clear_after=clear_after)
-    searches = [
-        (2 if crowded else 0.1, eviction),
-        (10 if tiny else 0.03 if crowded else 0.15 if colouring else 1, search_exactly(goal)),
-    ]
+    searches = [(mix.eviction, eviction), (mix.exact, search_exactly(goal))]
     if _fits_a_table(grid, goal.span):
-        searches += _weighting_searches(goal, crowded=crowded, colouring=colouring)
+        if mix.forgetful_weighting:
+            searches.append((mix.forgetful_weighting, _weighting(goal, forgetful=True)))
+        if mix.lasting_weighting:
+            searches.append((mix.lasting_weighting, _weighting(goal, forgetful=False)))
         if colouring:
-            searches.append((1, fit(goal, lambda: MemeticColouring(grid, worker))))
-    if grid.masks.all() and grid.demand.max() >= 4:
-        searches.append((0.7 if crowded else 0.05, reuse_patterns(goal)))
+            searches.append((MEMETIC_SHARE, fit(goal, lambda: MemeticColouring(grid, worker))))
+    if grid.masks.all() and grid.demand.max() >= PATTERN_DEMAND:
+        searches.append((mix.patterns, reuse_patterns(goal)))
     return searches
 
 
@@ -78,7 +126,7 @@ def _first_valid_plan(goal: Goal) -> Search:
         yield
 
 
-def _fewest_conflicts(scorer: Scorer, start: Array) -> Search:
+def _fewest_conflicts(scorer: Scorer, start: State) -> Search:
     grid, worker = scorer.grid, scorer.worker
     if _fits_a_table(grid, grid.channels):
         search = WeightingSearch(grid.network, worker.seed(), by_depth=False)
@@ -103,19 +151,19 @@ def search(task: ChannelTask, worker: Worker) -> Search:
     if not grid.transmitters:
         return
     start = plan if worker.hint is None else worker.hint
-    searches: Shares = [(2, span_bounds(grid, worker))] if worker.index == 0 else []
+    searches: Shares = [(BOUNDS_SHARE, span_bounds(grid, worker))] if worker.index == 0 else []
     if task.objective == "span" and not scorer.baseline:
         yield
         searches += _conflict_free_searches(Goal(grid, windows, worker, plan))
     else:
         annealing = Annealer(scorer, windows, start).search()
         yield next(annealing)
-        searches += [
-            (1, annealing),
-            (1 if grid.transmitters <= 25 else 0.1, enumerate_plans(scorer)),
-        ]
+        may_end = grid.transmitters <= FEW_TO_ENUMERATE
+        share = LIKELY_ENUMERATION_SHARE if may_end else UNLIKELY_ENUMERATION_SHARE
+        searches += [(ANNEALING_SHARE, annealing), (share, enumerate_plans(scorer))]
         if not scorer.baseline:
-            searches.append((2, _first_valid_plan(Goal(grid, windows, worker, plan, scorer.offer))))
+            goal = Goal(grid, windows, worker, plan, scorer.offer)
+            searches.append((FIRST_VALID_SHARE, _first_valid_plan(goal)))
         if not scorer.baseline and task.objective == "violations":
-            searches.append((0.5, _fewest_conflicts(scorer, start)))
+            searches.append((FEWEST_CONFLICTS_SHARE, _fewest_conflicts(scorer, start)))
     yield from interleave(worker, searches)

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore.enumeration import Enumeration
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, exactly
 from pyfap.base.pairs import Pairs
 from pyfap.channels.search.scoring import Scorer
-from pyfap.engine.ledger import exactly
 from pyfap.engine.method import Search
 
-SLICE = 5_000_000
-MOST_TRANSMITTERS = 60
-MOST_CHANNELS = 300
-PLANS_A_STEP = 50
+SLICE = 5_000_000  # work a call: more saves overhead, less shares the time more finely
+MOST_TRANSMITTERS = 60  # beyond it, an enumeration has no hope of ending
+MOST_CHANNELS = 300  # bounds the table of prices
+PLANS_A_STEP = 50  # better plans, before other searches get their turn
 ROUNDING = 1e-12  # relative, of the kernel's sums
 WIDEST_PRICE_RATIO = 1000  # between a change and a clash, for both to share one sum
 
@@ -32,13 +31,14 @@ def _pair_prices(scorer: Scorer) -> Array:
 
     offsets = np.arange(1 - grid.channels, grid.channels)
     same_group = (groups[:, None] == groups)[..., None]
-    gaps = matrix(grid.gaps) + same_group * grid.own_gap[groups][:, None, None]
+    gaps = matrix(grid.gaps) + np.where(same_group, grid.own_gap[groups][:, None, None], 0)
     prices = np.where(abs(offsets) < gaps, 1.0 if scorer.objective == "violations" else np.inf, 0.0)
     if scorer.objective == "interference":
-        prices += matrix(grid.expand(data.co)) * (offsets == 0)
-        prices += matrix(grid.expand(data.adjacent)) * (abs(offsets) == 1)
+        prices += np.where(offsets == 0, matrix(grid.expand(data.co)), 0)
+        prices += np.where(abs(offsets) == 1, matrix(grid.expand(data.adjacent)), 0)
     # A cell's channels differ, and those of a group are alike, so they may as well rise.
-    rank = np.sign(np.subtract.outer(*[np.arange(len(groups))] * 2))[..., None]
+    transmitters = np.arange(len(groups))
+    rank = np.sign(transmitters[:, None] - transmitters)[..., None]
     prices[(cells[:, None] == cells)[..., None] & (offsets == 0)] = np.inf
     prices[same_group & (rank * offsets < 0)] = np.inf
     return prices

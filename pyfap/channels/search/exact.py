@@ -4,16 +4,16 @@ import numpy as np
 
 from fapcore.clique import CliqueSearch
 from fapcore.learning import LearningSolver
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.bounds.span import claim_no_valid_plan
 from pyfap.channels.model import Grid
 from pyfap.channels.search.fitting import Goal
 from pyfap.engine.method import Search
 
-SLICE = 8_000_000
-MOST_PAIRS = 200_000
-MOST_ATOMS = 4_000_000
+SLICE = 8_000_000  # work a call: more saves overhead, less shares the time more finely
+MOST_PAIRS = 200_000  # of transmitters: a larger model takes too long to build
+MOST_ATOMS = 4_000_000  # transmitters times channels, to bound the memory
 
 
 def is_small(grid: Grid, span: int) -> bool:
@@ -74,13 +74,13 @@ class OrderModel:
             self._above(self.floor, floors), -self._above(self.ceiling, floors + span + 2)
         )
 
-    def guide(self, plan: Array) -> None:
+    def guide(self, plan: State) -> None:
         channels = plan[np.lexsort((plan, self.grid.group_of))] + 1
         values = np.append(channels, [0, self.top])
         self.solver.prefer(np.append(values, values[self.pairs.rows] < values[self.pairs.columns]))
 
     @property
-    def plan(self) -> Array:
+    def plan(self) -> State:
         return self.solver.values[: self.size] - 1
 
 

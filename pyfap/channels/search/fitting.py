@@ -7,24 +7,27 @@ from typing import Protocol
 import numpy as np
 
 from fapcore.deadline import Deadline
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.model import Grid
-from pyfap.channels.published.greedy import span_of
+from pyfap.channels.search.sequential import span_of
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
-SLICE = 1_000_000
-SLICES_A_STEP = 10
-WINS_A_STEP = 100
+SLICE = 1_000_000  # work a call: more saves overhead, less shares the time more finely
+SLICES_A_STEP = 10  # without success, before other searches get their turn
+WINS_A_STEP = 100  # likewise with success: more narrows a loose plan sooner
+TRANSMITTERS_A_WIN = 2000  # a win counts once more for each so many, as its check takes longer
+PATIENCE = 10  # steps before the band moves: more digs deeper, less tries more bands
+CLEAR_BACKOFF = 1.2  # the growth of the wait between clearings, so that long searches get a chance
 
 
 class Fitter(Protocol):
     moves: int
 
     @property
-    def plan(self) -> Array: ...
-    def reset(self, plan: Array, low: int, high: int) -> None: ...
+    def plan(self) -> State: ...
+    def reset(self, plan: State, low: int, high: int) -> None: ...
     def run(self, work: int, deadline: Deadline | None = None) -> bool: ...
 
 
@@ -40,7 +43,7 @@ class Goal:
         grid: Grid,
         windows: Windows,
         worker: Worker,
-        start: Array,
+        start: State,
         accept: Callable[[Array], None] | None = None,
     ) -> None:
         self.grid, self.windows, self.worker = grid, windows, worker
@@ -56,11 +59,11 @@ class Goal:
         return int(min(upper, self.grid.channels)) - 1
 
     @property
-    def plan(self) -> Array:
+    def plan(self) -> State:
         best = self.worker.best
         return best.state if best and self.narrows else self.start
 
-    def accept(self, plan: Array) -> None:
+    def accept(self, plan: State) -> None:
         if self._accept:
             self.met = True
             self._accept(plan)
@@ -76,21 +79,20 @@ class Goal:
             return None
         served = plan[plan >= 0]
         lowest = int(served.min()) if served.size else 0
-        near = lowest + int(self.worker.rng.integers(2)) * self.narrows
+        drops_lowest = self.worker.rng.integers(2)
+        near = lowest + 1 if self.narrows and drops_lowest else lowest
         low = self.worker.rng.choice(starts) if anywhere else starts[np.abs(starts - near).argmin()]
         if self.narrows and not self.grid.restricted:
             plan = np.where(plan < near, -1, plan - near)
         return plan, int(low), min(int(low) + span, self.grid.channels - 1)
 
 
-def _without_one_end(plan: Array, low: int, high: int, rng: np.random.Generator) -> Array:
+def _without_one_end(plan: State, low: int, high: int, rng: np.random.Generator) -> State:
     below = plan < rng.integers(low, high + 1)
     return np.where(below if rng.integers(2) else ~below, -1, plan)
 
 
-def fit(
-    goal: Goal, make: Callable[[], Fitter], patience: int = 10, clear_after: float = math.inf
-) -> Search:
+def fit(goal: Goal, make: Callable[[], Fitter], clear_after: float = math.inf) -> Search:
     """Follow the goal as it narrows. If the band can lie elsewhere, move it when stuck.
 
     After `clear_after` slices without success, and then ever more rarely, one end of the band is
@@ -101,7 +103,7 @@ def fit(
     while not goal.met:
         slices = wins = 0
         while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (worker.stopped or goal.met):
-            stuck = stalled > patience * SLICES_A_STEP and len(goal.windows.starts(goal.span)) > 1
+            stuck = stalled > PATIENCE * SLICES_A_STEP and len(goal.windows.starts(goal.span)) > 1
             if aimed != goal.span or stuck:
                 window = goal.window(anywhere=stuck)
                 if window is None:
@@ -111,12 +113,13 @@ def fit(
                 aimed, stalled, clear_at = goal.span, 0, clear_after
             elif stalled >= clear_at:
                 search.reset(_without_one_end(search.plan, low, high, worker.rng), low, high)
-                clear_at = 1.2 * clear_at + clear_after
+                clear_at = CLEAR_BACKOFF * clear_at + clear_after
             moves = search.moves
             if search.run(SLICE, worker.deadline):
                 goal.accept(search.plan)
-                wins += 1 + goal.grid.transmitters // 2000
+                wins += 1 + goal.grid.transmitters // TRANSMITTERS_A_WIN
             else:
-                slices, stalled = slices + 1, stalled + 1
+                slices += 1
+                stalled += 1
             worker.count(search.moves - moves)
         yield

@@ -4,23 +4,28 @@ import numpy as np
 
 from fapcore.eviction import EvictionSearch
 from fapcore.network import Network
-from pyfap.base.numbers import Array, runs
+from pyfap.base.numbers import Array, State, runs
 from pyfap.channels.model import Grid
 from pyfap.channels.search.fitting import SLICE, Goal
 from pyfap.engine.method import Search
 
-ROUNDS = 6
+ROUNDS = 6  # each second one doubles the work that a pattern gets
+LARGEST_SHARE = 8  # of the busiest cell in one period: larger patterns pack better, but are harder
+MOST_COUNTS = 5  # of repeats that a round tries: more finds rarer patterns, but delays each
 
 
 def _repeat_counts(demand: Array) -> list[int]:
     """How often a pattern might repeat; those that round the demands least come first."""
     common, most = int(np.gcd.reduce(demand)), int(demand.max())
-    counts = {most // part for part in range(1, 9)} | {common, round(float(np.median(demand)))}
+    counts = {most // part for part in range(1, LARGEST_SHARE + 1)} | {
+        common,
+        round(float(np.median(demand))),
+    }
     counts = {count for count in counts if count > 1}
-    return sorted(counts, key=lambda count: ((-demand % count).sum(), -count))[:5]
+    return sorted(counts, key=lambda count: ((-demand % count).sum(), -count))[:MOST_COUNTS]
 
 
-def _unroll(grid: Grid, pattern: Array, shares: Array, period: int, repeats: int) -> Array:
+def _unroll(grid: Grid, pattern: Array, shares: Array, period: int, repeats: int) -> State:
     """Each group's first channels in the repeated pattern, with -1 where they run out."""
     pattern = pattern[np.lexsort((pattern, runs(shares)[0]))]
     group, rank = runs(grid.demand)
@@ -34,11 +39,11 @@ def reuse_patterns(goal: Goal) -> Search:
     repair = EvictionSearch(grid.network, worker.seed())
     gaps = grid.gaps
     for attempt in range(ROUNDS):
+        work = SLICE * 2 ** (attempt // 2)
         for repeats in _repeat_counts(grid.demand):
             # Rounding up needs no repair; rounding to the nearest gives a shorter period.
-            shares = np.maximum(
-                (grid.demand + (repeats // 2 if attempt % 2 else repeats - 1)) // repeats, 1
-            )
+            rounding = repeats // 2 if attempt % 2 else repeats - 1
+            shares = np.maximum((grid.demand + rounding) // repeats, 1)
             period = (goal.span + 1) // repeats + 1
             if period < max(grid.network.widest, grid.own_gap.max()):
                 continue
@@ -47,12 +52,12 @@ def reuse_patterns(goal: Goal) -> Search:
             search = EvictionSearch(network, worker.seed())
             while period >= max(network.widest, own.max()) and not (worker.stopped or goal.met):
                 search.reset(np.full(network.transmitters, -1), 0, period - 1, True)
-                if not search.run(SLICE << attempt // 2, worker.deadline):
+                if not search.run(work, worker.deadline):
                     break
                 # The unserved demands may use the whole band, above the pattern too.
                 plan = _unroll(grid, search.plan, shares, period, repeats + 1)
                 repair.reset(plan, 0, goal.span)
-                if repair.run(SLICE << attempt // 2, worker.deadline):
+                if repair.run(work, worker.deadline):
                     goal.accept(repair.plan)
                 period = min(period - 1, (goal.span + 1) // repeats + 1)
                 yield

@@ -4,10 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State, exactly
 from pyfap.channels.model import Grid
-from pyfap.channels.published.greedy import span_of
-from pyfap.engine.ledger import exactly
+from pyfap.channels.search.sequential import span_of
 from pyfap.engine.worker import Worker
 
 
@@ -61,7 +60,7 @@ class Scorer:
         self.worker.raise_floor(int(self.worker.floor))
         return not self.worker.infeasible
 
-    def _without_repeats(self, plan: Array) -> Array:
+    def _without_repeats(self, plan: State) -> State:
         """A cell's own channels must differ even where conflicts are allowed: move the repeats."""
         grid = self.grid
         cells = grid.cell_of[grid.group_of]
@@ -77,7 +76,7 @@ class Scorer:
             plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
         return plan
 
-    def offer(self, plan: Array) -> None:
+    def offer(self, plan: State) -> None:
         """Hand in a complete plan, unless it breaks something hard."""
         grid = self.grid
         if self.objective == "violations":
@@ -85,9 +84,8 @@ class Scorer:
         conflicts, interference = grid.interference.measure(plan)
         if conflicts and self.objective != "violations":
             return
-        value = {"span": span_of(plan), "violations": conflicts, "interference": interference}[
-            self.objective
-        ]
+        values = {"span": span_of(plan), "violations": conflicts, "interference": interference}
+        value = values[self.objective]
         if self.baseline and self.keep is not None:
             moved = int((~self.keep[grid.group_of, plan]).sum())
             if moved > self.most_moved:

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pyfap
+from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
+from fapcore.delta_fitness import DeltaFitness
+from pyfap import ChannelProblem
+from pyfap.methods import task_for
+from tests.pyfap.channels.spectrum_cases import OBJECTIVES, SEEDS, all_plans, random_case, value_of
+
+
+@given(SEEDS, OBJECTIVES, st.sampled_from(CROSSOVERS), st.booleans())
+def test_conflict_ea_returns_only_valid_plans(seed, objective, crossover, safe):
+    case = random_case(seed, objective)
+    encoding = "co-cell-safe" if safe else "plain"
+    method = pyfap.ConflictEA(crossover=crossover, encoding=encoding, generations=30, tries=1)
+    result = pyfap.solve(ChannelProblem(**case), method, seed=seed)
+    assert result.status != "infeasible" or not all_plans(case)
+    if result.solution:
+        assert result.objective == value_of(case, list(result.solution.values()))
+        assert result.bound <= min(all_plans(case))[0]
+
+
+@given(SEEDS)
+def test_delta_fitness_equals_a_recount_after_any_moves(seed):
+    rng = np.random.default_rng(seed)
+    problem = pyfap.planted_network(12, 12, 3, 0.2, seed=seed)
+    fitness, plan = DeltaFitness(task_for(problem).grid.network), rng.integers(12, size=24)
+
+    def recount():
+        report = pyfap.check(
+            problem, dict(zip(problem.cells, (plan.reshape(12, 2) + 1).tolist(), strict=True))
+        )
+        return report.objective
+
+    total, (movers, targets) = recount(), rng.integers((24, 12), size=(20, 2)).T
+    for mover, target, delta in zip(
+        movers, targets, fitness.deltas(plan, movers, targets), strict=True
+    ):
+        plan[mover] = target
+        total += delta
+        assert total == recount()
+
+
+@pytest.mark.parametrize("crossover", CROSSOVERS)
+def test_a_population_keeps_true_counts_and_safe_cells(crossover):
+    grid = task_for(pyfap.planted_network(11, 40, 12, 0.3, seed=1)).grid
+    fitness = DeltaFitness(grid.network)
+    population = ConflictPopulation(
+        fitness, grid.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True
+    )
+    population.evolve(50)
+    plans, counts = population.members
+    assert [grid.interference.measure(plan)[0] for plan in plans] == counts.tolist()
+    assert (np.abs(plans[:, ::2] - plans[:, 1::2]) >= 3).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"crossover": "conflict"}, {"selection": "elitist"}])
+def test_conflict_ea_lowers_the_channels_to_the_optimum(options):
+    problem = pyfap.planted_colouring(8, 60, 0.1, seed=1).replace(spectrum=None, objective="span")
+    result = pyfap.solve(
+        problem, pyfap.ConflictEA(channels=11, generations=2000, **options), seed=1
+    )
+    assert (result.objective, result.history[0].value) == (7, 10)
+    assert result.evaluations > result.details["evaluations_of_last_success"] > 50
