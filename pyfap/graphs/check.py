@@ -17,7 +17,7 @@ def check_edges(data: GraphData, solution: object, structure_faults: StructureCh
     for ends in data.label_pairs(solution):
         one, other = map(data.labels.find, ends)
         if one is None or other is None or one == other or other in neighbours[one]:
-            fault = "a loop or a repeat" if None not in (one, other) else "not between two nodes"
+            fault = "not between two nodes" if None in (one, other) else "a loop or a repeat"
             faults.append(
                 Violation("edge", tuple(ends), f"the edge {ends[0]} - {ends[1]} is {fault}")
             )

@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Label, sequence
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints, State
 from pyfap.base.pairs import Pairs
 
 Edges = list[list[Label]]
@@ -29,7 +28,7 @@ class GraphData(ProblemData):
     def nodes(self) -> tuple[Label, ...]:
         return self.labels.names
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         if self.metric:
             return {"nodes": self.nodes, "points": self.coordinates, "metric": self.metric}
         return {"nodes": self.nodes, "costs": self.given, "coordinates": self.coordinates}
@@ -58,16 +57,16 @@ class GraphData(ProblemData):
     def _keys(self) -> Array:
         return np.append(self.given.rows << 32 | self.given.columns, 2**62)
 
-    def costs(self, ones: Array, others: Array) -> Array:
+    def costs(self, ones: Ints, others: Ints) -> Array:
         """The cost of each pair; they become reals with infinities if some edge is missing."""
         if self.metric and self.coordinates is not None:
             squares = ((self.coordinates[ones] - self.coordinates[others]) ** 2).sum(axis=-1)
             lengths = np.sqrt(squares / 10 if self.metric == "att" else squares)
             if self.metric == "euclidean":
                 return lengths
-            return (
-                np.floor(lengths + 0.5) if self.metric == "rounded" else np.ceil(lengths)
-            ).astype(int)
+            if self.metric == "rounded":
+                return np.floor(lengths + 0.5).astype(int)
+            return np.ceil(lengths).astype(int)
         keys = np.minimum(ones, others).astype(np.int64) << 32 | np.maximum(ones, others)
         found = np.searchsorted(self._keys, keys)
         if (self._keys[found] == keys).all():
@@ -77,20 +76,19 @@ class GraphData(ProblemData):
     def names(self, nodes: Iterable[int]) -> str:
         return listed(self.labels.take(nodes))
 
-    def label_pairs(self, solution: Any) -> Iterator[list[Label]]:
+    def label_pairs(self, solution: object) -> Iterator[list[Label]]:
         for edge in sequence(solution, "the solution"):
             ends = edge if type(edge) is list else sequence(edge, "an edge of the solution")
             if len(ends) != 2:
                 raise InputError(f"the solution has the edge {shown(edge)}, expected two nodes")
             yield ends
 
-    def positions(self, solution: Any) -> Array:
+    def positions(self, solution: object) -> State:
         ends = (end for edge in self.label_pairs(solution) for end in edge)
-        return np.array([self.labels.index(end, "the solution") for end in ends], int).reshape(
-            -1, 2
-        )
+        places = [self.labels.index(end, "the solution") for end in ends]
+        return np.array(places, int).reshape(-1, 2)
 
-    def solution_at(self, positions: Array) -> Edges:
+    def solution_at(self, positions: State) -> Edges:
         edges = np.sort(positions, axis=1)
         ones, others = edges[np.lexsort(edges.T[::-1])].T.tolist()
         return [

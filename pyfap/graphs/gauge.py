@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints
 from pyfap.engine.ledger import TOLERANCE, Incumbent
 from pyfap.engine.worker import Worker
 
 ROUNDING = 2.0**-48  # relative: what a careful sum of costs can be off by
-MOST_SAMPLES = 50_000
+MOST_SAMPLES = 50_000  # of costs: more judge their variation better, but take longer to sort
+STEP_SLACK = 1e-5  # the share of a whole step that is put down to a solver's rounding
+REAL_SLACK = 1e-12  # relative: what a bound on real costs gives up to be safe
+DELICATE_STEPS = 1e6  # in a total, above which bounds are summed with slower, exact care
 
 
 def total(costs: Array) -> float:
@@ -32,7 +35,9 @@ def common_step(costs: Array) -> int:
     """The greatest divisor of all totals, or 0 for real costs."""
     if costs.dtype.kind != "i":
         return 0
-    return 1 if np.gcd.reduce(costs[:100]) == 1 else int(np.gcd.reduce(costs)) or 1
+    if np.gcd.reduce(costs[:100]) == 1:  # the usual case, without a pass over all
+        return 1
+    return int(np.gcd.reduce(costs)) or 1
 
 
 class Gauge:
@@ -45,7 +50,7 @@ class Gauge:
     def __init__(
         self,
         worker: Worker,
-        costs_of: Callable[[Array, Array], Array],
+        costs_of: Callable[[Ints, Ints], Array],
         step: int,
         varies_by: float,
         offset: float = 0,
@@ -62,7 +67,7 @@ class Gauge:
         costs = self.costs_of(*best.state.T)
         size = float(np.abs(costs).sum())
         if self.step:
-            gain = self.step * (1 - 1e-5) - ROUNDING * size
+            gain = self.step * (1 - STEP_SLACK) - ROUNDING * size
         else:
             gain = TOLERANCE / 2 * min(size, self.varies_by * len(costs))
             gain += ROUNDING * size + math.ulp(best.value)
@@ -83,7 +88,7 @@ class Gauge:
     @property
     def is_delicate(self) -> bool:
         """Whether the rounding in a long sum could amount to a whole step."""
-        return bool(self.step) and abs(self.upper) > 1e6 * self.step
+        return bool(self.step) and abs(self.upper) > DELICATE_STEPS * self.step
 
     def claim(self, bound: float) -> None:
         """Use a bound that was computed in floating point."""
@@ -92,7 +97,7 @@ class Gauge:
         if bound > self.cutoff:
             safe = math.inf
         elif self.step:
-            safe = self.step * math.ceil((bound - ROUNDING * abs(bound)) / self.step - 1e-5)
+            safe = self.step * math.ceil((bound - ROUNDING * abs(bound)) / self.step - STEP_SLACK)
         else:
-            safe = bound - 1e-12 * abs(bound)
+            safe = bound - REAL_SLACK * abs(bound)
         self.worker.raise_bound(min(safe + self.offset, self.worker.upper))

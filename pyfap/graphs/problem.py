@@ -1,7 +1,7 @@
 """The arguments that tree problems and subset problems share."""
 
 import math
-from typing import Any, Self, TypedDict
+from typing import TYPE_CHECKING, Any, Self, TypedDict
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.graphs.data import GraphData
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 MAX_COST = 10**12
 
 
@@ -28,6 +31,17 @@ class GraphFields(TypedDict):
     given: Pairs
 
 
+def _node_labels(nodes: Any, costs: object, points: Any) -> Labels:
+    """The nodes as given, or else as the costs or the points imply them."""
+    if nodes is None and points is None:
+        nodes = implied_labels(costs, "costs")
+    elif nodes is None and is_keyed(points):
+        nodes = list(points.index if is_frame(points) else points.keys())
+    elif nodes is None:
+        nodes = range(len(np.atleast_1d(as_array(points, "points"))))
+    return distinct_labels(nodes, "node")
+
+
 class GraphProblem(Problem):
     """A solution is a list of edges."""
 
@@ -35,7 +49,13 @@ class GraphProblem(Problem):
     _lowest_cost = -MAX_COST
 
     def _read_graph(
-        self, costs: Any, points: Any, metric: str, nodes: Any, coordinates: Any, objective: str
+        self,
+        costs: object,
+        points: object,
+        metric: str,
+        nodes: object,
+        coordinates: object,
+        objective: str,
     ) -> GraphFields:
         if (costs is None) == (points is None):
             raise InputError("give either costs or points")
@@ -43,16 +63,12 @@ class GraphProblem(Problem):
             caution(f"the metric {shown(metric)} has no effect: it applies to points, not costs")
         if points is not None and coordinates is not None:
             caution("coordinates have no effect: the points take their place")
-        roster = nodes
-        if nodes is None and points is None:
-            nodes = implied_labels(costs, "costs")
-        elif nodes is None and is_keyed(points):
-            nodes = list(points.index if is_frame(points) else points.keys())
-        elif nodes is None:
-            nodes = range(len(np.atleast_1d(as_array(points, "points"))))
-        labels = distinct_labels(nodes, "node")
-        name, where = ("coordinates", coordinates) if points is None else ("points", points)
-        places = None if where is None else numbers.coordinates(where, labels, name, roster)
+        labels = _node_labels(nodes, costs, points)
+        places = None
+        if points is not None:
+            places = numbers.coordinates(points, labels, "points", nodes)
+        elif coordinates is not None:
+            places = numbers.coordinates(coordinates, labels, "coordinates", nodes)
         given = read_pairs(
             costs,
             labels,
@@ -84,11 +100,11 @@ class GraphProblem(Problem):
         return self._data.coordinates
 
     @classmethod
-    def _from_graph(cls, graph: Any, weight: str, **arguments: Any) -> Self:
+    def _from_graph(cls, graph: "nx.Graph", weight: str, **arguments: object) -> Self:
         return with_notes(lambda: cls._read_networkx(graph, weight, arguments))
 
     @classmethod
-    def _read_networkx(cls, graph: Any, weight: str, arguments: dict[str, Any]) -> Self:
+    def _read_networkx(cls, graph: "nx.Graph", weight: str, arguments: dict[str, object]) -> Self:
         """Of parallel edges the cheapest counts. An edge without the attribute costs 1."""
         if graph.is_directed():
             raise InputError("the graph is directed, but links have no direction")

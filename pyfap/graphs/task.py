@@ -1,10 +1,10 @@
 """A network design problem in a run. Its state is a k x 2 array of node positions."""
 
-from typing import Any
-
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.engine.task import Task
 from pyfap.graphs.data import Edges, GraphData
+
+CHECK_SECONDS_A_NODE = 1e-5  # decoding, checking and pricing take 7 to 10 microseconds
 
 
 class GraphTask(Task):
@@ -14,16 +14,15 @@ class GraphTask(Task):
     def objective(self) -> str:
         return self.data.objective
 
-    def encode(self, solution: object) -> Array:
+    def encode(self, solution: object) -> State:
         return self.data.positions(solution)
 
-    def decode(self, state: Array) -> Edges:
+    def decode(self, state: State) -> Edges:
         return self.data.solution_at(state)
 
-    def extras(self, solution: object) -> dict[str, Any]:
+    def extras(self, solution: object) -> dict[str, object]:
         costs = self.data.costs(*self.encode(solution).T)
         return {"_network": (self.data.nodes, costs.tolist())}
 
     def check_seconds(self) -> float:
-        """Decoding, checking and pricing a solution take 7 to 10 microseconds a node."""
-        return 1e-5 * len(self.data.nodes)
+        return CHECK_SECONDS_A_NODE * len(self.data.nodes)

@@ -1,7 +1,6 @@
 """What a subset problem holds."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pyfap.base.labels import Label
 from pyfap.graphs.data import GraphData
@@ -16,7 +15,7 @@ class SubsetData(GraphData):
     def labelled_subsets(self) -> list[list[Label]]:
         return [self.labels.take(sorted(subset)) for subset in self.subsets]
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         numbered = self.subset_names == tuple(str(at + 1) for at in range(len(self.subsets)))
         named = dict(zip(self.subset_names, self.labelled_subsets, strict=True))
         return super().arguments() | {"subsets": self.labelled_subsets if numbered else named}

@@ -1,5 +1,6 @@
 """Subsets of nodes, from lists of nodes or from a matrix that marks the members."""
 
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,15 +12,17 @@ from pyfap.base.labels import Label, Labels, is_keyed, sequence
 from pyfap.base.notes import caution, note
 
 
-def _are_marks(values: list[Any]) -> bool:
+def _are_marks(values: Iterable[object]) -> bool:
     return all(isinstance(it, Real | np.bool_) and it in (0, 1) for it in values)
 
 
-def _marked(nodes: Any, marks: list[Any]) -> list[Label]:
+def _marked(nodes: Iterable[Label], marks: Iterable[object]) -> list[Label]:
     return [node for node, mark in zip(nodes, marks, strict=True) if mark]
 
 
-def _from_frame(frame: frames.Frame, labels: Labels, roster: Any) -> list[tuple[Any, Any]]:
+def _from_frame(
+    frame: frames.Frame, labels: Labels, roster: object
+) -> Sequence[tuple[Label, object]]:
     """A matrix of marks with the nodes on either axis, or else lists of nodes."""
     values = [it for row in frames.rows_of(frame) for it in row if it is not None]
     may_be_nodes = len(labels) <= 2 and not frames.is_mask(values)
@@ -39,7 +42,7 @@ def _from_frame(frame: frames.Frame, labels: Labels, roster: Any) -> list[tuple[
     return [(name, _marked(nodes, row)) for name, row in zip(frame.columns, marks, strict=True)]
 
 
-def _is_matrix_of_numbers(rows: list[list[Any]], labels: Labels) -> bool:
+def _is_matrix_of_numbers(rows: Sequence[Sequence[Label]], labels: Labels) -> bool:
     """Whether rows of 0 and 1 mark members. As lists of nodes, long ones would repeat a node."""
     if not rows or not all(row and _are_marks(row) for row in rows):
         return False
@@ -57,7 +60,7 @@ def _is_matrix_of_numbers(rows: list[list[Any]], labels: Labels) -> bool:
     return False
 
 
-def _entries(members: Any, labels: Labels, name: str, roster: Any) -> list[Any]:
+def _entries(members: Any, labels: Labels, name: str, roster: object) -> list[Label]:
     """A subset's nodes or marks as a list. Marks in a Series go by its labels."""
     entries = sequence(members, name)
     if frames.is_series(members) and entries and _are_marks(entries):
@@ -70,7 +73,7 @@ def _entries(members: Any, labels: Labels, name: str, roster: Any) -> list[Any]:
     return entries
 
 
-def read_subsets(subsets: Any, labels: Labels, roster: Any) -> list[tuple[str, frozenset[int]]]:
+def read_subsets(subsets: Any, labels: Labels, roster: object) -> list[tuple[str, frozenset[int]]]:
     """Each subset's name, and its nodes by position."""
     if subsets is None:
         raise InputError("subsets are missing")

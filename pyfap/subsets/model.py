@@ -4,7 +4,7 @@ import numpy as np
 
 from fapcore.subsets import SubsetSystem
 from pyfap.base.errors import InputError
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Flags, Ints, State
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.subsets.check import check_subsets
@@ -43,19 +43,18 @@ class SubsetModel:
             fault = check_subsets(self.data, self.data.solution_at(self.ends)).violations[0]
             worker.prove_infeasible(f"even with every edge, {fault}")
         elif not len(self.members):
-            self.offer(worker, 0 * everything)
+            self.offer(worker, np.zeros_like(everything))
         worker.raise_bound(0)
         return bool(len(self.members)) and not worker.infeasible
 
-    def offer(self, worker: Worker, graph: Array) -> None:
+    def offer(self, worker: Worker, graph: Ints | Flags) -> None:
         """Hand in a graph, unless a deadline has cut it short."""
         chosen = graph.astype(bool)
-        if (cost := total(self.costs[chosen])) < worker.upper and self.system.connected(
-            chosen
-        ).all():
+        cost = total(self.costs[chosen])
+        if cost < worker.upper and self.system.connected(chosen).all():
             worker.offer(self.ends[chosen], cost)
 
-    def graph_of(self, state: Array) -> Array:
+    def graph_of(self, state: State) -> Flags:
         wanted = state.min(axis=1).astype(np.int64) << 32 | state.max(axis=1)
         graph = np.zeros(len(self.costs), bool)
         graph[np.searchsorted(self.ends[:, 0] << 32 | self.ends[:, 1], wanted)] = True

@@ -1,10 +1,13 @@
 """The cheapest graph in which each given subset of the nodes is connected."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pyfap.graphs.problem import GraphProblem
 from pyfap.subsets.data import SubsetData
 from pyfap.subsets.membership import read_subsets
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class SubsetProblem(GraphProblem):
@@ -21,13 +24,13 @@ class SubsetProblem(GraphProblem):
 
     def __init__(
         self,
-        costs: Any = None,
-        subsets: Any = None,
+        costs: object = None,
+        subsets: object = None,
         *,
-        points: Any = None,
+        points: object = None,
         metric: str = "euclidean",
-        nodes: Any = None,
-        coordinates: Any = None,
+        nodes: object = None,
+        coordinates: object = None,
         objective: str = "cost",
     ) -> None:
         graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
@@ -39,7 +42,9 @@ class SubsetProblem(GraphProblem):
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any, subsets: Any, *, weight: str = "weight") -> "SubsetProblem":
+    def from_networkx(
+        cls, graph: "nx.Graph", subsets: object, *, weight: str = "weight"
+    ) -> "SubsetProblem":
         return cls._from_graph(graph, weight, subsets=subsets)
 
     @property

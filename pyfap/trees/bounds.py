@@ -3,24 +3,26 @@
 import numpy as np
 
 from fapcore.forests import kruskal
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Ints
 from pyfap.engine.worker import Worker
 from pyfap.trees.data import TreeData
 
 
-def degree_bounds(data: TreeData) -> tuple[Array, Array]:
+def degree_bounds(data: TreeData) -> tuple[Ints, Ints]:
     """Tightened by what any spanning tree has."""
     size = len(data.nodes)
-    edges = (
-        np.full(size, size - 1)
-        if data.metric
-        else np.bincount(data.given.edges.ravel(), minlength=size)
-    )
-    return np.maximum(data.min_degree, int(size > 1)), np.minimum(data.max_degree, edges)
+    if data.metric:
+        edges = np.full(size, size - 1)
+    else:
+        edges = np.bincount(data.given.edges.ravel(), minlength=size)
+    fewest = 1 if size > 1 else 0
+    return np.maximum(data.min_degree, fewest), np.minimum(data.max_degree, edges)
 
 
-def _obstacle(data: TreeData) -> str | None:
-    size, (lower, upper) = len(data.nodes), degree_bounds(data)
+def obstacle(data: TreeData) -> str | None:
+    """A plain reason why there is no tree. In a complete graph there can be no other."""
+    size = len(data.nodes)
+    lower, upper = degree_bounds(data)
     if not data.is_complete:
         edges = data.given.edges
         component = kruskal(size, edges)[1]
@@ -44,9 +46,11 @@ def _obstacle(data: TreeData) -> str | None:
 
 def needs_search(data: TreeData, worker: Worker) -> bool:
     """Settle the problems that are plainly impossible, or have fewer than three nodes."""
-    if reason := _obstacle(data):
+    if reason := obstacle(data):
         worker.prove_infeasible(reason)
-    elif len(data.nodes) < 3:
+        return False
+    if len(data.nodes) < 3:
         worker.offer(data.all_edges.edges, data.all_edges.values.sum())
         worker.raise_bound(worker.upper)
-    return not reason and len(data.nodes) >= 3
+        return False
+    return True

@@ -1,7 +1,6 @@
 """What a tree problem holds."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pyfap.base.numbers import Array
 from pyfap.graphs.data import GraphData
@@ -14,14 +13,14 @@ class TreeData(GraphData):
     max_degree: Array
     min_degree: Array
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         return super().arguments() | {"min_degree": self.min_degree, "max_degree": self.max_degree}
 
     def facts(self) -> dict[str, int]:
+        size = len(self.nodes)
+        bounded = (self.max_degree < size - 1) | (self.min_degree > 1)
         return {
-            "nodes": len(self.nodes),
+            "nodes": size,
             "edges": self.edge_count,
-            "nodes with degree bounds": int(
-                ((self.max_degree < len(self.nodes) - 1) | (self.min_degree > 1)).sum()
-            ),
+            "nodes with degree bounds": int(bounded.sum()),
         }

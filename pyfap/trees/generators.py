@@ -1,7 +1,5 @@
 """The paper's example and its random networks."""
 
-from typing import Any
-
 import numpy as np
 
 from pyfap.base.numbers import generator
@@ -31,8 +29,8 @@ def chou_example() -> TreeProblem:
 
 def random_tree_problem(
     nodes: int,
-    max_degree: Any = 3,
-    min_degree: Any = None,
+    max_degree: object = 3,
+    min_degree: object = None,
     *,
     side: int = 500,
     seed: int | None = None,

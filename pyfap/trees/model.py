@@ -7,15 +7,18 @@ import numpy as np
 from fapcore.deadline import Deadline
 from fapcore.distances import Distances
 from fapcore.forests import kruskal
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs, joined
 from pyfap.graphs.gauge import distinct_sample, variation
 from pyfap.trees.data import TreeData
 
-NEIGHBOURS = 7
-FEW_EDGES = 1500  # up to it, all are candidates
-MOST_LISTED_POINTS = 500  # above it, a k-d tree finds the neighbours
-MOST_MATRIX_NODES = 5000
+NEIGHBOURS = 7  # candidates a node: more miss fewer good edges, but slow each pass
+FEW_EDGES = 1500  # up to it, all are candidates, as choosing would save nothing
+MOST_LISTED_POINTS = 500  # above it, a k-d tree finds the neighbours, which ignores penalties
+MOST_MATRIX_NODES = 5000  # a dense matrix is fast, but takes quadratic memory
+DWARFING = 100  # times the costs' variation: a larger offset is taken off, to keep precision
+SHAKE = 1e-4  # of the points' spacing: enough to break ties, too little to change neighbours
+LEAST_SHAKE = 1e-13  # of a coordinate, so that rounding does not undo it
 
 
 def cost_matrix(size: int, edges: Pairs) -> Array:
@@ -32,7 +35,7 @@ def common_part(costs: Array) -> float:
     if not len(levels):
         return 0
     middle = levels[len(levels) // 2].item()
-    return middle if len(levels) == 1 or abs(middle) > 100 * variation(levels) else 0
+    return middle if len(levels) == 1 or abs(middle) > DWARFING * variation(levels) else 0
 
 
 def _untied(points: Array) -> Array:
@@ -40,11 +43,11 @@ def _untied(points: Array) -> Array:
     gaps = np.diff(np.sort(points, axis=0), axis=0)
     spacing = np.median(gaps[gaps > 0]) if gaps.any() else 1.0
     centred = points - np.median(points, axis=0)
-    reach = np.maximum(1e-4 * spacing, 1e-13 * np.abs(centred))
+    reach = np.maximum(SHAKE * spacing, LEAST_SHAKE * np.abs(centred))
     return centred + reach * np.random.default_rng(0).random(points.shape)
 
 
-def nearest_pairs(points: Array, count: int) -> Array:
+def nearest_pairs(points: Array, count: int) -> Ints:
     from scipy.spatial import KDTree
 
     tree = KDTree(_untied(points))
@@ -52,7 +55,7 @@ def nearest_pairs(points: Array, count: int) -> Array:
     return np.column_stack((np.arange(len(points)).repeat(near.shape[1]), near.ravel()))
 
 
-def cheapest_per_node(ends: Array, costs: Array, size: int, count: int) -> Array:
+def cheapest_per_node(ends: Ints, costs: Array, size: int, count: int) -> Ints:
     """The places of each node's cheapest edges, where `ends` is m x 2."""
     order = np.argsort(costs, kind="stable")
     tails = ends[order].ravel()
@@ -74,19 +77,18 @@ class Candidates:
         self.edges = data.given.where(np.zeros(0, int))
         if self.listed or data.coordinates is None:
             self.every = data.all_edges.edges.astype(np.int32)
-            self.add(
-                self.every
-                if len(self.every) <= FEW_EDGES
-                else self.spanning_tree(np.zeros(self.size))
-            )
+            if len(self.every) <= FEW_EDGES:
+                self.add(self.every)
+            else:
+                self.add(self.spanning_tree(np.zeros(self.size)))
             self.add_cheapest(np.zeros(self.size))
         else:
             chain = np.lexsort(data.coordinates.T)
             self.add(nearest_pairs(data.coordinates, NEIGHBOURS))
-            ends = np.vstack((self.ends, np.column_stack((chain[1:], chain[:-1]))))
+            ends: Ints = np.vstack((self.ends, np.column_stack((chain[1:], chain[:-1]))))
             self.add(ends[kruskal(self.size, ends)[0]])
 
-    def costs(self, ones: Array, others: Array) -> Array:
+    def costs(self, ones: Ints, others: Ints) -> Array:
         return self.data.costs(ones, others) - self.shift
 
     @cached_property
@@ -94,7 +96,7 @@ class Candidates:
         edges = self.data.all_edges
         return edges._replace(values=edges.values - self.shift) if self.shift else edges
 
-    def add(self, ends: Array) -> bool:
+    def add(self, ends: Ints) -> bool:
         """True if some edge is new."""
         ones, others = ends[ends[:, 0] != ends[:, 1]].astype(np.int64).T
         before = self.edges.size
@@ -103,22 +105,23 @@ class Candidates:
         self.ends = self.edges.edges.astype(np.int32)
         return self.edges.size > before
 
-    def add_cheapest(self, penalties: Array) -> None:
+    def add_cheapest(self, penalties: Reals) -> None:
         if self.listed:
             costs = self.all_edges.values + penalties[self.every].sum(axis=1)
             self.add(self.every[cheapest_per_node(self.every, costs, self.size, NEIGHBOURS)])
 
-    def places(self, ends: Array) -> Array:
+    def places(self, ends: Ints) -> Array:
         keys = ends.min(axis=1).astype(np.int64) << 32 | ends.max(axis=1)
         return np.searchsorted(self.edges.rows << 32 | self.edges.columns, keys)
 
     @cached_property
     def distances(self) -> Distances:
-        if self.data.metric and self.data.coordinates is not None:
-            return Distances(self.data.coordinates, self.data.metric)
+        data = self.data
+        if data.metric and data.coordinates is not None:
+            return Distances(data.coordinates, data.metric)
         return Distances(cost_matrix(self.size, self.all_edges))
 
-    def spanning_tree(self, penalties: Array, deadline: Deadline | None = None) -> Array:
+    def spanning_tree(self, penalties: Reals, deadline: Deadline | None = None) -> Ints:
         """The cheapest tree over all edges under the penalties; empty if time runs out."""
         if self.data.metric or (self.data.is_complete and self.size <= MOST_MATRIX_NODES):
             tree = self.distances.spanning_tree(penalties, deadline)

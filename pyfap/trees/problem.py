@@ -1,10 +1,13 @@
 """The cheapest spanning tree within degree bounds."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pyfap.base.numbers import Array, per_label
 from pyfap.graphs.problem import GraphProblem
 from pyfap.trees.data import TreeData
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MAX_DEGREE = 10**9
 
@@ -35,14 +38,14 @@ class TreeProblem(GraphProblem):
 
     def __init__(
         self,
-        costs: Any = None,
-        max_degree: Any = None,
-        min_degree: Any = None,
+        costs: object = None,
+        max_degree: object = None,
+        min_degree: object = None,
         *,
-        points: Any = None,
+        points: object = None,
         metric: str = "euclidean",
-        nodes: Any = None,
-        coordinates: Any = None,
+        nodes: object = None,
+        coordinates: object = None,
         objective: str = "cost",
     ) -> None:
         graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
@@ -64,7 +67,12 @@ class TreeProblem(GraphProblem):
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, max_degree: Any = None, min_degree: Any = None, *, weight: str = "weight"
+        cls,
+        graph: "nx.Graph",
+        max_degree: object = None,
+        min_degree: object = None,
+        *,
+        weight: str = "weight",
     ) -> "TreeProblem":
         """A bound that is not given comes from the nodes' attribute of the same name."""
         bounds = {"max_degree": max_degree, "min_degree": min_degree}

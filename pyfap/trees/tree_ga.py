@@ -8,7 +8,7 @@ import numpy as np
 from fapcore.genetic import crossover, mutate_order, roulette
 from fapcore.tree_codes import TreeRepair, decode_pruefer
 from pyfap.base.errors import InputError
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.population import Batch, check_size, in_batches
 from pyfap.engine.worker import Worker
@@ -17,6 +17,9 @@ from pyfap.trees.bounds import degree_bounds, needs_search
 from pyfap.trees.data import TreeData
 from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix
 from pyfap.trees.task import TreeTask
+
+SAME_COST = 1e-12  # relative: a population whose costs differ by less has converged
+EFFORT_A_NODE = 4  # in mending a chromosome: a higher guess makes smaller batches
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +59,12 @@ class TreeGA(Method):
         breeder = _Breeder(self, data, worker)
         genes, costs = breeder.first_generation()
         stalled = 0
-        while np.ptp(costs) > 1e-12 * abs(costs[0]) and stalled < self.patience:
+        while np.ptp(costs) > SAME_COST * abs(costs[0]) and stalled < self.patience:
             yield
             if (state := worker.migrant()) is not None:
-                genes[costs.argmax()], costs[costs.argmax()] = breeder.encode(state), worker.upper
+                worst = costs.argmax()
+                genes[worst] = breeder.encode(state)
+                costs[worst] = worker.upper
             parents = roulette(costs.max() - costs, self.offspring, worker.seed())
             children, their_costs = breeder.breed(genes, parents)
             stalled = 0 if their_costs.min() < costs.max() else stalled + 1
@@ -74,12 +79,12 @@ class _Breeder:
     def __init__(self, method: TreeGA, data: TreeData, worker: Worker) -> None:
         self.method, self.data, self.worker = method, data, worker
         self.size = len(data.nodes)
-        self.length = self.size - 1 - (method.encoding == "prufer")
+        self.length = self.size - 2 if method.encoding == "prufer" else self.size - 1
         self.repair = TreeRepair(cost_matrix(self.size, data.all_edges), *degree_bounds(data))
         usual = float(np.abs(data.all_edges.values).mean()) or 1.0
         self.weight = usual if method.penalty_weight is None else method.penalty_weight
 
-    def encode(self, tree: Array) -> list[int]:
+    def encode(self, tree: State) -> list[int]:
         import networkx as nx
 
         graph = nx.Graph(tree.tolist())
@@ -97,9 +102,8 @@ class _Breeder:
             children = crossover(
                 genes, parents[part], method.crossover, method.crossover_rate, seed
             )
-            return self._mend(
-                mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1), seed
-            )
+            children = mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1)
+            return self._mend(children, seed)
 
         return self._gather(len(parents), batch)
 
@@ -117,10 +121,12 @@ class _Breeder:
         return genes, trees, *self.repair.evaluate(trees)
 
     def _gather(self, rows: int, batch: Batch) -> tuple[Array, Array]:
-        genes, trees, costs, misses = in_batches(self.worker, rows, 4 * self.size, batch)
+        genes, trees, costs, misses = in_batches(
+            self.worker, rows, EFFORT_A_NODE * self.size, batch
+        )
         self.worker.count(len(genes))
         valid = np.where(misses == 0, costs, np.inf)
         if valid.min() < self.worker.upper:
             tree = trees[valid.argmin()]
             self.worker.offer(tree, total(self.data.costs(*tree.T)))
-        return genes, costs + (misses > 0) * (misses + self.length) * self.weight
+        return genes, costs + np.where(misses > 0, misses + self.length, 0) * self.weight

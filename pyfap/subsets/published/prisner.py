@@ -1,9 +1,13 @@
 """Prisner's two greedy algorithms (1992), as AbuAli et al. describe them."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from fapcore.deadline import Deadline
 from fapcore.prisner import add_by_benefit, complete_in_turn
+from fapcore.subsets import SubsetSystem
+from pyfap.base.numbers import Ints
 from pyfap.engine.method import Method, Search
 from pyfap.engine.worker import Worker
 from pyfap.subsets.task import SubsetTask
@@ -13,13 +17,15 @@ from pyfap.subsets.task import SubsetTask
 class _Construction(Method):
     _solves = (SubsetTask,)
     _objectives = ("cost",)
-    _construct: ClassVar[Any]
+
+    @abstractmethod
+    def _construct(self, system: SubsetSystem, deadline: Deadline) -> Ints: ...
 
     def _search(self, task: SubsetTask, worker: Worker) -> Search:
         model = task.model
         if model.needs_search(worker):
             worker.count(1)
-            model.offer(worker, self._construct(model.system, deadline=worker.deadline))
+            model.offer(worker, self._construct(model.system, worker.deadline))
         yield from ()
 
 
@@ -28,7 +34,9 @@ class Prisner1(_Construction):
     """Keeps adding the edge that joins components in the most subsets for its cost."""
 
     name: ClassVar[str] = "prisner-1"
-    _construct = staticmethod(add_by_benefit)
+
+    def _construct(self, system: SubsetSystem, deadline: Deadline) -> Ints:
+        return add_by_benefit(system, deadline=deadline)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,4 +44,6 @@ class Prisner2(_Construction):
     """Connects each subset in turn by the edges that cost least for the subsets that share them."""
 
     name: ClassVar[str] = "prisner-2"
-    _construct = staticmethod(complete_in_turn)
+
+    def _construct(self, system: SubsetSystem, deadline: Deadline) -> Ints:
+        return complete_in_turn(system, deadline=deadline)

@@ -14,6 +14,10 @@ from pyfap.engine.worker import Worker
 from pyfap.subsets.model import SubsetModel
 from pyfap.subsets.task import SubsetTask
 
+FLAGS_AN_EFFORT = (
+    4  # member flags that cost a repair as much as an edge: fewer make smaller batches
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class RepairGA(Method):
@@ -46,17 +50,19 @@ class RepairGA(Method):
         while stalled < self.patience:
             yield
             if (state := worker.migrant()) is not None:
-                genes[costs.argmax()], costs[costs.argmax()] = model.graph_of(state), worker.upper
+                dearest = costs.argmax()
+                genes[dearest] = model.graph_of(state)
+                costs[dearest] = worker.upper
             parents = roulette(costs.max() - costs, self.population, worker.seed())
             elite = np.argsort(costs, kind="stable")[: self.elite]
             children, their_costs = self._breed(model, worker, genes, parents)
             worst = np.argsort(-their_costs, kind="stable")[: len(elite)]
-            children[worst], their_costs[worst] = (
-                genes[elite[: len(worst)]],
-                costs[elite[: len(worst)]],
-            )
+            elite = elite[: len(worst)]
+            children[worst] = genes[elite]
+            their_costs[worst] = costs[elite]
             genes, costs = children, their_costs
-            record, stalled = min(record, costs.min()), 0 if costs.min() < record else stalled + 1
+            stalled = 0 if costs.min() < record else stalled + 1
+            record = min(record, costs.min())
 
     def _breed(
         self, model: SubsetModel, worker: Worker, genes: Array, parents: Array | None
@@ -74,7 +80,7 @@ class RepairGA(Method):
                 )
             return model.system.repair(children, self.order, seed ^ 2, worker.deadline)
 
-        effort = len(model.costs) + int(model.members.size) // 4
+        effort = len(model.costs) + int(model.members.size) // FLAGS_AN_EFFORT
         children, costs = in_batches(worker, self.population, effort, batch)
         worker.count(len(children))
         if costs.min() < worker.upper:

@@ -11,36 +11,41 @@ from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.subsets.data import SubsetData
+from pyfap.subsets.first_graphs import smallest_first, stars
 from pyfap.subsets.model import SubsetModel, check_limits
 from pyfap.subsets.search.exact import prove
-from pyfap.subsets.search.first_graphs import smallest_first, stars
 from pyfap.subsets.task import SubsetTask
 
-HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge
-NODE_MOVES_A_STEP = 60_000
-SLOW_SET_UP = 200_000  # edges, above which plain graphs come first
+SLOW_SET_UP = 200_000  # edges, above which plain graphs come first, in case time runs out
 MANY_PAIRS = 250_000_000  # within subsets; likewise
+ANNEALING_SHARE, PROVING_SHARE = 1, 2  # of the time: better graphs against better bounds
+
+HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge: heat explores, but undoes good work
+FULL_HEAT_MOVES = 100  # for each chosen edge: a shorter run starts cooler
+NODE_MOVES_A_STEP = 60_000  # more save on switching, but keep the proof waiting
+FEWEST_MOVES = 20  # in a step, however large the graph
+# Short runs give good graphs early, and long ones better graphs late.
+FIRST_STEPS, GROWTH, MOST_STEPS_A_NODE = 4.0, 1.5, 50
 
 
 def _anneal(model: SubsetModel, worker: Worker) -> Search:
     """Runs from the best graph so far, each longer than the last."""
-    moves = max(NODE_MOVES_A_STEP // model.system.nodes, 20)
-    steps = 4.0
+    moves = max(NODE_MOVES_A_STEP // model.system.nodes, FEWEST_MOVES)
+    steps = FIRST_STEPS
     while worker.best:
         search = Rewiring(
             model.system, model.graph_of(worker.best.state), worker.seed(), worker.deadline
         )
         mean = worker.upper / max(len(worker.best.state), 1)
         # A short run on a large graph cannot recover from much heat.
-        patience = min(1.0, steps * moves / (100 * len(worker.best.state) + 1))
-        for temperature in np.geomspace(
-            COLD + (HOT - COLD) * patience, COLD * patience, int(steps)
-        ):
+        patience = min(1.0, steps * moves / (FULL_HEAT_MOVES * len(worker.best.state) + 1))
+        hottest = COLD + (HOT - COLD) * patience
+        for temperature in np.geomspace(hottest, COLD * patience, int(steps)):
             search.run(temperature * mean, moves, worker.deadline)
             worker.count(moves)
             model.offer(worker, search.graph)
             yield
-        steps = min(1.5 * steps, 50 * model.system.nodes)
+        steps = min(GROWTH * steps, MOST_STEPS_A_NODE * model.system.nodes)
 
 
 def _offer_first_graphs(data: SubsetData, worker: Worker) -> None:
@@ -68,5 +73,6 @@ def search(task: SubsetTask, worker: Worker) -> Search:
         if worker.stopped:
             return
     yield
-    proving = 2 if worker.index == 0 else 0
-    yield from interleave(worker, [(1, _anneal(model, worker)), (proving, prove(model, worker))])
+    proving = PROVING_SHARE if worker.index == 0 else 0
+    searches = [(ANNEALING_SHARE, _anneal(model, worker)), (proving, prove(model, worker))]
+    yield from interleave(worker, searches)

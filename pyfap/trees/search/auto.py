@@ -6,28 +6,52 @@ from itertools import repeat
 import numpy as np
 
 from fapcore.lagrangian import DegreeAscent
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Reals
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import needs_search
+from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
-from pyfap.trees.search.caterpillar import caterpillar
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
 from pyfap.trees.task import TreeTask
 
-EDGES_A_STEP = 200_000  # in ascent steps
-SETTLED_STEP = 0.01
-SLOW_SET_UP = 500  # nodes, above which a plain tree comes first
-MOST_ROUNDS = 12  # of ascent, each on the candidates that the last one has added to
+SLOW_SET_UP = 500  # nodes, above which a plain tree comes first, in case time runs out
+
+# The ascent. More of it gives a tighter bound and better penalties, but delays the proof.
+MOST_ROUNDS = 12  # each on the candidates that the last one has added to
+STEPS_A_ROUND = 3000
+EDGES_A_STEP = 200_000  # visited between two trees: fewer give more trees, and a slower ascent
+FEWEST_STEPS, MOST_STEPS = 5, 40  # between two trees, whatever the size
+FIRST_STEP, LATER_STEP = 1.0, 0.2  # a round's first step length: a long one undoes earlier work
+SETTLED_STEP = 0.01  # a shorter step ends the round
+CLOSED_GAP = 0.99  # of a whole step in cost: a smaller gap ends the round
+GAP_PARTS = 10  # a round must close one such part of the gap to earn another
+GOAL_PARTS = 5  # without a tree, aim one such part above the bound: further is faster but rougher
+PENALTY_ROUNDING = 1e-14  # relative, for each node: what the bound gives up to be safe
+
+# Shaken trees. More shaking finds other trees, but worse ones on average.
+SHAKEN_NODES_A_STEP = 1000  # more save on switching, but keep the other searches waiting
+PENALTY_FACTORS = (0.9, 1.1)
+NOISE_EXPONENTS = (-4, -0.3)  # powers of ten, times the mean cost
+
+# A proof starts again, and loses its work, only if a much smaller program is likely.
+RESTART_GAP = 0.5  # of the gap that it began with
+RESTART_EDGES_A_NODE = 5
+
+# Shares of time: proofs against shaken trees, then both together against path search.
+PROVING_SHARE, SHAKING_SHARE = 4, 0.5
+RELAXATION_SHARE, PATH_SHARE, LARGE_PATH_SHARE = 1.0, 0.3, 3
+LARGE = 2000  # nodes, above which a proof is unlikely and paths get the larger share
 
 
 class _Relaxation:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.candidates, self.worker = builder, builder.candidates, builder.worker
-        self.penalties = self.best_penalties = np.zeros(builder.size)
+        self.penalties: Reals = np.zeros(builder.size)
+        self.best_penalties: Reals = self.penalties
         self.gauge, self.bound = builder.gauge, -np.inf
         self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
 
@@ -37,9 +61,10 @@ class _Relaxation:
         tree = self.candidates.spanning_tree(penalties, self.worker.deadline)
         if not len(tree):
             return True
-        degrees = np.bincount(tree.ravel()) - np.where(penalties > 0, *builder.bounds[::-1])
-        value = total(self.candidates.costs(*tree.T)) + math.fsum((penalties * degrees).tolist())
-        value -= 1e-14 * builder.size * np.abs(penalties).max()
+        lower, upper = builder.bounds
+        excess = np.bincount(tree.ravel()) - np.where(penalties > 0, upper, lower)
+        value = total(self.candidates.costs(*tree.T)) + math.fsum((penalties * excess).tolist())
+        value -= PENALTY_ROUNDING * builder.size * np.abs(penalties).max()
         builder.offer(tree)
         if not penalties.any():  # no rounding went into this tree, however large its total
             cheapest = total(builder.data.costs(*tree.T))
@@ -54,7 +79,7 @@ class _Relaxation:
         if self.worker.best:
             return self.gauge.upper
         most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + self.scale
-        return min(value + abs(value) / 5 + self.scale, most)
+        return min(value + abs(value) / GOAL_PARTS + self.scale, most)
 
     def ascend(self, step: float) -> Search:
         candidates, worker = self.candidates, self.worker
@@ -64,28 +89,26 @@ class _Relaxation:
         ascent = DegreeAscent(
             candidates.ends, candidates.edges.values, *bounds, self.penalties, step
         )
-        steps = min(max(EDGES_A_STEP // candidates.edges.size, 5), 40)
-        for _ in range(3000 // steps):
+        steps = min(max(EDGES_A_STEP // candidates.edges.size, FEWEST_STEPS), MOST_STEPS)
+        for _ in range(STEPS_A_ROUND // steps):
             ascent.run(steps, self._goal(max(ascent.value, self.bound)), worker.deadline)
             self.penalties = ascent.penalties
             self.builder.build_under(ascent.current)
             yield
-            if (
-                ascent.step < SETTLED_STEP
-                or self.gauge.upper - ascent.value < 0.99 * self.gauge.step
-            ):
+            gap = self.gauge.upper - ascent.value
+            if ascent.step < SETTLED_STEP or gap < CLOSED_GAP * self.gauge.step:
                 return
 
     def settle(self) -> Search:
         self.certify()
         yield
         for attempt in range(MOST_ROUNDS):
-            yield from self.ascend(0.2 if attempt else 1.0)
+            yield from self.ascend(LATER_STEP if attempt else FIRST_STEP)
             self.candidates.add_cheapest(self.penalties)
             if self.worker.stopped:
                 return
             before, gap = self.bound, self.gauge.upper - self.bound
-            if self.certify() and self.bound - before <= gap / 10:
+            if self.certify() and self.bound - before <= gap / GAP_PARTS:
                 return
             yield
 
@@ -93,11 +116,11 @@ class _Relaxation:
         """Trees under shaken costs."""
         rng = self.worker.rng
         while True:
-            for _ in range(1 + 3000 // self.builder.size // 3):
+            for _ in range(1 + SHAKEN_NODES_A_STEP // self.builder.size):
                 if self.worker.stopped:
                     break
-                shaken: Array = self.best_penalties * rng.uniform(0.9, 1.1, self.builder.size)
-                self.builder.build_under(shaken, self.scale * 10 ** rng.uniform(-4, -0.3))
+                shaken = self.best_penalties * rng.uniform(*PENALTY_FACTORS, self.builder.size)
+                self.builder.build_under(shaken, self.scale * 10 ** rng.uniform(*NOISE_EXPONENTS))
             yield
 
     def prove(self) -> Search:
@@ -105,21 +128,20 @@ class _Relaxation:
         while self.builder.data.edge_count <= MOST_EDGES:
             gap = self.gauge.upper - self.bound
             program = TreeProgram(self.builder, self.best_penalties, self.bound)
+            can_shrink = program.edges.size > RESTART_EDGES_A_NODE * self.builder.size
             # A program that is too large waits for a better tree.
-            for _ in program.search() if program.edges.size <= MOST_COLUMNS else repeat(None):
+            steps = program.search() if program.edges.size <= MOST_COLUMNS else repeat(None)
+            for _ in steps:
                 yield
-                if (
-                    self.gauge.upper - self.bound < gap / 2
-                    and program.edges.size > 5 * self.builder.size
-                ):
+                if can_shrink and self.gauge.upper - self.bound < RESTART_GAP * gap:
                     break
             else:
                 return
 
     def search(self) -> Search:
         yield from self.settle()
-        proving = 4 if self.worker.index == 0 else 0
-        yield from interleave(self.worker, [(proving, self.prove()), (0.5, self.vary())])
+        proving = PROVING_SHARE if self.worker.index == 0 else 0
+        yield from interleave(self.worker, [(proving, self.prove()), (SHAKING_SHARE, self.vary())])
 
 
 def search(task: TreeTask, worker: Worker) -> Search:
@@ -134,9 +156,9 @@ def search(task: TreeTask, worker: Worker) -> Search:
     builder = Builder(Candidates(data), worker)
     builder.build_under(np.zeros(builder.size))
     yield
-    large = builder.size > 2000
+    path_share = LARGE_PATH_SHARE if builder.size > LARGE else PATH_SHARE
     searches = [
-        (1.0, _Relaxation(builder).search()),
-        (3 if large else 0.3, builder.improve_paths()),
+        (RELAXATION_SHARE, _Relaxation(builder).search()),
+        (path_share, builder.improve_paths()),
     ]
     yield from interleave(worker, searches)

@@ -4,15 +4,19 @@ import numpy as np
 
 from fapcore.forests import bounded_forest, exchange_edges, kruskal
 from fapcore.paths import PathSearch
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Ints, Reals, State
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import Gauge, common_step, total, variation
 from pyfap.trees.bounds import degree_bounds
 from pyfap.trees.model import MOST_MATRIX_NODES, Candidates, nearest_pairs
 
-MOST_STUBS = 300  # of which all pairs are tried
-KICKS_A_STEP = 1500
+MOST_STUBS = 300  # of which all pairs are tried: more join a forest better, in quadratic time
+STUB_NEIGHBOURS = 10  # tried for each of more stubs than that: likewise, in linear time
+PATH_NEIGHBOURS = 10  # that a path's moves try: more find more moves, but slow each kick
+FEWEST_PATH_NODES = 8  # a shorter path leaves no room for kicks
+KICKS_A_STEP = 1500  # more save on switching, but keep the other searches waiting
+STEPS_A_RUN = 20  # fewer take up the best tree and new candidates sooner, for more set-ups
 
 
 class Builder:
@@ -27,16 +31,14 @@ class Builder:
         varies_by, offset = variation(candidates.edges.values), candidates.shift * (self.size - 1)
         self.gauge = Gauge(worker, candidates.costs, step, varies_by, offset)
 
-    def offer(self, tree: Array) -> None:
-        degrees, costs = (
-            np.bincount(tree.ravel(), minlength=self.size),
-            self.data.costs(*tree.T),
-        )
+    def offer(self, tree: State) -> None:
+        lower, upper = self.bounds
+        degrees = np.bincount(tree.ravel(), minlength=self.size)
         self.worker.count(1)
-        if (self.bounds[0] <= degrees).all() and (degrees <= self.bounds[1]).all():
-            self.worker.offer(tree, total(costs))
+        if (lower <= degrees).all() and (degrees <= upper).all():
+            self.worker.offer(tree, total(self.data.costs(*tree.T)))
 
-    def _further_edges(self, forest: Array) -> Array:
+    def _further_edges(self, forest: Ints) -> Ints:
         """In a complete graph, edges among nodes that can take one, those that must going first."""
         degrees = np.bincount(forest.ravel(), minlength=self.size)
         nodes = self.worker.rng.permutation(np.flatnonzero(degrees < self.bounds[1]))
@@ -47,14 +49,14 @@ class Builder:
         some = self.worker.rng.permutation(stubs)[:MOST_STUBS]
         ends = some[np.column_stack(np.triu_indices(len(some), 1))]
         if len(stubs) > MOST_STUBS and self.data.coordinates is not None:
-            near = stubs[nearest_pairs(self.data.coordinates[stubs], 10)]
+            near = stubs[nearest_pairs(self.data.coordinates[stubs], STUB_NEIGHBOURS)]
             return np.vstack((self._by_cost(near[near[:, 0] != near[:, 1]]), ends[-1:]))
         return self._by_cost(ends)
 
-    def _by_cost(self, ends: Array) -> Array:
+    def _by_cost(self, ends: Ints) -> Ints:
         return ends[np.argsort(self.data.costs(*ends.T), kind="stable")]
 
-    def _complete(self, forest: Array) -> Array:
+    def _complete(self, forest: Ints) -> Ints:
         stalled = False
         while len(forest) < self.size - 1 and self.data.is_complete and not self.worker.stopped:
             further = self._further_edges(forest)
@@ -64,7 +66,8 @@ class Builder:
                 )
             ends = np.vstack((forest, further[further[:, 0] != further[:, 1]]))
             grown = ends[bounded_forest(ends, *self.bounds)]
-            forest, stalled = grown, len(grown) == len(forest)
+            stalled = len(grown) == len(forest)
+            forest = grown
         if len(forest) < self.size - 1 and self.candidates.listed and not self.worker.stopped:
             ends = np.vstack((forest, self._by_cost(self.candidates.every)))
             forest = ends[bounded_forest(ends, *self.bounds)]
@@ -72,7 +75,7 @@ class Builder:
         ends = np.vstack((forest, self.candidates.ends))
         return ends[kruskal(self.size, ends)[0]]
 
-    def build(self, ends: Array) -> None:
+    def build(self, ends: Ints) -> None:
         """Take these edges in order as far as the bounds allow, finish the tree and improve it."""
         candidates = self.candidates
         tree = ends[bounded_forest(ends, *self.bounds)]
@@ -83,52 +86,50 @@ class Builder:
             return
         pool = np.vstack((tree, candidates.ends))
         costs = np.append(candidates.costs(*tree.T), candidates.edges.values)
-        self.offer(
-            pool[
-                exchange_edges(
-                    pool, costs, np.arange(len(tree)), *self.bounds, self.worker.deadline
-                )
-            ]
-        )
+        start = np.arange(len(tree))
+        chosen = exchange_edges(pool, costs, start, *self.bounds, self.worker.deadline)
+        self.offer(pool[chosen])
 
-    def build_under(self, penalties: Array, noise: float = 0) -> None:
+    def build_under(self, penalties: Reals, noise: float = 0) -> None:
         ends = self.candidates.ends
         costs = self.candidates.edges.values + penalties[ends].sum(axis=1)
         costs += noise * self.worker.rng.random(len(costs))
         self.build(ends[np.argsort(costs, kind="stable")])
 
-    def _path_order(self, tree: Array) -> Array:
+    def _path_order(self, tree: State) -> Ints:
         others = np.bincount(tree.ravel(), tree[:, ::-1].ravel(), self.size).astype(int).tolist()
         order = [0, int(np.bincount(tree.ravel()).argmin())]
         while len(order) <= self.size:
             order.append(others[order[-1]] - order[-2])
         return np.array(order[1:])
 
-    def _neighbours(self) -> Array:
+    def _neighbours(self) -> Ints:
         """Each node's nearest candidates, with its last one repeated to fill the row."""
         tails, heads = self.candidates.ends.ravel(), self.candidates.ends[:, ::-1].ravel()
         order = np.lexsort((self.candidates.edges.values.repeat(2), tails))
         counts = np.bincount(tails)
-        ranks = np.minimum(np.arange(10), counts[:, None] - 1)
+        ranks = np.minimum(np.arange(PATH_NEIGHBOURS), counts[:, None] - 1)
         return heads[order[(np.cumsum(counts) - counts)[:, None] + ranks]]
 
     def improve_paths(self) -> Search:
         """For upper bounds of 2."""
-        data, worker, (lower, upper) = self.data, self.worker, self.bounds
-        if upper.max() > 2 or self.size < 8 or not (data.metric or self.size <= MOST_MATRIX_NODES):
+        worker = self.worker
+        lower, upper = self.bounds
+        has_distances = self.data.metric or self.size <= MOST_MATRIX_NODES
+        if upper.max() > 2 or self.size < FEWEST_PATH_NODES or not has_distances:
             return
         while True:
-            start = (
-                self._path_order(worker.best.state)
-                if worker.best
-                else worker.rng.permutation(self.size)
-            )
+            if worker.best:
+                start = self._path_order(worker.best.state)
+            else:
+                start = worker.rng.permutation(self.size)
+            # Dearer than any path: it keeps inner nodes off the ends, and draws leaves to them.
             far = (4.0 * self.size + 1) * (np.abs(self.candidates.edges.values).max() or 1)
-            ends = far * ((lower == 2) * 1.0 - (upper == 1))
+            end_costs = np.where(lower == 2, far, 0.0) - np.where(upper == 1, far, 0.0)
             search = PathSearch(
-                self.candidates.distances, self._neighbours(), ends, start, worker.seed()
+                self.candidates.distances, self._neighbours(), end_costs, start, worker.seed()
             )
-            for _ in range(20):
+            for _ in range(STEPS_A_RUN):
                 search.run(KICKS_A_STEP, worker.deadline)
                 order = search.order
                 self.offer(np.column_stack((order[1:], order[:-1])))

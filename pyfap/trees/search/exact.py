@@ -4,18 +4,22 @@ import numpy as np
 
 from fapcore.forests import kruskal
 from fapcore.partitions import weakest_partitions
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.engine.method import Search
 from pyfap.lp.branching import BranchAndCut
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 from pyfap.trees.search.construction import Builder
 
-MOST_EDGES = 3_000_000
-MOST_COLUMNS = 60_000
-MOST_SEED_ENTRIES = 400_000
+MOST_EDGES = 3_000_000  # to price for a proof: more reach larger graphs, but take memory
+MOST_COLUMNS = 60_000  # a larger program is too slow to be worth its time
+MOST_SEED_ENTRIES = 400_000  # in the first cuts: more save rounds, but slow each solve
+PRICE_ROUNDING = 1e-13  # relative: an edge this near to being useful is kept
+LEAST_SHORTFALL, LEAST_SURPLUS = 1e-5, 1e-6  # of a partition and a block: less is the LP's noise
+POINT_DECIMALS = 6  # LP values that agree so far are a tie, which the costs break
+MOST_NAMED_NODES = 5  # in the reason why there is no tree
 
 
-def _range_maxima(values: Array, lows: Array, highs: Array) -> Array:
+def _range_maxima(values: Array, lows: Ints, highs: Ints) -> Array:
     """max(values[low:high]) for each pair, from a table over the powers of two."""
     levels = [values]
     while 2 ** len(levels) <= len(values):
@@ -27,9 +31,10 @@ def _range_maxima(values: Array, lows: Array, highs: Array) -> Array:
 class TreeProgram:
     """Columns are the edges that a better tree could use, which `bound` and the penalties decide."""
 
-    def __init__(self, builder: Builder, penalties: Array, bound: float) -> None:
+    def __init__(self, builder: Builder, penalties: Reals, bound: float) -> None:
         self.builder, self.size = builder, builder.size
-        candidates, self.penalties = builder.candidates, penalties
+        self.penalties = penalties
+        candidates = builder.candidates
         tree = candidates.spanning_tree(penalties)
         weights = candidates.costs(*tree.T) + penalties[tree].sum(axis=1)
         _, _, order, joins = kruskal(self.size, tree[np.argsort(weights, kind="stable")])
@@ -41,7 +46,7 @@ class TreeProgram:
             np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1
         )
         extra = costs + penalties[ones] + penalties[others] - dearest
-        slack = 1e-13 * (np.abs(weights).sum() + np.abs(penalties).sum())
+        slack = PRICE_ROUNDING * (np.abs(weights).sum() + np.abs(penalties).sum())
         room = max(builder.gauge.cutoff - bound, 0)
         self.edges = candidates.all_edges.where(extra <= room + slack)
         self.ends = self.edges.edges
@@ -50,7 +55,8 @@ class TreeProgram:
         """Kruskal's components under the penalties, whose cuts carry the Lagrangian bound."""
         lows, highs = np.sort(self.rank[self.ends], axis=1).T
         start, end = list(range(self.size)), list(range(self.size))
-        limits, members, entries = [], [], 0
+        limits, members = [], []
+        entries = 0
         for place in np.argsort(self.joins, kind="stable")[1:-1].tolist():
             if entries >= MOST_SEED_ENTRIES or self.builder.worker.stopped:
                 break
@@ -63,24 +69,23 @@ class TreeProgram:
                 entries += len(inside)
         return Rows.of_sums(-np.inf, np.array(limits), members)
 
-    def _separate(self, point: Array) -> Rows | None:
+    def _separate(self, point: Reals) -> Rows | None:
         (blocks,), (shortfall,) = weakest_partitions(
             self.ends, point, np.ones((1, self.size), bool)
         )
-        if shortfall < 1e-5:
+        if shortfall < LEAST_SHORTFALL:
             return None
-        inner = np.where(
-            blocks[self.ends[:, 0]] == blocks[self.ends[:, 1]], blocks[self.ends[:, 0]], self.size
-        )
+        ones, others = blocks[self.ends[:, 0]], blocks[self.ends[:, 1]]
+        inner = np.where(ones == others, ones, self.size)
         limits = np.bincount(blocks, minlength=self.size) - 1
         surplus = np.bincount(inner, point, self.size + 1)[:-1] - limits
-        overfull = np.flatnonzero((limits > 0) & (surplus > 1e-6))
+        overfull = np.flatnonzero((limits > 0) & (surplus > LEAST_SURPLUS))
         members = [np.flatnonzero(inner == block) for block in overfull]
         return Rows.of_sums(-np.inf, limits[overfull], members) if members else None
 
-    def _complete(self, point: Array) -> None:
+    def _complete(self, point: Reals) -> None:
         costs = self.edges.values + self.penalties[self.ends].sum(axis=1)
-        self.builder.build(self.ends[np.lexsort((costs, -point.round(6)))])
+        self.builder.build(self.ends[np.lexsort((costs, -point.round(POINT_DECIMALS)))])
 
     def search(self) -> Search:
         builder, worker = self.builder, self.builder.worker
@@ -92,7 +97,7 @@ class TreeProgram:
         tree = BranchAndCut(program, self._separate, self._complete, builder.gauge)
         tree.add_cuts(self._cluster_cuts())
         tight = np.argsort(-np.abs(self.penalties), kind="stable")
-        tight = tight[: min(np.count_nonzero(self.penalties), 5)]
+        tight = tight[: min(np.count_nonzero(self.penalties), MOST_NAMED_NODES)]
         reason = "an exhaustive search found no tree within the degree bounds"
         if tight.size:
             reason += f"; they are tightest at the nodes {builder.data.names(tight)}"

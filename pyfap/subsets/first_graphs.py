@@ -6,16 +6,18 @@ import numpy as np
 
 from fapcore.deadline import Deadline
 from fapcore.forests import kruskal
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Ints, State
 from pyfap.subsets.data import SubsetData
 
+EARLY_NODES = 8  # tried as a hub before a whole subset is scanned
 
-def stars(data: SubsetData) -> Array:
+
+def stars(data: SubsetData) -> State:
     """For a complete graph: an edge from each subset's first node to each of its others."""
     reached: defaultdict[int, set[int]] = defaultdict(set)
     for subset in filter(None, data.subsets):
         # The first node of a large subset comes early, so counting up beats `min`.
-        hub = next(filter(subset.__contains__, range(8)), None)
+        hub = next(filter(subset.__contains__, range(EARLY_NODES)), None)
         hub = min(subset) if hub is None else hub
         if len(reached[hub]) < len(data.nodes) - hub:
             reached[hub] |= subset
@@ -24,7 +26,7 @@ def stars(data: SubsetData) -> Array:
     return np.column_stack((hubs, others))[hubs != others]
 
 
-def _joining_edges(data: SubsetData, nodes: Array, present: Array) -> Array | None:
+def _joining_edges(data: SubsetData, nodes: Ints, present: Ints) -> Ints | None:
     """The cheapest edges that connect the nodes, if any do. `present` is by places in `nodes`."""
     forest, component, _, _ = kruskal(len(nodes), present)
     apart = np.flatnonzero(component != np.bincount(component).argmax())
@@ -37,9 +39,10 @@ def _joining_edges(data: SubsetData, nodes: Array, present: Array) -> Array | No
     return nodes[pool[tree[len(forest) :]]] if len(tree) == len(nodes) - 1 else None
 
 
-def smallest_first(data: SubsetData, deadline: Deadline) -> Array | None:
+def smallest_first(data: SubsetData, deadline: Deadline) -> State | None:
     """Connect each subset in turn at the least cost. None if one cannot be, or time runs out."""
-    size, count = len(data.nodes), 0
+    size = len(data.nodes)
+    count = 0
     linked = np.zeros((size, size), bool)
     ends = np.empty((2, min(data.edge_count, sum(map(len, data.subsets)))), np.int32)
     for subset in sorted((it for it in data.subsets if len(it) > 1), key=len):

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints, State
 from pyfap.trees.bounds import degree_bounds
 from pyfap.trees.data import TreeData
 
 
-def _snake(points: Array) -> Array:
+def _snake(points: Array) -> Ints:
     """The points strip by strip, up one and down the next."""
     size = len(points)
     strip = np.empty(size, int)
@@ -17,13 +17,14 @@ def _snake(points: Array) -> Array:
     return np.lexsort((np.where(strip % 2, -points[:, 1], points[:, 1]), strip))
 
 
-def caterpillar(data: TreeData) -> Array:
+def caterpillar(data: TreeData) -> State:
     """A path with the other nodes as its leaves. Some tree of 3 nodes or more must be possible."""
     size, points = len(data.nodes), data.coordinates
     order = np.arange(size) if points is None else _snake(points)
     degrees, upper = (bound[order] for bound in degree_bounds(data))
     for most in (np.minimum(upper, 2), upper):
-        room, missing = np.maximum(most - degrees, 0), 2 * (size - 1) - degrees.sum()
+        room = np.maximum(most - degrees, 0)
+        missing = 2 * (size - 1) - degrees.sum()
         degrees = degrees + np.clip(missing - (np.cumsum(room) - room), 0, room)
     spine, free = order[degrees > 1], degrees[degrees > 1] - 2
     free[0] += 1
