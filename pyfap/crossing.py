@@ -1,10 +1,10 @@
 """The optimal crossover of two solutions, as a run of its own."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from pyfap.base.errors import InputError, located, shown
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.base.problem import Problem
 from pyfap.base.result import Result
 from pyfap.csp.model import CostTask
@@ -19,10 +19,10 @@ from pyfap.methods import task_for
 class _OneCrossover(Method):
     name: ClassVar[str] = "crossover"
 
-    parents: list[Array]
+    parents: list[State]
 
     @property
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         return {}
 
     def _search(self, task: CostTask, worker: Worker) -> Search:
@@ -36,7 +36,9 @@ class _OneCrossover(Method):
         yield from ()
 
 
-def crossover(problem: Any, first: Any, second: Any, *, time_limit: float | None = None) -> Result:
+def crossover(
+    problem: Problem, first: object, second: object, *, time_limit: float | None = None
+) -> Result:
     """The cheapest solution in which each variable has its value from one of two solutions.
 
     It serves a PartialCSP, a MaxSat, and a LinkProblem with the objective "cost", in which a pair
@@ -50,7 +52,8 @@ def crossover(problem: Any, first: Any, second: Any, *, time_limit: float | None
     for name, parent in (("first", first), ("second", second)):
         solution = parent.solution if isinstance(parent, Result) else parent
         with located(f"the {name} solution"):
-            if (report := task.check(solution)).objective is None:
+            report = task.check(solution)
+            if report.objective is None:
                 raise InputError(str(report.violations[0]))
             states.append(task.encode(solution))
     return Run(task, _OneCrossover(parents=states), time_limit, seed=0).execute()

@@ -1,6 +1,6 @@
 """The methods by name, and the default that picks a search for each kind of problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
@@ -22,8 +22,8 @@ from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
-from pyfap.links import auto as links
 from pyfap.links.problem import LinkProblem
+from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.subsets.published.prisner import Prisner1, Prisner2
@@ -94,7 +94,7 @@ METHODS: dict[str, type[Method]] = {
 }
 
 
-def method_named(name: Any, parameters: dict[str, Any]) -> Method:
+def method_named(name: object, parameters: Mapping[str, object]) -> Method:
     method = METHODS[choice(name, "method", METHODS)]
     known = [parameter.name for parameter in fields(method)]
     for parameter in parameters:

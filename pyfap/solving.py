@@ -1,7 +1,6 @@
 """Picks the method, runs it and checks the answer."""
 
 import time
-from typing import Any
 
 from pyfap.base.errors import InputError, located
 from pyfap.base.problem import Problem, ensure_problem
@@ -25,9 +24,9 @@ def solve(
     target: float | None = None,
     seed: int | None = None,
     threads: int = 1,
-    initial: Any = None,
+    initial: object = None,
     callback: Callback | None = None,
-    executor: Any = None,
+    executor: object = None,
     max_changes: int | None = None,
     change_cost: float | None = None,
 ) -> Result:
@@ -100,7 +99,7 @@ def solve(
     return run.execute()
 
 
-def check(problem: Problem, solution: Any) -> Report:
+def check(problem: Problem, solution: object) -> Report:
     """Judge a solution, a Result's or a frame's, with code that shares nothing with any search."""
     ensure_problem(problem)
     return task_for(problem).check(bare_solution(problem, solution))

@@ -30,7 +30,7 @@ class ProblemData(ABC):
         """The sizes that describe the problem, most telling first."""
 
     @abstractmethod
-    def arguments(self) -> dict[str, object]:
+    def arguments(self) -> dict[str, Any]:
         """What the problem's constructor needs to make it again."""
 
     def __getstate__(self) -> dict[str, object]:

@@ -79,7 +79,7 @@ def ensure_attribute(
     Only the `usual` one may be absent throughout, as from a plain graph.
     """
     carriers = list(carriers)
-    lacking = [it[0] if len(it) == 2 else it[:2] for it in carriers if name not in it[-1]]
+    lacking = [_owner(it) for it in carriers if name not in it[-1]]
     if name is None or not lacking:
         return
     if len(lacking) < len(carriers):
@@ -95,3 +95,9 @@ def ensure_attribute(
         raise InputError(fault + others)
     tell = caution if numeric else note
     tell(f"{fault}{others}: 1 is assumed")
+
+
+def _owner(carrier: Carrier) -> Label:
+    """The node, or the two ends of the edge."""
+    *ends, _ = carrier
+    return ends[0] if len(ends) == 1 else tuple(ends[:2])

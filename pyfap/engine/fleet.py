@@ -5,44 +5,52 @@ import os
 import pickle
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fapcore.deadline import Deadline
 from pyfap.base.errors import InputError, require, shown
 
-POLL_SECONDS = 0.02
+if TYPE_CHECKING:
+    from distributed import Client
+
+Cluster: TypeAlias = "Executor | Client"
+Call: TypeAlias = Future[Any]  # a pool's holds the job's answer, and Dask's a pickle of it
+
+POLL_SECONDS = 0.02  # shorter notices a stop sooner, and wakes more often
 CENSUS_SECONDS = 0.5  # between two counts of a cluster's workers
 EMPTY_SECONDS = 3.0  # for a cluster to replace its last worker
 SILENT_SECONDS = 8.0  # for a busy scheduler to answer
 
 
-def ensure_executor(executor: Any) -> None:
+def checked_executor(executor: object) -> Cluster:
+    """Whatever has `submit` will do, as users bring executors of their own."""
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"executor is {shown(executor)}, expected an Executor or a Dask client")
+    return executor
 
 
 class Fleet:
     """The workers of an executor. `fault` says why they are of no more use."""
 
-    def __init__(self, executor: Any, cargo: object) -> None:
+    def __init__(self, executor: Executor, cargo: object) -> None:
         self.executor, self.cargo = executor, cargo
         self.fault: str | None = None
 
     def size(self, deadline: Deadline) -> int:
         return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
 
-    def submit(self, job: Callable[..., object], loaded: bool = False) -> Future[Any]:
+    def submit(self, job: Callable[..., object], loaded: bool = False) -> Call:
         """Call the job on some worker, with the cargo as its argument if `loaded`."""
         return self._send(job, self.cargo) if loaded else self._send(job)
 
-    def _send(self, *call: object, **options: object) -> Future[Any]:
+    def _send(self, job: Callable[..., object], *arguments: object, **options: object) -> Call:
         try:
-            return self.executor.submit(*call, **options)
+            return self.executor.submit(job, *arguments, **options)
         except Exception as error:  # each kind of executor has its own for being closed
             self.fault = self.fault or f"the executor takes no more tasks ({error})"
-            refused: Future[Any] = Future()
+            refused: Call = Future()
             refused.cancel()
             return refused
 
@@ -50,7 +58,7 @@ class Fleet:
         """Whether the calls under way can still end. A pool ends them all, even if it breaks."""
         return True
 
-    def is_lost(self, future: Future[Any]) -> bool:
+    def is_lost(self, future: Call) -> bool:
         """Whether a call ended without an answer, through no fault of its own."""
         error = CancelledError() if future.cancelled() else future.exception()
         if isinstance(error, BrokenExecutor):
@@ -58,10 +66,10 @@ class Fleet:
         lost_in_dask = type(error).__name__ in ("KilledWorker", "CommClosedError", "CancelledError")
         return lost_in_dask or isinstance(error, CancelledError | BrokenExecutor)
 
-    def result(self, future: Future[Any]) -> Any:
+    def result(self, future: Call) -> Any:
         return future.result()
 
-    def cancel(self, future: Future[Any]) -> None:
+    def cancel(self, future: Call) -> None:
         future.cancel()
 
 
@@ -87,7 +95,7 @@ class DaskFleet(Fleet):
     Nothing here waits for the scheduler, because a call to a dead one blocks for half a minute.
     """
 
-    def __init__(self, client: Any, cargo: object) -> None:
+    def __init__(self, client: "Client", cargo: object) -> None:
         super().__init__(client.get_executor(pure=False), cargo)
         self.client, self._dumps = client, require("cloudpickle", "dask").dumps
         self._threads: int | None = None
@@ -111,7 +119,7 @@ class DaskFleet(Fleet):
             self.fault = self.fault or "the Dask cluster has no workers"
         return self._threads or 0
 
-    def submit(self, job: Callable[..., object], loaded: bool = False) -> Future[Any]:
+    def submit(self, job: Callable[..., object], loaded: bool = False) -> Call:
         packed, key = self._dumps(job), self._key("round")
         if loaded:
             return self._send(operator.call, self._stored, packed, key=key)
@@ -148,13 +156,13 @@ class DaskFleet(Fleet):
             self.fault = self.fault or "the Dask cluster has no workers"
         return not self.fault
 
-    def result(self, future: Future[Any]) -> Any:
+    def result(self, future: Call) -> object:
         return pickle.loads(future.result())
 
-    def cancel(self, future: Future[Any]) -> None:
+    def cancel(self, future: Call) -> None:
         if self.client.status == "running":
             future.cancel()
 
 
-def fleet_of(executor: Any, cargo: object) -> Fleet:
+def fleet_of(executor: Cluster, cargo: object) -> Fleet:
     return DaskFleet(executor, cargo) if hasattr(executor, "scatter") else Fleet(executor, cargo)

@@ -13,20 +13,26 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from pyfap.base.numbers import Array
-from pyfap.engine.fleet import POLL_SECONDS, Fleet, fleet_of
+from pyfap.base.numbers import State
+from pyfap.engine.fleet import POLL_SECONDS, Cluster, Fleet, fleet_of
 from pyfap.engine.ledger import Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
 from pyfap.engine.worker import Worker
 
-FIRST_ROUND, LONGEST_ROUND = 0.1, 1.0  # seconds
-COUNTED_ROUNDS = 4  # that an iteration limit is split into
-MOST_RESTING_RUNS = 4
-MOST_LOST_ROUNDS = 3
+# Short rounds spread good solutions sooner; long ones waste less on the exchange.
+FIRST_ROUND = 0.1  # seconds, doubled with each round
+MOST_DOUBLINGS = 9
+LONGEST_ROUND = 1.0
+COUNTED_ROUNDS = 4  # that an iteration limit is split into; each repeats the set-up
+# Seconds held back for the last exchange: too few lose its results, too many go unused.
+LEAST_OVERHEAD = 0.03
+MOST_OVERHEAD = 0.1
+MOST_RESTING_RUNS = 4  # in one worker: its memory against sending a problem again
+MOST_LOST_ROUNDS = 3  # patience with a failing executor, before the search goes on locally
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class _Cargo:
     task: Task
     method: Method
     target: float | None
-    hint: Array | None
+    hint: State | None
 
 
 @dataclass(frozen=True)
@@ -60,11 +66,9 @@ class _Outcome(NamedTuple):
 class _Island:
     def __init__(self, cargo: _Cargo, order: _Order) -> None:
         self.ledger = Ledger(time.perf_counter(), order.remaining, cargo.target)
-        hint = (
-            order.known.best.state
-            if order.known.best and order.iterations is not None
-            else cargo.hint
-        )
+        hint = cargo.hint
+        if order.known.best and order.iterations is not None:
+            hint = order.known.best.state
         self.worker = Worker(
             self.ledger, order.seed, index=order.index, iterations=order.iterations, hint=hint
         )
@@ -73,7 +77,9 @@ class _Island:
     def advance(self, order: _Order) -> _Outcome:
         ledger, worker = self.ledger, self.worker
         ledger.merge(order.known)
-        end, steps, alive = ledger.seconds + order.seconds, worker.steps, True
+        end = ledger.seconds + order.seconds
+        steps = worker.steps
+        alive = True
         last = math.inf if order.iterations is None else order.iterations
         while alive and ledger.seconds < end and worker.steps <= last and not worker.stopped:
             alive = next(self.search, False) is None
@@ -101,7 +107,8 @@ def _sail(order: _Order, cargo: _Cargo | None = None) -> _Outcome | None:
             for token in list(_harbours)[: 1 - MOST_RESTING_RUNS]:
                 del _harbours[token]
             _harbours[order.token] = _Harbour(cargo)
-        if not (harbour := _harbours.get(order.token)):
+        harbour = _harbours.get(order.token)
+        if harbour is None:
             return None
         berth = harbour.resting.get(order.index) or next(filter(None, harbour.resting.values()), [])
         island = berth.pop() if berth else _Island(harbour.cargo, order)
@@ -144,13 +151,11 @@ def _rounds(
     fleet: Fleet, ledger: Ledger, token: str, size: int, seed: int, iterations: int | None
 ) -> str | None:
     """Go on until the run is stopped, or say why the workers are lost."""
-    lost, overhead = 0, 0.03
+    lost, overhead = 0, LEAST_OVERHEAD
     for turn in count():
-        seconds, steps, remaining = (
-            min(FIRST_ROUND * 2 ** min(turn, 9), LONGEST_ROUND),
-            None,
-            ledger.deadline.remaining,
-        )
+        seconds = min(FIRST_ROUND * 2 ** min(turn, MOST_DOUBLINGS), LONGEST_ROUND)
+        steps = None
+        remaining = ledger.deadline.remaining
         if iterations is not None:
             left = iterations - ledger.iterations
             seconds, steps = math.inf, min(-(-iterations // COUNTED_ROUNDS), left)
@@ -161,18 +166,18 @@ def _rounds(
             break
         if fleet.fault:
             return fleet.fault
-        known, begun = (
-            replace(ledger.record, history=(), bound_history=(), details={}),
-            ledger.seconds,
-        )
-        limits = min(seconds, remaining - overhead), remaining - overhead, steps
+        known = replace(ledger.record, history=(), bound_history=(), details={})
+        begun = ledger.seconds
+        seconds = min(seconds, remaining - overhead)
+        limits = seconds, remaining - overhead, steps
         orders = [_Order(token, it, seed + (turn << 64), known, *limits) for it in range(size)]
         outcomes = _round(fleet, ledger, orders, loaded=turn == 0)
-        overhead = min(max(ledger.seconds - begun - limits[0], 0.03), 0.1)
+        overhead = min(max(ledger.seconds - begun - seconds, LEAST_OVERHEAD), MOST_OVERHEAD)
         for outcome in outcomes:
             ledger.merge(outcome.found, outcome.evaluations)
         ledger.iterations += max((outcome.steps for outcome in outcomes), default=0)
-        lost += not outcomes and not ledger.deadline.expired
+        if not outcomes and not ledger.deadline.expired:
+            lost += 1
         if lost > MOST_LOST_ROUNDS:
             return fleet.fault or "the executor keeps losing its tasks"
         if len(outcomes) == size and all(outcome.converged for outcome in outcomes):
@@ -181,19 +186,20 @@ def _rounds(
 
 
 def run_islands(
-    executor: Any,
+    executor: Cluster,
     task: Task,
     method: Method,
     ledger: Ledger,
     seed: int,
     threads: int,
     iterations: int | None,
-    hint: Array | None,
+    hint: State | None,
 ) -> None:
     """One island for each of the executor's workers, or `threads` of them if that is above 1."""
     cargo = _Cargo(task, method, ledger.target, hint)
     # The set-up runs here too, so that there is a solution before any worker has started.
-    local = _Island(cargo, first := _Order("", 0, seed, ledger.record, math.inf, math.inf, 0))
+    first = _Order("", 0, seed, ledger.record, math.inf, math.inf, 0)
+    local = _Island(cargo, first)
     local.worker.deadline = ledger.deadline
     local.ledger.on_improvement = ledger.merge
     outcome = local.advance(first)
@@ -209,8 +215,9 @@ def run_islands(
         fault = _rounds(fleet, ledger, token, size, seed, iterations)
     finally:
         _forget(token)  # a pool of threads that is shut down cannot do it
-        for _ in range(size if fleet.is_reachable() else 0):
-            fleet.submit(partial(_forget, token))
+        if fleet.is_reachable():
+            for _ in range(size):
+                fleet.submit(partial(_forget, token))
     if fault is None:
         return
     warnings.warn(f"{fault}, so the search goes on in this process", RuntimeWarning, stacklevel=1)

@@ -5,10 +5,10 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fapcore.deadline import Deadline
-from pyfap.base.numbers import Array, plainly
+from pyfap.base.numbers import State, plainly
 from pyfap.base.result import Improvement, Stop
 
 TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
@@ -16,7 +16,7 @@ TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
 
 class Incumbent(NamedTuple):
     value: float
-    state: Array
+    state: State
 
 
 def reaches(value: float, target: float) -> bool:
@@ -35,7 +35,7 @@ class Record:
     infeasible: str | None = None
     history: tuple[Improvement, ...] = ()
     bound_history: tuple[Improvement, ...] = ()
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, object] = field(default_factory=dict)
     floor: float = -math.inf  # a bound on the objective alone, where changes have a price on top
 
     @property

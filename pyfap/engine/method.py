@@ -13,7 +13,8 @@ from pyfap.engine.worker import Worker
 Search = Iterator[None]
 
 
-def _parameter(default: Any, check: Callable[[Any, str], Any]) -> Any:
+def _parameter(default: object, check: Callable[[object, str], object]) -> Any:
+    """Like `dataclasses.field`, it stands where a value of the parameter's own type belongs."""
     return field(default=default, metadata={"check": check})
 
 

@@ -9,7 +9,7 @@ from pyfap.base.numbers import Array
 from pyfap.engine.worker import Worker
 
 Batch = Callable[[slice, int], tuple[Array, ...]]
-MAX_GENES = 2**30
+MAX_GENES = 2**30  # in a population; more would exhaust memory
 SMALLEST_SHARE = 20_000  # genes; below it, handing a batch to a thread costs more than it saves
 LARGEST_BATCH = 500_000  # genes; it bounds memory and the wait for a stopped run
 

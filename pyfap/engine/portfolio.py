@@ -7,6 +7,9 @@ from pyfap.engine.worker import Worker
 
 Share = float | Callable[[], float]
 
+SUCCESS_BOOST = 3.0  # on the share of a search that has just gained; higher starves the others
+BOOST_KEPT = 0.97  # after each step without a gain; higher trusts an old success for longer
+
 
 def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Search:
     """Step each search in proportion to its share, which grows with its recent successes.
@@ -22,15 +25,16 @@ def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Sear
 
     due = {search: stride(search) for search in shares}
     while due:
-        search, before = min(due, key=due.__getitem__), (worker.upper, worker.bound)
+        search = min(due, key=due.__getitem__)
+        before = worker.upper, worker.bound
         if next(search, False) is None:
             due[search] += stride(search)
         else:
             del due[search]
         if (worker.upper, worker.bound) != before:
-            boosts = {
-                other: 3.0 if other is search else (1 + it) / 2 for other, it in boosts.items()
-            }
+            for other, boost in boosts.items():
+                boosts[other] = (1 + boost) / 2  # halfway back to none
+            boosts[search] = SUCCESS_BOOST
         else:
-            boosts[search] = 1 + 0.97 * (boosts[search] - 1)
+            boosts[search] = 1 + BOOST_KEPT * (boosts[search] - 1)
         yield

@@ -6,12 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from pyfap.base.errors import InputError, located, shown
-from pyfap.base.numbers import LARGEST, Array, exactly, number, plainly, whole
-from pyfap.base.result import Improvement, Interrupted, Progress, Result, Status
-from pyfap.engine.fleet import ensure_executor
+from pyfap.base.numbers import LARGEST, State, exactly, number, plainly, whole
+from pyfap.base.result import Improvement, Interrupted, Progress, Result, Status, Stop
+from pyfap.engine.fleet import checked_executor
 from pyfap.engine.islands import run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record
 from pyfap.engine.method import Method
@@ -21,6 +20,7 @@ from pyfap.engine.threads import run_searches
 
 Callback = Callable[[Progress], object]
 MAX_THREADS = 1024
+MOST_CHECK_SHARE = 0.5  # of a time limit, held back for the final check at the search's expense
 
 
 @dataclass
@@ -32,25 +32,24 @@ class Run:
     time_limit: float | None = None
     iterations: int | None = None
     target: float | None = None
-    seed: Any = None
+    seed: int | None = None
     threads: int = 1
-    initial: Any = None
+    initial: object = None
     callback: Callback | None = None
-    executor: Any = None
+    executor: object = None
     started: float = field(default_factory=time.perf_counter)
 
     def __post_init__(self) -> None:
         seconds = math.inf
         if self.time_limit is not None:
             seconds = number(self.time_limit, "time_limit", 0, math.inf)
-            seconds -= min(self.task.check_seconds(), seconds / 2)
+            seconds -= min(self.task.check_seconds(), seconds * MOST_CHECK_SHARE)
         if self.iterations is not None:
             self.iterations = whole(self.iterations, "iterations")
         if self.target is not None:
             self.target = self._signed(number(self.target, "target", -LARGEST))
-        if self.seed is None:
-            self.seed = int.from_bytes(os.urandom(4))
-        self.seed = whole(self.seed, "seed", 0, 2**64 - 1)
+        seed = int.from_bytes(os.urandom(4)) if self.seed is None else self.seed
+        self._seed = whole(seed, "seed", 0, 2**64 - 1)
         self.threads = whole(self.threads, "threads", 1, MAX_THREADS)
         if self.callback is not None and not callable(self.callback):
             raise InputError(f"callback is {shown(self.callback)}, expected a function")
@@ -59,9 +58,8 @@ class Run:
     def execute(self) -> Result:
         search: Callable[..., None] = run_searches
         if self.executor is not None:
-            ensure_executor(self.executor)
-            search = partial(run_islands, self.executor)
-        limits = self.ledger, self.seed, self.threads, self.iterations
+            search = partial(run_islands, checked_executor(self.executor))
+        limits = self.ledger, self._seed, self.threads, self.iterations
         try:
             job = partial(search, self.task, self.method, *limits, self._warm_start())
             Supervisor(self.ledger, self._tell if self.callback else None).run(job)
@@ -72,7 +70,7 @@ class Run:
             self.ledger.stopped_by = "interrupt"
             raise Interrupted(self._result(self.ledger.record)) from None
 
-    def _warm_start(self) -> Array | None:
+    def _warm_start(self) -> State | None:
         if self.initial is None:
             return None
         solution = self.initial
@@ -103,14 +101,15 @@ class Run:
         )
         return self.callback(progress)
 
-    def _stopgap(self) -> tuple[Any, float | None]:
+    def _stopgap(self) -> tuple[object, float | None]:
         """A plain solution that needs no set-up, for a run that ends before its search begins."""
         solution = self.method._stopgap(self.task)
-        if solution is None or not (report := self.task.check(solution)).valid:
+        if solution is None:
             return None, None
-        return solution, report.objective
+        report = self.task.check(solution)
+        return (solution, report.objective) if report.valid else (None, None)
 
-    def _verify(self, record: Record) -> tuple[Any, float | None]:
+    def _verify(self, record: Record) -> tuple[object, float | None]:
         """The best solution by labels and its objective, both from the independent check."""
         if record.best is None:
             return (None, None) if record.infeasible else self._stopgap()
@@ -133,25 +132,30 @@ class Run:
         extra = exactly(score) - exactly(self._signed(objective))
         return self._shown(max(record.bound - extra, record.floor))
 
+    def _shown_steps(self, steps: tuple[Improvement, ...]) -> tuple[Improvement, ...]:
+        return tuple(Improvement(step.seconds, plainly(self._signed(step.value))) for step in steps)
+
+    def _stopped_by(self, record: Record) -> Stop:
+        if record.proved and self.ledger.stopped_by != "interrupt":
+            return "proof"
+        return self.ledger.stopped_by or "interrupt"  # a snapshot is a run cut short
+
     def _result(self, record: Record) -> Result:
         solution, objective = self._verify(record)
         status: Status = "infeasible" if record.infeasible else "unknown"
-        bound, gap = None if record.infeasible else self._shown(record.bound), None
+        bound = None if record.infeasible else self._shown(record.bound)
+        gap = None
         if objective is not None:
             score = self.task.score(solution, objective)
             if record.best is None:
                 record = replace(record, history=(Improvement(self.ledger.seconds, score),))
-            status = "optimal" if record.proved or score <= record.bound else "feasible"
-            bound = (
-                objective if status == "optimal" else self._plain_bound(record, score, objective)
-            )
+            if record.proved or score <= record.bound:
+                status, bound = "optimal", objective
+            else:
+                status, bound = "feasible", self._plain_bound(record, score, objective)
             if bound is not None:
                 gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
-        stopped_by = self.ledger.stopped_by or "interrupt"  # a snapshot is a run cut short
-        history, bound_history = (
-            tuple(Improvement(step.seconds, plainly(self._signed(step.value))) for step in steps)
-            for steps in (record.history, record.bound_history)
-        )
+        history = self._shown_steps(record.history)
         return Result(
             status=status,
             objective=objective,
@@ -159,19 +163,17 @@ class Run:
             gap=gap,
             solution=solution,
             reason=record.infeasible,
-            stopped_by="proof"
-            if record.proved and self.ledger.stopped_by != "interrupt"
-            else stopped_by,
+            stopped_by=self._stopped_by(record),
             seconds=self.ledger.seconds,
             seconds_to_best=history[-1].seconds if history else None,
             evaluations=self.ledger.evaluations,
             iterations=self.ledger.iterations,
             history=history,
-            bound_history=bound_history,
+            bound_history=self._shown_steps(record.bound_history),
             details=record.details,
             method=self.method.name,
             parameters=self.method.parameters,
-            seed=self.seed,
+            seed=self._seed,
             threads=self.threads,
             **({} if solution is None else self.task.extras(solution)),
         )

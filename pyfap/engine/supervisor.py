@@ -11,9 +11,10 @@ from queue import Empty, SimpleQueue
 
 from pyfap.engine.ledger import Ledger, Record
 
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.02  # shorter notices a stop sooner, and takes the GIL more often
+LATE_POLL_SECONDS = 0.005  # once the time is up
 GRACE_SECONDS = 0.06  # for a stopped search to hand in its last solution
-TICK_SECONDS = 0.5
+TICK_SECONDS = 0.5  # between two callbacks while nothing improves
 
 Watcher = Callable[[Record, bool], object]
 
@@ -68,7 +69,7 @@ class Supervisor:
         ledger = self._ledger
         give_up, tick = float("inf"), ledger.seconds + TICK_SECONDS
         while ledger.seconds < give_up:
-            wait = min(POLL_SECONDS, ledger.deadline.remaining or POLL_SECONDS / 4)
+            wait = min(POLL_SECONDS, ledger.deadline.remaining or LATE_POLL_SECONDS)
             try:
                 record = self._events.get(timeout=wait)
             except Empty:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, ClassVar
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.base.report import Report
 
 
@@ -22,20 +22,20 @@ class Task(ABC):
     def objective(self) -> str: ...
 
     @abstractmethod
-    def check(self, solution: Any) -> Report: ...
+    def check(self, solution: object) -> Report: ...
 
     @abstractmethod
-    def encode(self, solution: Any) -> Array:
+    def encode(self, solution: object) -> State:
         """The state of a solution, which may be invalid. Unknown labels are an InputError."""
 
     @abstractmethod
-    def decode(self, state: Array) -> Any: ...
+    def decode(self, state: State) -> object: ...
 
-    def score(self, solution: Any, objective: float) -> float:
+    def score(self, solution: object, objective: float) -> float:
         """What searches minimise, given a valid solution's checked objective."""
         return -objective if self.maximise else objective
 
-    def extras(self, solution: Any) -> dict[str, Any]:
+    def extras(self, solution: object) -> dict[str, Any]:
         """Further fields of the result that holds this solution."""
         return {}
 

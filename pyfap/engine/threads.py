@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from itertools import count
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.engine.ledger import Ledger
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
@@ -46,7 +46,7 @@ def run_searches(
     seed: int,
     threads: int,
     iterations: int | None,
-    hint: Array | None,
+    hint: State | None,
 ) -> None:
     """With an iteration limit, threads move in lockstep to be repeatable; else they run free."""
     portfolio = method._portfolio and threads > 1

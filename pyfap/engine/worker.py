@@ -3,15 +3,23 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import Any, TypeVar
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar, cast
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import State
 from pyfap.engine.ledger import Incumbent, Ledger, Record
 
+Scalar = float | Fraction | np.integer | np.floating
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+
+def _unboxed(value: Scalar) -> float:
+    """A Python number. A fraction stays exact, and passes for a float as in `exactly`."""
+    return cast(float, value.item() if isinstance(value, np.generic) else value)
 
 
 class Worker:
@@ -29,7 +37,7 @@ class Worker:
         index: int = 0,
         threads: int = 1,
         iterations: int | None = None,
-        hint: Array | None = None,
+        hint: State | None = None,
         lockstep: bool = False,
         pool: Executor | None = None,
     ) -> None:
@@ -81,13 +89,13 @@ class Worker:
         seconds = self._ledger.seconds
         return seconds / (seconds + self.deadline.remaining)
 
-    def offer(self, state: Array, value: Any) -> None:
+    def offer(self, state: State, value: Scalar) -> None:
         """Hand in a valid solution; it is kept if it is the best so far."""
-        value = value.item() if isinstance(value, np.generic) else value
+        value = _unboxed(value)
         if value < self.upper:
-            self._note(best=Incumbent(value, np.array(state)))
+            self._note(replace(self._found, best=Incumbent(value, np.array(state))))
 
-    def migrant(self) -> Array | None:
+    def migrant(self) -> State | None:
         """Once each, a best solution that came from elsewhere: the caller, or another island."""
         best = self.best
         if best is None or best.value >= min(self._found.upper, self._migrated):
@@ -95,10 +103,10 @@ class Worker:
         self._migrated = best.value
         return best.state
 
-    def raise_bound(self, bound: Any) -> None:
-        bound = bound.item() if isinstance(bound, np.generic) else bound
+    def raise_bound(self, bound: Scalar) -> None:
+        bound = _unboxed(bound)
         if bound > self.bound:
-            self._note(bound=bound)
+            self._note(replace(self._found, bound=bound))
 
     @property
     def floor(self) -> float:
@@ -107,11 +115,11 @@ class Worker:
     def raise_floor(self, floor: int) -> None:
         """Use the fact that no objective is below this, before any price of changes."""
         if floor > self.floor:
-            self._note(floor=floor)
+            self._note(replace(self._found, floor=floor))
         self.raise_bound(floor + self.surcharge)
 
     def prove_infeasible(self, reason: str) -> None:
-        self._note(infeasible=reason)
+        self._note(replace(self._found, infeasible=reason))
 
     def exhaust(self, upper: float, reason: str) -> None:
         """Record that nothing is better than `upper`; if that is infinite, nothing is valid."""
@@ -120,8 +128,8 @@ class Worker:
         else:
             self.raise_bound(upper)
 
-    def describe(self, **details: Any) -> None:
-        self._note(details=self._found.details | details)
+    def describe(self, **details: object) -> None:
+        self._note(replace(self._found, details=self._found.details | details))
 
     def count(self, evaluations: int) -> None:
         self._evaluations += int(evaluations)
@@ -134,7 +142,7 @@ class Worker:
         evaluations, self._evaluations = self._evaluations, 0
         self._ledger.merge(self._found, evaluations)
 
-    def _note(self, **findings: Any) -> None:
-        self._found = Record(**vars(self._found) | findings)
+    def _note(self, found: Record) -> None:
+        self._found = found
         if not self._lockstep:
             self.publish()

@@ -5,18 +5,57 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Protocol
 
 import numpy as np
 
 from pyfap.base.numbers import Array
-from pyfap.engine.method import Search
-from pyfap.graphs.gauge import Gauge
-from pyfap.lp.highs import LinearProgram, Rows
+from pyfap.lp.highs import LinearProgram, Outcome, Rows
 
-WORK_A_STEP = 1_500_000  # simplex iterations times the size of the program
-WORK_A_SOLVE = 60_000
-MOST_OPEN_ENTRIES = 300_000_000
-IDLE_SOLVES = 12  # after which a slack cut may go
+# Work is simplex iterations times the size of the program.
+WORK_A_STEP = 1_500_000  # more has less overhead, but makes the other searches wait
+WORK_A_SOLVE = 60_000  # what a call to HiGHS costs before its first iteration
+SIZE_A_WORK = 4  # entries of the program that an iteration handles for one unit of work
+LEAST_ITERATIONS = 20  # in one solve, so that a huge program advances too
+MOST_OPEN_ENTRIES = 300_000_000  # memory for waiting nodes, against the chance of a proof
+IDLE_SOLVES = 12  # after which a slack cut may go: a smaller program against finding it again
+# Dropping cuts disturbs the basis, so it waits for this many, plus one in so many of all rows.
+LEAST_STALE = 20
+ROWS_A_STALE = 10
+FLAT_GAIN = 0.01  # of the gap: a round of cuts that gains less is flat
+MOST_FLAT_ROUNDS = 2  # before branching: tighter bounds against more nodes a second
+GUIDE_EVERY = 50  # points between two fractional guides: better solutions against time
+PRIOR_TRIALS = 0.5  # the weight of the usual pseudo-cost against a column's own record
+LEAST_DISTANCE = 1e-3  # keeps a tiny move from inflating a pseudo-cost
+PLUNGE_UP_ABOVE = 0.3  # lower sets columns to 1 sooner, which reaches solutions sooner
+WHOLE = 1e-6  # how near to 0 or 1 a value counts as integral
+TINY = 1e-9  # keeps sizes and rates above zero
+
+
+class _Worker(Protocol):
+    """Where the search's effort and its proof go."""
+
+    @property
+    def upper(self) -> float: ...
+
+    def count(self, evaluations: int) -> None: ...
+
+    def exhaust(self, upper: float, reason: str) -> None: ...
+
+
+class _Gauge(Protocol):
+    """Says what a bound in floating point proves: one above `cutoff` rules out any gain."""
+
+    @property
+    def worker(self) -> _Worker: ...
+
+    @property
+    def cutoff(self) -> float: ...
+
+    @property
+    def is_delicate(self) -> bool: ...
+
+    def claim(self, bound: float) -> None: ...
 
 
 @dataclass(order=True)
@@ -40,7 +79,7 @@ class BranchAndCut:
         program: LinearProgram,
         separate: Callable[[Array], Rows | None],
         complete: Callable[[Array], None],
-        gauge: Gauge,
+        gauge: _Gauge,
     ) -> None:
         self.program, self.separate, self.complete = program, separate, complete
         self.gauge, self.worker = gauge, gauge.worker
@@ -50,7 +89,7 @@ class BranchAndCut:
         self.serial = count()
         self.work = self.points = 0
 
-    def search(self, reason: str) -> Search:
+    def search(self, reason: str) -> Iterator[None]:
         """Ends with a proof, unless memory or HiGHS gives out; `reason` is for no solution at all."""
         worker = self.worker
         waiting: list[_Node] = []
@@ -76,29 +115,30 @@ class BranchAndCut:
         program.bound_columns(node.settled == 1, node.settled != 0)
         parent_bound, flat_rounds = node.bound, 0
         while True:
-            iterations = program.iterations
-            outcome = program.solve(most_iterations=20 + 4 * WORK_A_STEP // program.size)
-            self.work += WORK_A_SOLVE + (program.iterations - iterations) * program.size // 4
+            outcome = self._solve()
             yield None
             if outcome == "paused":
                 continue
             if outcome != "optimal":
                 yield [] if outcome == "infeasible" else None
                 return
-            point, (bound, reduced) = program.x, program.dual_bound(self.gauge.is_delicate)
+            point = program.x
+            bound, reduced = program.dual_bound(self.gauge.is_delicate)
             limit = self.gauge.cutoff
-            flat_rounds += bound - node.bound < 0.01 * (limit - bound)
+            if bound - node.bound < FLAT_GAIN * (limit - bound):
+                flat_rounds += 1
             node.bound = max(node.bound, bound)
             self.gauge.claim(min([node.bound, *(it.bound for it in waiting[:1])]))
             fractions = np.minimum(point, 1 - point)
-            is_whole = fractions.max() < 1e-6
-            tailing_off = node.branch and flat_rounds >= 2 and not is_whole
+            is_whole = fractions.max() < WHOLE
+            tailing_off = node.branch and flat_rounds >= MOST_FLAT_ROUNDS and not is_whole
             if bound > limit or tailing_off or not self._cut(point):
                 break
         self._learn(node, min(node.bound, limit) - parent_bound)
-        self.points += bound <= limit
-        if bound <= limit and (is_whole or self.points.bit_count() == 1 or self.points % 50 == 0):
-            self.complete(point)
+        if bound <= limit:
+            self.points += 1
+            if is_whole or self.points.bit_count() == 1 or self.points % GUIDE_EVERY == 0:
+                self.complete(point)
         worker.count(1)
         limit = self.gauge.cutoff
         dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
@@ -110,6 +150,14 @@ class BranchAndCut:
         else:
             yield self._branch(node.bound, settled, point)
 
+    def _solve(self) -> Outcome:
+        """About one step's worth of simplex iterations."""
+        program = self.program
+        before = program.iterations
+        outcome = program.solve(LEAST_ITERATIONS + SIZE_A_WORK * WORK_A_STEP // program.size)
+        self.work += WORK_A_SOLVE + (program.iterations - before) * program.size // SIZE_A_WORK
+        return outcome
+
     def _cut(self, point: Array) -> bool:
         program = self.program
         self.idle = np.where(program.slack_rows(), self.idle + 1, 0)
@@ -118,7 +166,7 @@ class BranchAndCut:
             return False
         stale = self.idle > IDLE_SOLVES
         stale[: self.permanent] = False
-        if stale.sum() > 20 + len(stale) // 10:
+        if stale.sum() > LEAST_STALE + len(stale) // ROWS_A_STALE:
             program.drop_rows(stale)
             self.idle = self.idle[~stale]
         self.add_cuts(rows)
@@ -131,19 +179,22 @@ class BranchAndCut:
     def _learn(self, node: _Node, gain: float) -> None:
         if node.branch:
             column, value, distance = node.branch
-            self.gains[value, column] += max(gain, 0) / self.program.unit / max(distance, 1e-3)
+            self.gains[value, column] += (
+                max(gain, 0) / self.program.unit / max(distance, LEAST_DISTANCE)
+            )
             self.trials[value, column] += 1
 
     def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
         """The child to plunge into comes last."""
         distances = np.array([point, 1 - point])
-        sizes = np.abs(self.program.costs) / self.program.unit + 1e-9
-        usual = (self.gains.sum(axis=1) + 1e-9) / ((self.trials * sizes).sum(axis=1) + 1e-9)
-        rates = (self.gains + 0.5 * usual[:, None] * sizes) / (self.trials + 0.5)
-        scores = ((rates + 1e-9) * distances).prod(axis=0) * (distances.min(axis=0) > 1e-6)
+        sizes = np.abs(self.program.costs) / self.program.unit + TINY
+        usual = (self.gains.sum(axis=1) + TINY) / ((self.trials * sizes).sum(axis=1) + TINY)
+        rates = (self.gains + PRIOR_TRIALS * usual[:, None] * sizes) / (self.trials + PRIOR_TRIALS)
+        products = ((rates + TINY) * distances).prod(axis=0)
+        scores = np.where(distances.min(axis=0) > WHOLE, products, 0)
         column = int(np.where(settled < 0, scores, -1).argmax())
         children = []
-        for value in (0, 1) if point[column] > 0.3 else (1, 0):
+        for value in (0, 1) if point[column] > PLUNGE_UP_ABOVE else (1, 0):
             child = settled.copy()
             child[column] = value
             branch = column, value, distances[value, column]

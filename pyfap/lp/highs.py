@@ -2,28 +2,34 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fapcore.deadline import Deadline
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Flags
+
+if TYPE_CHECKING:
+    from highspy import HighsCallbackEvent
 
 Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
 EPSILON = 2.0**-53  # the relative error of one operation
+SLACK = 1e-6  # a row this far from both of its bounds does not bind
+WATCHED_WORK = 10**8  # iterations times size: a longer solve pays for an interrupt hook
 
 
 class Rows(NamedTuple):
     """Constraints lower <= A x <= upper, with A by rows of the given sizes."""
 
-    lower: Any
-    upper: Any
+    lower: ArrayLike
+    upper: ArrayLike
     sizes: Array
     columns: Array
-    values: Any = 1.0
+    values: ArrayLike = 1.0
 
     @classmethod
-    def of_sums(cls, lower: Any, upper: Any, members: Sequence[Array]) -> "Rows":
+    def of_sums(cls, lower: ArrayLike, upper: ArrayLike, members: Sequence[Array]) -> "Rows":
         """Bounds on the plain sum of each group of columns."""
         columns = np.concatenate([np.zeros(0, np.int32), *members])
         return cls(lower, upper, np.array([len(group) for group in members], int), columns)
@@ -37,7 +43,10 @@ def whole_bound(bound: float) -> int:
 def fitting_unit(costs: Array) -> float:
     """A power of two in which these costs suit HiGHS, whose tolerances are absolute."""
     sizes = np.abs(costs[costs != 0])
-    if not sizes.size or 2**-4 <= (usual := float(np.median(sizes))) <= 2**24:
+    if not sizes.size:
+        return 1.0
+    usual = float(np.median(sizes))
+    if 2**-4 <= usual <= 2**24:
         return 1.0
     return 2.0 ** max(math.frexp(usual)[1] - 24, math.frexp(sizes.max())[1] - 50, -1000)
 
@@ -48,7 +57,9 @@ class LinearProgram:
     HiGHS alone sees the costs as multiples of `unit`.
     """
 
-    def __init__(self, costs: Array, upper: Any, deadline: Deadline, unit: float = 1.0) -> None:
+    def __init__(
+        self, costs: Array, upper: ArrayLike, deadline: Deadline, unit: float = 1.0
+    ) -> None:
         import highspy
 
         self._api = highspy
@@ -70,11 +81,11 @@ class LinearProgram:
             "addCols", len(costs), scaled, self.lower, self.upper, 0, empty, empty, self._values
         )
 
-    def _call(self, name: str, *arguments: Any) -> None:
+    def _call(self, name: str, *arguments: object) -> None:
         if getattr(self._highs, name)(*arguments) == self._api.HighsStatus.kError:
             raise RuntimeError(f"HiGHS refused {name}")
 
-    def configure(self, **options: Any) -> None:
+    def configure(self, **options: object) -> None:
         for name, value in options.items():
             self._call("setOptionValue", name, value)
 
@@ -114,10 +125,10 @@ class LinearProgram:
         self.configure(presolve="on")
         self._is_mip = True
 
-    def _watch(self) -> Callable[[Any], None]:
+    def _watch(self) -> Callable[["HighsCallbackEvent"], None]:
         deadline = self._deadline
 
-        def interrupt(event: Any) -> None:
+        def interrupt(event: "HighsCallbackEvent") -> None:
             if deadline.expired:
                 event.interrupt()
 
@@ -134,7 +145,7 @@ class LinearProgram:
         )
         hook = self._highs.cbMipInterrupt if self._is_mip else self._highs.cbSimplexInterrupt
         # A short solve needs no interrupt, which takes the GIL at each simplex iteration.
-        watched = self._is_mip or self.size * min(most_iterations, self.size) > 10**8
+        watched = self._is_mip or self.size * min(most_iterations, self.size) > WATCHED_WORK
         if watched:
             hook.subscribe(self._watch())
         status = self._highs.run()
@@ -159,10 +170,9 @@ class LinearProgram:
     def size(self) -> int:
         return len(self._columns) + len(self.costs)
 
-    def slack_rows(self) -> Array:
-        return (self.row_lower + 1e-6 < self._activities) & (
-            self._activities < self.row_upper - 1e-6
-        )
+    def slack_rows(self) -> Flags:
+        activities = self._activities
+        return (self.row_lower + SLACK < activities) & (activities < self.row_upper - SLACK)
 
     def dual_bound(self, strict: bool = False) -> tuple[float, Array]:
         """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances.
