@@ -1,7 +1,6 @@
 """Checks values against the penalties or clauses as given. It shares nothing with a search."""
 
 import math
-from typing import Any
 
 from pyfap.base.data import entries_by_place
 from pyfap.base.errors import listed
@@ -9,7 +8,7 @@ from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.csp.data import CspData, MaxSatData, is_truth
 
 
-def check_values(data: CspData, solution: Any) -> Report:
+def check_values(data: CspData, solution: object) -> Report:
     entries, faults = entries_by_place(solution, data.labels)
     chosen = {}
     for place, name in enumerate(data.variables):
@@ -41,10 +40,11 @@ def check_values(data: CspData, solution: Any) -> Report:
     return Report(not faults, total, tuple(faults), tuple(penalties))
 
 
-def check_clauses(data: MaxSatData, solution: Any) -> Report:
+def check_clauses(data: MaxSatData, solution: object) -> Report:
     entries, faults = entries_by_place(solution, data.labels)
     true = set()
-    for place, name in enumerate(data.variables):
+    for place in range(len(data.variables)):
+        name = place + 1
         if is_truth(entries.get(place)):
             true.add(name if entries[place] else -name)
         else:

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, shown
 from pyfap.base.labels import Label, Labels
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Ints
 from pyfap.csp.costs import Costs
+
+CspSolution: TypeAlias = dict[Label, Label]  # by variable, its value
+MaxSatSolution: TypeAlias = dict[Label, bool]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -18,7 +21,7 @@ class CspData(ProblemData):
     domains: tuple[Labels, ...]
     unary: dict[int, Costs]
     tables: tuple[Costs, ...]  # each distinct binary table once
-    uses: Array  # rows of (variable, variable, table)
+    uses: Ints  # rows of (variable, variable, table)
     constant: float
     upper_bound: float | None
 
@@ -35,7 +38,7 @@ class CspData(ProblemData):
         binary = (((one, other), self.tables[table]) for one, other, table in self.uses.tolist())
         return [*(((place,), costs) for place, costs in self.unary.items()), *binary]
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         names = self.variables
         return {
             "domains": self.values_by_variable,
@@ -53,13 +56,13 @@ class CspData(ProblemData):
             "distinct tables": len(self.tables),
         }
 
-    def positions(self, solution: Any) -> Array:
+    def positions(self, solution: object) -> Ints:
         positions = np.zeros(len(self.variables), np.int32)
         for place, value in self.labels.keyed(solution, "the solution").items():
             positions[place] = self.domains[place].index(value, f"variable {self.variables[place]}")
         return positions
 
-    def solution_at(self, positions: Array) -> dict[Label, Any]:
+    def solution_at(self, positions: Ints) -> CspSolution:
         return {
             name: it[at]
             for name, it, at in zip(self.variables, self.domains, positions, strict=True)
@@ -75,7 +78,7 @@ class MaxSatData(ProblemData):
     def variables(self) -> tuple[Label, ...]:
         return self.labels.names
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, object]:
         return {"clauses": self.clauses, "weights": self.weights, "variables": len(self.variables)}
 
     def facts(self) -> dict[str, int]:
@@ -85,7 +88,7 @@ class MaxSatData(ProblemData):
             "hard clauses": self.weights.count(math.inf),
         }
 
-    def positions(self, solution: object) -> Array:
+    def positions(self, solution: object) -> Ints:
         """1 for each true variable, and 0 for each that is false or absent."""
         truth = np.zeros(len(self.variables), int)
         for place, value in self.labels.keyed(solution, "the solution").items():
@@ -94,7 +97,7 @@ class MaxSatData(ProblemData):
             truth[place] = value
         return truth
 
-    def solution_at(self, positions: Array) -> dict[Label, bool]:
+    def solution_at(self, positions: Ints) -> MaxSatSolution:
         return dict(zip(self.variables, map(bool, positions.tolist()), strict=False))
 
 

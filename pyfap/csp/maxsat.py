@@ -3,7 +3,6 @@
 import math
 from itertools import chain
 from numbers import Real
-from typing import Any
 
 from pyfap.base.errors import InputError
 from pyfap.base.frames import is_frame, is_numbered, is_series, rows_of
@@ -27,41 +26,23 @@ class MaxSat(Problem):
 
     def __init__(
         self,
-        clauses: Any,
-        weights: Any = None,
+        clauses: object,
+        weights: object = None,
         *,
         variables: int | None = None,
         objective: str = "cost",
     ) -> None:
         most = MAX_LABELS if variables is None else whole(variables, "variables", 0, MAX_LABELS)
         weights = _in_order_of(clauses, weights)
-        if is_frame(clauses):
-            clauses = [[it for it in row if it is not None] for row in rows_of(clauses)]
-        clauses = tuple(
-            tuple(
-                whole(it, f"a literal of clause {at}", -most, most)
-                for it in sequence(clause, f"clause {at}")
-            )
-            for at, clause in enumerate(sequence(clauses, "clauses"), 1)
-        )
-        weights = [1] * len(clauses) if weights is None else sequence(weights, "weights")
-        if len(weights) != len(clauses):
-            raise InputError(f"weights has length {len(weights)}, expected {len(clauses)}")
-        worst: float = 0
-        for at, (clause, weight) in enumerate(zip(clauses, weights, strict=True)):
-            if 0 in clause:
-                raise InputError(f"clause {at + 1} has the literal 0, but variables count from 1")
-            if not (isinstance(weight, Real) and weight == math.inf):
-                weight = number(weight, f"the weight of clause {at + 1}")
-                weights[at] = int(weight) if weight == int(weight) else weight
-                worst += weight
-                ensure_no_overflow(worst, f"clause {at + 1}")
-        largest = max(map(abs, chain.from_iterable(clauses)), default=0)
+        literals = _read_clauses(clauses, most)
+        prices = _read_weights(literals, weights)
+        largest = max(map(abs, chain.from_iterable(literals)), default=0)
+        count = largest if variables is None else most
         self._data = MaxSatData(
-            labels=Labels(range(1, 1 + (largest if variables is None else most)), "variable"),
+            labels=Labels(range(1, 1 + count), "variable"),
             objective=choice(objective, "objective", ("cost",)),
-            clauses=clauses,
-            weights=tuple(weights),
+            clauses=literals,
+            weights=prices,
         )
 
     @property
@@ -77,7 +58,39 @@ class MaxSat(Problem):
         return self._data.weights
 
 
-def _in_order_of(clauses: Any, weights: Any) -> Any:
+def _read_clauses(clauses: object, most: int) -> tuple[tuple[int, ...], ...]:
+    if is_frame(clauses):
+        clauses = [[it for it in row if it is not None] for row in rows_of(clauses)]
+    return tuple(
+        tuple(
+            whole(it, f"a literal of clause {at}", -most, most)
+            for it in sequence(clause, f"clause {at}")
+        )
+        for at, clause in enumerate(sequence(clauses, "clauses"), 1)
+    )
+
+
+def _read_weights(clauses: tuple[tuple[int, ...], ...], weights: object) -> tuple[float, ...]:
+    """A weight for each clause. Faults are named in the order of the clauses."""
+    given = [1] * len(clauses) if weights is None else sequence(weights, "weights")
+    if len(given) != len(clauses):
+        raise InputError(f"weights has length {len(given)}, expected {len(clauses)}")
+    prices: list[float] = []
+    worst: float = 0
+    for at, (clause, entry) in enumerate(zip(clauses, given, strict=True), 1):
+        if 0 in clause:
+            raise InputError(f"clause {at} has the literal 0, but variables count from 1")
+        if isinstance(entry, Real) and entry == math.inf:
+            prices.append(math.inf)
+            continue
+        weight = number(entry, f"the weight of clause {at}")
+        prices.append(int(weight) if weight == int(weight) else weight)
+        worst += weight
+        ensure_no_overflow(worst, f"clause {at}")
+    return tuple(prices)
+
+
+def _in_order_of(clauses: object, weights: object) -> object:
     """Weights in a Series go by the labels of the clauses, if those have any."""
     if is_frame(weights):
         if weights.shape[1] != 1:

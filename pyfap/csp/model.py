@@ -11,13 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore.costs import MAX_TOTAL, CostNetwork
-from pyfap.base.numbers import Array, runs
-from pyfap.csp.costs import Costs
-from pyfap.engine.ledger import TOLERANCE, exactly
+from pyfap.base.numbers import Array, Ints, State, exactly, runs
+from pyfap.csp.costs import Costs  # old pickles look for it in this module
+from pyfap.engine.ledger import TOLERANCE
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 
 FINEST_EXPONENT = 16  # message passing splits costs, so integers get room for fractions
+FINEST_REAL_EXPONENT = 1000  # keeps 2^exponent within a float
+HARD_MARGIN = Fraction(1025, 1024)  # "forbidden" stays above all penalties despite rounding
 ROUNDING = Fraction(1, 10**12)  # relative: more than real penalties can gain in scaling
 _NONE = np.zeros(0, np.int64)
 
@@ -64,7 +66,9 @@ class CostModel:
         constant: float = 0,
         limit: float = math.inf,
     ) -> None:
-        self.task, self.sizes, self.limit = task, sizes, limit
+        self.task = task
+        self.sizes = sizes
+        self.limit = limit
         self.starts = np.cumsum(sizes) - sizes
         self.owner, self.place = runs(sizes)
         uses = uses.reshape(-1, 3)
@@ -87,18 +91,15 @@ class CostModel:
         worst = sum(np.maximum.reduceat(unary.values, self.starts).tolist())
         worst += sum(n * (high - low) for n, low, high in zip(counts, lows, highs, strict=True))
         worst += sum(rules.costs.values.tolist())
-        hard_terms = int(unary.forbidden.sum() and len(sizes)) + int(rules.costs.forbidden.sum())
+        hard_terms = len(sizes) if unary.forbidden.any() else 0
+        hard_terms += int(rules.costs.forbidden.sum())
         hard_terms += sum(n for n, hard in zip(counts, forbids, strict=True) if hard)
 
-        self.integral = isinstance(worst + self.offset, int)
-        room = math.log2(MAX_TOTAL / 2) - math.log2(hard_terms + 1) - math.log2(worst or 1)
-        self.exponent = min(math.floor(room), FINEST_EXPONENT if self.integral else 1000)
-        self.exact = self.integral and self.exponent >= 0
-        self.unit = Fraction(2) ** self.exponent
-        self.hard = math.ceil(Fraction(worst or 1) * self.unit * Fraction(1025, 1024)) + 1
+        self._choose_scale(worst, hard_terms)
 
         self.unary = self.scaled(unary)
-        pool, ends = self.scaled(flat), accumulate(table.values.size for table in tables)
+        pool = self.scaled(flat)
+        ends = accumulate(table.values.size for table in tables)
         scaled = [
             pool[end - table.values.size : end].reshape(table.values.shape)
             for table, end in zip(tables, ends, strict=True)
@@ -106,6 +107,16 @@ class CostModel:
         rule_rows = np.column_stack((rules.rows, self.scaled(rules.costs)))
         self.network = CostNetwork(sizes, self.unary, scaled, uses, rules.positions, rule_rows)
         self._levels = [self.unary, rule_rows[:, 6], pool]
+
+    def _choose_scale(self, worst: float, hard_terms: int) -> None:
+        """The finest unit at which all penalties and all forbidden terms fit in a kernel total."""
+        self.integral = isinstance(worst + self.offset, int)
+        room = math.log2(MAX_TOTAL / 2) - math.log2(hard_terms + 1) - math.log2(worst or 1)
+        finest = FINEST_EXPONENT if self.integral else FINEST_REAL_EXPONENT
+        self.exponent = min(math.floor(room), finest)
+        self.exact = self.integral and self.exponent >= 0
+        self.unit = Fraction(2) ** self.exponent
+        self.hard = math.ceil(Fraction(worst or 1) * self.unit * HARD_MARGIN) + 1
 
     def scaled(self, costs: Costs) -> Array:
         values = costs.values
@@ -123,15 +134,19 @@ class CostModel:
         levels = np.unique(np.concatenate(self._levels))
         return levels[(levels > 0) & (levels < self.hard)]
 
-    def offer(self, worker: Worker, values: Array, total: int) -> None:
+    def offer(self, worker: Worker, values: State, total: int) -> None:
         """Hand in values with this kernel total, if they are valid and could be the best."""
         if total > self.budget(worker):
             return
-        if (tight := self.task.tightened(values)) is not None:
-            values, total = tight, self.network.cost(tight)
+        tight = self.task.tightened(values)
+        if tight is not None:
+            values = tight
+            total = self.network.cost(tight)
         if self.exact:
             worker.offer(values, (int(total) >> self.exponent) + self.offset)
-        elif (report := self.task.check(self.task.decode(values))).valid:
+            return
+        report = self.task.check(self.task.decode(values))
+        if report.valid:
             assert report.objective is not None
             worker.offer(values, exactly(report.objective))
 
@@ -170,13 +185,13 @@ class CostTask(Task):
     def model(self) -> CostModel: ...
 
     @abstractmethod
-    def names(self, variables: Array) -> str:
+    def names(self, variables: Ints) -> str:
         """These variables of the model, in the user's terms."""
 
     def score(self, solution: object, objective: float) -> float:
         return exactly(objective)
 
-    def tightened(self, state: Array) -> Array | None:
+    def tightened(self, state: State) -> State | None:
         """If the model can overcharge this solution, its state that costs the true amount."""
         return None
 

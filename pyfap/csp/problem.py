@@ -1,13 +1,13 @@
 """Variables with any domains, and penalties on values and on pairs of values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
-from pyfap.base.labels import Label, Labels, is_keyed, sequence
+from pyfap.base.labels import Label, Labels, is_keyed, items, sequence
 from pyfap.base.numbers import LARGEST, Array, is_whole, number, whole
 from pyfap.base.problem import Problem, choice
 from pyfap.base.slips import distinct_labels
@@ -19,7 +19,7 @@ MAX_DOMAIN = 100_000
 MAX_VALUES = 50_000_000  # in all domains, and in all distinct tables
 
 
-def _terms(binary: Any) -> list[list[Any]]:
+def _terms(binary: object) -> list[list[object]]:
     """Each binary term as its variables and then its table."""
     if binary is None:
         return []
@@ -30,7 +30,9 @@ def _terms(binary: Any) -> list[list[Any]]:
             raise InputError("binary is a frame, but not of (u, v, table): pass {(u, v): frame}")
         return frames.rows_of(binary)
     if is_keyed(binary):
-        return [[*key, it] if isinstance(key, tuple) else [key] for key, it in binary.items()]
+        return [
+            [*key, it] if isinstance(key, tuple) else [key] for key, it in items(binary, "binary")
+        ]
     return [sequence(term, "a term") or [None] for term in sequence(binary, "binary")]
 
 
@@ -61,9 +63,9 @@ class PartialCSP(Problem):
 
     def __init__(
         self,
-        domains: Any,
-        unary: Any = None,
-        binary: Any = None,
+        domains: object,
+        unary: object = None,
+        binary: object = None,
         *,
         constant: float = 0,
         upper_bound: float | None = None,
@@ -71,20 +73,22 @@ class PartialCSP(Problem):
     ) -> None:
         if frames.is_frame(domains):
             domains = frames.frame_lists(domains, "variable", "domains")
-        given = list(
-            domains.items() if is_keyed(domains) else enumerate(sequence(domains, "domains"))
-        )
+        given: list[tuple[Label, object]]
+        if is_keyed(domains):
+            given = items(domains, "domains")
+        else:
+            given = list(enumerate(sequence(domains, "domains")))
         labels = distinct_labels([variable for variable, _ in given], "variable")
         values = tuple(_read_domains(given))
         if upper_bound is not None:
             upper_bound = number(upper_bound, "upper_bound", -LARGEST, 2**64)
-        unary = _read_unary(labels, values, unary)
+        unary_costs = _read_unary(labels, values, unary)
         tables, uses = _read_binary(labels, values, binary)
         self._data = CspData(
             labels=labels,
             objective=choice(objective, "objective", ("cost",)),
             domains=values,
-            unary=unary,
+            unary=unary_costs,
             tables=tables,
             uses=uses,
             constant=number(constant, "constant", -LARGEST),
@@ -109,16 +113,17 @@ class PartialCSP(Problem):
         return self._data.values_by_variable
 
 
-def _read_domains(given: list[tuple[Label, Any]]) -> Iterator[Labels]:
-    known: dict[Any, Labels] = {}
+def _read_domains(given: list[tuple[Label, object]]) -> Iterator[Labels]:
+    known: dict[range | str, Labels] = {}  # equal domains share one object
     total = 0
-    for variable, values in given:
+    for variable, source in given:
         name = f"the domain of {shown(variable)}"
-        if is_whole(values):
-            key: Any = range(whole(values, name, 1, MAX_DOMAIN))
-            values = key
+        key: range | str
+        values: Sequence[Label]
+        if is_whole(source):
+            values = key = range(whole(source, name, 1, MAX_DOMAIN))
         else:
-            values = sequence(values, name)
+            values = sequence(source, name)
             whole(len(values), f"the size of {name}", 1, MAX_DOMAIN)
             key = repr(values)
         total = whole(total + len(values), "the number of values in all domains", 0, MAX_VALUES)
@@ -127,7 +132,7 @@ def _read_domains(given: list[tuple[Label, Any]]) -> Iterator[Labels]:
         yield known[key]
 
 
-def _read_unary(labels: Labels, domains: tuple[Labels, ...], unary: Any) -> dict[int, Costs]:
+def _read_unary(labels: Labels, domains: tuple[Labels, ...], unary: object) -> dict[int, Costs]:
     if frames.is_frame(unary):
         by_row = frames.has_labels_down(unary, labels, "unary")
         given = labels.keyed(unary.T if by_row else unary, "unary")
@@ -142,11 +147,12 @@ def _read_unary(labels: Labels, domains: tuple[Labels, ...], unary: Any) -> dict
 
 
 def _read_binary(
-    labels: Labels, domains: tuple[Labels, ...], binary: Any
+    labels: Labels, domains: tuple[Labels, ...], binary: object
 ) -> tuple[tuple[Costs, ...], Array]:
     tables: list[Table] = []
     known: dict[tuple[int, int, int], int] = {}
-    uses, entries = [], 0
+    uses = []
+    entries = 0
     for *scope, source in _terms(binary):
         one, other = _ends(labels, scope)
         down, across = domains[one], domains[other]

@@ -21,7 +21,7 @@ EXACT_IN_A_FLOAT = 2**53
 class Table(NamedTuple):
     """A table as it was given, with the variables that it joins and their domains."""
 
-    source: Any
+    source: Any  # an array, list, mapping, function or pandas object, told apart by its methods
     variables: list[Label]
     axes: list[Labels]
 
@@ -35,7 +35,7 @@ class Table(NamedTuple):
         return tuple(len(axis.names) for axis in self.axes)
 
 
-def goes_by_value(source: Any) -> bool:
+def goes_by_value(source: object) -> bool:
     return not isinstance(source, np.ndarray | list) and (callable(source) or is_keyed(source))
 
 
@@ -44,7 +44,9 @@ def _fits(axis: frames.Axis, domain: Labels) -> bool:
 
 
 def _from_frame(table: Table) -> Array:
-    frame, (down, across), name = table.source, table.axes, table.name
+    frame = table.source
+    down, across = table.axes
+    name = table.name
     is_named_in_reverse = [frame.columns.name, frame.index.name] == table.variables
     fits = _fits(frame.index, down) and _fits(frame.columns, across)
     fits_turned = _fits(frame.columns, down) and _fits(frame.index, across)
@@ -63,7 +65,9 @@ def _from_frame(table: Table) -> Array:
 
 
 def _from_mapping(table: Table) -> Array:
-    source, axes, name = table.source, table.axes, table.name
+    source = table.source
+    axes = table.axes
+    name = table.name
     if frames.is_frame(source):
         if source.shape[1] != 1:
             raise InputError(f"{name} has {source.shape[1]} columns, expected one")
@@ -147,7 +151,9 @@ def read_tables(tables: list[Table]) -> list[Costs]:
     for at, table in enumerate(tables):
         if isinstance(table.source, Costs):
             found[at] = table.source
-        elif (array := _entries(table)).size <= SMALL:
+            continue
+        array = _entries(table)
+        if array.size <= SMALL:
             alike[array.shape, array.dtype, at // SMALL][at] = array
         else:
             found[at] = next(_read_alike([table], [array]))

@@ -7,13 +7,16 @@ from itertools import chain
 import numpy as np
 
 from pyfap.base.errors import listed
-from pyfap.base.labels import Label
-from pyfap.base.numbers import Array, runs
+from pyfap.base.numbers import Array, Ints, State, runs
 from pyfap.base.report import Report
 from pyfap.csp.check import check_clauses, check_values
 from pyfap.csp.costs import Costs
-from pyfap.csp.data import CspData, MaxSatData
+from pyfap.csp.data import CspData, CspSolution, MaxSatData, MaxSatSolution
 from pyfap.csp.model import CostModel, CostTask, Rules
+
+# Generous guesses at what the final check takes, which is held back from the time limit.
+SECONDS_A_TABLE = 5e-6
+SECONDS_A_CLAUSE = 2e-6
 
 
 class CspTask(CostTask):
@@ -26,37 +29,36 @@ class CspTask(CostTask):
 
     @cached_property
     def model(self) -> CostModel:
-        sizes = [len(domain) for domain in self.data.domains]
-        rows = [self.data.unary.get(place) or Costs.none(size) for place, size in enumerate(sizes)]
+        data = self.data
+        sizes = [len(domain) for domain in data.domains]
+        rows = [data.unary.get(place) or Costs.none(size) for place, size in enumerate(sizes)]
         unary = Costs(*map(np.concatenate, zip(Costs.none(0), *rows, strict=True)))
-        limit = math.inf if self.data.upper_bound is None else self.data.upper_bound
         return CostModel(
             self,
             np.array(sizes, int),
             unary,
-            self.data.tables,
-            self.data.uses,
-            None,
-            self.data.constant,
-            limit,
+            data.tables,
+            data.uses,
+            constant=data.constant,
+            limit=math.inf if data.upper_bound is None else data.upper_bound,
         )
 
-    def names(self, variables: Array) -> str:
+    def names(self, variables: Ints) -> str:
         return f"the variables {listed(self.data.labels.take(variables))}"
 
     def check_seconds(self) -> float:
-        return 5e-6 * (len(self.data.uses) + len(self.data.variables))
+        return SECONDS_A_TABLE * (len(self.data.uses) + len(self.data.variables))
 
     def check(self, solution: object) -> Report:
         return check_values(self.data, solution)
 
-    def encode(self, solution: object) -> Array:
+    def encode(self, solution: object) -> State:
         return self.data.positions(solution)
 
-    def decode(self, state: Array) -> dict[Label, Label]:
+    def decode(self, state: State) -> CspSolution:
         return self.data.solution_at(state)
 
-    def plain_solution(self) -> dict[Label, Label]:
+    def plain_solution(self) -> CspSolution:
         return self.decode(np.zeros(len(self.data.variables), int))
 
 
@@ -87,7 +89,8 @@ class MaxSatTask(CostTask):
         A truth value's position is the literal that it makes false, so a distance rule of 0 stands
         in for each table.
         """
-        (sizes, literals), count = self.literals, len(self.data.variables)
+        sizes, literals = self.literals
+        count = len(self.data.variables)
         clause = runs(sizes)[0]
         weights, hard = self.clause_costs
         falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
@@ -97,34 +100,34 @@ class MaxSatTask(CostTask):
         zero = np.zeros(len(owner), int)
         rows = np.column_stack((count + owner, variable, starts[owner], 2 * variable, zero, zero))
         rules = Rules(np.append(falsified, literals), rows, Costs(weights[owner], hard[owner]))
-        empty = Costs(weights[clause] * (literals == 0), hard[clause] & (literals == 0))
+        empty = Costs(np.where(literals == 0, weights[clause], 0), hard[clause] & (literals == 0))
         unary = Costs(*map(np.append, Costs.none(2 * count), empty))
         return CostModel(self, np.append(np.full(count, 2), sizes), unary, rules=rules)
 
-    def names(self, variables: Array) -> str:
+    def names(self, variables: Ints) -> str:
         return f"the empty hard clauses {listed(variables - len(self.data.variables) + 1)}"
 
-    def state_of(self, truth: Array) -> Array:
+    def state_of(self, truth: Ints) -> State:
         """The state in which each clause picks a true literal if it has one."""
         sizes, literals = self.literals
         holds = (np.append(0, truth)[np.abs(literals)] == (literals > 0)) & (literals != 0)
-        picks = np.maximum.reduceat(runs(sizes)[1] * holds, np.cumsum(sizes) - sizes)
+        picks = np.maximum.reduceat(np.where(holds, runs(sizes)[1], 0), np.cumsum(sizes) - sizes)
         return np.append(truth, picks).astype(np.int32)
 
-    def tightened(self, state: Array) -> Array:
+    def tightened(self, state: State) -> State:
         return self.state_of(state[: len(self.data.variables)])
 
     def check_seconds(self) -> float:
-        return 2e-6 * (len(self.data.clauses) + len(self.data.variables))
+        return SECONDS_A_CLAUSE * (len(self.data.clauses) + len(self.data.variables))
 
     def check(self, solution: object) -> Report:
         return check_clauses(self.data, solution)
 
-    def encode(self, solution: object) -> Array:
+    def encode(self, solution: object) -> State:
         return self.state_of(self.data.positions(solution))
 
-    def decode(self, state: Array) -> dict[Label, bool]:
+    def decode(self, state: State) -> MaxSatSolution:
         return self.data.solution_at(state)
 
-    def plain_solution(self) -> dict[Label, bool]:
+    def plain_solution(self) -> MaxSatSolution:
         return dict.fromkeys(self.data.variables, False)

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from pyfap.base.data import entries_by_place
 from pyfap.base.errors import shown
-from pyfap.base.numbers import is_whole
+from pyfap.base.numbers import is_whole, whole
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.links.data import Constraint, LinkData
 
@@ -39,16 +38,15 @@ def _described(data: LinkData, broken: Constraint | int, plan: list[int]) -> Vio
     return Violation("distance", names, message)
 
 
-def check_frequencies(data: LinkData, solution: Any) -> Report:
+def check_frequencies(data: LinkData, solution: object) -> Report:
     entries, faults = entries_by_place(solution, data.labels)
     plan = []
     for link, name in enumerate(data.links):
-        if is_whole(entries.get(link)) and entries[link] in data.domains[link]:
-            plan.append(int(entries[link]))
+        frequency = entries.get(link)
+        if is_whole(frequency) and frequency in data.domains[link]:
+            plan.append(whole(frequency, "a frequency"))
         else:
-            fault = (
-                f"{shown(entries[link])}, outside its domain" if link in entries else "no frequency"
-            )
+            fault = f"{shown(frequency)}, outside its domain" if link in entries else "no frequency"
             faults.append(Violation("domain", (name,), f"link {name} has {fault}"))
     if len(plan) < len(data.links):
         return Report(False, None, tuple(faults))

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pyfap.base.data import ProblemData
 from pyfap.base.labels import Label
 
+LinkPlan: TypeAlias = dict[Label, int]  # by link, its frequency
 MAX_FREQUENCY = 10**15
 
 
@@ -34,15 +35,17 @@ class LinkData(ProblemData):
     def frequencies_by_link(self) -> dict[Label, tuple[int, ...]]:
         return dict(zip(self.links, self.domains, strict=True))
 
-    def arguments(self) -> dict[str, Any]:
-        links, assigned = self.links, self.assigned.items()
+    def arguments(self) -> dict[str, object]:
+        links = self.links
+        assigned = self.assigned.items()
+        constraints = []
+        for one, other, operator, distance, cost in self.constraints:
+            rule = (links[one], links[other], operator, distance)
+            constraints.append(rule if cost == math.inf else (*rule, cost))
         return {
             "objective": self.objective,
             "domains": self.frequencies_by_link,
-            "constraints": [
-                (links[one], links[other], operator, distance, cost)[: 4 + (cost != math.inf)]
-                for one, other, operator, distance, cost in self.constraints
-            ],
+            "constraints": constraints,
             "assigned": {links[link]: frequency for link, (frequency, _) in assigned},
             "mobility": {links[link]: cost for link, (_, cost) in assigned if cost != math.inf},
         }

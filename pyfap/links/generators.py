@@ -1,7 +1,5 @@
 """The built-in link problem."""
 
-from typing import Any
-
 from pyfap.links.problem import LinkProblem
 
 
@@ -9,7 +7,7 @@ def relay_ring() -> LinkProblem:
     """Five stations in a ring, with a duplex hop between neighbours and too few frequencies."""
     stations = "ABCDE"
     band = [*range(100, 160, 14), *range(338, 398, 14)]
-    constraints: list[tuple[Any, ...]] = []
+    constraints: list[tuple[str | int, ...]] = []
     for at, here in enumerate(stations):
         before, after, beyond = (stations[(at + step) % 5] for step in (-1, 1, 2))
         constraints += [

@@ -1,12 +1,11 @@
 """Merges links that must be an exact distance apart into one variable, as Kolen does."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from fapcore.costs import MAX_POSITION
-from pyfap.base.numbers import Array, runs
+from pyfap.base.numbers import Array, Flags, State, runs
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask, Rules
 from pyfap.links.data import LinkData
@@ -31,13 +30,14 @@ class Pairing:
         for link, (frequency, cost) in data.assigned.items():
             if self._is_hard(cost):
                 domains[link] = (frequency,) if frequency in domains[link] else ()
-        free, groups = set(range(len(domains))), []
+        free = set(range(len(domains)))
+        groups = []
         for one, other, operator, distance, cost in data.constraints:
             if operator == "=" and self._is_hard(cost) and one in free and other in free:
                 free -= {one, other}
                 groups.append((one, other, distance))
         groups += [(link, link, 0) for link in sorted(free)]
-        known: dict[Any, Array] = {}
+        known: dict[tuple[tuple[int, ...], tuple[int, ...], int], Array] = {}
         blocks = []
         for one, other, distance in groups:
             key = domains[one], domains[other], distance
@@ -60,8 +60,11 @@ class Pairing:
         """Rows of (link, link, least distance, largest distance) that break a constraint."""
         bands, costs = [], []
         for one, other, operator, distance, cost in self.data.constraints:
-            broken = [(0, distance - 1), (distance + 1, MAX_POSITION)]
-            for low, high in [(0, distance)] if operator == ">" else broken:
+            if operator == ">":
+                broken = [(0, distance)]
+            else:
+                broken = [(0, distance - 1), (distance + 1, MAX_POSITION)]
+            for low, high in broken:
                 if cost and low <= high:
                     bands.append((one, other, low, high))
                     costs.append(None if self._is_hard(cost) else cost)
@@ -70,11 +73,12 @@ class Pairing:
         return np.array(bands, np.int64).reshape(-1, 4), Costs(values, hard)
 
     def model(
-        self, task: CostTask, closed: Array | bool = False, kind: type[CostModel] = CostModel
+        self, task: CostTask, closed: Flags | bool = False, kind: type[CostModel] = CostModel
     ) -> CostModel:
         """The model, with these values forbidden too."""
         bands, costs = self._bands()
-        variables, sides = self.variable_of[bands[:, :2]], self.side_of[bands[:, :2]]
+        variables = self.variable_of[bands[:, :2]]
+        sides = self.side_of[bands[:, :2]]
         inner = variables[:, 0] == variables[:, 1]
         movable = {link: it for link, it in self.data.assigned.items() if not self._is_hard(it[1])}
         dtype = np.result_type(costs.values, np.array([0, *(cost for _, cost in movable.values())]))
@@ -90,26 +94,25 @@ class Pairing:
         for link, (frequency, cost) in movable.items():
             start = self.starts[self.variable_of[link]]
             values = slice(start, start + self.sizes[self.variable_of[link]])
-            unary.values[values] += cost * (
-                self.frequencies[values, self.side_of[link]] != frequency
-            )
+            has_moved = self.frequencies[values, self.side_of[link]] != frequency
+            unary.values[values] += np.where(has_moved, cost, 0)
 
         starts = sides * len(self.frequencies) + self.starts[variables]
         rows = np.column_stack((variables, starts, bands[:, 2:]))[~inner]
         rules = Rules(self.frequencies.T.ravel(), rows, Costs(*(part[~inner] for part in costs)))
         return kind(task, self.sizes, unary, rules=rules)
 
-    def used(self, state: Array) -> Array:
+    def used(self, state: State) -> Array:
         return self.frequencies[self.starts + state]
 
-    def objective(self, state: Array) -> int:
+    def objective(self, state: State) -> int:
         used = self.used(state)
         return int(used.max(initial=0)) if self.data.objective == "span" else len(np.unique(used))
 
-    def decode(self, state: Array) -> Array:
+    def decode(self, state: State) -> Array:
         return self.used(state)[self.variable_of, self.side_of]
 
-    def encode(self, plan: dict[int, int]) -> Array:
+    def encode(self, plan: dict[int, int]) -> State:
         """For each variable, the value nearest to the plan."""
         wanted = np.zeros(len(self.variable_of), np.int64)
         wanted[list(plan)] = list(plan.values())

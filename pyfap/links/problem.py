@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
@@ -13,20 +12,22 @@ from pyfap.base.pair_frames import end_columns
 from pyfap.base.problem import Problem, choice
 from pyfap.base.slips import distinct_labels
 from pyfap.csp.costs import ensure_no_overflow
+
+# Old pickles look for Constraint in this module.
 from pyfap.links.data import MAX_FREQUENCY, Constraint, LinkData
 
 OBJECTIVES = ("cost", "span", "order")
 MAX_DOMAIN = 100_000
 
 
-def _cost(value: Any, name: str) -> float:
+def _cost(value: object, name: str) -> float:
     if value is None or (isinstance(value, float) and value == math.inf):
         return math.inf
     cost = number(value, name)
     return int(cost) if is_whole(cost) else cost
 
 
-def _constraint_rows(frame: frames.Frame) -> list[list[Any]]:
+def _constraint_rows(frame: frames.Frame) -> list[list[object]]:
     """Columns go by their headings. Those of the two links may have any, and a blank cost is none."""
     columns = frames.headings(frame)
     if "operator" in columns and "distance" in columns:
@@ -66,11 +67,11 @@ class LinkProblem(Problem):
 
     def __init__(
         self,
-        domains: Any,
-        constraints: Any = (),
+        domains: object,
+        constraints: object = (),
         *,
-        assigned: Any = None,
-        mobility: Any = None,
+        assigned: object = None,
+        mobility: object = None,
         objective: str | None = None,
     ) -> None:
         if frames.is_frame(domains):
@@ -80,12 +81,12 @@ class LinkProblem(Problem):
         given = items(domains, "domains")
         labels = distinct_labels([link for link, _ in given], "link")
         bands = tuple(_read_domains(given))
-        constraints = tuple(
+        rules = tuple(
             _read_constraint(labels, entry, f"constraint {at}")
             for at, entry in enumerate(sequence(constraints, "constraints"), 1)
         )
         on_air = _read_assigned(labels, assigned, mobility)
-        costs = [it.cost for it in constraints] + [cost for _, cost in on_air.values()]
+        costs = [it.cost for it in rules] + [cost for _, cost in on_air.values()]
         worst = sum(cost for cost in costs if cost != math.inf)
         ensure_no_overflow(worst, f"a cost of {max(set(costs) - {math.inf}, default=0)}")
         if objective is None:
@@ -94,7 +95,7 @@ class LinkProblem(Problem):
             labels=labels,
             objective=choice(objective, "objective", OBJECTIVES),
             domains=bands,
-            constraints=constraints,
+            constraints=rules,
             assigned=on_air,
         )
         if worst and objective != "cost":
@@ -109,7 +110,7 @@ class LinkProblem(Problem):
         return self._data.frequencies_by_link
 
 
-def _read_domains(given: list[tuple[Label, Any]]) -> Iterator[tuple[int, ...]]:
+def _read_domains(given: list[tuple[Label, object]]) -> Iterator[tuple[int, ...]]:
     known: dict[int, tuple[int, ...]] = {}
     for link, values in given:
         if id(values) not in known:
@@ -121,7 +122,7 @@ def _read_domains(given: list[tuple[Label, Any]]) -> Iterator[tuple[int, ...]]:
         yield known[id(values)]
 
 
-def _read_constraint(labels: Labels, entry: Any, name: str) -> Constraint:
+def _read_constraint(labels: Labels, entry: object, name: str) -> Constraint:
     parts = sequence(entry, name)
     if len(parts) not in (4, 5):
         raise InputError(f"{name} is {shown(entry)}, expected (link, link, operator, distance)")
@@ -133,7 +134,7 @@ def _read_constraint(labels: Labels, entry: Any, name: str) -> Constraint:
         other,
         choice(parts[2], f"the operator of {name}", (">", "=")),
         whole(parts[3], f"the distance of {name}", 0, MAX_FREQUENCY),
-        _cost(parts[4] if parts[4:] else None, f"the cost of {name}"),
+        _cost(parts[4] if len(parts) == 5 else None, f"the cost of {name}"),
     )
 
 

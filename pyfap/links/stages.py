@@ -1,11 +1,10 @@
 """Span and order for a method that minimises cost: meet all constraints on ever fewer frequencies."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Flags, State
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.engine.worker import Worker
 from pyfap.links.pairing import Pairing
@@ -14,28 +13,40 @@ from pyfap.links.pairing import Pairing
 class _Stage(CostModel):
     """A total of 0 is a valid plan, whose objective is its span or order."""
 
-    def offer(self, worker: Worker, values: Array, total: int) -> None:
+    def offer(self, worker: Worker, values: State, total: int) -> None:
         if total == 0:
-            worker.offer(values, self.task.check(self.task.decode(values)).objective)
+            report = self.task.check(self.task.decode(values))
+            assert report.objective is not None
+            worker.offer(values, report.objective)
 
     def claim_bound(self, worker: Worker, total: int) -> None:
         """A stage's bound says nothing about the whole problem."""
 
 
+def _withdrawn(pairing: Pairing, state: State, by_span: bool) -> Flags | None:
+    """The values to close so as to improve on this plan; None if that leaves a link without any."""
+    used, counts = np.unique(pairing.used(state), return_counts=True)
+    candidates = used[-1:] if by_span else used[np.argsort(counts, kind="stable")]
+    for frequency in candidates:
+        if by_span:
+            kept = pairing.frequencies < frequency
+        else:
+            kept = np.isin(pairing.frequencies, used[used != frequency])
+        closed: Flags = ~kept.all(axis=1)
+        if not np.minimum.reduceat(closed, pairing.starts).any():
+            return closed
+    return None
+
+
 def narrowing_stages(task: CostTask, pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
     """After each success, withdraw the highest frequency, or the least used one that can go."""
     upper = None
-    closed: Any
     while upper != worker.upper:
-        upper, closed = worker.upper, np.full(len(pairing.frequencies), False)
+        upper = worker.upper
         if worker.best:
-            used, counts = np.unique(pairing.used(worker.best.state), return_counts=True)
-            by_span = task.objective == "span"
-            for frequency in used[-1:] if by_span else used[np.argsort(counts, kind="stable")]:
-                kept = np.isin(pairing.frequencies, used[used != frequency])
-                closed = ~(pairing.frequencies < frequency if by_span else kept).all(axis=1)
-                if not np.minimum.reduceat(closed, pairing.starts).any():
-                    break
-            else:
-                return
+            closed = _withdrawn(pairing, worker.best.state, task.objective == "span")
+        else:
+            closed = np.full(len(pairing.frequencies), False)
+        if closed is None:
+            return
         yield pairing.model(task, closed, _Stage)

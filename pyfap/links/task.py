@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 from pyfap.base.errors import listed
-from pyfap.base.labels import Label
-from pyfap.base.numbers import Array, whole
+from pyfap.base.numbers import Ints, State, whole
 from pyfap.base.report import Report
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.engine.worker import Worker
 from pyfap.links.check import check_frequencies
-from pyfap.links.data import MAX_FREQUENCY, LinkData
+from pyfap.links.data import MAX_FREQUENCY, LinkData, LinkPlan
 from pyfap.links.pairing import Pairing
 from pyfap.links.stages import narrowing_stages
+
+SECONDS_A_CONSTRAINT = 2e-6  # a generous guess for the final check, held back from the time limit
 
 
 class LinkTask(CostTask):
@@ -37,30 +37,28 @@ class LinkTask(CostTask):
             return iter([self.model])
         return narrowing_stages(self, self.pairing, worker)
 
-    def names(self, variables: Array) -> str:
+    def names(self, variables: Ints) -> str:
         members = self.pairing.members[variables].ravel().tolist()
         return f"the links {listed(self.data.labels.take(dict.fromkeys(members)))}"
 
-    def encode(self, solution: Any) -> Array:
-        plan = self.data.labels.keyed(solution, "the plan")
-        name = "the frequency of link {}".format
-        return self.pairing.encode(
-            {
-                link: whole(it, name(self.data.links[link]), 0, MAX_FREQUENCY)
-                for link, it in plan.items()
-            }
-        )
+    def encode(self, solution: object) -> State:
+        data = self.data
+        plan = {
+            link: whole(it, f"the frequency of link {data.links[link]}", 0, MAX_FREQUENCY)
+            for link, it in data.labels.keyed(solution, "the plan").items()
+        }
+        return self.pairing.encode(plan)
 
-    def decode(self, state: Array) -> dict[Label, int]:
+    def decode(self, state: State) -> LinkPlan:
         return dict(zip(self.data.links, self.pairing.decode(state).tolist(), strict=True))
 
     def check_seconds(self) -> float:
-        return 2e-6 * (len(self.data.constraints) + len(self.data.links))
+        return SECONDS_A_CONSTRAINT * (len(self.data.constraints) + len(self.data.links))
 
     def check(self, solution: object) -> Report:
         return check_frequencies(self.data, solution)
 
-    def plain_solution(self) -> dict[Label, int]:
+    def plain_solution(self) -> LinkPlan:
         data = self.data
         plan = {link: band[0] for link, band in data.frequencies_by_link.items() if band}
         for link, (frequency, _) in data.assigned.items():

@@ -1,7 +1,5 @@
 """Kolen's optimal crossover: reductions, then an LP with 3-cycle cuts, then a MIP if need be."""
 
-from typing import Any
-
 import numpy as np
 
 from fapcore.costs import CostNetwork
@@ -12,6 +10,7 @@ from pyfap.lp.highs import LinearProgram, Rows
 
 STAGES = ("reductions", "lp", "cuts", "mip")
 LARGEST_COST = 2.0**40  # HiGHS loses its footing on larger coefficients
+SLACK = 1e-6  # what an LP point may be off by and still count as whole, or as within a facet
 
 # The four facets of a 3-cycle, over (x_u, x_v, x_w, z_uv, z_uw, z_vw), where z stands for a product.
 _FACETS = np.array(
@@ -39,7 +38,8 @@ def _relaxation(linear: Array, edges: Array, couplings: Array, deadline: Deadlin
     costs = np.append(linear, couplings)
     costs = costs // np.gcd.reduce(costs)
     program = LinearProgram(costs / max(1.0, np.abs(costs).max() / LARGEST_COST), 1, deadline)
-    products, count = len(linear) + np.arange(len(edges)), len(edges)
+    count = len(edges)
+    products = len(linear) + np.arange(count)
     ends = np.column_stack((products.repeat(2), edges.ravel())).ravel()
     program.add_rows(Rows(-np.inf, 0, np.full(2 * count, 2), ends, np.tile([1, -1], 2 * count)))
     ends = np.column_stack((edges, products)).ravel()
@@ -48,18 +48,22 @@ def _relaxation(linear: Array, edges: Array, couplings: Array, deadline: Deadlin
 
 
 def _solve_core(core: tuple[Array, Array, Array], deadline: Deadline) -> tuple[Array, str | None]:
-    size, stage, triangles = len(core[0]), "lp", None
-    program = _relaxation(*core, deadline)
+    linear, edges, couplings = core
+    size = len(linear)
+    stage = "lp"
+    triangles = None
+    program = _relaxation(linear, edges, couplings, deadline)
     while program.solve() == "optimal":
         point = program.x
         rounded = np.round(point)
-        if np.abs(point - rounded).max() < 1e-6 and (
+        if np.abs(point - rounded).max() < SLACK and (
             (program.costs * rounded).sum() < program.dual_bound()[0] + 0.5
         ):
             return rounded[:size].astype(int), stage
-        triangles = _triangles(core[1], size) if triangles is None else triangles
+        if triangles is None:
+            triangles = _triangles(edges, size)
         cycle, facet = np.nonzero(
-            (point[triangles][:, None] * _FACETS).sum(axis=2) > _LIMITS + 1e-6
+            (point[triangles][:, None] * _FACETS).sum(axis=2) > _LIMITS + SLACK
         )
         if not cycle.size:
             break
@@ -78,6 +82,8 @@ def optimal_child(
 ) -> tuple[Array, str | None]:
     """The cheapest mix of two parents, and the stage that settled it; None if time ran out."""
     reduction = Reduction(network, first, second)
-    core: Any = reduction.core
-    choices, stage = _solve_core(core, deadline) if len(core[0]) else (core[0], "reductions")
+    core = reduction.core
+    if not len(core[0]):
+        return reduction.expand(core[0]), "reductions"
+    choices, stage = _solve_core(core, deadline)
     return reduction.expand(choices), stage

@@ -67,13 +67,14 @@ class CrossoverGA(Method):
             if totals.min() == 0:
                 break
             yield
-            if (state := worker.migrant()) is not None and model is model.task.model:
-                totals[worst := totals.argmax()] = model.network.cost(state)
+            state = worker.migrant()
+            if state is not None and model is model.task.model:
+                worst = totals.argmax()
+                totals[worst] = model.network.cost(state)
                 members[worst] = state
             partners = members[roulette(_fitness(model, totals), len(members), worker.seed())]
-            children, stages = zip(
-                *worker.map(cross, [*zip(members, partners, strict=True)]), strict=True
-            )
+            parents = list(zip(members, partners, strict=True))
+            children, stages = zip(*worker.map(cross, parents), strict=True)
             settled.update(filter(None, stages))
             worker.describe(crossovers=dict(settled))
             members, totals = improve(np.array(children))

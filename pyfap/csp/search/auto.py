@@ -8,7 +8,7 @@ import numpy as np
 from fapcore.cost_table import CostTable
 from fapcore.messages import MessagePassing
 from fapcore.reduction import fuse
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Flags
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search.exact import search_exactly
 from pyfap.csp.task import MaxSatTask
@@ -16,20 +16,74 @@ from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 
+# The work between two yields. More has less overhead; less lets the searches take turns sooner.
 VISITS_A_STEP = 60_000  # to a variable, in annealing
 PAIRS_A_STEP = 10_000_000  # of values, in message passing
 TERMS_A_STEP = 100_000  # edges, in crossovers
-SMALL = 60  # variables
-TINY_BITS = 40
+
+# Fixed costs in those units, so that steps on small problems take no longer than others.
+TERMS_A_MEMBER = 50
+MEMBERS_A_CALL = 3
+VISITS_A_TEMPERATURE = 100
+SWEEPS_A_POLISH = 10
+PAIRS_A_VARIABLE = 50
+
+# Restarts. A larger population ends better, but later.
+FIRST_POPULATION = 16
+POPULATION_GROWTH = 1.4
+LARGEST_POPULATION = 300
+MOST_GENES = 10_000_000  # members times variables, which limits memory
+
+# Rebuilding. A larger region escapes deeper optima, but needs more members to settle.
+REGION_SIZES = (10, 80)  # variables
+REGION_POPULATIONS = (12, 50)
+REGION_ROUNDS = 12  # of growth: more follow thin chains further
+REGION_NOISE = 2  # the most by which chance multiplies a tie: variety against tightness
+
+# Annealing. A hotter start forgets more of the best solution; slower cooling ends lower.
+COLD_DIVISOR = 5  # the last temperature is the least penalty over this
+HOT_FRACTION = 0.1  # of the largest penalty: the top of the range of first temperatures
+REHEAT = 1.5  # multiplies the first temperature, to keep it above the last
+COLD_LIMIT = 2.0**50  # these two keep temperatures within the kernel's integers
+HOT_LIMIT = 2.0**54
+FEWEST_TEMPERATURES = 5
+TEMPERATURES_AN_E_FOLD = 6  # more for each factor e between the first and the last
+SWEEPS_A_TEMPERATURE = 4
+
+# Message passing. Its pace is what the bound gained in the last few steps.
+MOST_ROUNDS = 10  # in a step: more raise the bound faster, but decode fewer solutions
+STEPS_A_PACE = 8  # more judge the pace better, but later
+HOPELESS_PACES = 100  # a gap of more paces than this, and above the bound, ends the search
+CLOSING_PACES = 10  # a gap of fewer is left to the bound, with no time spent on breeding
+FIRST_DECODED = 8  # members; doubles each time, as a larger population ends better but later
+MOST_DECODED = 128
+NOISE_EXPONENTS = (-3.0, -1.0)  # of 10, times the gap: variety against following the bound
+NOISE_GAP_LIMIT = 2**57  # keeps the noise within the kernel's integers
+
+# Shares of time. A weak bound favours fresh populations, and a strong one annealing.
+LOOSE_DIVISOR = 3  # a bound is loose below the best value over this
+MESSAGES_SHARE = 1
+LOOSE_SHARES = {"restart": 0.3, "anneal": 0.2, "rebuild": 1.5}
+TIGHT_SHARES = {"restart": 0.03, "anneal": 1.5, "rebuild": 0.2}
+
+# Exact search gets time by its chance of a proof.
+TINY_BITS = 40  # log2 of the number of solutions, up to which a proof is likely
+FEW_VARIABLES = 60  # up to which it has a fair chance
+LIKELY_PROOF_SHARE = 10
+FAIR_PROOF_SHARE = 1
+UNLIKELY_PROOF_SHARE = 0.02
 
 
 class Breeder:
     """Kolen's algorithm with a fast, inexact crossover. Its last survivor is crossed with the best."""
 
     def __init__(self, model: CostModel, worker: Worker) -> None:
-        self.model, self.worker = model, worker
-        self.batch = max(1, TERMS_A_STEP // (len(model.network.edges) + len(model.sizes) + 50))
-        self.table, self.done = CostTable(model.network, worker.seed()), 0
+        self.model = model
+        self.worker = worker
+        terms = len(model.network.edges) + len(model.sizes) + TERMS_A_MEMBER
+        self.batch = max(1, TERMS_A_STEP // terms)
+        self.table = CostTable(model.network, worker.seed())
+        self.done = 0
 
     def polish(self, members: Array) -> tuple[Array, Array]:
         members, totals = self.table.polish(members, self.worker.deadline)
@@ -41,7 +95,8 @@ class Breeder:
         """The children and their totals, given those of the better parents."""
         worker = self.worker
         children = fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
-        if (new := (children != betters).any(axis=1)).any():
+        new = (children != betters).any(axis=1)
+        if new.any():
             children[new], totals[new] = self.polish(children[new])
         return children, totals
 
@@ -56,20 +111,22 @@ class Breeder:
         for start in range(0, len(members), self.batch):
             part = slice(start, start + self.batch)
             members[part], totals[part] = job(part)
-            self.done += len(totals[part]) + 3
+            self.done += len(totals[part]) + MEMBERS_A_CALL
             if self.done >= self.batch:
                 self.done = 0
                 yield
 
     def evolve(self, members: Array) -> Search:
-        totals, rng = np.zeros(len(members), np.int64), self.worker.rng
+        rng = self.worker.rng
+        totals = np.zeros(len(members), np.int64)
         yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))
 
         def breed(part: slice) -> tuple[Array, Array]:
             own = np.arange(len(members))[part]
             mates = (own + rng.integers(1, len(members), len(own))) % len(members)
             swap = totals[mates] < totals[own]
-            better, other = np.where(swap, mates, own), np.where(swap, own, mates)
+            better = np.where(swap, mates, own)
+            other = np.where(swap, own, mates)
             return self.cross(members[better], members[other], totals[better])
 
         while len(members) > 1:
@@ -78,42 +135,46 @@ class Breeder:
             # Equal totals nearly always mean equivalent members, and one of them is enough.
             distinct = np.unique(totals, return_index=True)[1]
             if totals.sum(dtype=float) == before:
-                distinct = distinct[: len(distinct) // 2 or 1]
+                distinct = distinct[: max(len(distinct) // 2, 1)]
             members, totals = members[distinct], totals[distinct]
         self.feed_best(members)
 
 
 def _restart(model: CostModel, worker: Worker) -> Search:
     """Populations of random solutions, ever larger."""
-    breeder, size = Breeder(model, worker), 16.0
+    breeder = Breeder(model, worker)
+    variables = len(model.sizes)
+    size: float = FIRST_POPULATION
     while True:
-        yield from breeder.evolve(
-            worker.rng.integers(model.sizes, size=(int(size), len(model.sizes)))
-        )
-        size = min(size * 1.4, 300, 2 + 10_000_000 / len(model.sizes))
+        yield from breeder.evolve(worker.rng.integers(model.sizes, size=(int(size), variables)))
+        size = min(size * POPULATION_GROWTH, LARGEST_POPULATION, 2 + MOST_GENES / variables)
 
 
-def _region(edges: Array, size: int, rng: "np.random.Generator") -> Array:
-    """Flags for a few tightly connected variables."""
-    (ones, others), wanted = edges.T, rng.integers(10, 80)
-    region = np.arange(size) == rng.integers(size)
-    for _ in range(12):
+def _region(edges: Array, size: int, rng: "np.random.Generator") -> Flags:
+    """A few tightly connected variables."""
+    ones, others = edges.T
+    wanted = rng.integers(*REGION_SIZES)
+    region: Flags = np.arange(size) == rng.integers(size)
+    for _ in range(REGION_ROUNDS):
         ties = np.bincount(ones, region[others], size) + np.bincount(others, region[ones], size)
         rim = np.flatnonzero((ties > 0) & ~region)
-        nearest = np.argsort(-ties[rim] * rng.uniform(1, 2, len(rim)), kind="stable")
-        region[rim[nearest[: min(2 + region.sum() // 2, wanted - region.sum())]]] = True
+        nearest = np.argsort(-ties[rim] * rng.uniform(1, REGION_NOISE, len(rim)), kind="stable")
+        growth = min(2 + region.sum() // 2, wanted - region.sum())
+        region[rim[nearest[:growth]]] = True
     return region
 
 
 def _rebuild(model: CostModel, worker: Worker) -> Search:
     """Populations that differ from the best solution in one region."""
-    breeder, rng, edges = Breeder(model, worker), worker.rng, model.network.edges
+    breeder = Breeder(model, worker)
+    rng = worker.rng
+    edges = model.network.edges
     while True:
         if not worker.best:
             yield
             continue
         region = _region(edges, len(model.sizes), rng)
-        members = np.tile(worker.best.state, (int(rng.integers(12, 50)), 1))
+        members = np.tile(worker.best.state, (int(rng.integers(*REGION_POPULATIONS)), 1))
         members[:, region] = rng.integers(model.sizes[region], size=(len(members), region.sum()))
         yield from breeder.evolve(members)
 
@@ -123,48 +184,65 @@ def _anneal(model: CostModel, worker: Worker) -> Search:
     breeder = Breeder(model, worker)
     table = breeder.table
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
-    cold, size, visits = min(levels[0] / 5, 2.0**50), len(model.sizes), 0
+    cold = min(levels[0] / COLD_DIVISOR, COLD_LIMIT)
+    hottest = min(levels[-1] * HOT_FRACTION, HOT_LIMIT)
+    size = len(model.sizes)
+    visits = 0
     while True:
-        hot = cold * 1.5 * (min(levels[-1] * 0.1, 2.0**54) / cold) ** worker.rng.random()
+        hot = cold * REHEAT * (hottest / cold) ** worker.rng.random()
         table.values = worker.best.state if worker.best else worker.rng.integers(model.sizes)
-        schedule = np.geomspace(hot, cold, 5 + round(6 * math.log(max(hot / cold, 1))))
-        for part in np.array_split(
-            schedule, min(len(schedule), 1 + 4 * len(schedule) * size // VISITS_A_STEP)
-        ):
-            table.anneal(part, 4, None, worker.deadline)
-            visits += len(part) * (4 * size + 100)
+        count = FEWEST_TEMPERATURES + round(TEMPERATURES_AN_E_FOLD * math.log(max(hot / cold, 1)))
+        parts = min(count, 1 + SWEEPS_A_TEMPERATURE * count * size // VISITS_A_STEP)
+        for part in np.array_split(np.geomspace(hot, cold, count), parts):
+            table.anneal(part, SWEEPS_A_TEMPERATURE, None, worker.deadline)
+            visits += len(part) * (SWEEPS_A_TEMPERATURE * size + VISITS_A_TEMPERATURE)
             if visits >= VISITS_A_STEP:
                 visits = 0
                 yield
         breeder.feed_best(breeder.polish(table.values[None])[0])
-        visits += 10 * size
+        visits += SWEEPS_A_POLISH * size
 
 
 def _pass_messages(model: CostModel, worker: Worker) -> Search:
     """The bound, and solutions that follow it. A bound far from them is no guide, so then it ends."""
-    messages, breeder = MessagePassing(model.network, worker.seed()), Breeder(model, worker)
-    pairs = int(model.sizes[model.network.edges].prod(axis=1).sum()) + 50 * len(model.sizes)
-    rounds = min(max(PAIRS_A_STEP // (2 * pairs + 1), 1), 10)
-    bound, size = 0, 8
+    messages = MessagePassing(model.network, worker.seed())
+    breeder = Breeder(model, worker)
+    pairs = int(model.sizes[model.network.edges].prod(axis=1).sum())
+    pairs += PAIRS_A_VARIABLE * len(model.sizes)
+    rounds = min(max(PAIRS_A_STEP // (2 * pairs + 1), 1), MOST_ROUNDS)
+    bound = 0
+    size = FIRST_DECODED
     while True:
         before = bound
-        for _ in range(8):
+        for _ in range(STEPS_A_PACE):
             bound = messages.run(rounds, worker.deadline)
             model.claim_bound(worker, bound)
             breeder.feed_best(breeder.polish(messages.decode()[None])[0])
             yield
         gap = model.budget(worker) - bound
-        if gap > bound and gap > 100 * (bound - before):
+        pace = bound - before
+        if gap > bound and gap > HOPELESS_PACES * pace:
             return
-        if gap < 10 * (bound - before):
+        if gap < CLOSING_PACES * pace:
             continue
         members = []
         for at in range(size):
-            members.append(messages.decode(min(gap, 2**57) * 10 ** worker.rng.uniform(-3.0, -1.0)))
+            noise = min(gap, NOISE_GAP_LIMIT) * 10 ** worker.rng.uniform(*NOISE_EXPONENTS)
+            members.append(messages.decode(noise))
             if at % breeder.batch == breeder.batch - 1:
                 yield
         yield from breeder.evolve(np.array(members))
-        size = min(2 * size, 128)
+        size = min(2 * size, MOST_DECODED)
+
+
+def _exact_share(task: CostTask, worker: Worker) -> float:
+    """Exact search proves small problems, and it is the surest way to a valid solution."""
+    sizes = task.model.sizes
+    if np.log2(sizes).sum() <= TINY_BITS:
+        return LIKELY_PROOF_SHARE
+    if isinstance(task, MaxSatTask) or len(sizes) <= FEW_VARIABLES or not worker.best:
+        return FAIR_PROOF_SHARE
+    return UNLIKELY_PROOF_SHARE
 
 
 def search(task: CostTask, worker: Worker) -> Search:
@@ -175,20 +253,17 @@ def search(task: CostTask, worker: Worker) -> Search:
     start = worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
     Breeder(model, worker).polish(start[None])
     yield
-    # Exact search has a fair chance on few variables, and it is the surest way to a valid solution.
-    exact = (
-        1 if isinstance(task, MaxSatTask) or len(model.sizes) <= SMALL or not worker.best else 0.02
-    )
 
-    def is_loose() -> bool:
+    def shares() -> dict[str, float]:
         """A weak bound marks dense clusters, which only a fresh population can rearrange."""
-        return worker.bound - model.offset < (worker.upper - model.offset) / 3
+        is_loose = worker.bound - model.offset < (worker.upper - model.offset) / LOOSE_DIVISOR
+        return LOOSE_SHARES if is_loose else TIGHT_SHARES
 
     searches: list[tuple[Share, Search]] = [
-        (1, _pass_messages(model, worker)),
-        (lambda: 0.3 if is_loose() else 0.03, _restart(model, worker)),
-        (lambda: 0.2 if is_loose() else 1.5, _anneal(model, worker)),
-        (lambda: 1.5 if is_loose() else 0.2, _rebuild(model, worker)),
-        (10 if np.log2(model.sizes).sum() <= TINY_BITS else exact, search_exactly(task, worker)),
+        (MESSAGES_SHARE, _pass_messages(model, worker)),
+        (lambda: shares()["restart"], _restart(model, worker)),
+        (lambda: shares()["anneal"], _anneal(model, worker)),
+        (lambda: shares()["rebuild"], _rebuild(model, worker)),
+        (_exact_share(task, worker), search_exactly(task, worker)),
     ]
     yield from interleave(worker, searches)

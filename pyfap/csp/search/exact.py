@@ -3,16 +3,22 @@
 import numpy as np
 
 from fapcore.learning import LearningSolver
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, State
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
-SLICE = 4_000_000
-MOST_PAIRS = 12_000_000  # of values, over all edges
-PAIRS_A_STEP = 300_000
+MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
+MOST_PRICE = 2**61  # of all flags together, so that the solver's sums cannot overflow
+
+# The work between two yields. More has less overhead; less lets the searches take turns sooner.
+SLICE = 4_000_000  # of the solver's work
+SOLUTIONS_A_STEP = 20
+PAIRS_A_STEP = 300_000  # of values, in encoding
+PAIRS_AN_EDGE = 2000  # the fixed cost of encoding an edge, in that unit
+EDGES_A_STEP = 200  # in loading clauses
 
 
 def add_ragged(solver: LearningSolver, sizes: Array, literals: Array) -> None:
@@ -35,12 +41,15 @@ class ValueEncoding:
 
     def build(self, seed: int, extra_prices: Array | None = None) -> Search:
         """Make `solver` in steps. Extra priced flags get the literals in `extras`."""
-        model, values = self.model, len(self.model.owner)
+        model = self.model
+        values = len(model.owner)
         prices = [np.where(model.unary < model.hard, model.unary, 0)]
         if extra_prices is not None:
             prices.append(extra_prices)
             self.extras = values + 1 + np.arange(len(extra_prices))
-        flags, clauses, done = sum(map(len, prices)), [], 0
+        flags = sum(map(len, prices))
+        clauses = []
+        done = 0
         for one, other in self.edges.tolist():
             table = model.network.table(one, other)
             rows, columns = np.nonzero(table)
@@ -51,34 +60,35 @@ class ValueEncoding:
             clauses.append(np.column_stack((-firsts[0] - rows, -firsts[1] - columns, pays)))
             prices.append(levels)
             flags += len(levels)
-            done += table.size + 2000
+            done += table.size + PAIRS_AN_EDGE
             if done > PAIRS_A_STEP:
                 done = 0
                 yield
         self.solver = LearningSolver(np.ones(flags, int), seed=seed)
         add_ragged(self.solver, model.sizes, 1 + np.arange(values))
         self.solver.add_clauses(-1 - np.flatnonzero(model.unary >= model.hard)[:, None])
-        for at in range(0, len(clauses), 200):
-            self.solver.add_clauses(np.concatenate(clauses[at : at + 200]))
-            if len(clauses) > 200:
+        for at in range(0, len(clauses), EDGES_A_STEP):
+            self.solver.add_clauses(np.concatenate(clauses[at : at + EDGES_A_STEP]))
+            if len(clauses) > EDGES_A_STEP:
                 yield
         self.prices = np.concatenate(prices)
-        if self.prices.sum(dtype=float) > 2**61:
-            self.prices = np.minimum(self.prices, 2**61 // flags)
+        if self.prices.sum(dtype=float) > MOST_PRICE:
+            self.prices = np.minimum(self.prices, MOST_PRICE // flags)
         self.solver.set_prices(np.flatnonzero(self.prices), self.prices[self.prices > 0])
 
-    def literals(self, state: Array) -> Array:
+    def literals(self, state: State) -> Array:
         return self.model.starts + state + 1
 
-    def guide(self, state: Array) -> None:
+    def guide(self, state: State) -> None:
         flags = np.zeros(self.solver.variables, int)
         flags[self.literals(state) - 1] = 1
         self.solver.prefer(flags)
 
     @property
-    def state(self) -> Array:
-        chosen = self.solver.values[: len(self.model.owner)] * self.model.place
-        return np.maximum.reduceat(chosen, self.model.starts)
+    def state(self) -> State:
+        model = self.model
+        chosen = np.where(self.solver.values[: len(model.owner)], model.place, 0)
+        return np.maximum.reduceat(chosen, model.starts)
 
 
 class ClauseEncoding:
@@ -87,10 +97,12 @@ class ClauseEncoding:
     pair_count = 0
 
     def __init__(self, task: MaxSatTask) -> None:
-        self.task, self.count = task, len(task.data.variables)
+        self.task = task
+        self.count = len(task.data.variables)
 
     def build(self, seed: int) -> Search:
-        (sizes, literals), model = self.task.literals, self.task.model
+        model = self.task.model
+        sizes, literals = self.task.literals
         weights, hard = self.task.clause_costs
         # The weight of an empty clause is already in the model's offset.
         is_empty = literals[np.cumsum(sizes) - sizes] == 0
@@ -101,15 +113,15 @@ class ClauseEncoding:
         self.solver.set_prices(self.count + np.arange(len(sizes)), prices)
         yield from ()
 
-    def literals(self, state: Array) -> Array:
+    def literals(self, state: State) -> Array:
         return np.arange(1, self.count + 1) * (2 * state[: self.count] - 1)
 
-    def guide(self, state: Array) -> None:
+    def guide(self, state: State) -> None:
         excuses = np.zeros(self.solver.variables - self.count, int)
         self.solver.prefer(np.append(state[: self.count], excuses))
 
     @property
-    def state(self) -> Array:
+    def state(self) -> State:
         return self.task.state_of(self.solver.values[: self.count])
 
 
@@ -119,9 +131,10 @@ def search_exactly(task: CostTask, worker: Worker) -> Search:
     if encoding.pair_count > MOST_PAIRS:
         return
     yield from encoding.build(worker.seed())
-    solver, aimed = encoding.solver, None
+    solver = encoding.solver
+    aimed = None
     while True:
-        for _ in range(20):
+        for _ in range(SOLUTIONS_A_STEP):
             if aimed != worker.upper:
                 aimed = worker.upper
                 solver.limit_cost(model.budget(worker))

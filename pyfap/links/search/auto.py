@@ -3,21 +3,36 @@
 import numpy as np
 
 from fapcore.breakout import Breakout
-from pyfap.base.numbers import Array
-from pyfap.csp.search import auto as penalties
+from pyfap.base.numbers import Reals, State
+from pyfap.csp.search.auto import search as search_penalties
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
-from pyfap.links.bounds import quick_bound, search_exactly
+from pyfap.links.search.bounds import quick_bound, search_exactly
 from pyfap.links.task import LinkTask
 
-MOVES_A_STEP = 4000
-MOVES_A_TRIAL = 1000  # of one set of frequencies
+# Shares of time: local search finds the plans, and exact search proves the last of them.
+LOCAL_SHARE = 1
+EXACT_SHARE = 0.5
+
+# Span.
+MOVES_A_STEP = 4000  # more have less overhead; fewer let the searches take turns sooner
+STEPS_A_FADE = 10  # more remember hard constraints longer, but also stale ones
+
+# Order.
+MOVES_A_TRIAL = 1000  # of one set of frequencies: more miss fewer plans, but try fewer sets
+CHOICE_NOISE = 1.5  # the most by which chance multiplies a bundle's score: variety against greed
+TURNS_CLOSED = (2, 5)  # a bundle rests for so long after a change: longer cycles less,
+TURNS_OPEN = (1, 3)  # but is slower to undo a mistake
+RESTING_PENALTY = 1e12  # above any loss, so that a resting bundle closes only if no other can
+OPENED_A_TURN = 1  # bundles: more move further from a set that nearly worked
+OPENED_WHEN_STUCK = 2  # when too few could be closed
 
 
 def _least_span(task: LinkTask, worker: Worker) -> Search:
     pairing, model = task.pairing, task.model
-    search, tops = Breakout(model.network, worker.seed()), pairing.frequencies.max(axis=1)
+    search = Breakout(model.network, worker.seed())
+    tops = pairing.frequencies.max(axis=1)
     while True:
         aimed = worker.upper
         allowed = ~model.forbidden & (tops < aimed)
@@ -27,7 +42,7 @@ def _least_span(task: LinkTask, worker: Worker) -> Search:
         while aimed == worker.upper:
             if search.run(MOVES_A_STEP, worker.deadline):
                 worker.offer(search.values, pairing.objective(search.values))
-            elif search.moves % (10 * MOVES_A_STEP) < MOVES_A_STEP:
+            elif search.moves % (STEPS_A_FADE * MOVES_A_STEP) < MOVES_A_STEP:
                 search.fade()
             worker.count(MOVES_A_STEP)
             yield
@@ -40,8 +55,9 @@ class _FrequencySet:
     """
 
     def __init__(self, task: LinkTask, worker: Worker) -> None:
-        self.pairing, self.model, self.worker = task.pairing, task.model, worker
-        band, index = np.unique(self.pairing.frequencies.ravel(), return_inverse=True)
+        self.model = task.model
+        self.worker = worker
+        band, index = np.unique(task.pairing.frequencies.ravel(), return_inverse=True)
         self.index = index.reshape(-1, 2)
         self.bundles, bundle_of = np.unique(np.sort(self.index), axis=0, return_inverse=True)
         self.bundle_of = bundle_of.ravel()
@@ -51,10 +67,10 @@ class _FrequencySet:
         self.search = Breakout(self.model.network, worker.seed())
         self._apply(self.search.values)
 
-    def _apply(self, values: Array) -> None:
+    def _apply(self, values: State) -> None:
         self.search.reset(values, self.open[self.index].all(axis=1) & ~self.model.forbidden)
 
-    def _costs(self) -> Array:
+    def _costs(self) -> Reals:
         """For each variable and bundle, the least weight that one of its values would break."""
         costs = np.full((len(self.model.sizes), len(self.bundles)), np.inf)
         usable = ~self.model.forbidden
@@ -62,8 +78,9 @@ class _FrequencySet:
         np.minimum.at(costs, places, self.search.costs[usable].astype(float))
         return costs
 
-    def _close_cheapest(self, costs: Array, limit: float) -> bool:
+    def _close_cheapest(self, costs: Reals, limit: float) -> bool:
         """Close what is missed least until fewer than `limit` are open. False if none can go."""
+        rng = self.worker.rng
         while self.open.sum() >= limit:
             if self.worker.deadline.expired:
                 return False
@@ -76,16 +93,15 @@ class _FrequencySet:
             if np.isinf(loss).all():
                 return False
             resting = (touched & (self.rests_until[usable] > self.turn)).any(axis=1)
-            score = (loss + 1) * self.worker.rng.uniform(1, 1.5, len(loss)) + 1e12 * resting
+            score = (loss + 1) * rng.uniform(1, CHOICE_NOISE, len(loss))
+            score[resting] += RESTING_PENALTY
             gone = touched[score.argmin()]
-            self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + self.worker.rng.integers(
-                2, 5
-            )
+            self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + rng.integers(*TURNS_CLOSED)
             self.open[:] = False
             self.open[bundles[~gone]] = True
         return True
 
-    def tighten(self, state: Array) -> bool:
+    def tighten(self, state: State) -> bool:
         self.open[:] = False
         self.open[self.index[self.model.starts + state]] = True
         self._apply(state)
@@ -94,14 +110,17 @@ class _FrequencySet:
     def exchange(self, count: int) -> bool:
         """Open the bundles that would help most, then close enough again."""
         self.turn += 1
-        costs, rng = self._costs(), self.worker.rng
+        costs = self._costs()
+        rng = self.worker.rng
         for _ in range(count):
             usable = self.open[self.bundles].all(axis=1)
             now = costs[:, usable].min(axis=1, keepdims=True)
             gain = np.maximum(now - costs, 0).sum(axis=0) + np.isfinite(costs).mean(axis=0)
-            gain *= rng.uniform(1, 1.5, len(gain)) * ~usable * (self.rests_until <= self.turn)
-            self.open[self.bundles[gain.argmax()]] = True
-            self.rests_until[gain.argmax()] = self.turn + rng.integers(1, 3)
+            can_open = ~usable & (self.rests_until <= self.turn)
+            gain *= np.where(can_open, rng.uniform(1, CHOICE_NOISE, len(gain)), 0)
+            chosen = gain.argmax()
+            self.open[self.bundles[chosen]] = True
+            self.rests_until[chosen] = self.turn + rng.integers(*TURNS_OPEN)
         fits = self._close_cheapest(costs, self.worker.upper)
         self._apply(self.search.values)
         return fits
@@ -109,15 +128,18 @@ class _FrequencySet:
 
 def _least_order(task: LinkTask, worker: Worker) -> Search:
     frequencies = _FrequencySet(task, worker)
-    search, aimed, fits = frequencies.search, np.inf, True
+    search = frequencies.search
+    aimed = np.inf
+    fits = True
     while True:
         if worker.best and aimed != worker.upper:
-            aimed, fits = worker.upper, frequencies.tighten(worker.best.state)
+            aimed = worker.upper
+            fits = frequencies.tighten(worker.best.state)
         moves = search.moves
         if fits and search.run(MOVES_A_TRIAL, worker.deadline):
             worker.offer(search.values, task.pairing.objective(search.values))
         elif worker.best:
-            fits = frequencies.exchange(1 if fits else 2)
+            fits = frequencies.exchange(OPENED_A_TURN if fits else OPENED_WHEN_STUCK)
             search.fade()
         worker.count(search.moves - moves)
         yield
@@ -125,7 +147,7 @@ def _least_order(task: LinkTask, worker: Worker) -> Search:
 
 def search(task: LinkTask, worker: Worker) -> Search:
     if task.objective == "cost":
-        yield from penalties.search(task, worker)
+        yield from search_penalties(task, worker)
     elif not task.data.links:
         worker.offer(np.zeros(0, np.int32), 0)
         worker.raise_bound(0)
@@ -133,5 +155,6 @@ def search(task: LinkTask, worker: Worker) -> Search:
         quick_bound(task, worker)
         local = _least_span if task.objective == "span" else _least_order
         yield from interleave(
-            worker, [(1, local(task, worker)), (0.5, search_exactly(task, worker))]
+            worker,
+            [(LOCAL_SHARE, local(task, worker)), (EXACT_SHARE, search_exactly(task, worker))],
         )

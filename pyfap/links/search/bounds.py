@@ -8,6 +8,8 @@ from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 from pyfap.links.task import LinkTask
 
+CLIQUE_WORK = 20 * SLICE  # more may raise the first bound on the order, but delays the first plan
+
 
 def quick_bound(task: LinkTask, worker: Worker) -> None:
     pairing, model = task.pairing, task.model
@@ -20,20 +22,23 @@ def quick_bound(task: LinkTask, worker: Worker) -> None:
         it[:2] for it in task.data.constraints if it.cost and (it.operator == ">" or it.distance)
     ]
     search = CliqueSearch(len(task.data.links), np.array(differ, int).reshape(-1, 2))
-    search.run(20 * SLICE, worker.deadline)
+    search.run(CLIQUE_WORK, worker.deadline)
     settled = pairing.frequencies[pairing.starts[pairing.sizes == 1]]
     worker.raise_bound(max(search.weight, len(np.unique(settled))))
 
 
 def search_exactly(task: LinkTask, worker: Worker) -> Search:
     """Each frequency has a flag for being in use: the order prices it, and the span denies it."""
-    pairing, by_span = task.pairing, task.objective == "span"
+    pairing = task.pairing
+    by_span = task.objective == "span"
     encoding = ValueEncoding(task.model)
     if encoding.pair_count > MOST_PAIRS:
         return
     band, index = np.unique(pairing.frequencies.ravel(), return_inverse=True)
-    yield from encoding.build(worker.seed(), np.full(len(band), int(not by_span)))
-    solver, values = encoding.solver, 1 + np.arange(len(pairing.frequencies))
+    price = 0 if by_span else 1
+    yield from encoding.build(worker.seed(), np.full(len(band), price))
+    solver = encoding.solver
+    values = 1 + np.arange(len(pairing.frequencies))
     solver.add_clauses(np.column_stack((-values.repeat(2), encoding.extras[index])))
     aimed = np.inf
     while True:

@@ -1,0 +1,1 @@
+"""The searches that `auto` combines for the span and order of links."""
