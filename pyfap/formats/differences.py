@@ -4,57 +4,51 @@ from typing import Any
 
 import numpy as np
 
+from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
-from pyfap.base.problem import data_of
+from pyfap.base.problem import Problem, data_of
 from pyfap.formats.json_problem import LABEL_FIELDS
 from pyfap.graphs.problem import GraphProblem
+from pyfap.subsets.problem import SubsetProblem
 
 _DIRECTED = ("co", "adjacent", "mixed_separation")
 _HARMLESS_IF_ADDED = ("sites", "coordinates", "upper_bound")
 
 
-def _comparable(name: str, value: Any, problem: Any, rank: Any) -> Any:
+def _comparable(name: str, value: Any, problem: Problem, rank: Array) -> object:
     """The value with each label replaced by its rank, and without the entries that say nothing."""
+    labels = data_of(problem).labels
     if isinstance(value, Pairs):
         pairs = Pairs(rank[value.rows], rank[value.columns], value.values)
         pairs = (pairs if name in _DIRECTED else pairs.upper()).merged(np.maximum)
         return [part.tolist() for part in pairs] if pairs.size else None
     if name == "max_degree":
         value = np.minimum(value, max(len(rank) - 1, 0))
+    if name == "sites" and value is not None and not any(value):
+        return None
     if name in ("demand", "sites", "coordinates", "min_degree", "max_degree") and value is not None:
-        return np.array(value)[np.argsort(rank)].tolist() if name != "sites" or any(value) else None
-    if name == "subsets":
-        return [
-            (it, sorted(rank[list(nodes)]))
-            for it, nodes in zip(
-                data_of(problem).subset_names, data_of(problem).subsets, strict=True
-            )
-        ]
+        return np.array(value)[np.argsort(rank)].tolist()
+    if name == "subsets" and isinstance(problem, SubsetProblem):
+        data = data_of(problem)
+        subsets = zip(data.subset_names, data.subsets, strict=True)
+        return [(it, sorted(rank[list(nodes)])) for it, nodes in subsets]
     if name in ("constraints", "binary"):
-        ranked = (
-            (*(rank[data_of(problem).labels.find(end)] for end in term[:2]), *term[2:])
-            for term in value
-        )
+        ranked = ((*(rank[labels.find(end)] for end in term[:2]), *term[2:]) for term in value)
         return [[_plain(part) for part in term] for term in ranked]
     if isinstance(value, dict):
-        entries = (
-            value.items()
-            if name != "blocked" and name != "fixed"
-            else (it for it in value.items() if it[1])
-        )
-        return {
-            rank[data_of(problem).labels.find(label)]: _plain(entry) for label, entry in entries
-        } or None
+        if name in ("blocked", "fixed"):
+            value = {label: entry for label, entry in value.items() if entry}
+        return {rank[labels.find(label)]: _plain(entry) for label, entry in value.items()} or None
     return value
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, tuple):
         return [part.tolist() if isinstance(part, np.ndarray) else str(part) for part in value]
     return value
 
 
-def _parts(problem: Any, rank: Any, by_costs: bool) -> dict[str, Any]:
+def _parts(problem: Problem, rank: Array, by_costs: bool) -> dict[str, object]:
     arguments = data_of(problem).arguments()
     if isinstance(problem, GraphProblem):
         arguments["coordinates"] = problem.coordinates
@@ -66,7 +60,7 @@ def _parts(problem: Any, rank: Any, by_costs: bool) -> dict[str, Any]:
     return {name: _comparable(name, value, problem, rank) for name, value in arguments.items()}
 
 
-def differences(problem: Any, copy: Any) -> list[str]:
+def differences(problem: Problem, copy: Problem) -> list[str]:
     labels, others = data_of(problem).labels, data_of(copy).labels
     if copy.kind != problem.kind or len(labels) != len(others):
         return [LABEL_FIELDS.get(problem.kind, "variables")]
@@ -77,9 +71,10 @@ def differences(problem: Any, copy: Any) -> list[str]:
     )
     ours = _parts(problem, np.arange(len(labels)), by_costs)
     theirs = _parts(copy, np.arange(len(labels)) if renamed else np.array(found, int), by_costs)
-    return ["labels"] * renamed + [
+    lost = [
         name
         for name in ours | theirs
         if ours.get(name) != theirs.get(name)
         and not (ours.get(name) is None and name in _HARMLESS_IF_ADDED)
     ]
+    return ["labels", *lost] if renamed else lost

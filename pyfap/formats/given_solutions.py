@@ -1,16 +1,18 @@
 """A solution as a caller may give it: bare, in a Result, or as a pandas frame or series."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeGuard
 
-from pyfap.base.labels import is_keyed
+from pyfap.base.labels import Label, is_keyed
 from pyfap.base.notes import caution
 from pyfap.base.pairs import is_frame
 from pyfap.base.problem import Problem, data_of
 from pyfap.base.result import Result
 from pyfap.channels.replanning import MarkedPlan
-from pyfap.formats.sheets.columns import cell_text, read_frame
-from pyfap.formats.tables import solutions as solution_tables
+from pyfap.formats.sheets.cell_text import cell_text
+from pyfap.formats.sheets.columns import read_frame
+from pyfap.formats.tables import solutions
+from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text.left_out import counted, few
 
 _FRAME = "the frame"
@@ -20,16 +22,16 @@ def is_series(value: object) -> bool:
     return hasattr(value, "to_frame") and is_keyed(value)
 
 
-def _is_list(value: object) -> bool:
+def _is_list(value: object) -> TypeGuard[Iterable[object]]:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _count_known(problem: Problem, labels: Iterable[object]) -> int:
+def _count_known(problem: Problem, labels: Iterable[Label]) -> int:
     return len({data_of(problem).labels.find(label) for label in labels} - {None})
 
 
 def _with_lists_as_text(problem: Problem, frame: Any) -> Any:
-    def text(value: Any) -> Any:
+    def text(value: object) -> object:
         is_label = isinstance(value, tuple) and data_of(problem).labels.find(value) is not None
         return " ".join(map(cell_text, value)) if _is_list(value) and not is_label else value
 
@@ -44,15 +46,15 @@ def _has_a_column_for_each_cell(problem: Problem, frame: Any) -> bool:
     )
 
 
-def _from_frame(problem: Problem, frame: Any) -> Any:
-    key, value = solution_tables.HEADERS[problem.kind]
+def _from_frame(problem: Problem, frame: Any) -> Solution:
+    key, value = solutions.HEADERS[problem.kind]
     is_plan = problem.kind == "channels" and hasattr(frame, "itertuples")
     table = _with_lists_as_text(problem, frame) if is_plan else frame
     sheet = read_frame(table, _FRAME)
-    if solution_tables.fits(problem, sheet):
-        return solution_tables.read(problem, sheet)
+    if solutions.fits(problem, sheet):
+        return solutions.read(problem, sheet)
     if is_plan and _has_a_column_for_each_cell(problem, frame):
-        return _by_column(frame)
+        return {label: column.dropna().tolist() for label, column in frame.items()}
     is_numbered = all(isinstance(name, int) for name in frame.columns)
     if key == "from" and len(frame.columns) == 2:
         table = table.set_axis([key, value], axis=1)
@@ -62,15 +64,11 @@ def _from_frame(problem: Problem, frame: Any) -> Any:
             table = table.rename(columns=lambda at: f"{value} {at + 1}" if at else value)
         if is_numbered or len(frame.columns) == 1 or type(frame.index).__name__ != "RangeIndex":
             table = table.rename_axis(key)
-    return solution_tables.read(problem, read_frame(table, _FRAME))
+    return solutions.read(problem, read_frame(table, _FRAME))
 
 
-def _by_column(frame: Any) -> dict[object, list[object]]:
-    return {label: column.dropna().tolist() for label, column in frame.items()}
-
-
-def _from_series(problem: Problem, series: Any) -> Any:
-    key, value = solution_tables.HEADERS[problem.kind]
+def _from_series(problem: Problem, series: Any) -> Solution:
+    key, value = solutions.HEADERS[problem.kind]
     if key == "from":
         return series.tolist()
     is_mapping = problem.kind != "channels" or all(map(_is_list, series))
@@ -80,18 +78,18 @@ def _from_series(problem: Problem, series: Any) -> Any:
     return _from_frame(problem, frame)
 
 
-def bare_solution(problem: Problem, given: Any) -> Any:
+def bare_solution(problem: Problem, given: object) -> Any:
     """The solution as the problem's own check takes it."""
     if isinstance(given, Result):
         return given.solution
-    if is_frame(given) and problem.kind in solution_tables.HEADERS:
+    if is_frame(given) and problem.kind in solutions.HEADERS:
         return _from_frame(problem, given)
-    if is_series(given) and problem.kind in solution_tables.HEADERS:
+    if is_series(given) and problem.kind in solutions.HEADERS:
         return _from_series(problem, given)
     return given
 
 
-def starting_solution(problem: Problem, given: Any) -> Any:
+def starting_solution(problem: Problem, given: object) -> Any:
     """A plan to start from, without the cells or links that have since left the network.
 
     One that has nothing in common with the problem is the wrong file, and stays whole to be refused.

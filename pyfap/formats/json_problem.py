@@ -12,7 +12,7 @@ from pyfap.base.labels import Labels, items, sequence
 from pyfap.base.notes import note
 from pyfap.base.numbers import as_array, whole
 from pyfap.base.pairs import Pairs
-from pyfap.base.problem import choice, data_of
+from pyfap.base.problem import Problem, choice, data_of
 from pyfap.base.result import FORMAT_VERSION
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.costs import Costs
@@ -23,7 +23,7 @@ from pyfap.links.problem import LinkProblem
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import TreeProblem
 
-KINDS = {
+KINDS: dict[str, type[Problem]] = {
     kind.kind: kind
     for kind in (ChannelProblem, LinkProblem, PartialCSP, MaxSat, TreeProblem, SubsetProblem)
 }
@@ -43,18 +43,14 @@ _RELATIONS = {
 }
 
 
-def _without_nulls(value: Any) -> Any:
+def _without_nulls(value: object) -> object:
     """JSON has no infinity, so null stands for it."""
-    return (
-        list(map(_without_nulls, value))
-        if isinstance(value, list)
-        else math.inf
-        if value is None
-        else value
-    )
+    if isinstance(value, list):
+        return list(map(_without_nulls, value))
+    return math.inf if value is None else value
 
 
-def _relation(value: Any, labels: Labels, name: str) -> Any:
+def _relation(value: object, labels: Labels, name: str) -> object:
     """A matrix, or {"pairs": [[from, to, value], ...]}."""
     if not isinstance(value, dict):
         return _without_nulls(value) if name == "costs" else value
@@ -68,7 +64,7 @@ def _relation(value: Any, labels: Labels, name: str) -> Any:
     return Pairs(ends[::2], ends[1::2], as_array([row[2] for row in rows], name))
 
 
-def _penalties(fields: dict[str, Any]) -> None:
+def _penalties(fields: dict[str, object]) -> None:
     """Tables stand in a list of their own, so that many pairs can share one."""
     tables = [_without_nulls(table) for table in sequence(fields.pop("tables", []), "tables")]
     terms = [
@@ -89,27 +85,24 @@ def _penalties(fields: dict[str, Any]) -> None:
     ]
 
 
-def _default_labels(fields: dict[str, Any], name: str) -> range:
+def _default_labels(fields: dict[str, object], name: str) -> range:
     for field in ("costs", "points", "separation"):
-        if isinstance(fields.get(field), list):
-            return range(1, len(fields[field]) + 1)
+        if isinstance(rows := fields.get(field), list):
+            return range(1, len(rows) + 1)
     raise InputError(f'the field "{name}" is missing')
 
 
-def from_fields(kind: str, fields: dict[str, Any]) -> Any:
+def from_fields(kind: str, fields: dict[str, Any]) -> Problem:
     if name := LABEL_FIELDS.get(kind):
         if kind in ("links", "csp") and name in fields:
-            names, domains = (
-                Labels(fields.pop(name), name[:-1]).names,
-                sequence(fields.get("domains"), "domains"),
-            )
+            names = Labels(sequence(fields.pop(name), f"the {name}"), name[:-1]).names
+            domains = sequence(fields.get("domains"), "domains")
             if len(names) != len(domains):
                 raise InputError(f"domains has length {len(domains)}, expected {len(names)}")
             fields["domains"] = dict(zip(names, domains, strict=True))
         elif kind not in ("links", "csp"):
-            labels = Labels(
-                fields[name] if name in fields else _default_labels(fields, name), name[:-1]
-            )
+            given = fields[name] if name in fields else _default_labels(fields, name)
+            labels = Labels(given, name[:-1])
             fields[name] = labels.names
             fields |= {it: _relation(fields[it], labels, it) for it in _RELATIONS & fields.keys()}
     if kind == "csp":
@@ -119,15 +112,15 @@ def from_fields(kind: str, fields: dict[str, Any]) -> Any:
     if kind == "maxsat" and "weights" in fields:
         fields["weights"] = _without_nulls(fields["weights"])
     parameters = inspect.signature(KINDS[kind]).parameters
-    for field in fields.keys() - parameters.keys():
-        raise InputError(f"the field {shown(field)} is not one of {', '.join(parameters)}")
+    if unknown := fields.keys() - parameters.keys():
+        raise InputError(f"the field {shown(min(unknown))} is not one of {', '.join(parameters)}")
     for field, parameter in parameters.items():
         if field not in fields and parameter.default is parameter.empty:
             raise InputError(f'the field "{field}" is missing')
     return KINDS[kind](**fields)
 
 
-def read(text: str, path: Path) -> Any:
+def read(text: str, path: Path) -> Problem:
     document = json_text.parse(text, path)
     if not isinstance(document, dict) or "kind" not in document:
         raise InputError(
@@ -142,7 +135,7 @@ def read(text: str, path: Path) -> Any:
     return from_fields(kind, fields)
 
 
-def _plain(value: Any, problem: Any) -> Any:
+def _plain(value: object, problem: Problem) -> object:
     if isinstance(value, Pairs):
         return {"pairs": list(map(list, value.labelled(data_of(problem).labels)))}
     if isinstance(value, Costs):
@@ -152,25 +145,23 @@ def _plain(value: Any, problem: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray) else value
 
 
-def to_fields(problem: Any) -> dict[str, Any]:
+def to_fields(problem: Problem) -> dict[str, object]:
     fields = data_of(problem).arguments()
-    if "domains" in fields:
-        domains = fields.pop("domains")
+    domains = fields.pop("domains", None)
+    if isinstance(domains, dict):
         fields = {
             LABEL_FIELDS[problem.kind]: list(domains),
             "domains": list(domains.values()),
         } | fields
     if isinstance(problem, PartialCSP):
-        fields["tables"] = [_plain(table, problem) for table in data_of(problem).tables]
-        fields["binary"] = [
-            [*data_of(problem).labels.take(use[:2]), use[2]]
-            for use in data_of(problem).uses.tolist()
-        ]
+        data = data_of(problem)
+        fields["tables"] = [_plain(table, problem) for table in data.tables]
+        fields["binary"] = [[*data.labels.take(use[:2]), use[2]] for use in data.uses.tolist()]
     if isinstance(problem, MaxSat):
         fields["weights"] = [None if weight == math.inf else weight for weight in problem.weights]
     fields = {name: _plain(value, problem) for name, value in fields.items()}
     return {name: value for name, value in fields.items() if value not in (None, "", {})}
 
 
-def write(problem: Any) -> str:
+def write(problem: Problem) -> str:
     return json_text.dump({"pyfap": FORMAT_VERSION, "kind": problem.kind, **to_fields(problem)})

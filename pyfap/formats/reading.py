@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,23 +27,19 @@ from pyfap.formats.benchmarks import (
 )
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import Sheet, header_key, read_csv, read_frame
-from pyfap.formats.tables import problems as tables
+from pyfap.formats.sheets.columns import read_csv, read_frame
+from pyfap.formats.sheets.sheet import Sheet, header_key
+from pyfap.formats.sheets.skipped import note_tables
+from pyfap.formats.tables import problems
 from pyfap.formats.text import foreign
-from pyfap.formats.text.decoding import (
-    decode,
-    files_by_name,
-    plain_name,
-    read_bytes,
-    read_text,
-    stated_encoding,
-)
+from pyfap.formats.text.decoding import decode, files_by_name, plain_name, read_bytes, read_text
+from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.files import as_path
-from pyfap.formats.text.left_out import few, note_tables
+from pyfap.formats.text.left_out import few
 
 
 def _one_table(text: str, path: Path) -> Problem:
-    return tables.read({"": read_csv(text, path)})
+    return problems.read({"": read_csv(text, path)})
 
 
 _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
@@ -104,7 +100,9 @@ def ensure_input_survives(source: str, output: Path) -> None:
     """Refuse an output that is the input, or that a folder's reader would take for a part of it."""
     given, target = Path(source).resolve(), output.resolve()
     name = plain_name(target).name.lower()
-    is_part = target.parent == given and (_table_name(name) in tables.NAMES or name in calma.FILES)
+    is_part = target.parent == given and (
+        _table_name(name) in problems.NAMES or name in calma.FILES
+    )
     if target.parent == (given if given.is_dir() else given.parent) and calma.is_part(target):
         is_part = is_part or given.is_dir() or calma.is_part(given)
     if given.exists() and (is_part or (target.exists() and target.samefile(given))):
@@ -117,18 +115,18 @@ def folder_tables(folder: Path) -> dict[str, Path]:
     for name, path in files_by_name(folder).items():
         if (stem := _table_name(name)) is None:
             continue
-        if stem not in tables.NAMES:
+        if stem not in problems.NAMES:
             others.append(stem)
         elif found.setdefault(stem, path) != path:
             raise InputError(f"{folder}: it has both {found[stem].name} and {path.name}: keep one")
-    tables.ensure_no_near_miss(others, found)
+    problems.refuse_misspelt_and_note_unread(others, found)
     return found
 
 
 def _sheet(name: str, path: Path) -> Sheet:
     if path.suffix.lower() != ".xlsx":
         return read_csv(read_text(path), path)
-    sheets = workbook.read(read_bytes(path), path)
+    sheets = workbook.read(read_bytes(path), path, problems.NAMES)
     if name not in sheets and len(sheets) != 1:
         raise InputError(f"{path}: expected one sheet, or one named {name}")
     chosen = name if name in sheets else next(iter(sheets))
@@ -140,7 +138,7 @@ def _sheet(name: str, path: Path) -> Sheet:
 def _load_folder(folder: Path, format: str | None) -> Problem:
     if format == "calma" or (not format and calma.is_in(folder)):
         return calma.read(folder)
-    problem = tables.read({name: _sheet(name, it) for name, it in folder_tables(folder).items()})
+    problem = problems.read({name: _sheet(name, it) for name, it in folder_tables(folder).items()})
     files = files_by_name(folder).items()
     if others := [it.name for name, it in files if name[0] != "." and not _table_name(name)]:
         note(f"left out of the folder: {few(others)}")
@@ -166,7 +164,7 @@ def _load_file(data: bytes, path: Path, format: str | None) -> Problem:
         return dimacs.read_binary(*parts, path)
     try:
         if format == "xlsx" or (not format and is_workbook(data, path)):
-            return tables.read(workbook.read(data, path))
+            return problems.read(workbook.read(data, path, problems.NAMES))
         text = decode(data, path)
     except InputError:
         if not data.startswith(b"PK") and b"\0" in data:
@@ -202,7 +200,7 @@ def _built_in(path: Path) -> Problem:
     raise InputError(f"there is no such file or folder{hint}")
 
 
-def _complete(problem: Problem, given: dict[str, Any]) -> Problem:
+def _complete(problem: Problem, given: Mapping[str, object]) -> Problem:
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(problem, ChannelProblem) and "channels" in options:
         options["spectrum"] = range(1, whole(options.pop("channels"), "channels", 1, MAX_RANGE) + 1)
@@ -216,7 +214,7 @@ def _complete(problem: Problem, given: dict[str, Any]) -> Problem:
 
 
 def read(
-    source: Any,
+    source: object,
     *,
     format: str | None = None,
     objective: str | None = None,
@@ -244,16 +242,17 @@ def read(
         "min_degree": min_degree,
     }
     with stated_encoding(encoding):
-        return with_notes(lambda: _complete_source(source, format, options))
+        return with_notes(lambda: _read_source(source, format, options))
 
 
-def _complete_source(source: Any, format: str | None, options: dict[str, Any]) -> Problem:
+def _read_source(source: Any, format: str | None, options: Mapping[str, object]) -> Problem:
     if is_frame(source) or is_keyed(source):
         frames = {"the frame": source} if is_frame(source) else source
         sheets = {header_key(str(name)): read_frame(it, str(name)) for name, it in frames.items()}
-        for name in sheets if len(sheets) > 1 else ():
-            choice(name, "a table's name", tables.NAMES)
-        return _complete(tables.read(sheets), options)
+        if len(sheets) > 1:
+            for name in sheets:
+                choice(name, "a table's name", problems.NAMES)
+        return _complete(problems.read(sheets), options)
     path = as_path(source)
     with located(path):
         return _complete(load(path, format) if os.path.exists(path) else _built_in(path), options)

@@ -1,23 +1,28 @@
 """Reads and writes solutions: JSON, CSV, TSV, xlsx, or the problem's own format."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pyfap.base.errors import InputError, located, require, shown
-from pyfap.base.labels import is_keyed, plain
+from pyfap.base.labels import Label, is_keyed, plain
 from pyfap.base.notes import note
 from pyfap.base.pairs import is_frame
 from pyfap.base.problem import Problem, data_of, ensure_problem
 from pyfap.base.result import FORMAT_VERSION, Result
+from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.benchmarks import cost259_plan
 from pyfap.formats.given_solutions import bare_solution, is_series
 from pyfap.formats.reading import is_workbook
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import Grid, Sheet, read_csv, write_csv
-from pyfap.formats.tables import solutions as solution_tables
+from pyfap.formats.sheets.columns import Grid, read_csv, write_csv
+from pyfap.formats.sheets.sheet import Sheet
+from pyfap.formats.tables import problems, solutions
+from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text import json_text
-from pyfap.formats.text.decoding import decode, plain_name, read_bytes, stated_encoding
+from pyfap.formats.text.decoding import decode, plain_name, read_bytes
+from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
 from pyfap.formats.text.left_out import few
 
@@ -29,7 +34,7 @@ def _suffix(path: Path) -> str:
     return plain_name(path).suffix.lower()
 
 
-def _from_json(text: str, path: Path) -> Any:
+def _from_json(text: str, path: Path) -> Solution:
     document = json_text.parse(text, path)
     if isinstance(document, dict) and "solution" in document and "pyfap" in document:
         json_text.ensure_version(document)
@@ -39,26 +44,28 @@ def _from_json(text: str, path: Path) -> Any:
     return document
 
 
-def _relabelled(problem: Any, solution: Any) -> Any:
+def _relabelled(problem: Problem, solution: Solution) -> Solution:
     """Files keep only a label's text, so give the problem's own labels back."""
 
-    def own(label: Any) -> Any:
-        found = data_of(problem).labels.find(label)
-        return plain(label) if found is None else data_of(problem).labels[found]
+    labels = data_of(problem).labels
 
-    if isinstance(solution, list):
+    def own(label: Label) -> Label:
+        found = labels.find(label)
+        return plain(label) if found is None else labels[found]
+
+    if not isinstance(solution, Mapping):
         return [list(map(own, edge)) if isinstance(edge, list) else edge for edge in solution]
     return {own(label): value for label, value in solution.items()}
 
 
 def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
-    header = solution_tables.HEADERS[problem.kind]
-    fitting = (
-        ["plan"]
-        if "plan" in sheets
-        else [name for name, sheet in sheets.items() if sheet.find_header(header) is not None]
-        or [name for name, sheet in sheets.items() if solution_tables.fits(problem, sheet)]
-    )
+    header = solutions.HEADERS[problem.kind]
+    if "plan" in sheets:
+        fitting = ["plan"]
+    else:
+        fitting = [name for name, it in sheets.items() if it.find_header(header) is not None]
+    if not fitting:
+        fitting = [name for name, it in sheets.items() if solutions.fits(problem, it)]
     if len(fitting) != 1:
         raise InputError(
             f"expected a sheet plan, or one sheet with the columns {', '.join(header)}"
@@ -69,19 +76,20 @@ def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
     return chosen
 
 
-def _load(problem: Problem, path: Path) -> Any:
+def _load(problem: Problem, path: Path) -> Solution:
     data = read_bytes(path)
     if is_workbook(data, path):
-        return solution_tables.read(problem, _plan_sheet(problem, workbook.read(data, path)))
+        sheets = workbook.read(data, path, problems.NAMES)
+        return solutions.read(problem, _plan_sheet(problem, sheets))
     text = decode(data, path)
     if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
         return _relabelled(problem, _from_json(text, path))
     if _suffix(path) == ".ass" or re.search(r"^CELLS\s*\{", text, re.MULTILINE):
         return cost259_plan.read(text, path, problem)
     if _suffix(path) == ".sol":
-        solution_tables.ensure_bare_holds(problem)
-        return _relabelled(problem, solution_tables.read_bare(problem, text, path))
-    return solution_tables.read(problem, read_csv(text, path))
+        solutions.ensure_bare_holds(problem)
+        return _relabelled(problem, solutions.read_bare(problem, text, path))
+    return solutions.read(problem, read_csv(text, path))
 
 
 def read_solution(problem: Problem, source: Any, *, encoding: str | None = None) -> Any:
@@ -97,6 +105,12 @@ def read_solution(problem: Problem, source: Any, *, encoding: str | None = None)
         return _load(problem, path)
 
 
+def _ensure_table_holds_labels(problem: Problem) -> None:
+    for label in data_of(problem).labels.names:
+        if isinstance(label, str) and not re.fullmatch(r"\S([^\0-\x08\x0b-\x1f]*\S)?", label):
+            raise InputError(f"a table cannot hold the label {shown(label)}: write JSON")
+
+
 def ensure_solution_fits(problem: Problem, path: Path) -> None:
     """All that can be known to fail before there is a solution."""
     with located(path):
@@ -106,12 +120,11 @@ def ensure_solution_fits(problem: Problem, path: Path) -> None:
         if suffix == ".ass":
             cost259_plan.ensure_holds(problem)
         elif suffix == ".sol":
-            solution_tables.ensure_bare_holds(problem)
+            solutions.ensure_bare_holds(problem)
         elif suffix == ".xlsx":
             require("openpyxl", "excel")
-        for label in data_of(problem).labels.names if suffix in (".csv", ".tsv", ".xlsx") else ():
-            if isinstance(label, str) and not re.fullmatch(r"\S([^\0-\x08\x0b-\x1f]*\S)?", label):
-                raise InputError(f"a table cannot hold the label {shown(label)}: write JSON")
+        if suffix in (".csv", ".tsv", ".xlsx"):
+            _ensure_table_holds_labels(problem)
     ensure_writable(path)
 
 
@@ -130,30 +143,30 @@ def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
     return sheets
 
 
-def write_solution(problem: Problem, solution: Any, target: Source) -> None:
+def write_solution(problem: Problem, solution: object, target: Source) -> None:
     """Write a Result, a solution or a frame, by the file's suffix. It is replaced atomically."""
     ensure_problem(problem)
-    path, result = as_path(target), solution if isinstance(solution, Result) else None
+    path = as_path(target)
+    result = solution if isinstance(solution, Result) else None
     ensure_solution_fits(problem, path)
-    solution, suffix = bare_solution(problem, solution), _suffix(path)
+    given = bare_solution(problem, solution)
+    suffix = _suffix(path)
     content: str | bytes
     with located(path):
         if suffix in ("", ".json"):
             bare = {
                 "pyfap": FORMAT_VERSION,
-                "solution": dict(solution) if is_keyed(solution) else solution,
+                "solution": dict(given) if is_keyed(given) else given,
             }
             content = json_text.dump(result.to_dict() if result else bare)
-        elif solution is None:
+        elif given is None:
             raise InputError("there is no solution to write")
-        elif suffix == ".ass":
-            content = cost259_plan.write(problem, solution)  # type: ignore[arg-type]
+        elif suffix == ".ass" and isinstance(problem, ChannelProblem):
+            content = cost259_plan.write(problem, given)
         elif suffix == ".sol":
-            content = solution_tables.write_bare(problem, solution)
+            content = solutions.write_bare(problem, given)
         elif suffix == ".xlsx":
-            content = workbook.write(_sheets(solution_tables.write(problem, solution), result))
+            content = workbook.write(_sheets(solutions.write(problem, given), result))
         else:
-            content = write_csv(
-                solution_tables.write(problem, solution), "\t" if suffix == ".tsv" else ","
-            )
+            content = write_csv(solutions.write(problem, given), "\t" if suffix == ".tsv" else ",")
     replace_file(path, content)

@@ -9,14 +9,14 @@ from pyfap.base.errors import InputError, located, shown
 from pyfap.base.labels import sequence
 from pyfap.base.notes import taking_notes
 from pyfap.base.problem import Problem, choice, data_of
+from pyfap.channels.problem import ChannelProblem
 from pyfap.formats import json_problem
 from pyfap.formats.benchmarks import calma, cnf, cost259, dimacs, number_streams, tsplib, wcsp
 from pyfap.formats.differences import differences
 from pyfap.formats.reading import FORMATS, SUFFIXES, folder_tables, load
 from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.columns import Grid, write_csv
-from pyfap.formats.tables import matrix as matrix_table
-from pyfap.formats.tables import problems as tables
+from pyfap.formats.tables import matrix, problems
 from pyfap.formats.text.decoding import plain_name
 from pyfap.formats.text.files import Source, as_path, replace_file
 
@@ -24,24 +24,24 @@ Content = str | bytes | dict[str, str]  # a file, or a folder's files by name
 _TABULAR = ("channels", "tree", "subsets")
 
 
-def _one_table(problem: Any) -> Grid:
-    if problem.kind == "channels" and not (
-        data_of(problem).co.size or data_of(problem).adjacent.size
-    ):
-        return matrix_table.write(problem)
-    grids = tables.write(problem)
+def _one_table(problem: problems.Tabular) -> Grid:
+    if isinstance(problem, ChannelProblem):
+        data = data_of(problem)
+        if not (data.co.size or data.adjacent.size):
+            return matrix.write(problem)
+    grids = problems.write(problem)
     return grids.get("relations") or grids.get("links") or grids["nodes"]
 
 
-def _folder(problem: Any) -> Content:
-    return {f"{name}.csv": write_csv(grid) for name, grid in tables.write(problem).items()}
+def _folder(problem: problems.Tabular) -> Content:
+    return {f"{name}.csv": write_csv(grid) for name, grid in problems.write(problem).items()}
 
 
 _WRITERS: dict[str, tuple[Iterable[str], Callable[[Any], Content]]] = {
     "json": (json_problem.KINDS, json_problem.write),
     "csv": (_TABULAR[:2], lambda problem: write_csv(_one_table(problem))),
     "tsv": (_TABULAR[:2], lambda problem: write_csv(_one_table(problem), "\t")),
-    "xlsx": (_TABULAR, lambda problem: workbook.write(tables.write(problem))),
+    "xlsx": (_TABULAR, lambda problem: workbook.write(problems.write(problem))),
     "tables": (_TABULAR, _folder),
     "dimacs": (["channels"], dimacs.write),
     "cost259": (["channels"], cost259.write),

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from pyfap.base.errors import InputError, listed
+from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.base.problem import data_of
 from pyfap.formats.text.decoding import files_by_name, plain_name, read_text
@@ -143,8 +144,14 @@ def _domains(path: Path) -> dict[int | str, list[int]]:
     return domains
 
 
-def _links(path: Path, domains: dict[Any, list[int]], prices: _Prices) -> dict[str, Any]:
-    links: dict[str, Any] = {"domains": {}, "assigned": {}, "mobility": {}}
+class _Links(NamedTuple):
+    domains: dict[Label, list[int]]
+    assigned: dict[Label, int]
+    mobility: dict[Label, float]
+
+
+def _links(path: Path, domains: dict[int | str, list[int]], prices: _Prices) -> _Links:
+    links = _Links({}, {}, {})
     stated, rows = _counted_rows(path)
     for place, words in rows:
         if not 2 <= len(words) <= 4:
@@ -152,22 +159,22 @@ def _links(path: Path, domains: dict[Any, list[int]], prices: _Prices) -> dict[s
                 "expected a link and a domain, then optionally a frequency and a level"
             )
         link = label_from(words[0])
-        if link in links["domains"]:
+        if link in links.domains:
             raise place.error(f"link {link} is listed twice")
         if label_from(words[1]) not in domains:
             raise place.error(f"link {link} has the unknown domain {words[1]}")
-        links["domains"][link] = domains[label_from(words[1])]
+        links.domains[link] = domains[label_from(words[1])]
         if words[2:]:
-            links["assigned"][link] = place.whole(words[2], "the frequency", 0, MAX_FREQUENCY)
+            links.assigned[link] = place.whole(words[2], "the frequency", 0, MAX_FREQUENCY)
         if words[3:]:
-            links["mobility"][link] = prices.of(
-                "b", place.whole(words[3], "the mobility level", 0, 4)
-            )
-    _compare_counts(path, stated, len(links["domains"]))
+            links.mobility[link] = prices.of("b", place.whole(words[3], "the mobility level", 0, 4))
+    _compare_counts(path, stated, len(links.domains))
     return links
 
 
-def _constraints(path: Path, links: dict[Any, Any], prices: _Prices) -> list[tuple[Any, ...]]:
+def _constraints(
+    path: Path, links: dict[Label, list[int]], prices: _Prices
+) -> list[tuple[int | str, int | str, str, int, float]]:
     stated, rows = _counted_rows(path)
     constraints = []
     for place, words in rows:
@@ -203,9 +210,9 @@ def read(source: Path) -> LinkProblem:
     prose = read_text(files["cst"]) if "cst" in files else ""
     prices = _Prices(prose, files.get("cst", source))
     links = _links(files["var"], _domains(files["dom"]), prices)
-    constraints = _constraints(files["ctr"], links["domains"], prices)
+    constraints = _constraints(files["ctr"], links.domains, prices)
     stated = re.search(r"constraints in the ctr-file is\s*:\s*([0-9]{1,9})", prose)
-    costs = [constraint[4] for constraint in constraints] + list(links["mobility"].values())
+    costs = [constraint[4] for constraint in constraints] + list(links.mobility.values())
     objective, reason = _objective(prose, costs)
     note(f"read as CALMA links; the default objective is {objective}, as {reason}")
     if stated and int(stated[1]) != len(constraints):
@@ -219,25 +226,24 @@ def read(source: Path) -> LinkProblem:
             note(f"assumed the costs that cst.txt does not give: {assumed}")
         else:
             caution(f"there is no cst.txt, so these costs were assumed: {assumed}")
-    return LinkProblem(constraints=constraints, objective=objective, **links)
+    return LinkProblem(constraints=constraints, objective=objective, **links._asdict())
 
 
 def write(problem: LinkProblem) -> dict[str, str]:
+    data = data_of(problem)
     levels = {
-        "a": sorted({it.cost for it in data_of(problem).constraints} | {math.inf}, reverse=True),
-        "b": sorted(
-            {cost for _, cost in data_of(problem).assigned.values()} | {math.inf}, reverse=True
-        ),
+        "a": sorted({it.cost for it in data.constraints} | {math.inf}, reverse=True),
+        "b": sorted({cost for _, cost in data.assigned.values()} | {math.inf}, reverse=True),
     }
     if max(map(len, levels.values())) > 5:
         raise InputError("CALMA has only four costs for constraints, and four for mobility")
-    domains = {domain: at for at, domain in enumerate(dict.fromkeys(data_of(problem).domains))}
+    domains = {domain: at for at, domain in enumerate(dict.fromkeys(data.domains))}
     links, rows = problem.links, []
-    for link, domain in enumerate(data_of(problem).domains):
-        assigned = data_of(problem).assigned.get(link)
+    for link, domain in enumerate(data.domains):
+        assigned = data.assigned.get(link)
         rest = (assigned[0], levels["b"].index(assigned[1])) if assigned else ()
         rows.append((links[link], domains[domain], *rest))
-    files: dict[str, list[Any]] = {
+    files: dict[str, Sequence[Sequence[object]]] = {
         "var.txt": rows,
         "dom.txt": [(at, len(domain), *domain) for domain, at in domains.items()],
         "ctr.txt": [
@@ -249,7 +255,7 @@ def write(problem: LinkProblem) -> dict[str, str]:
                 distance,
                 levels["a"].index(cost),
             )
-            for one, other, operator, distance, cost in data_of(problem).constraints
+            for one, other, operator, distance, cost in data.constraints
         ],
         "cst.txt": [
             ("Objective: minimise the", problem.objective),

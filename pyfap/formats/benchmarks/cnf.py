@@ -15,7 +15,10 @@ from pyfap.formats.text.numbers import Place, words_by_line
 
 def read(text: str, path: Path) -> MaxSat:
     header: Place | None = None
-    weighted, variables, promised, top = True, MAX_LABELS, 0, math.inf
+    weighted = True
+    variables = MAX_LABELS
+    promised = 0
+    top = math.inf
     clauses: list[list[int]] = []
     weights: list[float] = []
     clause: list[int] | None = None
@@ -27,7 +30,8 @@ def read(text: str, path: Path) -> MaxSat:
             continue
         if words[0].lower() == "p":
             weighted = words[1:2] == ["wcnf"]
-            if header or weights or len(words) not in (4, 4 + weighted) or "cnf" not in words[1]:
+            lengths = (4, 5) if weighted else (4,)
+            if header or weights or len(words) not in lengths or "cnf" not in words[1]:
                 raise place.error("expected one header, 'p cnf VARIABLES CLAUSES' or 'p wcnf ...'")
             variables = place.whole(words[2], "the number of variables", 0, MAX_LABELS)
             header, promised = place, place.whole(words[3], "the number of clauses")
@@ -73,5 +77,6 @@ def write(problem: MaxSat, weighted: bool) -> str:
     sizes = f"{len(problem.variables)} {len(problem.clauses)}"
     lines = [f"p wcnf {sizes} {top}" if weighted else f"p cnf {sizes}"]
     for clause, weight in zip(problem.clauses, problem.weights, strict=True):
-        lines.append(" ".join(map(str, [min(weight, top)] * weighted + [*clause, 0])))
+        numbers = [min(weight, top), *clause, 0] if weighted else [*clause, 0]
+        lines.append(" ".join(map(str, numbers)))
     return "\n".join(lines) + "\n"

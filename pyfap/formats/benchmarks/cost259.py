@@ -1,6 +1,7 @@
 """COST 259 scenarios (.scen) of GSM networks."""
 
 import re
+from collections.abc import Container
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 
 from fapcore.network import MAX_SEPARATION
 from pyfap.base.errors import InputError, listed
+from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
-from pyfap.base.numbers import Array, runs
+from pyfap.base.numbers import Array, Flags, runs
 from pyfap.base.pairs import NO_PAIRS, Pairs, joined
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
@@ -63,7 +65,7 @@ def _general(blocks: Blocks) -> dict[str, Any]:
 
 def _cells(blocks: Blocks, default_gap: int) -> tuple[dict[str, Any], Array]:
     """The problem's arguments by cell, and the separation within each cell."""
-    sites: dict[Any, str] = {}
+    sites: dict[Label, str] = {}
     own_gaps: list[int] = []
     demand, blocked, coordinates = [], {}, {}
     for position, names, body in blocks.entries("CELLS"):
@@ -106,7 +108,8 @@ def _relation(body: str, left_out: set[str]) -> tuple[float, ...]:
             left_out.add(name.upper())
             continue
         first = {"H": 0, "S": 1, "DA": 2}.get(name.upper())
-        if first is None or not 1 <= len(words) <= 1 + (first == 2):
+        most_words = 2 if first == 2 else 1
+        if first is None or not 1 <= len(words) <= most_words:
             raise Fault(f"the field {' '.join([name, *words])!r} is not understood")
         for at, word in enumerate(words, first):
             value = parse_number(word)
@@ -120,7 +123,7 @@ def _relation(body: str, left_out: set[str]) -> tuple[float, ...]:
     return tuple(values)
 
 
-def _relations(blocks: Blocks, cells: list[Any], left_out: set[str]) -> Any:
+def _relations(blocks: Blocks, cells: list[Label], left_out: set[str]) -> tuple[Array, ...]:
     index = {str(cell): place for place, cell in enumerate(cells)}
     rows: dict[int, tuple[float, ...]] = {}
     for position, names, body in blocks.entries("CELL_RELATIONS"):
@@ -149,7 +152,7 @@ def co_site_pairs(sites: list[str], gap: int) -> Pairs:
     return Pairs(order[first], order[first + step + 1], np.full(len(first), gap))
 
 
-def _note_defaults(general: dict[str, Any], has_handovers: bool) -> None:
+def _note_defaults(general: Container[str], has_handovers: bool) -> None:
     for name, default in (("DEFAULT_CO_CELL_SEPARATION", 1), ("CO_SITE_SEPARATION", 0)):
         if name not in general:
             note(f"there is no {name}, so it is {default}")
@@ -183,7 +186,7 @@ def read(text: str, path: Path) -> ChannelProblem:
     rows, columns, handover, stated, co, adjacent = _relations(blocks, cells["cells"], left_out)
     size = len(cells["cells"])
 
-    def gaps(keep: Any, gap: Any) -> Pairs:
+    def gaps(keep: Flags, gap: int | Array) -> Pairs:
         return Pairs(rows, columns, np.broadcast_to(gap, len(rows)).astype(int)).where(keep)
 
     def unstated(pairs: Pairs) -> Pairs:
@@ -226,6 +229,7 @@ def read(text: str, path: Path) -> ChannelProblem:
 
 def write(problem: ChannelProblem) -> str:
     """Every separation is stated with S, so those that depend on the role cannot be written."""
+    data = data_of(problem)
     if not problem.spectrum:
         raise InputError("a COST 259 scenario needs a spectrum")
     low, high = problem.spectrum[0], problem.spectrum[-1]
@@ -235,19 +239,19 @@ def write(problem: ChannelProblem) -> str:
         "FORMAT {\n  TYPE SCENARIO;\n  VERSION 1.0;\n}\nGENERAL_INFORMATION {",
         f"  SCENARIO_ID {name};\n  SPECTRUM ({low}, {high});",
         *([f"  GLOBALLY_BLOCKED_CHANNELS {holes};"] if holes else []),
-        f"  CO_SITE_SEPARATION 0;\n  DEFAULT_CO_CELL_SEPARATION {data_of(problem).own_gap.max(initial=1)};",
+        f"  CO_SITE_SEPARATION 0;\n  DEFAULT_CO_CELL_SEPARATION {data.own_gap.max(initial=1)};",
         "  DEMAND_MODEL ABSOLUTE;\n}\nCELLS {",
     ]
     for at, cell in enumerate(problem.cells):
         fields = [(problem.sites and problem.sites[at]) or cell, 1, problem.demand[at]]
         if problem.coordinates is not None:
             fields.append("LOC ({}, {})".format(*problem.coordinates[at]))
-        if blocked := data_of(problem).restrictions.blocked.get(at):
+        if blocked := data.restrictions.blocked.get(at):
             fields.append(f"LBC {' '.join(map(str, blocked))}")
         lines.append(f"  {cell} {{ {'; '.join(map(str, fields))}; }}")
     gaps, co, adjacent = (
-        {(one, other): value for one, other, value in pairs.labelled(data_of(problem).labels)}
-        for pairs in (data_of(problem).gaps, data_of(problem).co, data_of(problem).adjacent)
+        {(one, other): value for one, other, value in pairs.labelled(data.labels)}
+        for pairs in (data.gaps, data.co, data.adjacent)
     )
     lines.append("}\nCELL_RELATIONS {")
     for pair in gaps | co | adjacent:

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.notes import caution, note
@@ -74,20 +73,21 @@ def _drop_other_cells(plan: MarkedPlan, problem: ChannelProblem) -> None:
     )
 
 
-def write(problem: ChannelProblem, plan: Any) -> str:
+def write(problem: ChannelProblem, plan: object) -> str:
+    data = data_of(problem)
     lines = [
         "FORMAT {\n  TYPE ASSIGNMENT;\n  VERSION 1.0;\n}\nGENERAL_INFORMATION {",
         f"  SCENARIO_ID {_RESERVED.sub('_', problem.name) or 'unnamed'};",
         "  NAME |pyfap|;\n}\nCELLS {",
     ]
-    for cell, channels in data_of(problem).listed_channels(plan).items():
-        fixed = data_of(problem).restrictions.fixed.get(cell, ())
+    for cell, channels in data.listed_channels(plan).items():
+        fixed = data.restrictions.fixed.get(cell, ())
         entries = " ".join(f"({it}, {'0' if it in fixed else '+'})" for it in channels)
         lines.append(f"  {problem.cells[cell]} {{ {entries}; }}")
     return "\n".join([*lines, "}\n"])
 
 
-def ensure_holds(problem: Any) -> None:
+def ensure_holds(problem: Problem) -> None:
     if not isinstance(problem, ChannelProblem):
         raise InputError("a COST 259 plan holds only the channels of cells")
     for cell in problem.cells:

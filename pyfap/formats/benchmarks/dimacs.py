@@ -163,7 +163,9 @@ def _distinct(table: Array, first: int, path: Path) -> Pairs:
     order = np.lexsort((pairs.columns, pairs.rows))
     rows, columns, gaps = pairs.where(order)
     again = (np.diff(rows) == 0) & (np.diff(columns) == 0)
-    for at in np.flatnonzero(again & (np.diff(gaps) != 0)):
+    conflicts = np.flatnonzero(again & (np.diff(gaps) != 0))
+    if len(conflicts):
+        at = conflicts[0]
         raise Place(path, table[order[at + 1], 3]).error(
             f"cells {rows[at] + first} and {columns[at] + first} have the separation "
             f"{gaps[at + 1]} here, but {gaps[at]} on line {table[order[at], 3]}"

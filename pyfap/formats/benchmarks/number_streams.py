@@ -120,12 +120,12 @@ def read_dcmst(text: str, path: Path) -> TreeProblem:
 
 def _edges_and_degrees(text: str, path: Path) -> TreeProblem:
     tokens = TokenStream(text, path)
-    size, count = (
-        tokens.whole("the number of nodes", 0, MAX_LABELS),
-        tokens.whole("the number of edges"),
-    )
+    size = tokens.whole("the number of nodes", 0, MAX_LABELS)
+    count = tokens.whole("the number of edges")
     rows = tokens.numbers(3 * count, "a node or a cost", -MAX_COST, MAX_COST).reshape(-1, 3)
-    for row, column in np.argwhere(~np.isin(rows[:, :2], np.arange(1, size + 1))):
+    unknown = np.argwhere(~np.isin(rows[:, :2], np.arange(1, size + 1)))
+    if len(unknown):
+        row, column = unknown[0]
         cause = f"the node {rows[row, column]:g} is not one of 1 to {size}"
         raise tokens.error(cause, back=3 * (count - row) - column)
     upper: dict[int, int] = {}
@@ -164,8 +164,9 @@ def write_coordinates(problem: TreeProblem) -> str:
 
 
 def write_dcmst(problem: TreeProblem) -> str:
-    edges = zip(*(part.tolist() for part in data_of(problem).all_edges), strict=True)
-    lines = [f"{len(problem.nodes)} {data_of(problem).edge_count}"]
+    data = data_of(problem)
+    edges = zip(*(part.tolist() for part in data.all_edges), strict=True)
+    lines = [f"{len(problem.nodes)} {data.edge_count}"]
     lines += (f"{one + 1} {other + 1} {cost}" for one, other, cost in edges)
     lines += (f"{node} {upper}" for node, upper in enumerate(problem.max_degree, 1))
     return "\n".join(lines) + "\n"

@@ -81,7 +81,9 @@ class _Parts:
         order = np.argsort(rows[:, 0], kind="stable")
         first = 0 if size and rows[order[0], 0] == 0 and rows[order[-1], 0] == size - 1 else 1
         _ensure_end(tokens, size)
-        for at in np.flatnonzero(rows[order, 0] != np.arange(first, size + first)):
+        misnumbered = np.flatnonzero(rows[order, 0] != np.arange(first, size + first))
+        if len(misnumbered):
+            at = misnumbered[0]
             cause = f"the nodes must be 1 to {size}, each once, but one is {rows[order[at], 0]:g}"
             raise tokens.error(cause, back=width * (size - order[at]))
         return range(first, size + first), rows[order, 1:]
@@ -165,9 +167,10 @@ def read(text: str, path: Path) -> TreeProblem:
 
 
 def write(problem: TreeProblem) -> str:
+    data = data_of(problem)
     kinds = {metric: kind for kind, metric in METRICS.items()}
     kind = kinds.get(problem.metric or "", "EXPLICIT")
-    if kind == "EXPLICIT" and (problem.metric or not data_of(problem).is_complete):
+    if kind == "EXPLICIT" and (problem.metric or not data.is_complete):
         raise InputError("TSPLIB cannot hold missing edges, or distances that are not rounded")
     lines = [
         "NAME : pyfap",
@@ -177,7 +180,7 @@ def write(problem: TreeProblem) -> str:
     ]
     if kind == "EXPLICIT":
         lines += ["EDGE_WEIGHT_FORMAT : UPPER_ROW", "EDGE_WEIGHT_SECTION"]
-        lines += map(str, data_of(problem).given.values.tolist())
+        lines += map(str, data.given.values.tolist())
     if problem.coordinates is not None:
         lines.append("DISPLAY_DATA_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION")
         lines += (f"{node} {x} {y}" for node, (x, y) in enumerate(problem.coordinates.tolist(), 1))

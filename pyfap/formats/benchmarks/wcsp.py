@@ -65,7 +65,9 @@ class _Reader:
             raise self.tokens.error(f"the tables have more than {MAX_VALUES:,} entries")
         width = len(shape) + 1
         rows = self.tokens.wholes(count * width, "a tuple's entry", 0, MAX_COST).reshape(-1, width)
-        for row, column in np.argwhere(rows[:, :-1] >= np.array(shape, int)):
+        outside = np.argwhere(rows[:, :-1] >= np.array(shape, int))
+        if len(outside):
+            row, column = outside[0]
             cause = f"the value {rows[row, column]} is outside a domain of size {shape[column]}"
             raise self.tokens.error(cause, back=(count - row) * width - column)
         table = np.full(shape, default, np.int64)
@@ -98,7 +100,8 @@ def read(text: str, path: Path) -> PartialCSP:
 
 
 def write(problem: PartialCSP) -> str:
-    functions = data_of(problem).functions()
+    data = data_of(problem)
+    functions = data.functions()
     if problem.constant:
         functions.append(((), Costs(np.array(problem.constant), np.array(False))))
     if any(costs.values.dtype.kind == "f" or (costs.values < 0).any() for _, costs in functions):
@@ -106,7 +109,7 @@ def write(problem: PartialCSP) -> str:
     top = problem.upper_bound
     if top is None:
         top = sum(int(costs.values.max()) for _, costs in functions) + 1
-    sizes = [len(domain) for domain in data_of(problem).domains]
+    sizes = [len(domain) for domain in data.domains]
     lines = [f"pyfap {len(sizes)} {max(sizes, default=0)} {len(functions)} {top}"]
     lines.append(" ".join(map(str, sizes)))
     for scope, costs in functions:

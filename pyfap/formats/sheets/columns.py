@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
@@ -16,22 +16,18 @@ from pyfap.base.errors import InputError, shown
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import LARGEST
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
-from pyfap.formats.sheets.cell_text import cell_text as cell_text
 from pyfap.formats.sheets.cell_text import (
+    cell_text,
     ensure_computed,
     is_own,
     likely_cause,
     note_joined_list,
     stored_cell,
 )
-from pyfap.formats.sheets.sheet import GUARDED
-from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS as MOST_TITLE_ROWS
-from pyfap.formats.sheets.sheet import Line as Line
-from pyfap.formats.sheets.sheet import Sheet as Sheet
-from pyfap.formats.sheets.sheet import header_key as header_key
+from pyfap.formats.sheets.sheet import GUARDED, Line, Sheet, header_key
 from pyfap.formats.text.numbers import Place, parse_number
 
-Grid = Iterable[Sequence[Any]]
+Grid = Iterable[Sequence[object]]
 
 _CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
 _TELLING = re.compile(  # headings of columns that would change the answer if they were read
@@ -85,17 +81,16 @@ class Table:
         if start is None:
             place = Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1)
             raise place.error(f"expected a header with the columns {', '.join(required)}")
-        (line, header), self._lines = sheet.lines[start], sheet.lines[start + 1 :]
+        line, header = sheet.lines[start]
+        self._lines = sheet.lines[start + 1 :]
         known = (*required, *optional)
         while self._lines and _continues(header, self._lines[0][1], required):
             header = _joined(header, self._lines.pop(0)[1], known)
         keys = [header_key(cell) if is_own(cell) else "" for cell in header]
         self._header, self._known = header, known
         self._consulted: set[int] = set()
-        self.width, self.columns = (
-            len(keys),
-            {key: at for at, key in enumerate(keys) if key in known},
-        )
+        self.width = len(keys)
+        self.columns = {key: at for at, key in enumerate(keys) if key in known}
         for at, key in enumerate(keys):
             place = Place(sheet.source, line, str(at + 1))
             if self.columns.get(key, at) != at:
@@ -163,13 +158,21 @@ class Row:
 
     def number(
         self, column: str, low: float = 0, high: float = LARGEST, whole: bool = False
-    ) -> Any:
+    ) -> int | float:
         place, at = self.place(column), self.table.columns.get(column)
         return self.table.sheet.value(self[column], place, column, low, high, whole, at)
 
-    def channels(self, column: str, open_places: bool = False) -> list[Any]:
-        """A list like `1-12 20 25`. With `open_places`, a `*` stands for any channel."""
-        text, place, channels = self[column], self.place(column), list[Any]()
+    def channels(self, column: str) -> list[int]:
+        """A list like `1-12 20 25`."""
+        return [it for it in self._channel_list(column, open_places=False) if it is not None]
+
+    def channels_or_open(self, column: str) -> list[int | None]:
+        """A list of channels in which a `*`, given as None, stands for any channel."""
+        return self._channel_list(column, open_places=True)
+
+    def _channel_list(self, column: str, open_places: bool) -> list[int | None]:
+        text, place = self[column], self.place(column)
+        channels: list[int | None] = []
         if text.lower() == "none":
             return []
         ensure_computed(text, place.path)
@@ -196,7 +199,7 @@ class Row:
 
 
 def channel_text(channels: Sequence[int | None]) -> str:
-    runs: list[list[Any]] = []
+    runs: list[list[int | str]] = []
     for channel in channels:
         if channel is not None and runs and runs[-1][-1] == channel - 1:
             runs[-1][1:] = [channel]
@@ -238,12 +241,10 @@ def read_csv(text: str, path: Path) -> Sheet:
 def write_csv(grid: Grid, delimiter: str = ",") -> str:
     """With a byte-order mark where Excel needs one, and an apostrophe before would-be formulas."""
 
-    def safe(cell: Any) -> Any:
-        return (
-            f"'{cell}"
-            if isinstance(cell, str) and GUARDED.match(cell) and parse_number(cell) is None
-            else cell
-        )
+    def safe(cell: object) -> object:
+        if isinstance(cell, str) and GUARDED.match(cell) and parse_number(cell) is None:
+            return f"'{cell}"
+        return cell
 
     out = io.StringIO()
     rows = [list(map(safe, row)) for row in grid]
@@ -251,9 +252,10 @@ def write_csv(grid: Grid, delimiter: str = ",") -> str:
     marked = any(
         isinstance(cell, str) and re.search("[\t;|,]", cell) for row in rows for cell in row
     )
-    quoting: Any = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
+    quoting: Final = csv.QUOTE_NONNUMERIC if marked else csv.QUOTE_MINIMAL
     csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
-    return "\ufeff" * (not out.getvalue().isascii()) + out.getvalue()
+    text = out.getvalue()
+    return text if text.isascii() else "\ufeff" + text
 
 
 def read_frame(frame: Any, name: str) -> Sheet:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution, note
@@ -107,7 +106,7 @@ class Sheet:
         high: float,
         whole: bool,
         column: int | None = None,
-    ) -> Any:
+    ) -> int | float:
         """The number in a cell. The rest of its `column` shows what 1,234 means."""
         ensure_computed(text, self.source)
         if mark := doubtful_mark(text):

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution
-from pyfap.formats.sheets.columns import MOST_TITLE_ROWS, Line, Row, Sheet
+from pyfap.formats.sheets.columns import Row
+from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Line, Sheet
 
 _WORD = (
     r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale|totalt"

@@ -4,23 +4,27 @@ import io
 import re
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyfap.base.errors import InputError, require, shown
 from pyfap.base.notes import caution, note
 from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
-from pyfap.formats.sheets.columns import Grid, Sheet, header_key
+from pyfap.formats.sheets.columns import Grid
+from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.workbook_package import Layout, Package, Range
-from pyfap.formats.tables import problems as tables
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MOST_CELLS = 30_000_000
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 
 
-def _cell(cell: Any) -> str:
+def _cell(cell: "ReadOnlyCell") -> str:
     """What the cell shows, so that 7 in the format 000 is the label 007."""
     text = stored_cell(cell.value)
     if text.isdigit():
@@ -32,7 +36,7 @@ def _cell(cell: Any) -> str:
     return text
 
 
-def _rows(sheet: Any, source: str) -> dict[int, list[str]]:
+def _rows(sheet: "ReadOnlyWorksheet", source: str) -> dict[int, list[str]]:
     sheet.reset_dimensions()
     rows, cells = {}, 0
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -83,12 +87,14 @@ class _Tab(NamedTuple):
     layout: Layout
 
 
-def _tab(worksheet: Any, package: Package, path: Path) -> _Tab:
+def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> _Tab:
     source = f"{path}, sheet {worksheet.title}"
     rows, layout = _rows(worksheet, source), package.layouts[worksheet.title]
-    for (row, column), address in layout.zero_formulas.items() if package.doubts_zeros else ():
-        if column <= len(rows.get(row, ())):
-            rows[row][column - 1] = Cell("0", formula=address, is_uncomputed=package.is_uncomputed)
+    if package.doubts_zeros:
+        for (row, column), address in layout.zero_formulas.items():
+            if column <= len(rows.get(row, ())):
+                zero = Cell("0", formula=address, is_uncomputed=package.is_uncomputed)
+                rows[row][column - 1] = zero
     if layout.merged:
         _fill_merged(rows, layout.merged, source)
     sheet = Sheet(source, rows.items())
@@ -103,31 +109,31 @@ def _has_data(sheet: Sheet) -> bool:
     return any(count > 1 for count in counts)
 
 
-def _without_hidden(tabs: list[_Tab]) -> Iterator[_Tab]:
+def _without_hidden(tabs: list[_Tab], table_names: Collection[str]) -> Iterator[_Tab]:
     """A hidden sheet counts only where the visible ones lack it: as a named table, or as all data."""
     visible = {header_key(tab.title): tab.sheet for tab in tabs if not tab.is_hidden}
-    has_tables = not visible.keys().isdisjoint(tables.NAMES)
+    has_tables = not visible.keys().isdisjoint(table_names)
     has_data = has_tables or any(map(_has_data, visible.values()))
     for tab in tabs:
         name = header_key(tab.title)
-        is_missed = has_tables and name in tables.NAMES and name not in visible
+        is_missed = has_tables and name in table_names and name not in visible
         if not tab.is_hidden:
             yield tab
         elif is_missed or not has_data:
             caution(f"{tab.sheet.source}: it is hidden, but is read: no visible sheet replaces it")
             yield tab
         else:
-            say = caution if name in tables.NAMES and name not in visible else note
+            say = caution if name in table_names and name not in visible else note
             say(f"{tab.sheet.source}: left out, because it is hidden")
 
 
-def _by_name(tabs: Iterable[_Tab], path: Path) -> dict[str, Sheet]:
+def _by_name(tabs: Iterable[_Tab], path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
     named: dict[str, _Tab] = {}
     for tab in tabs:
         name = header_key(tab.title)
         if name in named and named[name].sheet.lines == tab.sheet.lines:
             continue
-        if name in named and name in tables.NAMES:
+        if name in named and name in table_names:
             raise InputError(
                 f"{path}: the sheets {named[name].title!r} and {tab.title!r} are both the table "
                 f"{name}: keep one"
@@ -142,8 +148,11 @@ def _by_name(tabs: Iterable[_Tab], path: Path) -> dict[str, Sheet]:
     return {name: tab.sheet for name, tab in named.items()}
 
 
-def read(data: bytes, path: Path) -> dict[str, Sheet]:
-    """The sheets that hold anything, by their names in lower case."""
+def read(data: bytes, path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
+    """The sheets that hold anything, by their names in lower case.
+
+    A sheet with one of the `table_names` may stand only once, and can count even if it is hidden.
+    """
     openpyxl = require("openpyxl", "excel")
     try:
         package = Package(data, path)
@@ -156,7 +165,7 @@ def read(data: bytes, path: Path) -> dict[str, Sheet]:
     except Exception as error:  # a damaged workbook can fail anywhere in openpyxl
         raise InputError(f"{path}: not a readable xlsx workbook ({shown(str(error))})") from None
     tabs = [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
-    return _by_name(_without_hidden(tabs), path)
+    return _by_name(_without_hidden(tabs, table_names), path, table_names)
 
 
 def write(grids: dict[str, Grid]) -> bytes:

@@ -94,9 +94,10 @@ class Package:
             _ensure_harmless(archive, len(data), path)
             names = set(archive.namelist())
             main = "xl/workbook.xml"
-            for link, target in () if main in names else _targets(archive, ""):
-                if link.get("Type", "").endswith("/officeDocument"):
-                    main = target
+            if main not in names:
+                for link, target in _targets(archive, ""):
+                    if link.get("Type", "").endswith("/officeDocument"):
+                        main = target
             content = archive.read(main)
             self.data = _as_transitional(archive) if _STRICT.search(content) else data
             book = ElementTree.fromstring(content)

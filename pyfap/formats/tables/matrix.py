@@ -1,20 +1,23 @@
 """A square table of separations, with or without labels, and optionally a column of demands."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fapcore.network import MAX_SEPARATION
 from pyfap.base.errors import InputError, shown
+from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
-from pyfap.formats.sheets.columns import MOST_TITLE_ROWS, Grid, Line, Sheet, header_key, resembled
+from pyfap.formats.sheets.columns import Grid, resembled
+from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Line, Sheet, header_key
+from pyfap.formats.sheets.skipped import note_lines
 from pyfap.formats.sheets.totals import matrix_without_totals, names_a_total
 from pyfap.formats.tables.roster import caution_blank_demands
-from pyfap.formats.text.left_out import counted, few, note_lines
+from pyfap.formats.text.left_out import counted, few
 from pyfap.formats.text.numbers import Place
 
 MOST_WRITTEN_CELLS = 2000
@@ -148,30 +151,18 @@ def _ensure_unambiguous(sheet: Sheet, layout: _Layout) -> None:
             )
 
 
-def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
+def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Label], list[int]]:
     """The cells in the order of the rows, and the column of each."""
-    across = (
-        []
-        if layout.header is None
-        else [
-            (
-                sheet.label(_cell(layout.header[1], at)),
-                Place(sheet.source, layout.header[0], str(at + 1)),
-            )
-            for at in layout.value_columns
-        ]
-    )
-    down = (
-        []
-        if layout.label_column is None
-        else [
-            (
-                sheet.label(_cell(cells, layout.label_column)),
-                Place(sheet.source, line, str(layout.label_column + 1)),
-            )
-            for line, cells in layout.body
-        ]
-    )
+    across: list[tuple[str, Place]] = []
+    if layout.header is not None:
+        line, top = layout.header
+        for at in layout.value_columns:
+            across.append((sheet.label(_cell(top, at)), Place(sheet.source, line, str(at + 1))))
+    down: list[tuple[str, Place]] = []
+    if layout.label_column is not None:
+        at = layout.label_column
+        for line, cells in layout.body:
+            down.append((sheet.label(_cell(cells, at)), Place(sheet.source, line, str(at + 1))))
     for entries, others in ((down, across), (across, down)):
         seen, known = set(), {label for label, _ in others or entries}
         for label, place in entries:
@@ -182,8 +173,8 @@ def _labels(sheet: Sheet, layout: _Layout) -> tuple[list[Any], list[int]]:
     labels = [label for label, _ in down or across]
     if across and down:
         column_of = dict(zip((label for label, _ in across), layout.value_columns, strict=True))
-        return labels, [column_of[label] for label in labels]
-    return labels or list(range(1, len(layout.body) + 1)), layout.value_columns
+        return list(labels), [column_of[label] for label in labels]
+    return list(labels or range(1, len(layout.body) + 1)), layout.value_columns
 
 
 def _note_reading(sheet: Sheet, layout: _Layout) -> None:
@@ -218,30 +209,7 @@ def _note_reading(sheet: Sheet, layout: _Layout) -> None:
         )
 
 
-def read(sheet: Sheet) -> ChannelProblem:
-    sheet = matrix_without_totals(sheet)
-    layout = _find_layout(sheet)
-    _ensure_unambiguous(sheet, layout)
-    labels, columns = _labels(sheet, layout)
-    blank_demands = []
-    index, entries, demand = {column: at for at, column in enumerate(columns)}, [], []
-    for row, (line, cells) in enumerate(layout.body):
-        for column, text in enumerate(cells):
-            if text and column in index:
-                place = Place(sheet.source, line, str(column + 1))
-                entries.append(
-                    (
-                        row,
-                        index[column],
-                        sheet.value(text, place, "the separation", 0, MAX_SEPARATION, True),
-                    )
-                )
-        if layout.demand_column is not None:
-            text, place = _cell(cells, layout.demand_column), Place(sheet.source, line, "demand")
-            if not text:
-                blank_demands.append(labels[row])
-            demand.append(sheet.value(text or "1", place, "demand", 0, MAX_TRANSMITTERS, True))
-    pairs = Pairs(*np.array(entries, int).reshape(-1, 3).T)
+def _with_blanks_settled(pairs: Pairs) -> Pairs:
     # Zeros may pad the triangle that is not in use.
     if not all(
         pairs.values[side].any()
@@ -251,8 +219,16 @@ def read(sheet: Sheet) -> ChannelProblem:
     else:  # in a full matrix a blank is 0, so that one facing a number is reported
         blank = ~np.isin(pairs.columns << 32 | pairs.rows, pairs.rows << 32 | pairs.columns)
         pairs = joined(pairs, Pairs(pairs.columns, pairs.rows, 0 * pairs.values).where(blank))
+    return pairs
+
+
+def _symmetric(
+    pairs: Pairs, sheet: Sheet, layout: _Layout, labels: list[Label], columns: list[int]
+) -> Pairs:
+    """Each pair once. Its two directions must agree."""
     least, most = pairs.upper().merged(np.minimum), pairs.upper().merged(np.maximum)
-    for one, other in most.edges[least.values != most.values].tolist():
+    if uneven := most.edges[least.values != most.values].tolist():
+        one, other = uneven[0]
         first, second = (
             _cell(layout.body[row][1], columns[at]) or "none"
             for row, at in ((one, other), (other, one))
@@ -261,16 +237,41 @@ def read(sheet: Sheet) -> ChannelProblem:
             f"the matrix is not symmetric: cells {labels[one]} and {labels[other]} have the "
             f"separation {second} here, but {first} on line {layout.body[one][0]}"
         )
+    return most
+
+
+def read(sheet: Sheet) -> ChannelProblem:
+    sheet = matrix_without_totals(sheet)
+    layout = _find_layout(sheet)
+    _ensure_unambiguous(sheet, layout)
+    labels, columns = _labels(sheet, layout)
+    blank_demands = []
+    index = {column: at for at, column in enumerate(columns)}
+    entries, demand = [], []
+    for row, (line, cells) in enumerate(layout.body):
+        for column, text in enumerate(cells):
+            if text and column in index:
+                place = Place(sheet.source, line, str(column + 1))
+                gap = sheet.value(text, place, "the separation", 0, MAX_SEPARATION, True)
+                entries.append((row, index[column], gap))
+        if layout.demand_column is not None:
+            text, place = _cell(cells, layout.demand_column), Place(sheet.source, line, "demand")
+            if not text:
+                blank_demands.append(labels[row])
+            demand.append(sheet.value(text or "1", place, "demand", 0, MAX_TRANSMITTERS, True))
+    pairs = _with_blanks_settled(Pairs(*np.array(entries, int).reshape(-1, 3).T))
+    separation = _symmetric(pairs, sheet, layout, labels, columns)
     _note_reading(sheet, layout)
     caution_blank_demands(sheet, blank_demands)
-    return ChannelProblem(most, demand or 1, cells=labels)
+    return ChannelProblem(separation, demand or 1, cells=labels)
 
 
 def write(problem: ChannelProblem) -> Grid:
     if len(problem.cells) > MOST_WRITTEN_CELLS:
         raise InputError(f"a matrix holds at most {MOST_WRITTEN_CELLS:,} cells: write a folder")
     matrix = np.zeros((len(problem.cells),) * 2, int)
-    pairs = joined(data_of(problem).with_own_gaps(), data_of(problem).gaps.flipped())
+    data = data_of(problem)
+    pairs = joined(data.with_own_gaps(), data.gaps.flipped())
     matrix[pairs.rows, pairs.columns] = pairs.values
     labels = list(map(str, problem.cells))
     rows = zip(labels, matrix.tolist(), problem.demand.tolist(), strict=True)

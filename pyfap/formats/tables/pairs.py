@@ -10,10 +10,12 @@ from pyfap.base.errors import InputError
 from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs
 from pyfap.formats.sheets.cell_text import is_own
-from pyfap.formats.sheets.columns import Row, Sheet, Table, header_key, resembled
+from pyfap.formats.sheets.columns import Row, Table, resembled
+from pyfap.formats.sheets.sheet import Sheet, header_key
+from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import caution_total, names_a_total
 from pyfap.formats.tables.roster import Roster
-from pyfap.formats.text.left_out import counted, few, note_skipped_lines
+from pyfap.formats.text.left_out import counted, few
 from pyfap.graphs.problem import MAX_COST
 
 ENDS = ("from", "to")
@@ -168,10 +170,11 @@ def read_relations(sheet: Sheet, roster: Roster) -> dict[str, Pairs]:
     are_neighbours = present in ([], ["separation"])
     blanks: list[tuple[Row, int, int]] = []
     _fill(table, roster, columns, lambda *blank: blanks.append(blank))
-    for row, one, other in blanks if are_neighbours else ():
-        # A pair that has its separation on another line keeps it.
-        if not present or min(one, other) << 32 | max(one, other) not in columns[0].values:
-            columns[0].add(row, one, other, 1)
+    if are_neighbours:
+        for row, one, other in blanks:
+            # A pair that has its separation on another line keeps it.
+            if not present or min(one, other) << 32 | max(one, other) not in columns[0].values:
+                columns[0].add(row, one, other, 1)
     if blanks and present:
         lines = few(f"line {row.line}" for row, _, _ in blanks)
         outcome = (

@@ -5,9 +5,11 @@ import re
 from typing import NamedTuple
 
 from pyfap.base.errors import shown
+from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.channels.problem import ChannelProblem
-from pyfap.formats.sheets.columns import MOST_TITLE_ROWS, Row, Sheet, header_key
+from pyfap.formats.sheets.columns import Row
+from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, header_key
 from pyfap.formats.text.left_out import few
 
 _CELL_HEADINGS = ("cell", "cell_name", "cellname", "cell_id", "cellid", "sector")
@@ -111,11 +113,11 @@ def _channels(row: Row, column: str | None) -> list[int]:
 
 
 def read(
-    layout: Layout, rows: list[tuple[object, Row]], roles_matter: bool
-) -> dict[object, list[int]]:
+    layout: Layout, rows: list[tuple[Label, Row]], roles_matter: bool
+) -> dict[Label, list[int]]:
     """The channels of each row's cell, with the control channel first."""
-    controls: dict[object, list[int]] = {}
-    others: dict[object, list[int]] = {}
+    controls: dict[Label, list[int]] = {}
+    others: dict[Label, list[int]] = {}
     for label, row in rows:
         control = _channels(row, layout.control)
         rest = [channel for column in layout.channels for channel in _channels(row, column)]

@@ -2,16 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from pyfap.base.errors import InputError
+from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import note
+from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import ChannelProblem
-from pyfap.formats.sheets.columns import Grid, Sheet, Table, channel_text, header_key, resembled
-from pyfap.formats.tables import matrix as matrix_table
+from pyfap.formats.sheets.columns import Grid, Table, channel_text, resembled
+from pyfap.formats.sheets.sheet import Sheet, header_key
+from pyfap.formats.sheets.skipped import note_skipped_lines, note_tables
+from pyfap.formats.tables import matrix
 from pyfap.formats.tables.pairs import (
     ENDS,
     RELATIONS,
@@ -21,16 +25,18 @@ from pyfap.formats.tables.pairs import (
     read_relations,
 )
 from pyfap.formats.tables.roster import COLUMNS, Roster
-from pyfap.formats.text.left_out import counted, note_skipped_lines, note_tables
+from pyfap.formats.text.left_out import counted
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import TreeProblem
+
+Tabular = ChannelProblem | TreeProblem | SubsetProblem
 
 NAMES = ("cells", "relations", "nodes", "links", "subsets", "settings")
 _ONLY_NAMES = f"only tables named {', '.join(NAMES[:-1])} or {NAMES[-1]} are read"
 
 
-def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
+def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, object]:
+    settings: dict[str, object] = {}
     if sheet is None:
         return settings
     table = Table(sheet, ["setting", "value"])
@@ -42,13 +48,12 @@ def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, Any]:
             note(f"{sheet.source}, line {row.line}: left out the setting {name}, which is blank")
             continue
         value = row.label("value")
-        settings[name] = (
-            row.channels("value")
-            if name == "spectrum"
-            else value
-            if name == "name"
-            else value.lower()
-        )
+        if name == "spectrum":
+            settings[name] = row.channels("value")
+        elif name == "name":
+            settings[name] = value
+        else:
+            settings[name] = value.lower()
     table.note_unused()
     return settings
 
@@ -60,7 +65,9 @@ def _note_reading(sheets: dict[str, Sheet], meaning: str) -> None:
         note(f"read the tables {', '.join(it for it in NAMES if it in sheets)} as {meaning}")
 
 
-def _note_defaults(problem: ChannelProblem, arguments: dict[str, Any], gaps: Pairs | None) -> None:
+def _note_defaults(
+    problem: ChannelProblem, arguments: dict[str, object], gaps: Pairs | None
+) -> None:
     defaults = []
     if "demand" not in arguments:
         defaults.append("demand (by default 1)")
@@ -117,7 +124,7 @@ def _subsets(sheet: Sheet, roster: Roster) -> dict[str, list[int]]:
 
 def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
     roster = Roster(sheets, "node")
-    arguments = _settings(sheets.get("settings"), ("objective", "metric"))
+    arguments: dict[str, Any] = _settings(sheets.get("settings"), ("objective", "metric"))
     if "links" in sheets:
         arguments["costs"] = read_links(sheets["links"], roster)
     elif "coordinates" in roster.columns:
@@ -133,13 +140,14 @@ def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
     if not roster.closed:
         roster.closed, roster.source = True, "links"
     subsets, nodes = _subsets(sheets["subsets"], roster), list(roster.index)
-    for name in roster.columns.keys() & COLUMNS["node"]:
+    if degrees := roster.columns.keys() & COLUMNS["node"]:
+        name = min(degrees)
         raise InputError(f"{sheets['nodes'].source}: {name} does not apply where there are subsets")
     named = {name: [nodes[at] for at in members] for name, members in subsets.items()}
     return SubsetProblem(**arguments, **roster.columns, subsets=named, nodes=nodes)
 
 
-def _refuse_near_misses(names: Iterable[str], used: Iterable[str]) -> None:
+def _refuse_misspelt(names: Iterable[str], used: Iterable[str]) -> None:
     for name in names:
         if close := resembled(name, NAMES, list(used)):
             raise InputError(
@@ -147,10 +155,10 @@ def _refuse_near_misses(names: Iterable[str], used: Iterable[str]) -> None:
             )
 
 
-def ensure_no_near_miss(names: Iterable[str], used: Iterable[str]) -> None:
+def refuse_misspelt_and_note_unread(names: Iterable[str], used: Iterable[str]) -> None:
     """For the other tables of a folder: refuse a misspelt name, and say that the rest are unread."""
     others = list(names)
-    _refuse_near_misses(others, used)
+    _refuse_misspelt(others, used)
     note_tables(others, _ONLY_NAMES)
 
 
@@ -159,7 +167,7 @@ def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
     known = {name: sheet for name, sheet in sheets.items() if name in NAMES}
     if len(sheets) < 2:
         return sheets
-    _refuse_near_misses(sheets, known)
+    _refuse_misspelt(sheets, known)
     for name, sheet in sheets.items():
         if (
             name not in known
@@ -177,7 +185,7 @@ def _without_notes(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
     return used
 
 
-def read(sheets: dict[str, Sheet]) -> Any:
+def read(sheets: dict[str, Sheet]) -> Tabular:
     """One table of any name is a matrix, relations or links, as its header shows."""
     sheets = _without_notes(sheets)
     if len(sheets) == 1 and not sheets.keys() & {"cells", "nodes"}:
@@ -188,7 +196,7 @@ def read(sheets: dict[str, Sheet]) -> Any:
             return _channels({"relations": sheet})
         if sheet.find_header(["node", "x", "y"]) is not None:
             return _network({"nodes": sheet})
-        return matrix_table.read(sheet)
+        return matrix.read(sheet)
     of_cells, of_nodes = sheets.keys() & NAMES[:2], sheets.keys() & NAMES[2:5]
     if "relations" in sheets and not of_nodes:
         return _channels(sheets)
@@ -200,28 +208,33 @@ def read(sheets: dict[str, Sheet]) -> Any:
     )
 
 
-def _pair_rows(problem: Any, relations: dict[str, Pairs]) -> Iterator[list[Any]]:
-    rows: dict[tuple[Any, Any], list[Any]] = defaultdict(lambda: [None] * len(relations))
+def _pair_rows(labels: Labels, relations: dict[str, Pairs]) -> Iterator[Sequence[object]]:
+    rows: dict[tuple[Label, Label], list[float | None]] = defaultdict(
+        lambda: [None] * len(relations)
+    )
     for at, pairs in enumerate(relations.values()):
-        for one, other, value in pairs.labelled(data_of(problem).labels):
+        for one, other, value in pairs.labelled(labels):
             rows[one, other][at] = value
     yield [*ENDS, *relations]
     yield from ([str(one), str(other), *values] for (one, other), values in rows.items())
 
 
-def _roster_rows(noun: str, labels: tuple[Any, ...], columns: dict[str, Any], points: Any) -> Grid:
+def _roster_rows(
+    noun: str, labels: Iterable[Label], columns: dict[str, Iterable[object]], points: Array | None
+) -> Grid:
     if points is not None:
         columns = columns | {"x": points[:, 0].tolist(), "y": points[:, 1].tolist()}
     return [[noun, *columns], *zip(map(str, labels), *columns.values(), strict=True)]
 
 
-def write(problem: Any) -> dict[str, Grid]:
-    arguments = data_of(problem).arguments()
+def write(problem: Tabular) -> dict[str, Grid]:
+    data = data_of(problem)
+    arguments: dict[str, Any] = data.arguments()
     settings = {name: arguments.get(name) for name in ("objective", "name", "metric")}
     if isinstance(problem, ChannelProblem):
-        columns: dict[str, Any] = {"demand": problem.demand.tolist()} | (
-            {"site": problem.sites} if problem.sites else {}
-        )
+        columns: dict[str, Iterable[object]] = {"demand": problem.demand.tolist()}
+        if problem.sites:
+            columns["site"] = problem.sites
         for name in ("allowed", "blocked", "fixed"):
             if lists := arguments.get(name):
                 columns[name] = [
@@ -230,14 +243,14 @@ def write(problem: Any) -> dict[str, Grid]:
         relations = {name: arguments[name] for name in RELATIONS if name in arguments}
         grids = {
             "cells": _roster_rows("cell", problem.cells, columns, problem.coordinates),
-            "relations": list(_pair_rows(problem, relations)),
+            "relations": list(_pair_rows(data.labels, relations)),
         }
         settings["spectrum"] = None if problem.spectrum is None else channel_text(problem.spectrum)
     else:
         columns = {name: arguments[name].tolist() for name in COLUMNS["node"] if name in arguments}
         grids = {"nodes": _roster_rows("node", problem.nodes, columns, problem.coordinates)}
         if not problem.metric:
-            grids["links"] = list(_pair_rows(problem, {"cost": data_of(problem).given}))
+            grids["links"] = list(_pair_rows(data.labels, {"cost": data_of(problem).given}))
     if isinstance(problem, SubsetProblem):
         members = zip(data_of(problem).subset_names, problem.subsets, strict=True)
         grids["subsets"] = [

@@ -5,20 +5,23 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.channels.problem import MAX_TRANSMITTERS
-from pyfap.formats.sheets.columns import Row, Sheet, Table
+from pyfap.formats.sheets.columns import Row, Table
+from pyfap.formats.sheets.sheet import Sheet
+from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import rows_without_totals
-from pyfap.formats.text.left_out import few, note_skipped_lines
+from pyfap.formats.text.left_out import few
 from pyfap.trees.problem import MAX_DEGREE
 
-COLUMNS: dict[str, dict[str, Callable[[Row], Any]]] = {
+COLUMNS: dict[str, dict[str, Callable[[Row], object]]] = {
     "cell": {
         "demand": lambda row: row.number("demand", 0, MAX_TRANSMITTERS, True),
         "site": lambda row: row.label("site"),
         "allowed": lambda row: row.channels("allowed"),
         "blocked": lambda row: row.channels("blocked"),
-        "fixed": lambda row: row.channels("fixed", open_places=True),
+        "fixed": lambda row: row.channels_or_open("fixed"),
     },
     "node": {
         "min_degree": lambda row: row.number("min_degree", 0, MAX_DEGREE, True),
@@ -28,7 +31,7 @@ COLUMNS: dict[str, dict[str, Callable[[Row], Any]]] = {
 _FIGURES = ("demand", "min_degree", "max_degree", "x", "y")
 
 
-def caution_blank_demands(sheet: Sheet, labels: list[Any]) -> None:
+def caution_blank_demands(sheet: Sheet, labels: list[Label]) -> None:
     if labels:
         caution(f"{sheet.source}: the demand is blank for {few(labels)}, and was taken as 1")
 
@@ -80,7 +83,8 @@ class Roster:
 
     def _read_row(self, row: Row, label: str) -> None:
         given = {name: parse(row) for name, parse in COLUMNS[self.noun].items() if row[name]}
-        if len(given.get("fixed", ())) > given.get("demand", 1):
+        fixed, demand = given.get("fixed"), given.get("demand", 1)
+        if isinstance(fixed, list) and isinstance(demand, int) and len(fixed) > demand:
             raise row.place("fixed").error(f"cell {label} has more fixed channels than it demands")
         for name, value in given.items():
             self.columns[name][label] = value

@@ -1,18 +1,33 @@
 """Solutions as tables, and as the bare lists of the .sol files that other solvers use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pyfap.base.errors import InputError, shown
+from pyfap.base.labels import Label
 from pyfap.base.notes import Note, pass_on, taking_notes
-from pyfap.base.problem import data_of
-from pyfap.formats.sheets.columns import Grid, Row, Sheet, Table, cell_text, header_key
+from pyfap.base.numbers import whole
+from pyfap.base.problem import Problem, data_of
+from pyfap.channels.problem import ChannelProblem
+from pyfap.csp.data import CspData, MaxSatData
+from pyfap.csp.maxsat import MaxSat
+from pyfap.csp.problem import PartialCSP
+from pyfap.formats.sheets.cell_text import cell_text
+from pyfap.formats.sheets.columns import Grid, Row, Table
+from pyfap.formats.sheets.sheet import Sheet, header_key
+from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import caution_total, names_a_total
-from pyfap.formats.tables import plans as plan_table
+from pyfap.formats.tables import plans
 from pyfap.formats.tables.pairs import find_ends
-from pyfap.formats.text.left_out import note_skipped_lines
 from pyfap.formats.text.numbers import Place, TokenStream, words_by_line
+from pyfap.graphs.problem import GraphProblem
+from pyfap.links.data import MAX_FREQUENCY
+from pyfap.links.problem import LinkProblem
+
+Solution = Mapping[Label, object] | Sequence[object]  # values by label, or edges; not yet checked
 
 HEADERS = {
     "channels": ("cell", "channel"),
@@ -25,35 +40,42 @@ HEADERS = {
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
-def _label(problem: Any, row: Row, column: str) -> Any:
+def _label(problem: Problem, row: Row, column: str) -> Label:
     """The problem's own label. An unknown one stays as it is, for the check to report."""
+    data = data_of(problem)
     text = row.label(column)
-    found = data_of(problem).labels.find(text)
+    found = data.labels.find(text)
     if found is None and "." in text:
-        found = data_of(problem).labels.find(cell_text(row.table.sheet.number(text)))
-    return text if found is None else data_of(problem).labels[found]
+        found = data.labels.find(cell_text(row.table.sheet.number(text)))
+    return text if found is None else data.labels[found]
 
 
-def _value(problem: Any, row: Row, label: Any, column: str) -> Any:
-    if problem.kind == "links":
+def _value(problem: Problem, row: Row, label: Label, column: str) -> object:
+    if isinstance(problem, PartialCSP):
+        return _domain_value(problem, row, label)
+    if isinstance(problem, LinkProblem):
         return row.number(column, whole=True)
-    if problem.kind == "maxsat":
-        if row["value"].lower() not in _TRUTH:
-            raise row.place("value").error(
-                f"the value is {shown(row['value'])}, expected true or false"
-            )
-        return _TRUTH[row["value"].lower()]
-    text, variable = row.label("value"), data_of(problem).labels.find(label)
-    for spelling in () if variable is None else (text, row.table.sheet.number(text)):
-        if (
-            spelling is not None
-            and (found := data_of(problem).domains[variable].find(spelling)) is not None
-        ):
-            return data_of(problem).domains[variable][found]
+    if row["value"].lower() not in _TRUTH:
+        raise row.place("value").error(
+            f"the value is {shown(row['value'])}, expected true or false"
+        )
+    return _TRUTH[row["value"].lower()]
+
+
+def _domain_value(problem: PartialCSP, row: Row, label: Label) -> Label:
+    data = data_of(problem)
+    text = row.label("value")
+    variable = data.labels.find(label)
+    if variable is None:
+        return text
+    domain = data.domains[variable]
+    for spelling in (text, row.table.sheet.number(text)):
+        if spelling is not None and (found := domain.find(spelling)) is not None:
+            return domain[found]
     return text
 
 
-def _header(problem: Any, sheet: Sheet) -> tuple[str, str]:
+def _header(problem: Problem, sheet: Sheet) -> tuple[str, str]:
     usual = HEADERS[problem.kind]
     if usual[0] == "from":
         return find_ends(sheet) or usual
@@ -61,20 +83,22 @@ def _header(problem: Any, sheet: Sheet) -> tuple[str, str]:
     return next((it for it in (usual, *others) if sheet.find_header(it) is not None), usual)
 
 
-def fits(problem: Any, sheet: Sheet) -> bool:
+def fits(problem: Problem, sheet: Sheet) -> bool:
     """Whether the sheet has the columns of a solution to this problem."""
-    if problem.kind == "channels":
-        return plan_table.find_layout(problem, sheet) is not None
+    if isinstance(problem, ChannelProblem):
+        return plans.find_layout(problem, sheet) is not None
     return sheet.find_header(_header(problem, sheet)) is not None
 
 
-def _labelled_rows(problem: Any, table: Table, header: Sequence[str]) -> list[tuple[Any, Row]]:
+def _labelled_rows(
+    problem: Problem, table: Table, header: Sequence[str]
+) -> list[tuple[Label, Row]]:
     rows = [(_label(problem, row, header[0]), row) for row in table]
     note_skipped_lines(table, header, len(rows))
     kept = []
     for label, row in rows:
-        if data_of(problem).labels.find(label) is None and names_a_total(label):
-            caution_total(table.sheet, row.line, label)
+        if data_of(problem).labels.find(label) is None and names_a_total(str(label)):
+            caution_total(table.sheet, row.line, str(label))
         else:
             kept.append((label, row))
     return kept
@@ -88,103 +112,135 @@ def _note_unused(table: Table, header: Sequence[str]) -> None:
         return
     with taking_notes() as taken:
         table.note_unused()
-    matters = any(map(plan_table.may_hold_channels, others))
+    matters = any(map(plans.may_hold_channels, others))
     pass_on(Note(entry.text, matters) for entry in taken)
 
 
-def _read_plan(problem: Any, sheet: Sheet) -> Any:
-    layout = plan_table.find_layout(problem, sheet)
+def _read_plan(problem: ChannelProblem, sheet: Sheet) -> Solution:
+    layout = plans.find_layout(problem, sheet)
     if layout is None:
         raise Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1).error(
             "expected a header with the columns cell, channel; or cell, BCCH, TCH1, TCH2, ..."
         )
     table = Table(layout.sheet, layout.headings)
     rows = _labelled_rows(problem, table, layout.headings)
-    plan = plan_table.read(layout, rows, data_of(problem).has_roles)
+    plan = plans.read(layout, rows, data_of(problem).has_roles)
     _note_unused(table, layout.headings)
     return plan
 
 
-def read(problem: Any, sheet: Sheet) -> Any:
-    if problem.kind == "channels":
+def read(problem: Problem, sheet: Sheet) -> Solution:
+    if isinstance(problem, ChannelProblem):
         return _read_plan(problem, sheet)
     key, value = header = _header(problem, sheet)
     table = Table(sheet, header)
     rows = _labelled_rows(problem, table, header)
-    solution: Any = {}
-    if HEADERS[problem.kind][0] == "from":
-        solution = [[label, _label(problem, row, value)] for label, row in rows]
-    else:
-        for label, row in rows:
-            if label in solution:
-                raise row.place(key).error(f"{key} {label} is listed twice")
-            solution[label] = _value(problem, row, label, value)
+    if isinstance(problem, GraphProblem):
+        edges = [[label, _label(problem, row, value)] for label, row in rows]
+        _note_unused(table, header)
+        return edges
+    values: dict[Label, object] = {}
+    for label, row in rows:
+        if label in values:
+            raise row.place(key).error(f"{key} {label} is listed twice")
+        values[label] = _value(problem, row, label, value)
     _note_unused(table, header)
-    return solution
+    return values
 
 
-def write(problem: Any, solution: Any) -> Grid:
-    def cell(value: Any) -> Any:
-        if isinstance(value, bool) and problem.kind == "maxsat":
+def _ensure_writable_values(problem: Problem, solution: object) -> None:
+    """Refuse unknown labels, and values that are of no use to the problem."""
+    data = data_of(problem)
+    if isinstance(data, CspData | MaxSatData):
+        data.positions(solution)
+        return
+    for link, frequency in data.labels.keyed(solution, "the plan").items():
+        whole(frequency, f"the frequency of link {data.labels[link]}", 0, MAX_FREQUENCY)
+
+
+def write(problem: Problem, solution: Any) -> Grid:
+    def cell(value: object) -> object:
+        if isinstance(value, bool) and isinstance(problem, MaxSat):
             return str(value).lower()
         return value if type(value) is int else str(value)
 
-    header, state = HEADERS[problem.kind], data_of(problem).positions(solution)
-    if header[0] == "from":
-        edges = zip(state, data_of(problem).costs(*state.T).tolist(), strict=True)
+    header = HEADERS[problem.kind]
+    if isinstance(problem, GraphProblem):
+        data = data_of(problem)
+        state = data.positions(solution)
+        edges = zip(state, data.costs(*state.T).tolist(), strict=True)
         return [
             [*header, "cost"],
-            *([*map(cell, data_of(problem).labels.take(edge)), cost] for edge, cost in edges),
+            *([*map(cell, data.labels.take(edge)), cost] for edge, cost in edges),
         ]
-    if problem.kind == "channels":
+    if isinstance(problem, ChannelProblem):
         plan = data_of(problem).listed_channels(solution).items()
-        return [
-            header,
-            *([cell(problem.cells[at]), it] for at, channels in plan for it in channels or [None]),
-        ]
+        rows: list[Sequence[object]] = [header]
+        for at, channels in plan:
+            label = cell(problem.cells[at])
+            rows += [[label, it] for it in channels] or [[label, None]]
+        return rows
+    _ensure_writable_values(problem, solution)
     return [header, *([cell(label), cell(value)] for label, value in solution.items())]
 
 
-def read_bare(problem: Any, text: str, path: Path) -> Any:
-    """Value numbers as toulbar2 writes them, the `v` lines of a MAX-SAT solver, or link frequency."""
-    if problem.kind == "csp":
-        tokens = TokenStream(text, path)
-        state = [
-            tokens.whole("a value's number", 0, len(domain) - 1)
-            for domain in data_of(problem).domains
-        ]
-        tokens.ensure_end(f"there are {len(state)} variables")
-        return data_of(problem).solution_at(state)
-    solution: dict[Any, Any] = {}
+def _read_value_numbers(problem: PartialCSP, text: str, path: Path) -> Solution:
+    data = data_of(problem)
+    tokens = TokenStream(text, path)
+    state = [tokens.whole("a value's number", 0, len(domain) - 1) for domain in data.domains]
+    tokens.ensure_end(f"there are {len(state)} variables")
+    return data.solution_at(np.array(state, int))
+
+
+def _read_literals(size: int, text: str, path: Path) -> Solution:
+    truths: dict[Label, bool] = {}
     for place, words in words_by_line(text, path):
-        if problem.kind == "links":
-            if len(words) != 2 or words[0] in solution:
-                raise place.error("expected a new link and its frequency")
-            solution[words[0]] = place.whole(words[1], "the frequency")
-        elif words[0] not in ("c", "o", "s"):
-            size, words = len(problem.variables), words[words[0] == "v" :]
-            if len(words) == 1 and len(words[0]) == size > 1 and set(words[0]) <= {"0", "1"}:
-                words = [str(at if bit == "1" else -at) for at, bit in enumerate(words[0], 1)]
-            for literal in filter(
-                None, (place.whole(word, "a literal", -size, size) for word in words)
-            ):
-                if solution.setdefault(abs(literal), literal > 0) != (literal > 0):
-                    raise place.error(f"variable {abs(literal)} is both true and false")
-    return solution
+        if words[0] in ("c", "o", "s"):
+            continue
+        if words[0] == "v":
+            words = words[1:]
+        if len(words) == 1 and len(words[0]) == size > 1 and set(words[0]) <= {"0", "1"}:
+            words = [str(at if bit == "1" else -at) for at, bit in enumerate(words[0], 1)]
+        for word in words:
+            literal = place.whole(word, "a literal", -size, size)
+            if literal and truths.setdefault(abs(literal), literal > 0) != (literal > 0):
+                raise place.error(f"variable {abs(literal)} is both true and false")
+    return truths
 
 
-def write_bare(problem: Any, solution: Any) -> str:
-    if problem.kind == "links":
-        return "".join(f"{link} {frequency}\n" for link, frequency in solution.items())
-    state = data_of(problem).positions(solution)[: len(problem.variables)].tolist()
-    if problem.kind == "csp":
-        return " ".join(map(str, state)) + "\n"
-    return " ".join(["v", *(str(at if true else -at) for at, true in enumerate(state, 1)), "0\n"])
+def _read_frequencies(text: str, path: Path) -> Solution:
+    frequencies: dict[Label, int] = {}
+    for place, words in words_by_line(text, path):
+        if len(words) != 2 or words[0] in frequencies:
+            raise place.error("expected a new link and its frequency")
+        frequencies[words[0]] = place.whole(words[1], "the frequency")
+    return frequencies
 
 
-def ensure_bare_holds(problem: Any) -> None:
+def read_bare(problem: Problem, text: str, path: Path) -> Solution:
+    """Value numbers as toulbar2 writes them, the `v` lines of a MAX-SAT solver, or link frequency."""
+    if isinstance(problem, PartialCSP):
+        return _read_value_numbers(problem, text, path)
+    if isinstance(problem, MaxSat):
+        return _read_literals(len(problem.variables), text, path)
+    return _read_frequencies(text, path)
+
+
+def write_bare(problem: Problem, solution: Any) -> str:
+    if isinstance(problem, PartialCSP):
+        positions = data_of(problem).positions(solution).tolist()
+        return " ".join(map(str, positions)) + "\n"
+    if isinstance(problem, MaxSat):
+        truths = data_of(problem).positions(solution).tolist()
+        literals = (str(at if true else -at) for at, true in enumerate(truths, 1))
+        return " ".join(["v", *literals, "0\n"])
+    return "".join(f"{link} {frequency}\n" for link, frequency in solution.items())
+
+
+def ensure_bare_holds(problem: Problem) -> None:
     if problem.kind not in ("csp", "maxsat", "links"):
         raise InputError(f"a .sol file cannot hold the solution of a {type(problem).__name__}")
-    for link in problem.links if problem.kind == "links" else ():
-        if str(link).split() != [str(link)]:
-            raise InputError(f"a .sol file cannot hold the label {shown(link)}")
+    if isinstance(problem, LinkProblem):
+        for link in problem.links:
+            if str(link).split() != [str(link)]:
+                raise InputError(f"a .sol file cannot hold the label {shown(link)}")

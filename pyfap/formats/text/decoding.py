@@ -6,8 +6,9 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable
+from io import BufferedIOBase
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 from pyfap.base.errors import InputError
 from pyfap.formats.text.encodings import stated_encoding as stated_encoding
@@ -18,9 +19,9 @@ MAX_EXPANSION = 200  # real files pack 5 to 50 times; a bomb packs a thousand ti
 ALWAYS_UNPACKED = 32 * 2**20
 COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
 
-_UNPACKERS: dict[bytes, Callable[..., Any]] = {
+_UNPACKERS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
-    b"\xfd7zXZ\x00": lzma.open,
+    b"\xfd7zXZ\x00": lzma.LZMAFile,
     # After the level comes the mark of a block, or of the end if the file is empty.
     **{
         b"BZh%d%b" % (level, mark): bz2.open
@@ -60,7 +61,8 @@ def read_bytes(path: Path) -> bytes:
             unpack = next((how for mark, how in _UNPACKERS.items() if head.startswith(mark)), None)
             size = path.stat().st_size
             limit = unpacked_limit(size) if unpack else MAX_BYTES
-            chunks, source = [], unpack(file) if unpack else file
+            source = unpack(file) if unpack else file
+            chunks = []
             length = size if size > limit else 0
             while length <= limit and (chunk := source.read(2**22)):
                 chunks.append(chunk)

@@ -1,8 +1,8 @@
 """JSON as text: strict reading with errors that name the place, and compact, readable writing."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from pyfap.base.errors import InputError, shown
 from pyfap.base.result import FORMAT_VERSION, jsonable
@@ -11,8 +11,8 @@ from pyfap.formats.text.numbers import Place
 MAX_DEPTH = 16
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    entries: dict[str, object] = {}
     for key, value in pairs:
         if key in entries:
             raise InputError(f"the key {shown(key)} stands twice in one object")
@@ -20,7 +20,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def _ensure_shallow(document: Any) -> None:
+def _ensure_shallow(document: object) -> None:
     level = [document]
     for _ in range(MAX_DEPTH):
         level = [
@@ -34,7 +34,7 @@ def _ensure_shallow(document: Any) -> None:
         raise RecursionError
 
 
-def parse(text: str, path: Path) -> Any:
+def parse(text: str, path: Path) -> object:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
         _ensure_shallow(document)
@@ -50,20 +50,20 @@ def parse(text: str, path: Path) -> Any:
     return document
 
 
-def ensure_version(document: dict[str, Any]) -> None:
+def ensure_version(document: dict[str, object]) -> None:
     if (version := document.get("pyfap")) != FORMAT_VERSION:
         raise InputError(
             f'"pyfap" is {shown(version)}, but this release reads format version {FORMAT_VERSION}'
         )
 
 
-def dump(document: dict[str, Any]) -> str:
+def dump(document: Mapping[str, object]) -> str:
     """One line a field, and one an entry where a field holds lists."""
 
-    def line(value: Any) -> str:
+    def line(value: object) -> str:
         return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
-    def field(value: Any) -> str:
+    def field(value: object) -> str:
         if isinstance(value, dict) and value:
             return (
                 "{\n" + ",\n".join(f"    {line(k)}: {line(v)}" for k, v in value.items()) + "\n  }"
@@ -72,5 +72,6 @@ def dump(document: dict[str, Any]) -> str:
             return "[\n" + ",\n".join(f"    {line(entry)}" for entry in value) + "\n  ]"
         return line(value)
 
-    fields = (f"  {line(name)}: {field(value)}" for name, value in jsonable(document).items())
+    plain = {name: jsonable(value) for name, value in document.items()}
+    fields = (f"  {line(name)}: {field(value)}" for name, value in plain.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"

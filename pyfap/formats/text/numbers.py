@@ -2,17 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from pyfap.base.errors import InputError, shown
 from pyfap.base.numbers import LARGEST, Array
+
+Limit = TypeVar("Limit", bound=float)
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 
@@ -113,13 +115,19 @@ class TokenStream:
     def numbers(self, count: int, name: str, low: float = 0, high: float = LARGEST) -> Array:
         return self._many(count, name, low, high, Place.number)
 
-    def _many(self, count: int, name: str, low: Any, high: Any, parse: Any) -> Array:
+    def _many(
+        self,
+        count: int,
+        name: str,
+        low: Limit,
+        high: Limit,
+        parse: Callable[[Place, str, str, Limit, Limit], float],
+    ) -> Array:
         words = self.take(count, name)
         with suppress(ValueError, OverflowError):
             values = np.fromiter(map(int, words), np.int64, count)
-            if (not count or low <= values.min() <= values.max() <= high) and "_" not in "".join(
-                words
-            ):
+            in_range = not count or low <= values.min() <= values.max() <= high
+            if in_range and "_" not in "".join(words):
                 return values
         parsed = []
         for at, word in enumerate(words):

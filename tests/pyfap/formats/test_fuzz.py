@@ -13,7 +13,7 @@ from pyfap.formats import json_problem
 from pyfap.formats.reading import FORMATS
 from tests.pyfap.formats.samples import CALMA, COUNTED_CALMA, SCENARIO, TEXTS, binary_dimacs
 
-pytestmark = pytest.mark.filterwarnings("ignore::pyfap.engine.notes.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::pyfap.base.notes.InputWarning")
 
 WORDS = [
     *[

@@ -17,6 +17,7 @@ from pyfap import InputError
 from pyfap.base.notes import taking_notes
 from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.columns import Table, read_csv, read_frame
+from pyfap.formats.tables.problems import NAMES
 
 RELATIONS = [["from", "to", "separation"], ["A", "B", 2], ["B", "C", 3]]
 
@@ -55,7 +56,7 @@ def saved(book, *edits):
 
 
 def sheets_of(book, *edits):
-    return workbook.read(saved(book, *edits), Path("b.xlsx"))
+    return workbook.read(saved(book, *edits), Path("b.xlsx"), NAMES)
 
 
 def costs(cells, delimiter):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from pyfap import InputError
 from pyfap.base.notes import taking_notes
-from pyfap.formats.text.decoding import decode, read_text, stated_encoding
+from pyfap.formats.text.decoding import decode, read_text
+from pyfap.formats.text.encodings import stated_encoding
 
 FOREIGN = [
     ("cp1251", "Новосибирск,Казань"),

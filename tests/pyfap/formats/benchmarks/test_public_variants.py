@@ -22,7 +22,7 @@ from tests.pyfap.formats.samples import (
     binary_dimacs,
 )
 
-pytestmark = pytest.mark.filterwarnings("error::pyfap.engine.notes.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::pyfap.base.notes.InputWarning")
 
 
 @pytest.fixture
