@@ -10,19 +10,23 @@ import pytest
 
 import pyfap
 from bench.instances import cellular
+from pyfap.channels.data import ChannelData
 from pyfap.cli.cluster import cluster_client
 from pyfap.engine import fleet, islands
 
 
-class Counted(pyfap.ChannelProblem):
-    pickled = 0
+@pytest.fixture
+def pickled(monkeypatch):
+    """Each problem's record as this process pickles it. The record is what travels."""
+    records = []
+    state_of = ChannelData.__getstate__
 
-    def __getstate__(self):
-        Counted.pickled += 1
-        return super().__getstate__()
+    def counted(record):
+        records.append(record)
+        return state_of(record)
 
-    def __reduce__(self):
-        return object.__new__, (pyfap.ChannelProblem,), self.__getstate__()
+    monkeypatch.setattr(ChannelData, "__getstate__", counted)
+    return records
 
 
 @pytest.fixture(scope="module")
@@ -183,12 +187,11 @@ def test_a_broken_process_pool_leaves_the_rest_to_this_process():
         assert_goes_on_here(pool, lambda: os.kill(victim, signal.SIGKILL), "executor")
 
 
-def test_the_problem_travels_once_to_each_worker(monkeypatch):
-    monkeypatch.setattr(Counted, "pickled", 0)
-    problem = Counted(cellular(150, 3, 60).separation, 3, spectrum=range(20))
+def test_the_problem_travels_once_to_each_worker(pickled):
+    problem = pyfap.ChannelProblem(cellular(150, 3, 60).separation, 3, spectrum=range(20))
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         result = pyfap.solve(problem, executor=pool, iterations=8, seed=1)
-    assert (Counted.pickled, result.iterations) == (1, 8)
+    assert (len(pickled), result.iterations) == (1, 8)
 
 
 def test_workers_forget_a_finished_run():
@@ -213,8 +216,7 @@ def test_a_dask_worker_is_killed_just_before_the_problem_is_sent(client):
     assert (result.iterations, pyfap.check(problem, result).valid) == (4, True)
 
 
-def test_the_problem_travels_once_to_a_dask_cluster(client, monkeypatch):
-    monkeypatch.setattr(Counted, "pickled", 0)
-    problem = Counted(cellular(150, 3, 60).separation, 3, spectrum=range(20))
+def test_the_problem_travels_once_to_a_dask_cluster(client, pickled):
+    problem = pyfap.ChannelProblem(cellular(150, 3, 60).separation, 3, spectrum=range(20))
     result = pyfap.solve(problem, executor=client, iterations=8, seed=1)
-    assert (Counted.pickled, result.iterations) == (1, 8)
+    assert (len(pickled), result.iterations) == (1, 8)
