@@ -12,7 +12,7 @@ from pyfap.base.notes import taking_notes
 from pyfap.base.problem import Problem
 from pyfap.cli.display import printable
 from pyfap.formats.given_solutions import starting_solution
-from pyfap.formats.text.decoding import stated_encoding
+from pyfap.formats.text.encodings import stated_encoding
 
 _READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
 

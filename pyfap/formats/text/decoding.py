@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pyfap.base.errors import InputError
-from pyfap.formats.text.encodings import stated_encoding as stated_encoding
 from pyfap.formats.text.encodings import to_text
 
 MAX_BYTES = 512 * 2**20

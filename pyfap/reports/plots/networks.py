@@ -41,7 +41,8 @@ def _layout(size: int, edges: Array) -> Array:
         [(-1, max(part, key=graph.degree)) for part in nx.connected_components(graph)]
     )
     tree, depth = nx.bfs_tree(graph, -1), nx.single_source_shortest_path_length(graph, -1)
-    turns = np.exp(2j * np.pi * np.argsort(list(nx.dfs_preorder_nodes(tree, -1))[1:]) / size)
+    ranks = np.argsort(list(nx.dfs_preorder_nodes(tree, -1))[1:], kind="stable")
+    turns = np.exp(2j * np.pi * ranks / size)
     points = turns * np.array([depth[node] - 1 for node in range(size)])
     return np.column_stack((points.real, points.imag))
 
