@@ -5,46 +5,52 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
+from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError
 from pyfap.base.problem import Problem, choice, data_of
-from pyfap.channels.problem import ChannelProblem
+from pyfap.channels.data import ChannelData
 from pyfap.channels.published.clique_ga import CliqueGA
 from pyfap.channels.published.conflict_ea import ConflictEA
 from pyfap.channels.published.greedy import Greedy
 from pyfap.channels.search import auto as channels
 from pyfap.channels.task import ChannelTask
-from pyfap.csp.maxsat import MaxSat
+from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.model import CostTask
-from pyfap.csp.problem import PartialCSP
 from pyfap.csp.published.crossover_ga import CrossoverGA
 from pyfap.csp.search import auto as csp
 from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
-from pyfap.links.problem import LinkProblem
+from pyfap.links.data import LinkData
 from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
-from pyfap.subsets.problem import SubsetProblem
+from pyfap.rules.data import RuleData
+from pyfap.rules.routing import task_of_rules
+from pyfap.rules.search import auto as rules
+from pyfap.rules.task import RuleTask
+from pyfap.subsets.data import SubsetData
 from pyfap.subsets.published.prisner import Prisner1, Prisner2
 from pyfap.subsets.published.repair_ga import RepairGA
 from pyfap.subsets.search import auto as subsets
 from pyfap.subsets.task import SubsetTask
-from pyfap.trees.problem import TreeProblem
+from pyfap.trees.data import TreeData
 from pyfap.trees.search import auto as trees
 from pyfap.trees.task import TreeTask
 from pyfap.trees.tree_ga import TreeGA
 
-_TASKS: dict[type[Problem], Callable[[Any], Task]] = {
-    ChannelProblem: ChannelTask,
-    LinkProblem: LinkTask,
-    PartialCSP: CspTask,
-    MaxSat: MaxSatTask,
-    TreeProblem: TreeTask,
-    SubsetProblem: SubsetTask,
+_TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
+    ChannelData: ChannelTask,
+    LinkData: LinkTask,
+    CspData: CspTask,
+    MaxSatData: MaxSatTask,
+    TreeData: TreeTask,
+    SubsetData: SubsetTask,
+    RuleData: task_of_rules,
 }
 _SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
     ChannelTask: channels.search,
+    RuleTask: rules.search,
     LinkTask: links.search,
     CostTask: csp.search,
     TreeTask: trees.search,
@@ -56,8 +62,8 @@ _made: WeakKeyDictionary[Problem, Task] = WeakKeyDictionary()
 def task_for(problem: Problem) -> Task:
     """It lives as long as the problem, so that a second run finds the model ready."""
     if problem not in _made:
-        make = next(make for kind, make in _TASKS.items() if isinstance(problem, kind))
-        _made[problem] = make(data_of(problem))
+        data = data_of(problem)
+        _made[problem] = _TASKS[type(data)](data)
     return _made[problem]
 
 

@@ -6,11 +6,12 @@ from pyfap.base.errors import InputError, located
 from pyfap.base.problem import Problem, ensure_problem
 from pyfap.base.report import Report
 from pyfap.base.result import Result
-from pyfap.channels.task import ChannelTask
+from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.method import Method
 from pyfap.engine.run import Callback, Run
 from pyfap.formats.given_solutions import bare_solution, starting_solution
 from pyfap.methods import Auto, ensure_suitable, method_named, task_for
+from pyfap.rules.problem import RuleProblem
 
 DEFAULT_SECONDS = 10.0
 
@@ -57,7 +58,8 @@ def solve(
         there are `threads` islands if that is above 1, and they exchange their best in rounds.
     max_changes, change_cost
         To re-plan channels from `initial`, which may be partial or invalid: the most transmitters
-        that may be retuned, and a price for each on top of the objective.
+        that may be retuned, and a price for each on top of the objective. A project counts from
+        its current plan, and starts from it unless `initial` is given.
 
     Raises
     ------
@@ -73,15 +75,21 @@ def solve(
     ensure_suitable(method, problem)
     initial = starting_solution(problem, initial)
     task = task_for(problem)
-    replans = isinstance(task, ChannelTask) and initial is not None
-    if (max_changes, change_cost) != (None, None) and not (replans and isinstance(method, Auto)):
-        raise InputError(
-            "max_changes and change_cost need a ChannelProblem, an initial plan and the method auto"
-        )
-    if isinstance(task, ChannelTask) and replans:
+    is_auto = isinstance(method, Auto)
+    live = problem.current if isinstance(problem, RuleProblem) else None
+    before = initial if live is None else live
+    if isinstance(task, PlanTask) and before is not None:
         with located("initial"):
-            task = task.replanned(initial, max_changes, change_cost)
-    if isinstance(method, Auto) and time_limit is None and iterations is None:
+            task = task.replanned(before, max_changes, change_cost)
+    replans = is_auto and isinstance(task, PlanTask) and before is not None
+    if (max_changes, change_cost) != (None, None) and not replans:
+        raise InputError(
+            "max_changes and change_cost need a ChannelProblem or a project, "
+            "an initial plan or a current one, and the method auto"
+        )
+    if initial is None and is_auto:
+        initial = live
+    if is_auto and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
         task,

@@ -1,7 +1,7 @@
 """What a check says about a solution."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyfap.base.labels import Label
 
@@ -22,6 +22,17 @@ class Violation:
         return self.message
 
 
+class RuleTally(NamedTuple):
+    """How a plan stands with one named rule. Breaks between two kept cells count for nothing."""
+
+    name: str
+    hard: bool
+    breaks: int  # pairs of channels
+    cost: float
+    kept_breaks: int
+    kept_cost: float
+
+
 @dataclass(frozen=True, repr=False)
 class Report:
     """The verdict on a solution.
@@ -29,7 +40,7 @@ class Report:
     `violations` lists the broken rules, and `penalties` the soft rules that add to a cost; each
     list stops at about 10,000. `contributors` gives each cell's share of the interference or the
     violations, largest first. `objective` is None if the solution is too broken to have one.
-    A report is true if the solution is valid.
+    For a project, `rules` has a tally for each rule. A report is true if the solution is valid.
     """
 
     valid: bool
@@ -37,6 +48,7 @@ class Report:
     violations: tuple[Violation, ...] = ()
     penalties: tuple[Violation, ...] = ()
     contributors: dict[Label, float] = field(default_factory=dict)
+    rules: tuple[RuleTally, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.valid)
@@ -48,6 +60,7 @@ class Report:
             "violations": [dict(vars(violation)) for violation in self.violations],
             "penalties": [dict(vars(penalty)) for penalty in self.penalties],
             "contributors": {str(label): share for label, share in self.contributors.items()},
+            "rules": [tally._asdict() for tally in self.rules],
         }
 
     def __repr__(self) -> str:

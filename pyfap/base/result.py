@@ -58,6 +58,7 @@ class Result:
     history: tuple[Improvement, ...]
     bound_history: tuple[Improvement, ...]
     changes: tuple[Change, ...] | None = None
+    nearest: Any = None  # without a valid plan: one that breaks few rules, and is no solution
     details: dict[str, Any]
     method: str
     parameters: dict[str, Any]

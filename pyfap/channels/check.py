@@ -1,20 +1,23 @@
 """Checks a channel plan against the problem as the user gave it. It shares nothing with a search."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from pyfap.base.data import entries_by_place
 from pyfap.base.errors import shown
-from pyfap.base.labels import Label, sequence
+from pyfap.base.labels import Label, Labels, sequence
 from pyfap.base.numbers import Array, is_whole
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.channels.data import ChannelData
 from pyfap.channels.nearness import SortedPlan
+from pyfap.channels.restrictions import Restrictions
 
 
 def _whole_channels(label: Label, given: object, faults: list[Violation]) -> Iterator[int]:
@@ -26,10 +29,12 @@ def _whole_channels(label: Label, given: object, faults: list[Violation]) -> Ite
             faults.append(Violation("channel", (label,), message))
 
 
-def _read_plan(data: ChannelData, solution: object) -> tuple[list[list[int]], list[Violation]]:
-    entries, faults = entries_by_place(solution, data.labels)
+def listed_plan(
+    labels: Labels, demands: Array, entries: Mapping[int, Any], faults: list[Violation]
+) -> list[list[int]]:
+    """Each cell's channels. What is no channel, or not as many as demanded, joins the faults."""
     plan = []
-    for cell, (label, demand) in enumerate(zip(data.cells, data.demand.tolist(), strict=True)):
+    for cell, (label, demand) in enumerate(zip(labels.names, demands.tolist(), strict=True)):
         channels = entries.get(cell, [])
         is_plain = type(channels) is list and set(map(type, channels)) == {int}
         if not (is_plain and -(2**31) < min(channels) <= max(channels) < 2**31):
@@ -38,44 +43,64 @@ def _read_plan(data: ChannelData, solution: object) -> tuple[list[list[int]], li
             message = f"cell {label} demands {demand}, but the plan gives it {len(channels)}"
             faults.append(Violation("demand", (label,), message, abs(len(channels) - demand)))
         plan.append(channels)
-    return plan, faults
+    return plan
 
 
-def _restriction_faults(data: ChannelData, plan: list[list[int]]) -> Iterator[Violation]:
-    limits = data.restrictions
-    spectrum = None if limits.spectrum is None else set(limits.spectrum)
-    for cell, (label, channels) in enumerate(zip(data.cells, plan, strict=True)):
-        used = set(channels)
-        is_plain = (
-            cell not in limits.allowed and cell not in limits.blocked and cell not in limits.fixed
+def _misplaced(
+    limits: Restrictions, cell: int, place: int, channel: int
+) -> Iterator[tuple[str, str]]:
+    """The rules that a channel breaks at this place in the cell's list, each with its reason."""
+    band = limits.band(place)
+    if band is None:
+        if channel < 1 and cell not in limits.allowed:
+            yield "spectrum", "is outside the spectrum"
+    elif not _holds(band, channel):
+        role = "traffic" if place else "control"
+        yield (
+            "spectrum",
+            f"is outside the {role} band" if limits.has_bands else "is outside the spectrum",
         )
-        in_band = used <= spectrum if spectrum is not None else min(used, default=1) > 0
-        if is_plain and in_band and len(used) == len(channels):
-            continue
-        wrong = {
-            "spectrum": used - spectrum if spectrum is not None else set(),
-            "allowed": used.difference(limits.allowed.get(cell, used)),
-            "blocked": used.intersection(limits.blocked.get(cell, ())),
-        }
-        if spectrum is None and cell not in limits.allowed:
-            wrong["spectrum"] = {channel for channel in used if channel < 1}
-        for rule, reason in (
-            ("spectrum", "is outside the spectrum"),
-            ("allowed", "is not allowed there"),
-            ("blocked", "is blocked there"),
-        ):
-            for channel in sorted(wrong[rule]):
-                yield Violation(
-                    rule,
-                    (label,),
-                    f"cell {label} uses channel {channel}, which {reason}",
-                    1,
-                    (channel,),
-                )
-        if len(used) < len(channels) and data.objective == "violations":
+    if cell in limits.allowed and not _holds(limits.allowed[cell], channel):
+        yield "allowed", "is not allowed there"
+    if cell in limits.blocked and _holds(limits.blocked[cell], channel):
+        yield "blocked", "is blocked there"
+
+
+def _holds(rising: tuple[int, ...], channel: int) -> bool:
+    at = bisect_left(rising, channel)
+    return at < len(rising) and rising[at] == channel
+
+
+def restriction_faults(
+    limits: Restrictions, cell: int, label: Label, channels: list[int], has_roles: bool
+) -> Iterator[Violation]:
+    for place, channel in enumerate(channels):
+        for rule, reason in _misplaced(limits, cell, place, channel):
+            message = f"cell {label} uses channel {channel}, which {reason}"
+            yield Violation(rule, (label,), message, 1, (channel,))
+    if cell in limits.fixed:
+        yield from _fixed_faults(label, channels, limits.fixed[cell], has_roles)
+
+
+def suspect_cells(limits: Restrictions, plan: list[list[int]]) -> Iterator[int]:
+    """Passes over the many cells that have no restriction of their own and are plainly in order."""
+    special = limits.allowed.keys() | limits.blocked.keys() | limits.fixed.keys()
+    control, traffic = (set(limits.band(place) or ()) for place in (0, 1))
+    for cell, channels in enumerate(plan):
+        if limits.spectrum is None:
+            in_band = min(channels, default=1) > 0
+        else:
+            in_band = control.issuperset(channels[:1]) and traffic.issuperset(channels[1:])
+        if cell in special or not in_band or len(set(channels)) < len(channels):
+            yield cell
+
+
+def _cell_faults(data: ChannelData, plan: list[list[int]]) -> Iterator[Violation]:
+    for cell in suspect_cells(data.restrictions, plan):
+        label, channels = data.cells[cell], plan[cell]
+        yield from restriction_faults(data.restrictions, cell, label, channels, data.has_roles)
+        if len(set(channels)) < len(channels) and data.objective == "violations":
             yield Violation("repeat", (label,), f"cell {label} uses one channel twice")
-        if cell in limits.fixed:
-            yield from _fixed_faults(label, channels, limits.fixed[cell], data.has_roles)
 
 
 def _fixed_faults(
@@ -133,8 +158,9 @@ def _shares(size: int, pairs: Pairs, amounts: Array) -> Array:
 
 
 def check_plan(data: ChannelData, solution: object) -> Report:
-    plan, faults = _read_plan(data, solution)
-    faults += islice(_restriction_faults(data, plan), MOST_LISTED)
+    entries, faults = entries_by_place(solution, data.labels)
+    plan = listed_plan(data.labels, data.demand, entries, faults)
+    faults += islice(_cell_faults(data, plan), MOST_LISTED)
     cells, size, every = data.cells, len(plan), SortedPlan(plan)
 
     own = Pairs(np.arange(size), np.arange(size), data.own_gap)

@@ -6,12 +6,22 @@ import numpy as np
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import shown
-from pyfap.base.labels import Label, sequence
+from pyfap.base.labels import Label, Labels, sequence
 from pyfap.base.numbers import Array, whole
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.restrictions import Restrictions
 
 Plan = dict[Label, list[int]]
+
+
+def listed_channels(labels: Labels, solution: object) -> dict[int, list[int]]:
+    return {
+        cell: [
+            whole(channel, f"a channel of cell {shown(labels[cell])}", -(2**31), 2**31)
+            for channel in sequence(channels, f"the plan of cell {shown(labels[cell])}")
+        ]
+        for cell, channels in labels.keyed(solution, "the plan").items()
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,13 +57,7 @@ class ChannelData(ProblemData):
         return joined(Pairs(cells, cells, self.own_gap), self.gaps)
 
     def listed_channels(self, solution: object) -> dict[int, list[int]]:
-        return {
-            cell: [
-                whole(channel, f"a channel of cell {shown(self.cells[cell])}", -(2**31), 2**31)
-                for channel in sequence(channels, f"the plan of cell {shown(self.cells[cell])}")
-            ]
-            for cell, channels in self.labels.keyed(solution, "the plan").items()
-        }
+        return listed_channels(self.labels, solution)
 
     def arguments(self) -> dict[str, object]:
         optional = {

@@ -27,7 +27,14 @@ def channel_set(values: Any, name: str) -> tuple[int, ...]:
 
 
 class Restrictions:
-    """The spectrum, and each cell's allowed, blocked and fixed channels by its position."""
+    """The spectrum, and each cell's allowed, blocked and fixed channels by its position.
+
+    With bands, a cell's first channel must lie in the control band and its others in the traffic
+    band. The spectrum then holds both.
+    """
+
+    control: tuple[int, ...] | None = None
+    traffic: tuple[int, ...] | None = None
 
     def __init__(
         self,
@@ -38,6 +45,8 @@ class Restrictions:
         blocked: object,
         fixed: object,
         roster: object = None,
+        control_spectrum: object = None,
+        traffic_spectrum: object = None,
     ) -> None:
         def by_cell(mapping: object, name: str) -> list[tuple[int, object, str]]:
             mapping = lists_by_label(mapping, labels, name, roster, keep_gaps=name == "fixed")
@@ -48,6 +57,10 @@ class Restrictions:
             return {cell: channel_set(it, place) for cell, it, place in by_cell(mapping, name)}
 
         self.spectrum = None if spectrum is None else channel_set(spectrum, "spectrum")
+        if control_spectrum is not None or traffic_spectrum is not None:
+            self.control = self._band(control_spectrum, "control_spectrum")
+            self.traffic = self._band(traffic_spectrum, "traffic_spectrum")
+            self.spectrum = tuple(sorted({*self.control, *self.traffic}))
         self.allowed = sets_by_cell(allowed, "allowed")
         self.blocked = sets_by_cell(blocked, "blocked")
         self.fixed: dict[int, tuple[int | None, ...]] = {}
@@ -68,6 +81,34 @@ class Restrictions:
                 f"which is more than the limit of {MAX_RANGE:,} channels"
             )
 
+    def _band(self, given: object, name: str) -> tuple[int, ...]:
+        if given is not None:
+            return channel_set(given, name)
+        if self.spectrum is None:
+            raise InputError(f"{name} is missing: give both bands, or a spectrum for the other one")
+        return self.spectrum
+
+    @property
+    def has_bands(self) -> bool:
+        return self.control is not None
+
+    def band(self, place: int) -> tuple[int, ...] | None:
+        """The spectrum for the channel at this place in a cell's list."""
+        if not self.has_bands:
+            return self.spectrum
+        return self.traffic if place else self.control
+
+    def usable(self, cell: int, place: int) -> tuple[int, ...]:
+        """In bounded restrictions, all the channels that one transmitter may take."""
+        band = self.band(place)
+        usable = set(self.allowed.get(cell, band or ())).difference(self.blocked.get(cell, ()))
+        if band is not None:
+            usable.intersection_update(band)
+        fixed = self.fixed.get(cell, ())
+        if place < len(fixed) and fixed[place] is not None:
+            usable.intersection_update({fixed[place]})
+        return tuple(sorted(usable))
+
     def _extent(self) -> tuple[int, int]:
         """The range of the usable channels; if that is endless, of those that are named."""
         if self.spectrum is not None:
@@ -84,7 +125,10 @@ class Restrictions:
             "blocked": self.blocked,
             "fixed": self.fixed,
         }
-        return {"spectrum": self.spectrum} | {
+        bands: dict[str, object] = {"spectrum": self.spectrum}
+        if self.has_bands:
+            bands = {"control_spectrum": self.control, "traffic_spectrum": self.traffic}
+        return bands | {
             name: {labels[cell]: channels for cell, channels in cells.items()}
             for name, cells in named.items()
             if cells

@@ -4,69 +4,38 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from pyfap.base.numbers import State, exactly, number, whole
-from pyfap.base.report import Report, Violation
-from pyfap.base.result import Change
+from pyfap.base.numbers import State
+from pyfap.base.report import Report
 from pyfap.channels.check import check_plan
 from pyfap.channels.data import ChannelData, Plan
 from pyfap.channels.model import Grid
-from pyfap.channels.replanning import Baseline, MarkedPlan, count_retuned
+from pyfap.channels.plan_task import PlanTask
+from pyfap.channels.replanning import Baseline, MarkedPlan
 from pyfap.channels.restrictions import Restrictions
-from pyfap.engine.task import Task
 
 # The time held back for the final check: too little overruns the limit, too much idles.
 CHECK_SECONDS_A_RELATION = 5e-8
 CHECK_RELATIONS_A_CELL = 50
 
 
-class ChannelTask(Task):
+class ChannelTask(PlanTask):
+    data: ChannelData
+
     def __init__(self, data: ChannelData, baseline: Baseline | None = None) -> None:
         self.data, self.baseline = data, baseline
-
-    @property
-    def objective(self) -> str:
-        return self.data.objective
 
     @cached_property
     def grid(self) -> Grid:
         return Grid(self.data, self.baseline)
 
-    def replanned(self, initial: object, max_changes: object, change_cost: object) -> "ChannelTask":
+    def replanned(self, before: object, max_changes: object, change_cost: object) -> "ChannelTask":
         data = self.data
-        if isinstance(initial, MarkedPlan) and initial.fixed:
-            data = _with_marks(data, initial)
-        baseline = Baseline(
-            data.listed_channels(initial),
-            data.has_roles,
-            None if max_changes is None else whole(max_changes, "max_changes"),
-            0 if change_cost is None else number(change_cost, "change_cost", 0, 1e15),
-        )
-        return ChannelTask(data, baseline)
+        if isinstance(before, MarkedPlan) and before.fixed:
+            data = _with_marks(data, before)
+        return ChannelTask(data, self.baseline_of(before, max_changes, change_cost))
 
-    def check(self, solution: object) -> Report:
-        report, baseline = check_plan(self.data, solution), self.baseline
-        if report.valid and baseline and baseline.max_changes is not None:
-            count = count_retuned(self.changes(solution))
-            if count > baseline.max_changes:
-                fault = Violation("changes", (), f"{count} transmitters change", count)
-                return replace(report, valid=False, violations=(fault,))
-        return report
-
-    def changes(self, solution: object) -> tuple[Change, ...]:
-        if not self.baseline:
-            return ()
-        return tuple(
-            self.baseline.changes(self.data.cells, self.data.labels.keyed(solution, "the plan"))
-        )
-
-    def score(self, solution: object, objective: float) -> float:
-        if self.baseline and self.baseline.change_cost:
-            count = count_retuned(self.changes(solution))
-            return exactly(objective) + self.baseline.price(count)
-        return objective
-
-    def extras(self, solution: object) -> dict[str, object]:
-        return {"changes": self.changes(solution)} if self.baseline else {}
+    def check_plan(self, solution: object) -> Report:
+        return check_plan(self.data, solution)
 
     def encode(self, solution: object) -> State:
         return self.grid.encode(self.data.listed_channels(solution))
@@ -95,7 +64,7 @@ def _with_marks(data: ChannelData, plan: MarkedPlan) -> ChannelData:
     fixed = {data.cells[cell]: channels[: data.demand[cell]] for cell, channels in marked.items()}
     fixed |= {data.cells[cell]: channels for cell, channels in data.restrictions.fixed.items()}
     given = data.restrictions.arguments(data.labels) | {"fixed": fixed}
-    given = {"allowed": None, "blocked": None} | given
+    given = {"spectrum": None, "allowed": None, "blocked": None} | given
     return replace(data, restrictions=Restrictions(data.labels, data.demand, **given))
 
 

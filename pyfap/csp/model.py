@@ -136,7 +136,7 @@ class CostModel:
 
     def offer(self, worker: Worker, values: State, total: int) -> None:
         """Hand in values with this kernel total, if they are valid and could be the best."""
-        if total > self.budget(worker):
+        if total > self.budget(worker) or not self.task.admits(values):
             return
         tight = self.task.tightened(values)
         if tight is not None:
@@ -145,10 +145,11 @@ class CostModel:
         if self.exact:
             worker.offer(values, (int(total) >> self.exponent) + self.offset)
             return
-        report = self.task.check(self.task.decode(values))
+        solution = self.task.decode(values)
+        report = self.task.check(solution)
         if report.valid:
             assert report.objective is not None
-            worker.offer(values, exactly(report.objective))
+            worker.offer(values, self.task.score(solution, report.objective))
 
     def budget(self, worker: Worker) -> int:
         """The largest kernel total that a better solution can have."""
@@ -190,6 +191,10 @@ class CostTask(Task):
 
     def score(self, solution: object, objective: float) -> float:
         return exactly(objective)
+
+    def admits(self, state: State) -> bool:
+        """Whether the state meets what the model leaves out, such as a limit on changes."""
+        return True
 
     def tightened(self, state: State) -> State | None:
         """If the model can overcharge this solution, its state that costs the true amount."""

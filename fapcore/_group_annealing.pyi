@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from fapcore._shapes import ShapedNetwork
+from fapcore._typing import Ints
+from fapcore.deadline import Deadline
+
+class GroupAnnealing:
+    least: float
+    cost: float
+    broken: int
+    changes: int
+    sweeps: int
+    fewest_broken: int
+    def __init__(
+        self,
+        network: ShapedNetwork,
+        members: ArrayLike,
+        sizes: ArrayLike,
+        kinds: ArrayLike,
+        choices: Sequence[ArrayLike],
+        seed: int,
+        penalty: float,
+        homes: ArrayLike | None = None,
+        change_cost: float = 0,
+        most_changes: int | None = None,
+        chain_rate: float = 0.5,
+    ) -> None: ...
+    def reset(self, values: ArrayLike) -> None: ...
+    @property
+    def values(self) -> Ints: ...
+    @property
+    def current(self) -> Ints: ...
+    def run(self, temperature: float, work: int, deadline: Deadline | None = None) -> int: ...

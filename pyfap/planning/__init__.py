@@ -1,0 +1,1 @@
+"""Project files, rules, geometry and presets: tables in, problem out."""

@@ -1,0 +1,80 @@
+"""What a planning project holds."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+from pyfap.base.data import ProblemData
+from pyfap.base.errors import InputError
+from pyfap.base.labels import Label
+from pyfap.base.numbers import Flags, Ints, Reals
+from pyfap.channels.restrictions import Restrictions
+from pyfap.rules.rule import Rule
+
+SheetValue = str | int | float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Places:
+    """Where the cells stand and point. NaN is an unknown place, or a cell without a direction."""
+
+    points: Reals  # rows of (longitude, latitude) in degrees, or else of (x, y) in metres
+    is_geographic: bool
+    azimuths: Reals  # in degrees, clockwise from north
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CellSheet:
+    """The planner's own table of cells, to be handed back with the plan beside it."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[SheetValue, ...], ...]  # each as long as the headings
+    cell_of_row: Ints  # -1 for a row that is no cell of the project
+    cell_column: int
+    current_columns: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RuleData(ProblemData):
+    """The objective is "interference", the sum of the priced rules, or "span" over all cells.
+
+    A cell that is not planned keeps its current channels, whatever the restrictions, and its
+    demand is their number. Rules hold the pairs of two such cells too, which count for nothing.
+    """
+
+    name: str
+    demand: Ints
+    restrictions: Restrictions
+    rules: tuple[Rule, ...]
+    current: tuple[tuple[int, ...], ...]  # by cell, control channel first; empty for a new cell
+    planned: Flags
+    sites: tuple[str, ...] | None = None
+    places: Places | None = None
+    sheet: CellSheet | None = None
+    sources: tuple[str, ...] = ()  # the files that were read, which no output may replace
+
+    @property
+    def cells(self) -> tuple[Label, ...]:
+        return self.labels.names
+
+    @property
+    def has_roles(self) -> bool:
+        """Whether a cell's first channel differs in kind from its others."""
+        return self.restrictions.has_bands or any(rule.roles for rule in self.rules)
+
+    @property
+    def current_plan(self) -> dict[Label, list[int]] | None:
+        if not any(self.current):
+            return None
+        return dict(zip(self.cells, map(list, self.current), strict=True))
+
+    def facts(self) -> dict[str, int]:
+        return {
+            "cells": len(self.cells),
+            "planned cells": int(self.planned.sum()),
+            "rules": len(self.rules),
+            "planned transmitters": int(self.demand[self.planned].sum()),
+            "selected pairs": sum(rule.pairs.size for rule in self.rules),
+        }
+
+    def arguments(self) -> NoReturn:
+        raise InputError("a project is made from its tables and rules: change those instead")

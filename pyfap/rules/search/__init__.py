@@ -1,0 +1,1 @@
+"""The searches that `auto` combines for rules of any kind."""

@@ -1,0 +1,70 @@
+"""The default method for rules of any kind: group annealing, and exact search where it can pay."""
+
+from functools import partial
+
+import numpy as np
+
+from pyfap.base.numbers import State, exactly
+from pyfap.csp.search import auto as penalties
+from pyfap.csp.search.exact import search_exactly
+from pyfap.csp.search.group_annealing import GroupAnnealer
+from pyfap.engine.method import Search
+from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.worker import Worker
+from pyfap.rules.search.span import narrow
+from pyfap.rules.task import RuleTask
+
+MOST_VALUE_PAIRS = 20_000_000  # over all edges, up to which the searches for penalties join in
+WIDEST_PRICE_RATIO = 1000  # between a change and the costs, for a tolerance to serve both
+ANNEALING_SHARE = 1
+PENALTIES_SHARE = 0.5
+EXACT_SHARE = 0.2  # with a limit on changes, which only the exact search can respect too
+
+
+def _offer(task: RuleTask, worker: Worker, state: State) -> None:
+    broken, cost = task.transmitters.shaped.network.measure(state)
+    if not broken and task.admits(state):
+        price = task.baseline.price(task.change_count(state)) if task.baseline else 0
+        worker.offer(state, (int(cost) if cost.is_integer() else exactly(cost)) + price)
+
+
+def _suits_penalties(task: RuleTask) -> bool:
+    shaped = task.transmitters.shaped
+    if (len(shaped.edges) + len(shaped.domain_of)) * shaped.network.width**2 > MOST_VALUE_PAIRS:
+        return False
+    price, weights = task.moves.price, shaped.weights[~shaped.is_hard[shaped.shape_of]]
+    if not price or not weights.size:
+        return True
+    return bool(weights.max() / WIDEST_PRICE_RATIO <= price <= weights.max() * WIDEST_PRICE_RATIO)
+
+
+def needs_search(task: RuleTask, worker: Worker) -> bool:
+    """Settle the projects in which a transmitter has no channel to take, or none needs one."""
+    found = task.transmitters
+    stuck = np.flatnonzero(~found.allowed.any(axis=1)[found.domain_of])
+    if stuck.size:
+        worker.prove_infeasible(f"too few channels are allowed for {task.names(stuck)}")
+    elif not found.cell_of.size:
+        state = np.zeros(0, np.int32)
+        worker.offer(state, task.check(task.decode(state)).objective or 0)
+        worker.raise_bound(worker.upper)
+    else:
+        worker.raise_floor(0)
+    return bool(found.cell_of.size) and not stuck.size
+
+
+def search(task: RuleTask, worker: Worker) -> Search:
+    if not needs_search(task, worker):
+        return
+    start = task.encode({}) if worker.hint is None else worker.hint
+    if task.objective == "span":
+        yield from narrow(task, worker, start)
+        return
+    shaped, moves = task.transmitters.shaped, task.moves
+    annealer = GroupAnnealer(shaped, worker, partial(_offer, task, worker), moves)
+    searches: list[tuple[Share, Search]] = [(ANNEALING_SHARE, annealer.search(start))]
+    if _suits_penalties(task) and moves.most is None:
+        searches.append((PENALTIES_SHARE, penalties.search(task, worker)))
+    elif _suits_penalties(task):
+        searches.append((EXACT_SHARE, search_exactly(task, worker)))
+    yield from interleave(worker, searches)

@@ -1,0 +1,116 @@
+"""A project in a run, for rules of any kind. Its state is a channel's position a transmitter."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pyfap.base.errors import listed
+from pyfap.base.numbers import Ints, State, exactly
+from pyfap.base.report import Report
+from pyfap.channels.data import Plan, listed_channels
+from pyfap.channels.plan_task import PlanTask
+from pyfap.channels.replanning import Baseline
+from pyfap.csp.costs import Costs
+from pyfap.csp.model import CostModel, CostTask, Rules
+from pyfap.csp.search.group_annealing import Moves
+from pyfap.rules.check import check_rules
+from pyfap.rules.data import RuleData
+from pyfap.rules.model import Transmitters, bands
+
+# The time held back for the final check: too little overruns the limit, too much idles.
+CHECK_SECONDS_A_PAIR = 1.5e-7  # of transmitters
+CHECK_SECONDS_A_CELL = 1e-5
+
+
+class RuleTask(PlanTask, CostTask):
+    data: RuleData
+
+    def __init__(self, data: RuleData, baseline: Baseline | None = None) -> None:
+        self.data, self.baseline = data, baseline
+
+    def replanned(self, before: object, max_changes: object, change_cost: object) -> "RuleTask":
+        return RuleTask(self.data, self.baseline_of(before, max_changes, change_cost))
+
+    @cached_property
+    def transmitters(self) -> Transmitters:
+        return Transmitters(self.data)
+
+    @cached_property
+    def _homes(self) -> tuple[Ints | None, int]:
+        if self.baseline is None or not self.baseline.binds:
+            return None, 0
+        return self.transmitters.homes(self.baseline)
+
+    @property
+    def moves(self) -> Moves:
+        homes, spare = self._homes
+        if self.baseline is None or homes is None:
+            return Moves()
+        most = self.baseline.max_changes
+        return Moves(homes, self.baseline.change_cost, None if most is None else most + spare)
+
+    def change_count(self, state: State) -> int:
+        homes, spare = self._homes
+        if homes is None:
+            return 0
+        is_away = (homes[:, 0] >= 0) & ~(homes == state[:, None]).any(axis=1)
+        return int(is_away.sum()) - spare
+
+    def admits(self, state: State) -> bool:
+        most = self.baseline.max_changes if self.baseline else None
+        return most is None or self.change_count(state) <= most
+
+    @cached_property
+    def model(self) -> CostModel:
+        """For the exact searches and the bounds. It holds all but the limit on changes."""
+        found = self.transmitters
+        width = len(found.channels)
+        positions, rows, costs, are_hard = [], [], [], []
+        for at, ((test, is_hard), pairs) in enumerate(found.terms.items()):
+            places, listed_bands = bands(test, found.channels)
+            positions.append(places)
+            for low, high, share in listed_bands:
+                same = np.tile([at * width, at * width, low, high], (pairs.size, 1))
+                rows.append(np.column_stack((pairs.edges, same)))
+                costs.append(np.zeros(pairs.size, int) if is_hard else pairs.values * share)
+                are_hard.append(np.full(pairs.size, is_hard))
+        prices = Costs(np.concatenate(costs), np.concatenate(are_hard))
+        rules = Rules(np.concatenate(positions), np.concatenate(rows), prices)
+        forbidden = ~found.allowed[found.domain_of]
+        unary, constant = np.zeros(forbidden.shape, int), 0.0
+        homes, spare = self._homes
+        if self.baseline and homes is not None:
+            is_home = (homes[:, :, None] == np.arange(width)).any(axis=1) | (homes[:, :1] < 0)
+            price = self.baseline.price(1)
+            unary = np.where(
+                is_home | forbidden, 0, price if isinstance(price, int) else float(price)
+            )
+            constant = -self.baseline.price(spare)
+        sizes = np.full(len(forbidden), width)
+        own = Costs(unary.ravel(), forbidden.ravel())
+        return CostModel(self, sizes, own, rules=rules, constant=constant or 0)
+
+    def names(self, variables: Ints) -> str:
+        cells = np.unique(self.transmitters.cell_of[variables])
+        return f"the cells {listed(self.data.labels.take(cells))}"
+
+    def check_plan(self, solution: object) -> Report:
+        return check_rules(self.data, solution)
+
+    def score(self, solution: object, objective: float) -> float:
+        return exactly(super().score(solution, objective))
+
+    def encode(self, solution: object) -> State:
+        return self.transmitters.encode(listed_channels(self.data.labels, solution))
+
+    def decode(self, state: State) -> Plan:
+        plan = self.transmitters.decode(state)
+        for cell in np.flatnonzero(self.data.planned & (self.data.demand > 1)).tolist():
+            if self.baseline:
+                plan[cell] = self.baseline.aligned(cell, plan[cell])
+        return dict(zip(self.data.cells, plan, strict=True))
+
+    def check_seconds(self) -> float:
+        data = self.data
+        pairs = sum(rule.pairs.size for rule in data.rules) * float(data.demand.mean() or 0) ** 2
+        return CHECK_SECONDS_A_PAIR * pairs + CHECK_SECONDS_A_CELL * len(data.cells)
