@@ -8,6 +8,7 @@ import numpy as np
 
 from pyfap.base.labels import Labels, items
 from pyfap.base.numbers import frozen
+from pyfap.base.pairs import Pairs
 from pyfap.base.report import Violation
 
 
@@ -32,6 +33,15 @@ class ProblemData(ABC):
     @abstractmethod
     def arguments(self) -> dict[str, Any]:
         """What the problem's constructor needs to make it again."""
+
+    def plain(self) -> dict[str, Any]:
+        """The arguments without our own types, and safe for the caller to change."""
+        return {name: self.unwrapped(value) for name, value in self.arguments().items()}
+
+    def unwrapped(self, value: object) -> object:
+        if isinstance(value, Pairs):
+            return {(one, other): entry for one, other, entry in value.labelled(self.labels)}
+        return value.tolist() if isinstance(value, np.ndarray) else value
 
     def __getstate__(self) -> dict[str, object]:
         """Without what is cached. A field that a later release adds must have a default."""

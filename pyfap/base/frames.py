@@ -1,6 +1,7 @@
 """Takes pandas objects by their labels. They are known by their methods: pandas is never imported."""
 
 from collections.abc import Collection, Iterable
+from importlib import import_module
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -21,6 +22,14 @@ def is_frame(value: object) -> TypeGuard[Frame]:
 
 def is_series(value: object) -> TypeGuard[Series]:
     return hasattr(value, "iloc") and not is_frame(value)
+
+
+def new_frame(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> Frame:
+    try:
+        pandas = import_module("pandas")
+    except ImportError as error:
+        raise ImportError("to_frame needs pandas: pip install pandas", name="pandas") from error
+    return pandas.DataFrame(list(rows), columns=list(columns))
 
 
 def is_numbered(axis: Axis) -> bool:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
-from typing import ClassVar, Protocol, Self, TypeVar, get_type_hints
+from typing import Any, ClassVar, Protocol, Self, TypeVar, get_type_hints
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, shown
+from pyfap.base.notebook import facts_html, rows_html
 from pyfap.base.notes import Note, is_taking_notes, pass_on, taking_notes
 
 Data = TypeVar("Data", bound=ProblemData, covariant=True)
@@ -47,6 +48,13 @@ class Problem:
     def objective(self) -> str:
         return self._data.objective
 
+    def to_dict(self) -> dict[str, Any]:
+        """All that the problem was given, by label and as plain values.
+
+        For every class but a project, these are the constructor's arguments.
+        """
+        return self._data.plain()
+
     def replace(self, **changes: object) -> Self:
         """A copy with other values for some of the constructor's arguments, but the same labels."""
         for name in ("cells", "nodes"):
@@ -66,6 +74,11 @@ class Problem:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state if "_data" in state else _from_first_release(type(self), state))
+
+    def _repr_html_(self) -> str:
+        title = f"{type(self).__name__}: minimise {self.objective}"
+        notes = rows_html(("notes",), [(text,) for text in self.notes])
+        return facts_html(title, self._data.facts().items()) + notes
 
     def __repr__(self) -> str:
         facts = list(self._data.facts().items())[:3]

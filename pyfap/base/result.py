@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pyfap.base.errors import InputError
+from pyfap.base.frames import Frame, new_frame
 from pyfap.base.labels import Label
+from pyfap.base.notebook import facts_html, rows_html
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -66,6 +68,42 @@ class Result:
     threads: int
     pyfap: int = FORMAT_VERSION
     _network: tuple[tuple[Label, ...], list[float]] | None = None  # the nodes, and the edges' costs
+    _columns: tuple[str, ...] = ()  # of the solution as a table, where its shape does not tell
+
+    def _table(self) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
+        solution = self.solution
+        if self._network is not None:
+            edges = zip(solution, self._network[1], strict=True)
+            return ("from", "to", "cost"), [(*edge, cost) for edge, cost in edges]
+        if isinstance(solution, list):
+            return ("node",), [(node,) for node in solution]
+        if not any(isinstance(entry, list) for entry in solution.values()):
+            return self._columns or ("variable", "value"), list(solution.items())
+        rows = [(cell, channel) for cell, channels in solution.items() for channel in channels]
+        if self.changes is None:
+            return ("cell", "channel"), [*rows]
+        new = {(change.cell, change.after) for change in self.changes}
+        return ("cell", "channel", "changed"), [(*row, row in new) for row in rows]
+
+    def to_frame(self) -> Frame:
+        """The solution as a pandas frame, with a row for each transmitter, link, variable or edge."""
+        if self.solution is None:
+            raise InputError(f"there is no solution: the status is {self.status}")
+        columns, rows = self._table()
+        return new_frame(columns, rows)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": f"{self.gap:.2%}" if self.gap else None,
+            "reason": self.reason,
+            "changes": None if self.changes is None else len(self.changes),
+            "method": f"{self.method}, seed {self.seed}",
+            "stopped by": f"{self.stopped_by}, after {self.seconds:.2f} s",
+        }
+        table = "" if self.solution is None else rows_html(*self._table())
+        return facts_html(f"Result: {self.status}", facts.items()) + table
 
     def to_networkx(self) -> "Graph":
         """A tree or subset solution as a graph over all the nodes, with each cost as "weight"."""

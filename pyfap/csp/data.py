@@ -48,6 +48,16 @@ class CspData(ProblemData):
             "upper_bound": self.upper_bound,
         }
 
+    def plain(self) -> dict[str, object]:
+        def listing(costs: Costs) -> object:
+            return np.where(costs.forbidden, math.inf, costs.values.astype(object)).tolist()
+
+        names, tables = self.variables, [listing(table) for table in self.tables]
+        return super().plain() | {
+            "unary": {names[place]: listing(costs) for place, costs in self.unary.items()},
+            "binary": [(names[u], names[v], tables[at]) for u, v, at in self.uses.tolist()],
+        }
+
     def facts(self) -> dict[str, int]:
         return {
             "variables": len(self.variables),

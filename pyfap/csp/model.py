@@ -123,9 +123,9 @@ class CostModel:
         if not self.integral:
             values = np.floor(np.ldexp(values.astype(float), self.exponent)).astype(np.int64)
         elif self.exponent >= 0:
-            values = values << self.exponent
+            values = values.astype(np.int64, copy=False) << self.exponent
         else:
-            values = values >> -self.exponent
+            values = values.astype(np.int64, copy=False) >> -self.exponent
         return np.where(costs.forbidden, self.hard, values)
 
     @cached_property

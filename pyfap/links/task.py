@@ -52,6 +52,9 @@ class LinkTask(CostTask):
     def decode(self, state: State) -> LinkPlan:
         return dict(zip(self.data.links, self.pairing.decode(state).tolist(), strict=True))
 
+    def extras(self, solution: object) -> dict[str, object]:
+        return {"_columns": ("link", "frequency")}
+
     def check_seconds(self) -> float:
         return SECONDS_A_CONSTRAINT * (len(self.data.constraints) + len(self.data.links))
 

@@ -1,7 +1,10 @@
 """What a planning project holds."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 from typing import NoReturn
+
+import numpy as np
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError
@@ -74,6 +77,31 @@ class RuleData(ProblemData):
             "rules": len(self.rules),
             "planned transmitters": int(self.demand[self.planned].sum()),
             "selected pairs": sum(rule.pairs.size for rule in self.rules),
+        }
+
+    def _by_cell(self, values: Iterable[object] | None) -> dict[Label, object] | None:
+        return None if values is None else dict(zip(self.cells, values, strict=True))
+
+    def plain(self) -> dict[str, object]:
+        """The cells and the rules as they were compiled, each with the pairs that it selects."""
+        places = self.places
+        rules = [
+            {"name": rule.name, rule.test.key: astuple(rule.test)[0], "roles": rule.roles}
+            | {"hard": rule.is_hard, "pairs": self.unwrapped(rule.pairs)}
+            for rule in self.rules
+        ]
+        return {
+            "name": self.name,
+            "objective": self.objective,
+            "cells": self.cells,
+            "demand": self._by_cell(self.demand.tolist()),
+            **self.restrictions.arguments(self.labels),
+            "current": self.current_plan,
+            "planned": self.labels.take(np.flatnonzero(self.planned)),
+            "sites": self._by_cell(self.sites),
+            "coordinates": self._by_cell(places.points.tolist() if places else None),
+            "azimuths": self._by_cell(places.azimuths.tolist() if places else None),
+            "rules": rules,
         }
 
     def arguments(self) -> NoReturn:

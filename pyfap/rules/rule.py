@@ -1,7 +1,7 @@
 """A rule: the pairs of cells that it selects, the test on their channels, and its price."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -23,6 +23,7 @@ CONTROLS: dict[
 
 @dataclass(frozen=True)
 class Separation:
+    key: ClassVar[str] = "separation"
     least: int
 
     def share(self, ones: Ints, others: Ints) -> Array:
@@ -37,6 +38,7 @@ class Separation:
 
 @dataclass(frozen=True)
 class Modulo:
+    key: ClassVar[str] = "modulo"
     modulus: int
 
     def share(self, ones: Ints, others: Ints) -> Array:
@@ -48,6 +50,7 @@ class Modulo:
 
 @dataclass(frozen=True)
 class Group:
+    key: ClassVar[str] = "group"
     size: int
 
     def share(self, ones: Ints, others: Ints) -> Array:
@@ -59,6 +62,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Overlap:
+    key: ClassVar[str] = "overlap"
     shares: tuple[float, ...]  # by the distance between the channels
 
     def share(self, ones: Ints, others: Ints) -> Array:
