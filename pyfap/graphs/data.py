@@ -23,6 +23,7 @@ class GraphData(ProblemData):
     metric: str | None
     coordinates: Array | None
     given: Pairs  # sorted, lower node first; empty with a metric
+    is_geographic: bool = False  # the coordinates are then rows of longitude and latitude
 
     @property
     def nodes(self) -> tuple[Label, ...]:
