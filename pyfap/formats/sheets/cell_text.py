@@ -16,6 +16,7 @@ _DATE = re.compile(
     r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d|\d\d?\.\d\d?\.\d{4}|\d+:\d\d:\d\d"
     r"|\d\d?[-. ]+[^\W\d]{3}|[^\W\d]{3}[-. ]\d\d$"
 )
+_PLACEHOLDER = re.compile(r"[-–—_?/.]*|#?n[/.]?a\.?|none|null|nil|nan|tb[acd]|\\n", re.IGNORECASE)
 _RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
 
@@ -57,8 +58,17 @@ def is_own(text: str) -> bool:
     return bool(text) and not (isinstance(text, Cell) and text.is_copy)
 
 
+def is_placeholder(text: str) -> bool:
+    """Whether the cell is blank, or holds what people type for a blank, such as - or N/A."""
+    return bool(_PLACEHOLDER.fullmatch(text))
+
+
 def is_error_value(text: str) -> bool:
     return text.startswith(("#", "Err:")) and bool(_ERROR_VALUE.fullmatch(text))
+
+
+def may_be_uncomputed(text: str) -> bool:
+    return isinstance(text, Cell) and bool(text.formula)
 
 
 def ensure_computed(text: str, source: object) -> None:

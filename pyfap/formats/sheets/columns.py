@@ -15,21 +15,13 @@ import numpy as np
 from pyfap.base.errors import InputError, shown
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import LARGEST
-from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
-from pyfap.formats.sheets.cell_text import (
-    cell_text,
-    ensure_computed,
-    is_own,
-    likely_cause,
-    note_joined_list,
-    stored_cell,
-)
+from pyfap.formats.sheets.cell_text import cell_text, is_own, stored_cell
+from pyfap.formats.sheets.channel_lists import channels_in_cell
 from pyfap.formats.sheets.sheet import GUARDED, Line, Sheet, header_key
 from pyfap.formats.text.numbers import Place, parse_number
 
 Grid = Iterable[Sequence[object]]
 
-_CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
 _TELLING = re.compile(  # headings of columns that would change the answer if they were read
     r"\b(trxs?|tx|transceivers?|transmitters?|carriers?|demands?|required|needed|forbid\w*|block\w*"
     r"|barred|bann?ed|exclu\w*|prohibit\w*|avoid|allow\w*|permit\w*|available|fix\w*|lock\w*|frozen"
@@ -171,31 +163,7 @@ class Row:
         return self._channel_list(column, open_places=True)
 
     def _channel_list(self, column: str, open_places: bool) -> list[int | None]:
-        text, place = self[column], self.place(column)
-        channels: list[int | None] = []
-        if text.lower() == "none":
-            return []
-        ensure_computed(text, place.path)
-        note_joined_list(text, place)
-        if re.fullmatch(r"[0-9]+,0+", text) and self.table.sheet.delimiter != ",":
-            text = text.partition(",")[0]
-        for word in re.split(r"[\s,;]+", re.sub(r"\s*([-–—])\s*", r"\1", text.strip(",; "))):
-            if word == "*" and open_places:
-                channels.append(None)
-                continue
-            match = _CHANNELS.fullmatch(word)
-            low, high = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
-            if not low <= high <= MAX_CHANNEL:
-                hint = likely_cause(text)
-                if re.fullmatch(r"[0-9]+\.[0-9]+|[0-9]{11,}|[0-9.,]+[eE]\+[0-9]+", text):
-                    hint = "; a spreadsheet may have made it one number: use spaces, not commas"
-                raise place.error(f"{shown(text)} is not a list of channels like 1-12 20 25{hint}")
-            if len(channels) + high - low >= MAX_RANGE:
-                raise place.error(
-                    f"{shown(text)} has more than the limit of {MAX_RANGE:,} channels"
-                )
-            channels += range(low, high + 1)
-        return channels
+        return channels_in_cell(self[column], self.table.sheet, self.place(column), open_places)
 
 
 def channel_text(channels: Sequence[int | None]) -> str:

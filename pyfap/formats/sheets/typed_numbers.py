@@ -1,11 +1,15 @@
 """Numbers as people type them: with a decimal comma, thousands separators or a percent sign."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from pyfap.formats.sheets.cell_text import is_stored_number
+import numpy as np
+
+from pyfap.base.numbers import Reals
+from pyfap.formats.sheets.cell_text import is_stored_number, may_be_uncomputed
 from pyfap.formats.text.numbers import parse_number
 
 Number = int | float
@@ -99,3 +103,20 @@ def judge(mark: str, column: Habits, sheet: Habits, delimiter: str) -> Verdict |
             return Verdict(True, not looks_grouped)
     # Text in a workbook or a frame has no delimiter to go by.
     return None if delimiter else Verdict(True, False)
+
+
+def plain_numbers(texts: Sequence[str]) -> Reals | None:
+    """A whole column at once, with NaN for a blank. None if any cell needs a closer look."""
+    joined = "\n".join(texts)
+    mark = "," if "," in joined else "."
+    if re.search(rf"[^0-9eE+\n{mark}-]", joined) or any(map(may_be_uncomputed, texts)):
+        return None
+    # One number that can be read only one way settles the mark for the column.
+    if mark in joined and not any(mark in it and not doubtful_mark(it) for it in texts):
+        return None
+    words = joined.replace(",", ".").split("\n")
+    try:
+        values = np.array([float(word) if word else math.nan for word in words])
+    except ValueError:
+        return None
+    return values if len(values) == len(texts) else None

@@ -80,14 +80,24 @@ def _fill_merged(rows: dict[int, list[str]], ranges: list[Range], source: str) -
                     cells[at] = copy
 
 
-class _Tab(NamedTuple):
+class Tab(NamedTuple):
     title: str
     is_hidden: bool
     sheet: Sheet
     layout: Layout
 
+    def opened(self) -> Sheet:
+        """The sheet, for a reader that is going to use it."""
+        if self.layout.empty_formula:
+            raise never_computed(self.layout.empty_formula, self.sheet.source)
+        if self.layout.hides_cells:
+            note(
+                f"{self.sheet.source}: hidden and filtered rows and columns are read like the rest"
+            )
+        return self.sheet
 
-def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> _Tab:
+
+def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> Tab:
     source = f"{path}, sheet {worksheet.title}"
     rows, layout = _rows(worksheet, source), package.layouts[worksheet.title]
     if package.doubts_zeros:
@@ -98,7 +108,7 @@ def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> _Tab:
     if layout.merged:
         _fill_merged(rows, layout.merged, source)
     sheet = Sheet(source, rows.items())
-    return _Tab(worksheet.title, worksheet.sheet_state != "visible", sheet, layout)
+    return Tab(worksheet.title, worksheet.sheet_state != "visible", sheet, layout)
 
 
 def _has_data(sheet: Sheet) -> bool:
@@ -109,7 +119,7 @@ def _has_data(sheet: Sheet) -> bool:
     return any(count > 1 for count in counts)
 
 
-def _without_hidden(tabs: list[_Tab], table_names: Collection[str]) -> Iterator[_Tab]:
+def _without_hidden(tabs: list[Tab], table_names: Collection[str]) -> Iterator[Tab]:
     """A hidden sheet counts only where the visible ones lack it: as a named table, or as all data."""
     visible = {header_key(tab.title): tab.sheet for tab in tabs if not tab.is_hidden}
     has_tables = not visible.keys().isdisjoint(table_names)
@@ -127,8 +137,8 @@ def _without_hidden(tabs: list[_Tab], table_names: Collection[str]) -> Iterator[
             say(f"{tab.sheet.source}: left out, because it is hidden")
 
 
-def _by_name(tabs: Iterable[_Tab], path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
-    named: dict[str, _Tab] = {}
+def _by_name(tabs: Iterable[Tab], path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
+    named: dict[str, Tab] = {}
     for tab in tabs:
         name = header_key(tab.title)
         if name in named and named[name].sheet.lines == tab.sheet.lines:
@@ -141,18 +151,15 @@ def _by_name(tabs: Iterable[_Tab], path: Path, table_names: Collection[str]) -> 
         while name in named:
             name += "'"
         named[name] = tab
-        if tab.layout.empty_formula:
-            raise never_computed(tab.layout.empty_formula, tab.sheet.source)
-        if tab.layout.hides_cells:
-            note(f"{tab.sheet.source}: hidden and filtered rows and columns are read like the rest")
-    return {name: tab.sheet for name, tab in named.items()}
+    return {name: tab.opened() for name, tab in named.items()}
 
 
-def read(data: bytes, path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
-    """The sheets that hold anything, by their names in lower case.
+def is_workbook(data: bytes, path: Path) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or path.suffix.lower() == ".xlsx"
 
-    A sheet with one of the `table_names` may stand only once, and can count even if it is hidden.
-    """
+
+def read_tabs(data: bytes, path: Path) -> list[Tab]:
+    """The sheets that hold anything, hidden or not."""
     openpyxl = require("openpyxl", "excel")
     try:
         package = Package(data, path)
@@ -164,8 +171,15 @@ def read(data: bytes, path: Path, table_names: Collection[str]) -> dict[str, She
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in openpyxl
         raise InputError(f"{path}: not a readable xlsx workbook ({shown(str(error))})") from None
-    tabs = [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
-    return _by_name(_without_hidden(tabs, table_names), path, table_names)
+    return [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
+
+
+def read(data: bytes, path: Path, table_names: Collection[str]) -> dict[str, Sheet]:
+    """The sheets that hold anything, by their names in lower case.
+
+    A sheet with one of the `table_names` may stand only once, and can count even if it is hidden.
+    """
+    return _by_name(_without_hidden(read_tabs(data, path), table_names), path, table_names)
 
 
 def write(grids: dict[str, Grid]) -> bytes:

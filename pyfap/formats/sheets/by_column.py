@@ -1,0 +1,219 @@
+"""A table that is read a whole column at a time, under our names or the user's headings."""
+
+import copy
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from pyfap.base.errors import InputError, listed, shown
+from pyfap.base.labels import Labels
+from pyfap.base.numbers import LARGEST, Ints, Reals
+from pyfap.formats.sheets.cell_text import Cell, cell_text, is_placeholder
+from pyfap.formats.sheets.headings import absence, find_header, loose_key, matches
+from pyfap.formats.sheets.sheet import Sheet
+from pyfap.formats.sheets.skipped import note_lines
+from pyfap.formats.sheets.typed_numbers import plain_numbers, read_number
+from pyfap.formats.text.numbers import Place
+
+Value = TypeVar("Value")
+Headings = str | Sequence[str]
+
+_USUAL = ("cell", "from", "to")
+_WHOLE_WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
+
+
+def each_heading(headings: Headings) -> tuple[str, ...]:
+    return (headings,) if isinstance(headings, str) else tuple(headings)
+
+
+def plain_label(label: str) -> str:
+    """3 for 3.0, which is what a column with a gap becomes in some programs."""
+    match = _WHOLE_WITH_DECIMALS.fullmatch(label)
+    return match[1] if match else label
+
+
+def _readings(text: str) -> set[object]:
+    """All that a text may stand for when it is compared. A code such as 007 is no number."""
+    readings: set[object] = {" ".join(text.casefold().split())}
+    if not re.match("0[0-9]", text):
+        readings |= {read_number(text, mark) for mark in ".,"} - {None}
+    return readings
+
+
+class Table:
+    """Rows count from 0, among those that are kept. A `name` is ours or the user's heading."""
+
+    def __init__(
+        self, sheet: Sheet, columns: Mapping[str, Headings], expected: Iterable[str] = ()
+    ) -> None:
+        self.sheet, self.source = sheet, sheet.source
+        self.columns = {name: each_heading(it) for name, it in columns.items()}
+        if not sheet.lines:
+            raise InputError(f"{sheet.source}: it is empty")
+        named = [heading for headings in self.columns.values() for heading in headings]
+        start, end, self.headings = find_header(sheet, {*named, *expected, *_USUAL})
+        self.header_line, header = sheet.lines[start]
+        note_lines(sheet, sheet.lines[:start], "above the header")
+        self.body = sheet.lines[end:]  # with the rows that are not kept
+        if repeats := [line for line in self.body if line[1] == header]:
+            note_lines(sheet, repeats, "where the header is repeated")
+            self.body = [line for line in self.body if line[1] != header]
+        self.kept: Ints = np.arange(len(self.body))
+        self._rows = [cells for _, cells in self.body]
+        self._ensure_aligned()
+
+    def _ensure_aligned(self) -> None:
+        width = len(self.headings)
+        if self.sheet.delimiter != "," or max(map(len, self._rows), default=0) <= width:
+            return
+        line, cells = next(it for it in self.body if len(it[1]) > width)
+        raise Place(self.source, line).error(
+            f"there are {len(cells)} values under {width} headings: is a comma not quoted?"
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self._rows)
+
+    def line(self, row: int) -> int:
+        return self.body[self.kept[row]][0]
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        table = copy.copy(self)
+        table.kept = self.kept[np.array(rows, int)]
+        table._rows = [self._rows[row] for row in rows]
+        return table
+
+    def where(self, name: str, values: Sequence[object]) -> "Table":
+        """The rows that hold one of these values, as a number or as text in any case."""
+        texts = self.raw(name)
+        wanted: set[object] = set()
+        for value in values:
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            wanted |= {value} if is_number else _readings(cell_text(value).strip())
+        present = dict.fromkeys(texts)
+        fitting = {text for text in present if not wanted.isdisjoint(_readings(text))}
+        if not fitting:
+            found = listed((shown(str(it)) if it else "blanks" for it in present), 12)
+            raise InputError(
+                f"{self.source}: where keeps no row: {self.heading(name)} is never "
+                f"{' or '.join(map(shown, values)) or 'in an empty list'}; it holds {found or 'nothing'}"
+            )
+        return self.only([row for row, text in enumerate(texts) if text in fitting])
+
+    def _headings_of(self, name: str) -> tuple[str, ...]:
+        if name not in self.columns and name in self.headings:
+            return (name,)
+        names = list(self.columns)
+        return self.columns[names[found[0]]] if (found := matches(name, names)) else (name,)
+
+    def has(self, name: str) -> bool:
+        headings = self._headings_of(name)
+        return bool(headings) and all(matches(it, self.headings) for it in headings)
+
+    def positions(self, name: str) -> list[int]:
+        """Where the columns of this name stand. Only `columns` can give a name several."""
+        positions = []
+        place = Place(self.source, self.header_line)
+        for heading in self._headings_of(name):
+            found = matches(heading, self.headings)
+            if not found:
+                raise place.error(absence("column", heading, self.headings))
+            if any(self.raw(other) != self.raw(found[0]) for other in found[1:]):
+                numbers = " and ".join(str(at + 1) for at in found)
+                raise place.error(f"the columns {numbers} are both {shown(heading)}: rename one")
+            positions.append(found[0])
+        return positions
+
+    def position(self, name: str | int) -> int:
+        if isinstance(name, int):
+            return name
+        positions = self.positions(name)
+        if len(positions) != 1:
+            raise InputError(f"{self.source}: {name} takes one heading, not {len(positions)}")
+        return positions[0]
+
+    def heading(self, name: str | int) -> str:
+        """As the user spelt it."""
+        if isinstance(name, int):
+            return self.headings[name]
+        return (
+            ", ".join(self.headings[at] for at in self.positions(name)) if self.has(name) else name
+        )
+
+    def error(self, row: int, name: str | int, cause: str) -> InputError:
+        return Place(self.source, self.line(row), self.heading(name)).error(cause)
+
+    def raw(self, name: str | int) -> list[str]:
+        """The cells as the sheet holds them."""
+        at = self.position(name)
+        return [cells[at] if at < len(cells) else "" for cells in self._rows]
+
+    def parsed(self, name: str | int, parse: Callable[[str, Place], Value]) -> list[Value]:
+        """Each row's value. A text is parsed once, at the first place where it stands."""
+        heading = self.heading(name)
+        known: dict[str, Value] = {}
+        marked: dict[str, Value] = {}  # a stored 1.234 need not mean what a typed one does
+        values = []
+        for row, text in enumerate(self.raw(name)):
+            seen = marked if isinstance(text, Cell) else known
+            if text not in seen:
+                seen[text] = parse(text, Place(self.source, self.line(row), heading))
+            values.append(seen[text])
+        return values
+
+    def texts(self, name: str) -> list[str]:
+        texts = self.raw(name)
+        labels = {text: self.sheet.label(text) for text in dict.fromkeys(texts)}
+        return [labels[text] for text in texts]
+
+    def numbers(
+        self, name: str | int, low: float = 0, high: float = LARGEST, whole: bool = False
+    ) -> Reals:
+        """NaN for a blank, and for a placeholder such as N/A."""
+        at, heading = self.position(name), self.heading(name)
+        values = plain_numbers(self.raw(at))
+        if values is not None:
+            given = values[~np.isnan(values)]
+            if ((low <= given) & (given <= high)).all() and not (whole and (given % 1).any()):
+                return values
+
+        def parse(text: str, place: Place) -> float:
+            if is_placeholder(text):
+                return math.nan
+            return self.sheet.value(text, place, heading, low, high, whole, at)
+
+        return np.array(self.parsed(at, parse), float)
+
+    def places(self, name: str, labels: Labels) -> Ints:
+        """The position of each row's cell among the labels, or -1."""
+        texts = self.raw(name)
+        found = {text: _find(self.sheet.label(text), labels) for text in dict.fromkeys(texts)}
+        return np.fromiter(map(found.__getitem__, texts), np.int64, len(texts))
+
+    def unknown_cells(self, names: Sequence[str], labels: Labels) -> tuple[int, dict[str, str]]:
+        """How many rows name an unknown cell, and each such label with a cell that it resembles."""
+        is_unknown = np.zeros(self.size, bool)
+        unknown: dict[str, None] = {}
+        for name in names:
+            rows, texts = np.flatnonzero(self.places(name, labels) < 0), self.raw(name)
+            is_unknown[rows] = True
+            unknown |= dict.fromkeys(texts[row] for row in rows.tolist())
+        alike = {_likeness(str(it)): str(it) for it in labels.names} if unknown else {}
+        return int(is_unknown.sum()), {str(it): alike.get(_likeness(it), "") for it in unknown}
+
+
+def _likeness(label: str) -> str:
+    return loose_key(label).lstrip("0")
+
+
+def _find(label: str, labels: Labels) -> int:
+    found = labels.find(label)
+    if found is None:
+        found = labels.find(plain_label(label))
+    if found is None and label.isdigit():
+        found = labels.find(f"{label}.0")
+    return -1 if found is None else found

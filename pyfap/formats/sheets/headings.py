@@ -1,0 +1,67 @@
+"""Finds a header, and a heading or a sheet by a name in any case and spacing."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from itertools import zip_longest
+
+from pyfap.base.errors import listed, shown
+from pyfap.formats.sheets.cell_text import is_own
+from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet
+
+
+def loose_key(text: str) -> str:
+    return re.sub(r"[\s_\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def matches(name: str, names: Sequence[str]) -> list[int]:
+    """Where the name stands: as it is spelt, or else in another case or spacing."""
+    key = loose_key(name)
+    exact = [at for at, it in enumerate(names) if it == name]
+    return exact or [at for at, it in enumerate(names) if key and loose_key(it) == key]
+
+
+def absence(noun: str, name: str, names: Sequence[str]) -> str:
+    """The message that none of the names is this one."""
+    by_key = {loose_key(it): str(it) for it in names if it}
+    key = loose_key(name)
+    close = difflib.get_close_matches(key, by_key, 1, 0.7)
+    close = close or [it for it in by_key if len(key) > 2 and key in it]
+    guess = f": did you mean {shown(by_key[close[0]])}? The" if close else "; the"
+    present = listed(map(shown, by_key.values()), 30)
+    return f"there is no {noun} {shown(name)}{guess} {noun}s are {present}"
+
+
+def count_named(cells: Sequence[str], names: Collection[str]) -> int:
+    return len(set(map(loose_key, names)).intersection(map(loose_key, filter(None, cells))))
+
+
+def find_header(sheet: Sheet, names: Collection[str]) -> tuple[int, int, list[str]]:
+    """The header's first row among the lines, the first row below it, and its headings.
+
+    It is the row with the most of these names, and a row that is as wide as a table beats a title.
+    """
+    top = [cells for _, cells in sheet.lines[:MOST_TITLE_ROWS]]
+    widths = [sum(map(is_own, cells)) for cells in top]
+    ranks = [
+        (count_named(cells, names), 2 * width > max(widths))
+        for cells, width in zip(top, widths, strict=True)
+    ]
+    start = ranks.index(max(ranks))
+    header, end = [it if is_own(it) else "" for it in top[start]], start + 1
+    while end < len(top) and _is_merged_down(header, top[end]):
+        header = [
+            low if is_own(low) and not count_named([high], names) else high
+            for high, low in zip_longest(header, top[end], fillvalue="")
+        ]
+        end += 1
+    if start and _is_merged_down(top[start - 1], top[start]):
+        header = [own or copy for own, copy in zip_longest(header, top[start], fillvalue="")]
+    return start, end, [sheet.label(it) for it in header]
+
+
+def _is_merged_down(upper: list[str], lower: list[str]) -> bool:
+    return any(
+        low and low == high and not is_own(low) for high, low in zip(upper, lower, strict=False)
+    )
