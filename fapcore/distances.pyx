@@ -9,21 +9,31 @@ from fapcore.deadline cimport Deadline, expired
 
 from fapcore._arrays import reals
 
-METRICS = ("matrix", "euclidean", "rounded", "ceiling", "att")
+METRICS = ("matrix", "euclidean", "rounded", "ceiling", "att", "great-circle")
+
+cdef double ARC_SLACK = 1e-9  # of the radius: far above rounding, far below a useful distance
 
 
 @cython.final
 cdef class Distances:
-    """`data` is a symmetric matrix of finite costs, or points for any other metric."""
+    """`data` is a symmetric matrix of finite costs, or points for any other metric.
 
-    def __cinit__(self, data, metric="matrix"):
+    For "great-circle" the points are unit vectors, and costs are arcs on a sphere of `radius`.
+    """
+
+    def __cinit__(self, data, metric="matrix", double radius=1):
         if metric not in METRICS:
             raise ValueError(f"metric must be one of {', '.join(METRICS)}")
         self.metric, self.nodes = <Metric><int>METRICS.index(metric), len(data)
-        shape = self.nodes, self.nodes if self.metric == MATRIX else 2
+        if not 0 < radius < 1e100:
+            raise ValueError("radius must be positive")
+        self.radius = radius
+        shape = self.nodes, {"matrix": self.nodes, "great-circle": 3}.get(metric, 2)
         self.data = array = reals(data, "data", shape, -1e100, 1e100)
         if self.metric == MATRIX and (array != array.T).any():
             raise ValueError("the matrix must be symmetric")
+        if self.metric == GREAT_CIRCLE and (abs((array * array).sum(axis=1) - 1) > 1e-9).any():
+            raise ValueError("the points must be unit vectors")
 
     def spanning_tree(self, penalties, Deadline deadline=None):
         """Prim's tree when an edge also pays the penalties of its ends; None if time runs out.
@@ -36,6 +46,7 @@ cdef class Distances:
         cdef i32[:, ::1] out = edges  # rows from `done` on pair each open node with its nearest
         cdef double[::1] key = np.full(len(edges), INFINITY)
         cdef double cost, room, across, up, stretch = 10 if self.metric == PSEUDO else 1
+        cdef double per_radius = 1 / self.radius
         cdef i32 done, place, nearest, node, last = 0, count = len(edges)
         with nogil:
             for done in range(count):
@@ -45,8 +56,12 @@ cdef class Distances:
                 nearest = done
                 for place in range(done, count):
                     node = out[place, 1]
-                    room = key[place] - penalty[last] - penalty[node] + 1
-                    if self.metric != MATRIX:
+                    room = key[place] - penalty[last] - penalty[node]
+                    if self.metric == GREAT_CIRCLE:  # an arc is no shorter than its chord
+                        room = room * per_radius + ARC_SLACK
+                        room = room * room - square_chord(self, last, node, 1)
+                    elif self.metric != MATRIX:
+                        room += 1
                         across = self.data[last, 0] - self.data[node, 0]
                         up = self.data[last, 1] - self.data[node, 1]
                         room = room * room * stretch - across * across - up * up

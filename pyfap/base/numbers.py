@@ -159,7 +159,13 @@ def per_label(
     )
 
 
-def coordinates(values: object, labels: Labels, name: str, roster: object = None) -> Array:
+def coordinates(
+    values: object,
+    labels: Labels,
+    name: str,
+    roster: object = None,
+    axes: tuple[str, str] = ("x", "y"),
+) -> Array:
     """An (x, y) for each label: from a sequence, a mapping or a frame."""
     if is_frame(values) and is_keyed(values):
         values = points_in_order(values, labels, name, roster)
@@ -173,7 +179,7 @@ def coordinates(values: object, labels: Labels, name: str, roster: object = None
     if array.shape != (len(labels), 2):
         raise InputError(f"{name} has shape {array.shape}, expected {(len(labels), 2)}")
     points = checked(
-        array, lambda at: f"{'xy'[at % 2]} of {labels.noun} {shown(labels[at // 2])}", -1e12, 1e12
+        array, lambda at: f"{axes[at % 2]} of {labels.noun} {shown(labels[at // 2])}", -1e12, 1e12
     )
     return frozen(points.astype(np.float64))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyfap.base.numbers import Array, Reals
+from pyfap.base.numbers import Array, Ints, Reals
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -30,12 +30,14 @@ def headings(points: Array, azimuths: Array) -> Reals:
     return np.stack(parts, axis=-1)
 
 
-def great_circle_km(ones: Array, others: Array) -> Reals:
-    """The distance between each two points, accurate from neighbours to antipodes."""
-    first, second = unit_vectors(ones), unit_vectors(others)
-    apart = np.linalg.norm(first - second, axis=-1)
-    together = np.linalg.norm(first + second, axis=-1)
-    return np.asarray(2 * EARTH_RADIUS_KM * np.arctan2(apart, together))
+def arcs_km(vectors: Reals, ones: Ints, others: Ints) -> Reals:
+    """The great circles between the unit vectors at these rows, accurate up to the antipodes."""
+    apart, together = np.zeros((2, *np.broadcast_shapes(np.shape(ones), np.shape(others))))
+    for axis in vectors.T:  # one at a time, to save memory
+        first, second = axis[ones], axis[others]
+        apart += (first - second) ** 2
+        together += (first + second) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arctan2(np.sqrt(apart), np.sqrt(together)))
 
 
 def chord_km(km: float) -> float:

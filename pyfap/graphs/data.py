@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from pyfap.base import sphere
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Label, sequence
 from pyfap.base.numbers import Array, Ints, State
 from pyfap.base.pairs import Pairs
+from pyfap.graphs.places import GREAT_CIRCLE
 
 Edges = list[list[Label]]
 
@@ -32,7 +34,19 @@ class GraphData(ProblemData):
     def arguments(self) -> dict[str, object]:
         if self.metric:
             return {"nodes": self.nodes, "points": self.coordinates, "metric": self.metric}
-        return {"nodes": self.nodes, "costs": self.given, "coordinates": self.coordinates}
+        arguments: dict[str, object] = {
+            "nodes": self.nodes,
+            "costs": self.given,
+            "coordinates": self.coordinates,
+        }
+        return arguments | {"metric": GREAT_CIRCLE} if self.is_geographic else arguments
+
+    @cached_property
+    def in_space(self) -> Array | None:
+        """Points whose straight distances rank pairs as the true ones do: unit vectors on Earth."""
+        if self.is_geographic and self.coordinates is not None:
+            return sphere.unit_vectors(self.coordinates)
+        return self.coordinates
 
     @property
     def edge_count(self) -> int:
@@ -44,7 +58,9 @@ class GraphData(ProblemData):
 
     @property
     def integral(self) -> bool:
-        return self.metric != "euclidean" and self.given.values.dtype.kind == "i"
+        return (
+            self.metric not in ("euclidean", GREAT_CIRCLE) and self.given.values.dtype.kind == "i"
+        )
 
     @cached_property
     def all_edges(self) -> Pairs:
@@ -60,6 +76,8 @@ class GraphData(ProblemData):
 
     def costs(self, ones: Ints, others: Ints) -> Array:
         """The cost of each pair; they become reals with infinities if some edge is missing."""
+        if self.metric == GREAT_CIRCLE and self.in_space is not None:
+            return sphere.arcs_km(self.in_space, ones, others)
         if self.metric and self.coordinates is not None:
             squares = ((self.coordinates[ones] - self.coordinates[others]) ** 2).sum(axis=-1)
             lengths = np.sqrt(squares / 10 if self.metric == "att" else squares)

@@ -16,6 +16,7 @@ from pyfap.base.pairs import Pairs, implied_labels, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.graphs.data import GraphData
+from pyfap.graphs.places import GREAT_CIRCLE, names_degrees, read_degrees
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -29,6 +30,7 @@ class GraphFields(TypedDict):
     metric: str | None
     coordinates: Array | None
     given: Pairs
+    is_geographic: bool
 
 
 def _node_labels(nodes: Any, costs: object, points: Any) -> Labels:
@@ -37,6 +39,8 @@ def _node_labels(nodes: Any, costs: object, points: Any) -> Labels:
         nodes = implied_labels(costs, "costs")
     elif nodes is None and is_keyed(points):
         nodes = list(points.index if is_frame(points) else points.keys())
+    elif nodes is None and is_frame(points):
+        nodes = range(len(points))
     elif nodes is None:
         nodes = range(len(np.atleast_1d(as_array(points, "points"))))
     return distinct_labels(nodes, "node")
@@ -52,23 +56,27 @@ class GraphProblem(Problem):
         self,
         costs: object,
         points: object,
-        metric: str,
+        metric: str | None,
         nodes: object,
         coordinates: object,
         objective: str,
     ) -> GraphFields:
         if (costs is None) == (points is None):
             raise InputError("give either costs or points")
-        if points is None and metric != "euclidean":
+        source, name = (coordinates, "coordinates") if points is None else (points, "points")
+        if metric is None:
+            metric = GREAT_CIRCLE if names_degrees(source) else "euclidean"
+        is_geographic = metric == GREAT_CIRCLE and source is not None
+        if points is None and metric != "euclidean" and not is_geographic:
             caution(f"the metric {shown(metric)} has no effect: it applies to points, not costs")
         if points is not None and coordinates is not None:
             caution("coordinates have no effect: the points take their place")
         labels = _node_labels(nodes, costs, points)
         places = None
-        if points is not None:
-            places = numbers.coordinates(points, labels, "points", nodes)
-        elif coordinates is not None:
-            places = numbers.coordinates(coordinates, labels, "coordinates", nodes)
+        if is_geographic:
+            places = read_degrees(source, labels, name, nodes)
+        elif source is not None:
+            places = numbers.coordinates(source, labels, name, nodes)
         given = read_pairs(
             costs,
             labels,
@@ -85,6 +93,7 @@ class GraphProblem(Problem):
             metric=None if points is None else choice(metric, "metric", METRICS[1:]),
             coordinates=places,
             given=given,
+            is_geographic=is_geographic,
         )
 
     @property

@@ -48,6 +48,18 @@ def _sample_points(opening: float) -> Singles:
 SAMPLES = np.array([_sample_points(2 * math.pi), _sample_points(math.pi)])  # omni, then sector
 
 
+def _pattern_loss(cosines: Singles) -> Singles:
+    """3GPP's horizontal pattern, in dB, by the cosine of the angle off the beam."""
+    # A cubic gives the angle's square within 0.5% up to the pattern's floor; arccos is far slower.
+    versines = 1 - cosines
+    loss = 0.13 * versines
+    for coefficient in (1 / 3, 2):
+        loss += coefficient
+        loss *= versines
+    loss *= 12 / BEAM_WIDTH**2
+    return np.minimum(loss, FRONT_TO_BACK_DB, out=loss)
+
+
 def _strengths(masts: Masts, victims: Ints, others: Ints) -> Singles:
     """By victim, sample point, and cell in the victim's row of `others`."""
     axes = np.stack([masts.ahead[victims], masts.right[victims], masts.up[victims]], axis=1)
@@ -63,8 +75,7 @@ def _strengths(masts: Masts, victims: Ints, others: Ints) -> Singles:
 
     squares = ahead * ahead + right * right + (at_up * at_up + ANTENNA_HEIGHT**2)
     cosines = (ahead * beam_ahead + right * beam_right - at_up * beam_up) / np.sqrt(squares)
-    off_beam = np.arccos(np.clip(cosines, -1, 1, out=cosines), out=cosines)
-    loss = np.minimum(12 / BEAM_WIDTH**2 * off_beam * off_beam, FRONT_TO_BACK_DB)
+    loss = _pattern_loss(cosines)
     np.copyto(loss, OMNI_LOSS_DB, where=~masts.is_sector[others][:, None])
     loss += 5 * PATH_LOSS_EXPONENT / math.log(10) * np.log(squares, out=squares)
     loss *= -1 / SHADOWING_SCALE_DB

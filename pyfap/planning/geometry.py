@@ -1,5 +1,6 @@
 """Which cells stand near each other. A cell without a place is near none."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
 ROUNDING_METRES = 1e-6  # so that cells exactly at the limit are within it
+CELLS_A_BATCH = 2048
 
 
 def placed_cells(places: Places) -> Ints:
@@ -40,13 +42,16 @@ def _reach(places: Places, km: float) -> float:
     return 1000 * (sphere.chord_km(km) if places.is_geographic else km) + ROUNDING_METRES
 
 
-def count_within(places: Places, km: float) -> int:
-    """The size of `pairs_within`, without the memory for it."""
-    cells = placed_cells(places)
-    if len(cells) < 2:
-        return 0
-    tree = _tree(places, cells)
-    return (int(tree.count_neighbors(tree, _reach(places, km))) - len(cells)) // 2
+def count_within(places: Places, km: float, limit: float = math.inf) -> int:
+    """The size of `pairs_within`, without the memory for it. Counting stops once above `limit`."""
+    tree, reach = _tree(places, placed_cells(places)), _reach(places, km)
+    ends = 0
+    for start in range(0, tree.n, CELLS_A_BATCH):
+        batch = search_tree(tree.data[tree.indices[start : start + CELLS_A_BATCH]])
+        ends += int(batch.count_neighbors(tree, reach)) - batch.n
+        if ends // 2 > limit:
+            break
+    return ends // 2
 
 
 def pairs_within(places: Places, km: float) -> Pairs:

@@ -28,7 +28,7 @@ class SubsetProblem(GraphProblem):
         subsets: object = None,
         *,
         points: object = None,
-        metric: str = "euclidean",
+        metric: str | None = None,
         nodes: object = None,
         coordinates: object = None,
         objective: str = "cost",

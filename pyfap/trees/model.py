@@ -9,6 +9,7 @@ from fapcore.distances import Distances
 from fapcore.forests import kruskal
 from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs, joined
+from pyfap.base.sphere import EARTH_RADIUS_KM
 from pyfap.graphs.gauge import distinct_sample, variation
 from pyfap.trees.data import TreeData
 
@@ -75,7 +76,7 @@ class Candidates:
         self.shift = common_part(data.given.values)
         self.listed = not data.metric or self.size <= MOST_LISTED_POINTS
         self.edges = data.given.where(np.zeros(0, int))
-        if self.listed or data.coordinates is None:
+        if self.listed or data.in_space is None:
             self.every = data.all_edges.edges.astype(np.int32)
             if len(self.every) <= FEW_EDGES:
                 self.add(self.every)
@@ -83,8 +84,8 @@ class Candidates:
                 self.add(self.spanning_tree(np.zeros(self.size)))
             self.add_cheapest(np.zeros(self.size))
         else:
-            chain = np.lexsort(data.coordinates.T)
-            self.add(nearest_pairs(data.coordinates, NEIGHBOURS))
+            chain = np.lexsort(data.in_space.T)
+            self.add(nearest_pairs(data.in_space, NEIGHBOURS))
             ends: Ints = np.vstack((self.ends, np.column_stack((chain[1:], chain[:-1]))))
             self.add(ends[kruskal(self.size, ends)[0]])
 
@@ -117,8 +118,8 @@ class Candidates:
     @cached_property
     def distances(self) -> Distances:
         data = self.data
-        if data.metric and data.coordinates is not None:
-            return Distances(data.coordinates, data.metric)
+        if data.metric and data.in_space is not None:
+            return Distances(data.in_space, data.metric, EARTH_RADIUS_KM)
         return Distances(cost_matrix(self.size, self.all_edges))
 
     def spanning_tree(self, penalties: Reals, deadline: Deadline | None = None) -> Ints:

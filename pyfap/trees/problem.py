@@ -25,12 +25,16 @@ class TreeProblem(GraphProblem):
         One number, a sequence or a mapping by node. By default nothing is bounded.
     points
         In place of `costs`, an (x, y) for each node. No matrix is built from them.
+        A frame may have the columns latitude and longitude instead.
     metric
         For points: "euclidean", or as TSPLIB rounds them, "rounded", "ceiling" or "att".
+        "great-circle" gives kilometres on the Earth, and takes a pair as (longitude, latitude).
+        It is the default for a frame of latitude and longitude, and "euclidean" otherwise.
     nodes
         The labels. By default they come from a mapping, or count from 0.
     coordinates
-        With `costs`, an (x, y) for each node, for pictures only.
+        With `costs`, an (x, y) for each node, for pictures only. They are places on the Earth
+        under the same conditions as points are.
     """
 
     kind = "tree"
@@ -43,7 +47,7 @@ class TreeProblem(GraphProblem):
         min_degree: object = None,
         *,
         points: object = None,
-        metric: str = "euclidean",
+        metric: str | None = None,
         nodes: object = None,
         coordinates: object = None,
         objective: str = "cost",

@@ -48,8 +48,8 @@ class Builder:
         stubs = nodes[order[rank < max(2, MOST_STUBS // (self.size - len(forest)))]]
         some = self.worker.rng.permutation(stubs)[:MOST_STUBS]
         ends = some[np.column_stack(np.triu_indices(len(some), 1))]
-        if len(stubs) > MOST_STUBS and self.data.coordinates is not None:
-            near = stubs[nearest_pairs(self.data.coordinates[stubs], STUB_NEIGHBOURS)]
+        if len(stubs) > MOST_STUBS and self.data.in_space is not None:
+            near = stubs[nearest_pairs(self.data.in_space[stubs], STUB_NEIGHBOURS)]
             return np.vstack((self._by_cost(near[near[:, 0] != near[:, 1]]), ends[-1:]))
         return self._by_cost(ends)
 

@@ -1,0 +1,58 @@
+"""The points of nodes: on a plane, or by latitude and longitude."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from pyfap.base import numbers
+from pyfap.base.errors import InputError, shown
+from pyfap.base.frames import headings, is_frame
+from pyfap.base.labels import Label, Labels, is_keyed
+from pyfap.base.notes import note
+from pyfap.base.numbers import Array
+
+GREAT_CIRCLE = "great-circle"
+LONGITUDES, LATITUDES = (-180, 360), (-90, 90)  # some surveys count eastwards all the way round
+
+_UNIT = r"[\W_]*(deg|degrees|dd|wgs[\W_]*84)?[\W_]*"
+_HEADINGS = (re.compile(f"(longitude|long|lon|lng){_UNIT}"), re.compile(f"(latitude|lat){_UNIT}"))
+
+
+def degree_headings(keys: Iterable[str]) -> tuple[str, str] | None:
+    """Of headings in lower case, the one for longitude and the one for latitude."""
+    listing = list(keys)
+    longitudes, latitudes = ([it for it in listing if axis.fullmatch(it)] for axis in _HEADINGS)
+    return (longitudes[0], latitudes[0]) if len(longitudes) == len(latitudes) == 1 else None
+
+
+def names_degrees(source: object) -> bool:
+    """Whether this is a frame that places its rows by latitude and longitude alone."""
+    if not is_frame(source):
+        return False
+    keys = headings(source).keys()
+    return degree_headings(keys) is not None and not keys >= {"x", "y"}
+
+
+def read_degrees(source: object, labels: Labels, name: str, roster: object) -> Array:
+    """A longitude and a latitude for each label."""
+    columns: dict[str, Label] = headings(source) if is_frame(source) else {}
+    if is_frame(source) and (named := degree_headings(columns)):
+        axes = [columns[key] for key in named]
+        if is_keyed(source):
+            planar = [columns[key] for key in ("x", "y") if key in columns]
+            source = source.drop(columns=planar).rename(columns=dict(zip(axes, "xy", strict=True)))
+        else:  # a frame that has no index
+            source = source[axes].to_numpy()
+    else:
+        note(f"the {name} are read as (longitude, latitude), in that order")
+    points = numbers.coordinates(source, labels, name, roster, axes=("longitude", "latitude"))
+    for values, axis, (low, high) in zip(
+        points.T, ("longitude", "latitude"), (LONGITUDES, LATITUDES), strict=True
+    ):
+        if (wrong := np.flatnonzero((values < low) | (values > high))).size:
+            raise InputError(
+                f"the {axis} of node {shown(labels[wrong[0]])} is {values[wrong[0]]:g}, expected "
+                f"degrees from {low} to {high}; a pair is (longitude, latitude)"
+            )
+    return points
