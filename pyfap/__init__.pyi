@@ -21,13 +21,14 @@ from pyfap.csp.maxsat import MaxSat as MaxSat
 from pyfap.csp.problem import PartialCSP as PartialCSP
 from pyfap.csp.published.crossover_ga import CrossoverGA as CrossoverGA
 from pyfap.engine.method import Method as Method
-from pyfap.formats.reading import read as read
-from pyfap.formats.solutions import read_solution as read_solution
-from pyfap.formats.solutions import write_solution as write_solution
+from pyfap.formats.solution_files import read_solution as read_solution
 from pyfap.formats.writing import write as write
 from pyfap.links.problem import LinkProblem as LinkProblem
 from pyfap.methods import Auto as Auto
+from pyfap.planning.project import Project as Project
+from pyfap.reading import read as read
 from pyfap.reports.plots.figure import plot as plot
+from pyfap.reports.writing import write_solution as write_solution
 from pyfap.solving import check as check
 from pyfap.solving import solve as solve
 from pyfap.subsets.generators import random_subset_problem as random_subset_problem

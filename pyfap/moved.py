@@ -15,7 +15,11 @@ _MOVES = {  # by old module and class, the new module
     "engine.problem": {"Problem": "base.problem"},
     "engine.report": dict.fromkeys(["Report", "Violation"], "base.report"),
     "engine.result": dict.fromkeys(["Change", "Improvement", "Progress", "Result"], "base.result"),
-    "formats.problems": {"read": "formats.reading"},
+    "formats.problems": {"read": "reading"},
+    "formats.solutions": {
+        "read_solution": "formats.solution_files",
+        "write_solution": "reports.writing",
+    },
     "plots": {},
     "plots.figure": {"plot": "reports.plots.figure"},
     "subsets.prisner": dict.fromkeys(["Prisner1", "Prisner2"], "subsets.published.prisner"),

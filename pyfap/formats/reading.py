@@ -11,7 +11,7 @@ from pyfap.base.labels import is_keyed
 from pyfap.base.notes import note
 from pyfap.base.numbers import whole
 from pyfap.base.pairs import is_frame
-from pyfap.base.problem import Problem, choice, data_of, with_notes
+from pyfap.base.problem import Problem, choice, data_of
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.formats import json_problem
@@ -33,7 +33,6 @@ from pyfap.formats.sheets.skipped import note_tables
 from pyfap.formats.tables import problems
 from pyfap.formats.text import foreign
 from pyfap.formats.text.decoding import decode, files_by_name, plain_name, read_bytes, read_text
-from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.files import as_path
 from pyfap.formats.text.left_out import few
 
@@ -213,39 +212,7 @@ def _complete(problem: Problem, given: Mapping[str, object]) -> Problem:
     return problem.replace(**options) if options else problem
 
 
-def read(
-    source: object,
-    *,
-    format: str | None = None,
-    objective: str | None = None,
-    channels: int | None = None,
-    demand: int | None = None,
-    max_degree: int | None = None,
-    min_degree: int | None = None,
-    encoding: str | None = None,
-) -> Any:
-    """Read a problem from a file, a folder or a built-in name such as "philadelphia:P1".
-
-    The source can also be a pandas frame, or several by name, as in ``{"cells": ..., "relations":
-    ...}``. `format` overrides the detection. `channels` sets the spectrum to 1..K, and the objective
-    to "violations" unless another is named. `demand` and the degrees apply to every cell or node.
-    `encoding` names the code page of text files, such as "cp1251". What the input was taken for,
-    and what was left out of it, is in the problem's `notes`.
-    """
-    if format is not None:
-        choice(format, "format", FORMATS)
-    options = {
-        "objective": objective,
-        "channels": channels,
-        "demand": demand,
-        "max_degree": max_degree,
-        "min_degree": min_degree,
-    }
-    with stated_encoding(encoding):
-        return with_notes(lambda: _read_source(source, format, options))
-
-
-def _read_source(source: Any, format: str | None, options: Mapping[str, object]) -> Problem:
+def read_source(source: Any, format: str | None, options: Mapping[str, object]) -> Problem:
     if is_frame(source) or is_keyed(source):
         frames = {"the frame": source} if is_frame(source) else source
         sheets = {header_key(str(name)): read_frame(it, str(name)) for name, it in frames.items()}

@@ -97,6 +97,11 @@ def write(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem is {shown(problem)}; write_solution writes solutions")
+    if problem.kind == "project":
+        raise InputError(
+            "a project cannot be written or converted: no format holds its named rules. "
+            "Keep the project file with its tables; a plan is written by write_solution or --output"
+        )
     path, droppable = as_path(target), sequence(drop, "drop")
     with located(path):
         if format is None and not path.suffix:
