@@ -1,5 +1,6 @@
 """The list of commands, and the small ones themselves."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +12,14 @@ from pyfap.base.errors import InputError
 from pyfap.base.problem import data_of
 from pyfap.cli import generate, options
 from pyfap.cli.check import check
-from pyfap.cli.display import aligned, conclude, show, show_json
+from pyfap.cli.display import aligned, amount, conclude, show, show_json, text_rows
+from pyfap.cli.init import init
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of
 from pyfap.cli.solve import solve
 from pyfap.formats.reading import ensure_input_survives
+from pyfap.reports.writing import ensure_sources_survive
+from pyfap.rules.problem import RuleProblem
 
 INFO_SECONDS = 1.0  # a longer search gives `info` tighter bounds, but a slower answer
 
@@ -27,6 +31,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command()(init)
 app.command()(solve)
 app.command()(check)
 app.add_typer(generate.app, name="generate")
@@ -93,11 +98,24 @@ def info(
         "upper bound": result.objective,
     }
     if result.reason:
-        facts["infeasible"] = result.reason
+        facts["infeasible" if result.status == "infeasible" else "reason"] = result.reason
+    if isinstance(problem, RuleProblem) and problem.current is not None:
+        live = pyfap.check(problem, problem.current)
+        facts |= {"current valid": live.valid, "current objective": live.objective}
     if as_json:
         show_json({name.replace(" ", "_"): value for name, value in facts.items()})
     else:
-        show(aligned(facts.items()))
+        show(aligned(_fact_rows(facts, grouped=isinstance(problem, RuleProblem))))
+
+
+def _fact_rows(facts: dict[str, object], grouped: bool) -> Iterator[tuple[str, object]]:
+    for name, value in facts.items():
+        if isinstance(value, str):
+            yield from text_rows(name, value)
+        elif isinstance(value, bool):
+            yield name, "yes" if value else "no"
+        else:
+            yield name, amount(value) if grouped and isinstance(value, int | float) else value
 
 
 @app.command()
@@ -119,4 +137,6 @@ def convert(
 ) -> None:
     """Write a problem in another format. It refuses, by name, what that would lose."""
     ensure_input_survives(source, output)
-    pyfap.write(problem_of(context), output, format=to, drop=drop or ())
+    problem = problem_of(context)
+    ensure_sources_survive(problem, output)
+    pyfap.write(problem, output, format=to, drop=drop or ())

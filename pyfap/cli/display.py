@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NoReturn
 
@@ -15,6 +15,7 @@ from pyfap.channels.replanning import count_retuned
 
 MOST_ROWS = 40
 MOST_CONTRIBUTORS = 10
+MOST_IN_FULL = 1e18
 INTERRUPTED_EXIT_CODE = 130  # as shells report Ctrl-C
 _ENDINGS = {
     "proof": "a proof",
@@ -30,7 +31,19 @@ _ENDINGS = {
 def figure(value: object) -> str:
     if value is None:
         return "none"
+    if isinstance(value, float) and value.is_integer() and abs(value) < MOST_IN_FULL:
+        return str(int(value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def amount(value: float | None, digits: int = 10) -> str:
+    """With separators, and in full if it is whole or large."""
+    if value is None:
+        return "none"
+    if isinstance(value, int):
+        return f"{value:,}"
+    is_full = (value.is_integer() or abs(value) >= 10**digits - 1) and abs(value) < MOST_IN_FULL
+    return f"{value:,.0f}" if is_full else f"{value:,.{digits}g}"
 
 
 def printable(line: str) -> str:
@@ -52,7 +65,7 @@ def aligned(rows: Iterable[tuple[object, object]], indent: str = "") -> Iterator
     return (f"{indent}{name:<{width}}  {figure(value)}".rstrip() for name, value in entries)
 
 
-def _solution_lines(solution: Mapping[Label, object] | Sequence[object]) -> list[str]:
+def _entry_lines(solution: Mapping[Label, object] | Sequence[object]) -> list[str]:
     if isinstance(solution, Mapping):
         rows = (
             (label, " ".join(map(str, value)) if isinstance(value, list) else value)
@@ -65,21 +78,18 @@ def _solution_lines(solution: Mapping[Label, object] | Sequence[object]) -> list
     return [" ".join(map(str, solution))]
 
 
-def result_lines(result: Result, objective: str, saved: bool = False) -> Iterator[str]:
-    if result.solution is not None and not saved:
-        lines = _solution_lines(result.solution)
+def solution_lines(result: Result) -> Iterator[str]:
+    if result.solution is not None:
+        lines = _entry_lines(result.solution)
         # A pipe or a file gets the whole solution; only a terminal is spared.
         most = MOST_ROWS if sys.stdout.isatty() else len(lines)
         yield from lines[:most]
         if len(lines) > most:
             yield f"... and {len(lines) - most:,} more: --output FILE or --json gives them all"
         yield ""
-    if result.changes:
-        yield from _change_lines(result.changes)
-    yield from aligned(_summary(result, objective))
 
 
-def _change_lines(changes: tuple[Change, ...]) -> Iterator[str]:
+def change_lines(changes: tuple[Change, ...]) -> Iterator[str]:
     moves = ((cell, f"{figure(old)} -> {figure(new)}") for cell, old, new in changes)
     yield "Changes:"
     yield from aligned(islice(moves, MOST_ROWS), "  ")
@@ -88,35 +98,50 @@ def _change_lines(changes: tuple[Change, ...]) -> Iterator[str]:
     yield ""
 
 
-def _summary(result: Result, objective: str) -> list[tuple[str, object]]:
+def text_rows(name: str, text: str) -> list[tuple[str, object]]:
+    """For `aligned`, a text of several lines under one name."""
+    return [("" if at else name, line) for at, line in enumerate(text.split("\n"))]
+
+
+def summary_lines(
+    result: Result,
+    objective: str,
+    facts: Iterable[tuple[str, object]] = (),
+    written: Callable[[float], str] = figure,
+) -> Iterator[str]:
     rows: list[tuple[str, object]] = [("status", result.status)]
     if result.status == "optimal":
         rows = [("status", "optimal (proved)")]
     if result.reason:
-        rows.append(("reason", result.reason))
+        rows += text_rows("reason", result.reason)
     if result.objective is not None:
-        rows.append((objective, f"{figure(result.objective)} (checked)"))
+        rows.append((objective, f"{written(result.objective)} (checked)"))
     if result.bound is not None:
         gap = f" (gap {result.gap:.2%})" if result.gap else ""
-        rows.append(("bound", figure(result.bound) + gap))
+        rows.append(("bound", written(result.bound) + gap))
+    rows += facts
     if result.changes is not None:
-        rows.append(("retuned", count_retuned(result.changes)))
+        rows.append(("retuned", written(count_retuned(result.changes))))
     best = "" if result.seconds_to_best is None else f", best after {result.seconds_to_best:.2f} s"
     rows.append(("time", f"{result.seconds:.2f} s{best}, stopped by {_ENDINGS[result.stopped_by]}"))
     threads = f"{result.threads} threads" if result.threads > 1 else "1 thread"
     rows.append(("method", f"{result.method}, seed {result.seed}, {threads}"))
-    return rows
+    return aligned(rows)
 
 
-def conclude(result: Result, objective: str, as_json: bool, saved: bool = False) -> NoReturn:
+def exit_code(result: Result) -> int:
+    if result.stopped_by == "interrupt":
+        return INTERRUPTED_EXIT_CODE
+    return 1 if result.solution is None else 0
+
+
+def conclude(result: Result, objective: str, as_json: bool) -> NoReturn:
     """Print the result, and end the command with the exit code that it calls for."""
     if as_json:
         show_json(result.to_dict())
     else:
-        show(result_lines(result, objective, saved))
-    if result.stopped_by == "interrupt":
-        raise Exit(INTERRUPTED_EXIT_CODE)
-    raise Exit(1 if result.solution is None else 0)
+        show([*solution_lines(result), *summary_lines(result, objective)])
+    raise Exit(exit_code(result))
 
 
 def _listing(title: str, entries: tuple[Violation, ...]) -> Iterator[str]:

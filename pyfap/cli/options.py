@@ -32,6 +32,14 @@ MinDegree = Annotated[int | None, _problem_option("The fewest edges at any node.
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds of search.", metavar="S")]
 Seed = Annotated[int | None, Option(help="Drawn and reported if not given.", metavar="N")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        help="Write the solution: .xlsx, .csv, .json, .html, .geojson, .kml, .png, .svg, .pdf, "
+        ".ass or .sol. It may be repeated.",
+        metavar="FILE",
+    ),
+]
 Plot = Annotated[Path | None, Option(help="Draw a picture: .png, .svg or .pdf.", metavar="FILE")]
 
 

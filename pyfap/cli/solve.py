@@ -1,25 +1,39 @@
 """`pyfap solve`."""
 
-import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-from typer import Context, Option
+from typer import Context, Exit, Option
 
 import pyfap
+from pyfap.base.errors import InputError
 from pyfap.base.problem import Problem
 from pyfap.base.result import Progress, Result
 from pyfap.cli import options
+from pyfap.cli.audit import change_facts, comparison_lines, nearest_lines
 from pyfap.cli.checkpoint import Checkpoint
 from pyfap.cli.cluster import cluster_client
-from pyfap.cli.display import conclude
+from pyfap.cli.display import (
+    amount,
+    change_lines,
+    exit_code,
+    figure,
+    show,
+    show_json,
+    solution_lines,
+    summary_lines,
+)
+from pyfap.cli.outputs import nearest_path, tell, tried_outputs, write_all
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of, start_of
 from pyfap.engine.run import Callback
-from pyfap.formats.reading import ensure_input_survives
-from pyfap.formats.solutions import ensure_solution_fits
+from pyfap.formats.solution_files import suffix_of
 from pyfap.methods import METHODS, method_named
+from pyfap.reports.plots.figure import SUFFIXES as PICTURES
 from pyfap.reports.plots.figure import ensure_plot_fits
+from pyfap.reports.writing import SolutionWriter
+from pyfap.rules.problem import RuleProblem
 
 
 def solve(
@@ -38,15 +52,13 @@ def solve(
         Path | None, Option(help="A solution to start from.", metavar="FILE")
     ] = None,
     max_changes: Annotated[
-        int | None, Option(help="Retune at most this many of the initial plan.", metavar="N")
+        int | None,
+        Option(help="Retune at most this many of the current or initial plan.", metavar="N"),
     ] = None,
     change_cost: Annotated[
         float | None, Option(help="The price of retuning one transmitter.", metavar="C")
     ] = None,
-    output: Annotated[
-        Path | None,
-        Option(help="Keep the best here: .json, .csv, .xlsx, .ass or .sol.", metavar="FILE"),
-    ] = None,
+    output: options.Outputs = None,
     plot: options.Plot = None,
     scheduler: Annotated[
         str | None, Option(help="Run islands on this Dask cluster.", metavar="ADDRESS")
@@ -64,9 +76,7 @@ def solve(
     chosen = method_named(method, options.parameters_from(param or []))
     problem = problem_of(context)
     start = None if initial is None else start_of(context, problem, initial)
-    if output:
-        ensure_input_survives(source, output)
-        ensure_solution_fits(problem, output)
+    outputs = tried_outputs(problem, source, output)
     if plot:
         ensure_plot_fits(plot)
     if threads is None:
@@ -82,25 +92,31 @@ def solve(
                 seed=seed,
                 threads=threads,
                 initial=start,
-                callback=_watcher(problem, display, output),
+                callback=_watcher(problem, display, outputs),
                 executor=client,
                 max_changes=max_changes,
                 change_cost=change_cost,
             )
     except pyfap.Interrupted as interrupt:
         result = interrupt.result
-    if output:
-        _save(problem, result, output)
+    writer = SolutionWriter(problem, result)
+    written, errors = _save(writer, source, outputs)
     if plot:
         pyfap.plot(problem, result, plot)
-    conclude(result, problem.objective, as_json, saved=output is not None)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(_result_lines(writer, result, written))
+    if errors:
+        raise InputError("; ".join(errors))
+    raise Exit(exit_code(result))
 
 
-def _watcher(problem: Problem, display: Callback | None, output: Path | None) -> Callback | None:
-    """The run's callback: it shows the progress, and keeps the best solution in `output`."""
-    if output is None:
+def _watcher(problem: Problem, display: Callback | None, outputs: list[Path]) -> Callback | None:
+    """The run's callback: it shows the progress, and keeps the best solution on disk."""
+    if not outputs:
         return display
-    checkpoint = Checkpoint(problem, output)
+    checkpoint = Checkpoint(problem, outputs)
 
     def watch(progress: Progress) -> None:
         if display is not None:
@@ -110,8 +126,40 @@ def _watcher(problem: Problem, display: Callback | None, output: Path | None) ->
     return watch
 
 
-def _save(problem: Problem, result: Result, output: Path) -> None:
-    if result.solution is None:
-        print(f"There is no solution, so {output} was not written.", file=sys.stderr)
-    else:
-        pyfap.write_solution(problem, result, output)
+def _save(writer: SolutionWriter, source: str, outputs: list[Path]) -> tuple[list[Path], list[str]]:
+    """The files that were written, and the errors of the others."""
+    if not writer.is_nearest:
+        return write_all(writer, source, outputs)
+    for path in outputs:
+        older = " The file of that name is an older one." if path.is_file() else ""
+        tell(f"There is no solution, so {path} was not written.{older}")
+    if writer.plan is None:
+        return [], []
+    files = [it for it in outputs if it.is_file() or not it.exists()]  # not beside a device
+    written, errors = write_all(writer, source, map(nearest_path, files))
+    for path in written:
+        tell(f"The nearest plan, which is NOT VALID, is in {path}.")
+    for error in errors:
+        tell(f"The nearest plan was not written: {error}")
+    return written, []
+
+
+def _result_lines(writer: SolutionWriter, result: Result, written: list[Path]) -> Iterator[str]:
+    is_project = isinstance(writer.problem, RuleProblem)
+    is_saved = any(suffix_of(path) not in PICTURES for path in written)
+    facts: list[tuple[str, object]] = []
+    if not is_saved:
+        yield from solution_lines(result)
+    if result.changes and not (is_saved and is_project):
+        yield from change_lines(result.changes)
+    if result.solution is None and result.nearest is not None:
+        yield from nearest_lines(writer.report)
+        if not written:
+            facts.append(("nearest", "--output FILE or --json gives that plan"))
+    elif result.solution is not None and is_project:
+        yield from comparison_lines(writer.handover)
+        facts += change_facts(writer.handover)
+    if written and is_project:
+        facts.append(("written", ", ".join(map(str, written))))
+    objective = writer.problem.objective
+    yield from summary_lines(result, objective, facts, amount if is_project else figure)

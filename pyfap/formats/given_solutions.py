@@ -16,6 +16,7 @@ from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text.left_out import counted, few
 
 _FRAME = "the frame"
+_PLANS = ("channels", "project")  # the kinds whose solution is a list of channels a cell
 
 
 def is_series(value: object) -> bool:
@@ -48,7 +49,7 @@ def _has_a_column_for_each_cell(problem: Problem, frame: Any) -> bool:
 
 def _from_frame(problem: Problem, frame: Any) -> Solution:
     key, value = solutions.HEADERS[problem.kind]
-    is_plan = problem.kind == "channels" and hasattr(frame, "itertuples")
+    is_plan = problem.kind in _PLANS and hasattr(frame, "itertuples")
     table = _with_lists_as_text(problem, frame) if is_plan else frame
     sheet = read_frame(table, _FRAME)
     if solutions.fits(problem, sheet):
@@ -71,7 +72,7 @@ def _from_series(problem: Problem, series: Any) -> Solution:
     key, value = solutions.HEADERS[problem.kind]
     if key == "from":
         return series.tolist()
-    is_mapping = problem.kind != "channels" or all(map(_is_list, series))
+    is_mapping = problem.kind not in _PLANS or all(map(_is_list, series))
     if is_mapping and series.index.is_unique:
         return dict(series.items())
     frame = series.to_frame(value).set_axis(series.index.to_flat_index().rename(key))
@@ -95,7 +96,7 @@ def starting_solution(problem: Problem, given: object) -> Any:
     One that has nothing in common with the problem is the wrong file, and stays whole to be refused.
     """
     plan = bare_solution(problem, given)
-    if problem.kind not in ("channels", "links") or not is_keyed(plan):
+    if problem.kind not in (*_PLANS, "links") or not is_keyed(plan):
         return plan
     labels = data_of(problem).labels
     kept = {label: value for label, value in plan.items() if labels.find(label) is not None}

@@ -2,12 +2,12 @@
 
 import copy
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pyfap.base.errors import shown
 from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
-from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.sheets.columns import Row
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, header_key
 from pyfap.formats.text.left_out import few
@@ -83,7 +83,7 @@ def _marks_control(heading: str, text: str) -> bool:
     return bool(_CONTROL.fullmatch(heading.removeprefix("is_"))) and text.lower() in _YES
 
 
-def _layout_at(problem: ChannelProblem, sheet: Sheet, start: int) -> Layout | None:
+def _layout_at(cells: Sequence[Label], sheet: Sheet, start: int) -> Layout | None:
     if not set(_CELL_HEADINGS) & set(map(header_key, sheet.lines[start][1])):
         return None
     sheet = _with_numbered_repeats(sheet, start)
@@ -91,24 +91,24 @@ def _layout_at(problem: ChannelProblem, sheet: Sheet, start: int) -> Layout | No
 
     def texts(key: str) -> list[str]:
         at = keys.index(key)
-        return [cells[at] for _, cells in sheet.lines[start + 1 :] if at < len(cells)]
+        return [row[at] for _, row in sheet.lines[start + 1 :] if at < len(row)]
 
     control, channels = _channel_columns(keys)
     if not (control or channels):
         return None
-    labels, named = set(map(str, problem.cells)), [it for it in _CELL_HEADINGS if it in keys]
+    labels, named = set(map(str, cells)), [it for it in _CELL_HEADINGS if it in keys]
     cell = "cell" if "cell" in keys else max(named, key=lambda it: len(labels & set(texts(it))))
     roles = (key for key in keys if any(_marks_control(key, text) for text in set(texts(key))))
     return Layout(sheet, cell, control, channels, None if control else next(roles, None))
 
 
-def find_layout(problem: ChannelProblem, sheet: Sheet) -> Layout | None:
+def find_layout(cells: Sequence[Label], sheet: Sheet) -> Layout | None:
     plain = sheet.find_header(["cell", "channel"])
     starts = range(min(len(sheet.lines), MOST_TITLE_ROWS)) if plain is None else [plain]
-    return next(filter(None, (_layout_at(problem, sheet, start) for start in starts)), None)
+    return next(filter(None, (_layout_at(cells, sheet, start) for start in starts)), None)
 
 
-def _channels(row: Row, column: str | None) -> list[int]:
+def channels_in(row: Row, column: str | None) -> list[int]:
     return [] if column is None or row[column].lower() in _NO_CHANNEL else row.channels(column)
 
 
@@ -119,8 +119,8 @@ def read(
     controls: dict[Label, list[int]] = {}
     others: dict[Label, list[int]] = {}
     for label, row in rows:
-        control = _channels(row, layout.control)
-        rest = [channel for column in layout.channels for channel in _channels(row, column)]
+        control = channels_in(row, layout.control)
+        rest = [channel for column in layout.channels for channel in channels_in(row, column)]
         if layout.role and _marks_control(layout.role, row[layout.role]):
             control, rest = rest, []
         elif control and control[0] in rest and not _TRAFFIC.fullmatch(layout.channels[0]):

@@ -11,6 +11,7 @@ from pyfap.base.labels import Label
 from pyfap.base.notes import Note, pass_on, taking_notes
 from pyfap.base.numbers import whole
 from pyfap.base.problem import Problem, data_of
+from pyfap.channels.data import ChannelData
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.maxsat import MaxSat
@@ -20,17 +21,20 @@ from pyfap.formats.sheets.columns import Grid, Row, Table
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import caution_total, names_a_total
-from pyfap.formats.tables import plans
+from pyfap.formats.tables import plans, project_plans
 from pyfap.formats.tables.pairs import find_ends
 from pyfap.formats.text.numbers import Place, TokenStream, words_by_line
 from pyfap.graphs.problem import GraphProblem
 from pyfap.links.data import MAX_FREQUENCY
 from pyfap.links.problem import LinkProblem
+from pyfap.rules.data import RuleData
+from pyfap.rules.problem import RuleProblem
 
 Solution = Mapping[Label, object] | Sequence[object]  # values by label, or edges; not yet checked
 
 HEADERS = {
     "channels": ("cell", "channel"),
+    "project": ("cell", "channel"),
     "links": ("link", "frequency"),
     "csp": ("variable", "value"),
     "maxsat": ("variable", "value"),
@@ -83,10 +87,20 @@ def _header(problem: Problem, sheet: Sheet) -> tuple[str, str]:
     return next((it for it in (usual, *others) if sheet.find_header(it) is not None), usual)
 
 
+def has_new_columns(problem: Problem, sheet: Sheet) -> bool:
+    """Whether the sheet is a project's table with a plan written into it."""
+    if not isinstance(problem, RuleProblem):
+        return False
+    columns = project_plans.find_columns(data_of(problem), sheet)
+    return columns is not None and columns.are_new
+
+
 def fits(problem: Problem, sheet: Sheet) -> bool:
     """Whether the sheet has the columns of a solution to this problem."""
-    if isinstance(problem, ChannelProblem):
-        return plans.find_layout(problem, sheet) is not None
+    if isinstance(problem, RuleProblem) and project_plans.find_columns(data_of(problem), sheet):
+        return True
+    if isinstance(problem, ChannelProblem | RuleProblem):
+        return plans.find_layout(problem.cells, sheet) is not None
     return sheet.find_header(_header(problem, sheet)) is not None
 
 
@@ -116,21 +130,33 @@ def _note_unused(table: Table, header: Sequence[str]) -> None:
     pass_on(Note(entry.text, matters) for entry in taken)
 
 
-def _read_plan(problem: ChannelProblem, sheet: Sheet) -> Solution:
-    layout = plans.find_layout(problem, sheet)
+def _knows_more(layout: plans.Layout, sheet: Sheet, columns: project_plans.Columns) -> bool:
+    """Whether the usual layout has these columns, and further ones or a row for each transmitter."""
+    own = {header_key(sheet.lines[columns.header][1][at]) for at in columns.channels}
+    usual = {it for it in (layout.control, *layout.channels) if it}
+    return own < usual or own == usual == {"channel"}
+
+
+def _read_plan(problem: ChannelProblem | RuleProblem, sheet: Sheet) -> Solution:
+    layout = plans.find_layout(problem.cells, sheet)
+    if isinstance(problem, RuleProblem):
+        columns = project_plans.find_columns(data_of(problem), sheet)
+        if columns and not (layout and _knows_more(layout, sheet, columns)):
+            return project_plans.read(data_of(problem), sheet, columns)
     if layout is None:
         raise Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1).error(
             "expected a header with the columns cell, channel; or cell, BCCH, TCH1, TCH2, ..."
         )
     table = Table(layout.sheet, layout.headings)
     rows = _labelled_rows(problem, table, layout.headings)
-    plan = plans.read(layout, rows, data_of(problem).has_roles)
+    data: ChannelData | RuleData = data_of(problem)
+    plan = plans.read(layout, rows, data.has_roles)
     _note_unused(table, layout.headings)
     return plan
 
 
 def read(problem: Problem, sheet: Sheet) -> Solution:
-    if isinstance(problem, ChannelProblem):
+    if isinstance(problem, ChannelProblem | RuleProblem):
         return _read_plan(problem, sheet)
     key, value = header = _header(problem, sheet)
     table = Table(sheet, header)

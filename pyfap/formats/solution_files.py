@@ -1,15 +1,16 @@
 """Reads and writes solutions: JSON, CSV, TSV, xlsx, or the problem's own format."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pyfap.base.errors import InputError, located, require, shown
 from pyfap.base.labels import Label, is_keyed, plain
-from pyfap.base.notes import note
+from pyfap.base.notes import caution, note
 from pyfap.base.pairs import is_frame
 from pyfap.base.problem import Problem, data_of, ensure_problem
+from pyfap.base.report import Violation
 from pyfap.base.result import FORMAT_VERSION, Result
 from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.benchmarks import cost259_plan
@@ -23,14 +24,15 @@ from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text import json_text
 from pyfap.formats.text.decoding import decode, plain_name, read_bytes
 from pyfap.formats.text.encodings import stated_encoding
-from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
+from pyfap.formats.text.files import as_path
 from pyfap.formats.text.left_out import few
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
+_OWN_SHEETS = ("changes", "summary", "rules", "worst_cells", "not_valid")
 _SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
 
 
-def _suffix(path: Path) -> str:
+def suffix_of(path: Path) -> str:
     return plain_name(path).suffix.lower()
 
 
@@ -38,7 +40,11 @@ def _from_json(text: str, path: Path) -> Solution:
     document = json_text.parse(text, path)
     if isinstance(document, dict) and "solution" in document and "pyfap" in document:
         json_text.ensure_version(document)
-        document = document["solution"]
+        if document["solution"] is None and document.get("nearest") is not None:
+            caution(f"{path}: it holds no solution, so its nearest plan is read")
+            document = document["nearest"]
+        else:
+            document = document["solution"]
     if not isinstance(document, dict | list):
         raise InputError("it holds no solution")
     return document
@@ -60,7 +66,10 @@ def _relabelled(problem: Problem, solution: Solution) -> Solution:
 
 def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
     header = solutions.HEADERS[problem.kind]
-    if "plan" in sheets:
+    renewed = [name for name, it in sheets.items() if solutions.has_new_columns(problem, it)]
+    if renewed and "plan" not in renewed:
+        fitting = renewed
+    elif "plan" in sheets:
         fitting = ["plan"]
     else:
         fitting = [name for name, it in sheets.items() if it.find_header(header) is not None]
@@ -71,7 +80,7 @@ def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
             f"expected a sheet plan, or one sheet with the columns {', '.join(header)}"
         )
     chosen = sheets[fitting[0]]
-    if others := [name for name in sheets if name not in (*fitting, "changes", "summary")]:
+    if others := [name for name in sheets if name not in (*fitting, *_OWN_SHEETS)]:
         note(f"{chosen.source}: read as the plan, and not {few(map(shown, others))}")
     return chosen
 
@@ -82,11 +91,13 @@ def _load(problem: Problem, path: Path) -> Solution:
         sheets = workbook.read(data, path, problems.NAMES)
         return solutions.read(problem, _plan_sheet(problem, sheets))
     text = decode(data, path)
-    if _suffix(path) == ".json" or (_suffix(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)):
+    if suffix_of(path) == ".json" or (
+        suffix_of(path) not in SUFFIXES and re.match(r"\s*[\[{]", text)
+    ):
         return _relabelled(problem, _from_json(text, path))
-    if _suffix(path) == ".ass" or re.search(r"^CELLS\s*\{", text, re.MULTILINE):
+    if suffix_of(path) == ".ass" or re.search(r"^CELLS\s*\{", text, re.MULTILINE):
         return cost259_plan.read(text, path, problem)
-    if _suffix(path) == ".sol":
+    if suffix_of(path) == ".sol":
         solutions.ensure_bare_holds(problem)
         return _relabelled(problem, solutions.read_bare(problem, text, path))
     return solutions.read(problem, read_csv(text, path))
@@ -111,21 +122,16 @@ def _ensure_table_holds_labels(problem: Problem) -> None:
             raise InputError(f"a table cannot hold the label {shown(label)}: write JSON")
 
 
-def ensure_solution_fits(problem: Problem, path: Path) -> None:
-    """All that can be known to fail before there is a solution."""
-    with located(path):
-        suffix = _suffix(path)
-        if suffix and suffix not in SUFFIXES:
-            raise InputError(f"a solution's file must end in one of {', '.join(SUFFIXES)}")
-        if suffix == ".ass":
-            cost259_plan.ensure_holds(problem)
-        elif suffix == ".sol":
-            solutions.ensure_bare_holds(problem)
-        elif suffix == ".xlsx":
-            require("openpyxl", "excel")
-        if suffix in (".csv", ".tsv", ".xlsx"):
-            _ensure_table_holds_labels(problem)
-    ensure_writable(path)
+def ensure_holds(problem: Problem, suffix: str) -> None:
+    """Refuse a kind of file that can hold no solution of this problem."""
+    if suffix == ".ass":
+        cost259_plan.ensure_holds(problem)
+    elif suffix == ".sol":
+        solutions.ensure_bare_holds(problem)
+    elif suffix == ".xlsx":
+        require("openpyxl", "excel")
+    if suffix in (".csv", ".tsv", ".xlsx"):
+        _ensure_table_holds_labels(problem)
 
 
 def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
@@ -143,30 +149,29 @@ def _sheets(plan: Grid, result: Result | None) -> dict[str, Grid]:
     return sheets
 
 
-def write_solution(problem: Problem, solution: object, target: Source) -> None:
-    """Write a Result, a solution or a frame, by the file's suffix. It is replaced atomically."""
-    ensure_problem(problem)
-    path = as_path(target)
-    result = solution if isinstance(solution, Result) else None
-    ensure_solution_fits(problem, path)
-    given = bare_solution(problem, solution)
-    suffix = _suffix(path)
-    content: str | bytes
-    with located(path):
-        if suffix in ("", ".json"):
-            bare = {
-                "pyfap": FORMAT_VERSION,
-                "solution": dict(given) if is_keyed(given) else given,
-            }
-            content = json_text.dump(result.to_dict() if result else bare)
-        elif given is None:
-            raise InputError("there is no solution to write")
-        elif suffix == ".ass" and isinstance(problem, ChannelProblem):
-            content = cost259_plan.write(problem, given)
-        elif suffix == ".sol":
-            content = solutions.write_bare(problem, given)
-        elif suffix == ".xlsx":
-            content = workbook.write(_sheets(solutions.write(problem, given), result))
-        else:
-            content = write_csv(solutions.write(problem, given), "\t" if suffix == ".tsv" else ",")
-    replace_file(path, content)
+def _as_json(given: object, result: Result | None, faults: Sequence[Violation]) -> str:
+    if result is None:
+        solution = dict(given) if is_keyed(given) else given
+        return json_text.dump({"pyfap": FORMAT_VERSION, "solution": solution})
+    marks = {"valid": False, "violations": list(map(str, faults))} if faults else {}
+    return json_text.dump(marks | result.to_dict())
+
+
+def content(
+    problem: Problem, given: Any, result: Result | None, suffix: str, faults: Sequence[Violation]
+) -> str | bytes:
+    """The file for a bare solution. `faults` mark it as only the nearest to a valid one."""
+    if suffix in ("", ".json"):
+        return _as_json(given, result, faults)
+    if suffix == ".ass" and isinstance(problem, ChannelProblem):
+        return cost259_plan.write(problem, given)
+    if suffix == ".sol":
+        return solutions.write_bare(problem, given)
+    plan = solutions.write(problem, given)
+    if suffix == ".xlsx":
+        broken = [("this plan is NOT VALID: it breaks",), *((str(it),) for it in faults)]
+        marks: dict[str, Grid] = {"NOT VALID": broken} if faults else {}
+        return workbook.write(marks | _sheets(plan, result))
+    if faults:
+        plan = [(f"NOT VALID: {faults[0]} (1 of {len(faults)} faults)",), *plan]
+    return write_csv(plan, "\t" if suffix == ".tsv" else ",")

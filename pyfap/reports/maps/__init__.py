@@ -1,0 +1,1 @@
+"""Sectors and networks for a GIS: GeoJSON and KML."""

@@ -1,0 +1,92 @@
+"""The planner's workbook: their table with the plan in it, and what the plan changes and costs."""
+
+from pyfap.base.errors import InputError
+from pyfap.base.report import MOST_LISTED
+from pyfap.channels.replanning import count_retuned
+from pyfap.reports.handover import Handover
+from pyfap.reports.plan_table import NOT_VALID, cell_states, plan_table
+from pyfap.reports.tallies import Rows, compared_rule_rows, objective_before, worst_rows
+from pyfap.reports.xlsx import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS, Page, write_pages
+from pyfap.rules.data import RuleData, SheetValue
+
+MOST_WORST = 200
+
+
+def ensure_workbook_holds(data: RuleData) -> None:
+    rows, headings = (data.sheet.rows, data.sheet.headings) if data.sheet else ((), ())
+    width = len(headings) + 2 * int(data.demand.max(initial=0))
+    if max(len(rows), len(data.cells)) >= MOST_ROWS or width >= MOST_COLUMNS:
+        raise InputError("the plan is larger than a sheet can be: write CSV")
+    for row in rows:
+        for heading, value in zip(headings, row, strict=True):
+            if isinstance(value, str) and len(value) > LONGEST_TEXT:
+                raise InputError(f"a text under {heading!r} is too long for a workbook: write CSV")
+
+
+def _changes(handover: Handover) -> Rows:
+    data = handover.data
+    rows: Rows = [["Cell", "Before", "After"]]
+    rows += [[str(cell), before, after] for cell, before, after in handover.changes]
+    if data.sites is not None:
+        cells = (data.labels.index(it.cell, "a change") for it in handover.changes)
+        for row, site in zip(rows, ["Site", *(data.sites[it] for it in cells)], strict=True):
+            row.insert(1, site)
+    return rows
+
+
+def _summary(handover: Handover) -> Rows:
+    data, result, states = handover.data, handover.result, cell_states(handover)
+    objective = data.objective.capitalize()
+    facts: dict[str, SheetValue] = {
+        "Project": data.name or None,
+        "Plan": "valid (checked)" if handover.report.valid else NOT_VALID,
+        f"{objective} before": objective_before(handover),
+        f"{objective} after": handover.report.objective,
+        "Cells": len(data.cells),
+        "Cells planned": int(data.planned.sum()),
+        "Cells changed": states.count("yes"),
+        "Cells new": states.count("new"),
+        "Transmitters retuned": count_retuned(handover.changes),
+    }
+    if result is not None:
+        facts |= {
+            "Status": result.status,
+            "Reason": result.reason,
+            "Lower bound": result.bound,
+            "Seconds": round(result.seconds, 2),
+            "Method": result.method,
+            "Seed": str(result.seed),
+        }
+    rows: Rows = [["Item", "Value"]]
+    rows += [[name, value] for name, value in facts.items() if value is not None]
+    return rows + [["Note", text] for text in handover.notes]
+
+
+def _faults(handover: Handover) -> Rows:
+    violations = handover.report.violations
+    rows: Rows = [["Rule", f"This plan is {NOT_VALID}. It breaks:"]]
+    rows += [[it.rule, it.message.removeprefix(f"{it.rule}: ")] for it in violations]
+    listed = sum(it.tally.breaks for it in handover.after.rules if it.rule.is_hard)
+    if listed > len(violations) or len(violations) >= MOST_LISTED:
+        rows.append([None, "and more: the sheet Rules counts them all"])
+    return rows
+
+
+def render(handover: Handover) -> bytes:
+    table = plan_table(handover)
+    pages = [
+        Page(
+            "Plan",
+            [list(table.headings), *table.rows],
+            label_column=table.cell_column,
+            stressed_columns=table.added_columns,
+            marked={(row + 1, column) for row, column in table.changed},
+        ),
+        Page("Changes", _changes(handover)),
+        Page("Rules", compared_rule_rows(handover), has_amounts=True),
+        Page("Worst cells", worst_rows(handover, MOST_WORST, compared=True), has_amounts=True),
+        Page("Summary", _summary(handover), has_amounts=True, is_prose=True),
+    ]
+    if not handover.report.valid:
+        pages.insert(0, Page(NOT_VALID, _faults(handover), is_warning=True, is_prose=True))
+    return write_pages(pages)
