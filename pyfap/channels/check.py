@@ -84,7 +84,7 @@ def restriction_faults(
 
 def suspect_cells(limits: Restrictions, plan: list[list[int]]) -> Iterator[int]:
     """Passes over the many cells that have no restriction of their own and are plainly in order."""
-    special = limits.allowed.keys() | limits.blocked.keys() | limits.fixed.keys()
+    special = limits.special_cells
     control, traffic = (set(limits.band(place) or ()) for place in (0, 1))
     for cell, channels in enumerate(plan):
         if limits.spectrum is None:

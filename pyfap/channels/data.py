@@ -26,7 +26,10 @@ def listed_channels(labels: Labels, solution: object) -> dict[int, list[int]]:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ChannelData(ProblemData):
-    """Symmetric relations stand once, lower cell first. None relates a cell to itself."""
+    """Symmetric relations stand once, lower cell first.
+
+    None relates a cell to itself, but for the separations by role of a compiled project.
+    """
 
     options = ("objective", "spectrum", "demand")
 
@@ -50,7 +53,8 @@ class ChannelData(ProblemData):
 
     @property
     def has_roles(self) -> bool:
-        return bool(self.control_gaps.size or self.traffic_gaps.size or self.mixed_gaps.size)
+        by_role = self.control_gaps.size or self.traffic_gaps.size or self.mixed_gaps.size
+        return bool(by_role) or self.restrictions.has_roles
 
     def with_own_gaps(self) -> Pairs:
         cells = np.arange(len(self.cells))

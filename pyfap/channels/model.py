@@ -1,17 +1,19 @@
 """A channel problem as the kernels see it."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from fapcore.interference import Interference
 from fapcore.network import MAX_CHANNELS, Network
 from pyfap.base.errors import InputError, listed
-from pyfap.base.numbers import Array, Ints, State, runs
+from pyfap.base.numbers import Array, Flags, Ints, State, runs
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.data import ChannelData
 from pyfap.channels.replanning import Baseline
+from pyfap.channels.restrictions import Choice
 
 MAX_GRID_BITS = 2**33
 MAX_MASK_BYTES = 2**30
@@ -27,7 +29,8 @@ class Grid:
     def __init__(self, data: ChannelData, baseline: Baseline | None) -> None:
         self.data, self.baseline = data, baseline
         self.base = data.restrictions.lowest
-        singles = np.minimum(data.demand, int(data.has_roles))
+        self.has_roles = data.has_roles or bool(baseline and baseline.has_roles)
+        singles = np.minimum(data.demand, int(self.has_roles))
         for cell, channels in data.restrictions.fixed.items():
             singles[cell] = max(singles[cell], len(channels))
         self._counts = singles + (data.demand > singles)
@@ -38,8 +41,11 @@ class Grid:
         self.size = len(self.demand)
         self.group_of = np.repeat(np.arange(self.size), self.demand)
         self.transmitters = len(self.group_of)
-        self.own_gap = np.where(self.demand > 1, data.own_gap[self.cell_of], 1)
-        self.gaps = self._group_gaps()
+        gaps, own_gap = self._group_gaps(), data.own_gap[self.cell_of]
+        within = gaps.where(gaps.rows == gaps.columns)
+        own_gap[within.rows] = np.maximum(own_gap[within.rows], within.values)
+        self.own_gap = np.where(self.demand > 1, own_gap, 1)
+        self.gaps = gaps.where(gaps.rows != gaps.columns) if within.size else gaps
         self.channels = self._width()
         self.masks, self.mask_of = self._masks()
         self.restricted = data.restrictions.bounded or not self.masks.all()
@@ -96,29 +102,38 @@ class Grid:
     def _masks(self) -> tuple[Array, Array]:
         """The distinct sets of allowed channels, and each group's."""
         limits = self.data.restrictions
-        keys: dict[tuple[tuple[int, ...] | None, tuple[int, ...], int | None], int] = {}
+        is_special = np.isin(self.cell_of, list(limits.special_cells))
+        keys: dict[Choice, int] = {}
         mask_of = np.zeros(self.size, np.int32)
-        if limits.allowed or limits.blocked or limits.fixed:
-            for group, (cell, place) in enumerate(zip(self.cell_of, self.position, strict=True)):
-                fixed = limits.fixed.get(cell, ())
-                pinned = fixed[place] if place < len(fixed) else None
-                key = limits.allowed.get(cell), limits.blocked.get(cell, ()), pinned
-                mask_of[group] = keys.setdefault(key, len(keys))
+        for group in np.flatnonzero(is_special).tolist():
+            choice = limits.choice(int(self.cell_of[group]), int(self.position[group]))
+            mask_of[group] = keys.setdefault(choice, len(keys))
+        band_of = np.minimum(self.position, int(limits.has_bands))
+        for band in np.unique(band_of[~is_special]).tolist():
+            usual = keys.setdefault(Choice(band, None, (), None), len(keys))
+            mask_of[~is_special & (band_of == band)] = usual
         if len(keys) * self.channels > MAX_MASK_BYTES:
             raise InputError(f"{len(keys):,} lists of {self.channels:,} channels are too many")
-        channels = self.base + np.arange(self.channels)
-        band = np.full(self.channels, True)
-        if limits.spectrum is not None:
-            band = np.isin(channels, limits.spectrum)
-        masks = []
-        for allowed, blocked, pinned in keys or [(None, (), None)]:
-            mask = band & ~np.isin(channels, blocked)
-            if allowed is not None:
-                mask &= np.isin(channels, allowed)
-            elif limits.spectrum is None:
-                mask &= channels > 0
-            masks.append(mask if pinned is None else mask & (channels == pinned))
-        return np.array(masks), mask_of
+        choices = list(keys) or [Choice(0, None, (), None)]
+        bands = self._flags([limits.band(0), limits.band(1), None])
+        masks = bands[[2 if it.band is None else it.band for it in choices]]
+        masks &= self._flags([it.allowed for it in choices])
+        masks &= ~self._flags([it.blocked for it in choices])
+        masks &= self._flags([None if it.pinned is None else (it.pinned,) for it in choices])
+        if limits.spectrum is None:
+            is_endless = [it.band is not None and it.allowed is None for it in choices]
+            masks[is_endless, : max(1 - self.base, 0)] = False
+        return masks, mask_of
+
+    def _flags(self, lists: Sequence[tuple[int, ...] | None]) -> Flags:
+        """A row for each list of channels, where None is all of them."""
+        flags = np.zeros((len(lists), self.channels), bool)
+        flags[[it is None for it in lists]] = True
+        rows = np.arange(len(lists)).repeat([len(it or ()) for it in lists])
+        columns = np.fromiter(chain.from_iterable(filter(None, lists)), np.int64) - self.base
+        inside = (columns >= 0) & (columns < self.channels)
+        flags[rows[inside], columns[inside]] = True
+        return flags
 
     @cached_property
     def network(self) -> Network:
@@ -171,6 +186,13 @@ class Grid:
     def names(self, groups: Ints) -> str:
         return listed(self.data.labels.take(np.unique(self.cell_of[groups])))
 
+    def kind_of_channels(self, groups: Ints) -> str:
+        """For a reason: the band's name, if these groups all draw on the same one."""
+        is_control = self.position[groups] == 0
+        if not self.data.restrictions.has_bands or is_control.any() != is_control.all():
+            return "channels"
+        return "control channels" if is_control.all() else "traffic channels"
+
     def transmitters_of(self, groups: Ints) -> Array:
         """The transmitters of these groups, group by group."""
         owner, place = runs(self.demand[groups])
@@ -178,17 +200,16 @@ class Grid:
 
     def encode(self, plan: dict[int, list[int]]) -> State:
         """The state nearest to a plan that may be partial, too long or outside the spectrum."""
-        state = np.full(self.transmitters, -1, np.int32)
-        data = self.data
-        starts = np.cumsum(data.demand) - data.demand
-        for cell, given in plan.items():
-            channels = _with_fixed_in_place(
-                given, data.restrictions.fixed.get(cell, ()), data.has_roles
-            )
-            for place, channel in enumerate(channels[: data.demand[cell]]):
+        state = [-1] * self.transmitters
+        demands, fixed = self.data.demand.tolist(), self.data.restrictions.fixed
+        starts = (np.cumsum(self.data.demand) - self.data.demand).tolist()
+        for cell, channels in plan.items():
+            if cell in fixed:
+                channels = _with_fixed_in_place(channels, fixed[cell], self.has_roles)
+            for place, channel in enumerate(channels[: demands[cell]]):
                 if 0 <= channel - self.base < self.channels:
                     state[starts[cell] + place] = channel - self.base
-        return state
+        return np.array(state, np.int32)
 
     def decode(self, state: State) -> list[list[int]]:
         channels = (state[np.lexsort((state, self.group_of))].astype(int) + self.base).tolist()

@@ -27,8 +27,13 @@ class PlanTask(Task):
     baseline: Baseline | None
 
     @property
+    def stated(self) -> Cells:
+        """The record whose cells a solution lists, where `data` is derived from another."""
+        return self.data
+
+    @property
     def objective(self) -> str:
-        return self.data.objective
+        return self.stated.objective
 
     @abstractmethod
     def replanned(self, before: object, max_changes: object, change_cost: object) -> "PlanTask":
@@ -40,8 +45,8 @@ class PlanTask(Task):
 
     def baseline_of(self, before: object, max_changes: object, change_cost: object) -> Baseline:
         return Baseline(
-            listed_channels(self.data.labels, before),
-            self.data.has_roles,
+            listed_channels(self.stated.labels, before),
+            self.stated.has_roles,
             None if max_changes is None else whole(max_changes, "max_changes"),
             0 if change_cost is None else number(change_cost, "change_cost", 0, 1e15),
         )
@@ -58,7 +63,7 @@ class PlanTask(Task):
     def changes(self, solution: object) -> tuple[Change, ...]:
         if not self.baseline:
             return ()
-        labels = self.data.labels
+        labels = self.stated.labels
         return tuple(self.baseline.changes(labels.names, labels.keyed(solution, "the plan")))
 
     def score(self, solution: object, objective: float) -> float:

@@ -1,6 +1,6 @@
 """Cells with demands and separations, and optionally a spectrum and interference."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from pyfap.base.pairs import Pairs, has_labels, implied_labels, joined, read_pai
 from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.channels.data import ChannelData
-from pyfap.channels.restrictions import Restrictions
-from pyfap.channels.unused import caution_unused
+from pyfap.channels.restrictions import BANDS, Restrictions
+from pyfap.channels.unused import caution_unused, caution_unused_spectrum
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -48,6 +48,9 @@ class ChannelProblem(Problem):
         the channels are limited, else "violations" if there is a spectrum, else "span".
     spectrum
         The channels that exist. By default they are 1, 2, 3, ...
+    control_spectrum, traffic_spectrum
+        Separate bands for each cell's first channel and for its others. `spectrum` stands in for
+        one that is not given.
     allowed, blocked
         By cell, the only channels that it may use, and those that it may not.
     fixed
@@ -72,6 +75,8 @@ class ChannelProblem(Problem):
         cells: Any = None,
         objective: str | None = None,
         spectrum: object = None,
+        control_spectrum: object = None,
+        traffic_spectrum: object = None,
         allowed: object = None,
         blocked: object = None,
         fixed: object = None,
@@ -96,7 +101,10 @@ class ChannelProblem(Problem):
         own = every.where(every.rows == every.columns)
         own_gap = np.ones(len(labels), np.int64)
         own_gap[own.rows] = own.values
-        restrictions = Restrictions(labels, demands, spectrum, allowed, blocked, fixed, roster)
+        bands = control_spectrum, traffic_spectrum
+        restrictions = Restrictions(
+            labels, demands, spectrum, allowed, blocked, fixed, roster, *bands
+        )
         points = None
         if coordinates is not None:
             points = numbers.coordinates(coordinates, labels, "coordinates", roster)
@@ -119,6 +127,20 @@ class ChannelProblem(Problem):
             objective=_objective(objective, restrictions, has_interference),
         )
         caution_unused(self._data)
+        if spectrum is not None and all(band is not None for band in bands):
+            caution_unused_spectrum(restrictions, spectrum)
+
+    def replace(self, **changes: object) -> Self:
+        """A copy with other values for some of the constructor's arguments, but the same cells.
+
+        A new `spectrum` replaces both bands. A band that is set to None becomes the whole spectrum.
+        """
+        if self._data.restrictions.has_bands:
+            if "spectrum" in changes:
+                changes = dict.fromkeys(BANDS) | changes
+            elif any(name in changes and changes[name] is None for name in BANDS):
+                changes["spectrum"] = self.spectrum
+        return super().replace(**changes)
 
     @classmethod
     def from_networkx(
@@ -174,7 +196,18 @@ class ChannelProblem(Problem):
 
     @property
     def spectrum(self) -> tuple[int, ...] | None:
+        """With separate bands, the channels of both."""
         return self._data.restrictions.spectrum
+
+    @property
+    def control_spectrum(self) -> tuple[int, ...] | None:
+        """None unless there are separate bands."""
+        return self._data.restrictions.control
+
+    @property
+    def traffic_spectrum(self) -> tuple[int, ...] | None:
+        """None unless there are separate bands."""
+        return self._data.restrictions.traffic
 
     @property
     def separation(self) -> "csr_array":

@@ -1,7 +1,7 @@
 """Which channels each cell may and must use."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from pyfap.base.numbers import Array, as_array, checked, whole
 
 MAX_CHANNEL = 10**9
 MAX_RANGE = 1_000_000
+BANDS = ("control_spectrum", "traffic_spectrum")
 
 
 def channel_set(values: Any, name: str) -> tuple[int, ...]:
@@ -26,6 +27,15 @@ def channel_set(values: Any, name: str) -> tuple[int, ...]:
     return tuple(np.unique(channels).tolist())
 
 
+class Choice(NamedTuple):
+    """What limits one transmitter. Equal choices leave the same channels."""
+
+    band: int | None  # 0 or 1, as the place for `Restrictions.band`; None for any channel
+    allowed: tuple[int, ...] | None
+    blocked: tuple[int, ...]
+    pinned: int | None
+
+
 class Restrictions:
     """The spectrum, and each cell's allowed, blocked and fixed channels by its position.
 
@@ -35,6 +45,7 @@ class Restrictions:
 
     control: tuple[int, ...] | None = None
     traffic: tuple[int, ...] | None = None
+    caveat = ""  # ends each reason why no plan exists
 
     def __init__(
         self,
@@ -91,6 +102,25 @@ class Restrictions:
     @property
     def has_bands(self) -> bool:
         return self.control is not None
+
+    @property
+    def has_roles(self) -> bool:
+        """Whether a cell's first channel may be limited otherwise than the rest, unless fixed."""
+        return self.has_bands
+
+    @property
+    def special_cells(self) -> set[int]:
+        """Those with limits beyond the spectrum."""
+        return self.allowed.keys() | self.blocked.keys() | self.fixed.keys()
+
+    def choice(self, cell: int, place: int) -> Choice:
+        fixed = self.fixed.get(cell, ())
+        return Choice(
+            min(place, 1) if self.has_bands else 0,
+            self.allowed.get(cell),
+            self.blocked.get(cell, ()),
+            fixed[place] if place < len(fixed) else None,
+        )
 
     def band(self, place: int) -> tuple[int, ...] | None:
         """The spectrum for the channel at this place in a cell's list."""

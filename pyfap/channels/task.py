@@ -55,7 +55,13 @@ class ChannelTask(PlanTask):
         return CHECK_SECONDS_A_RELATION * work * float(data.demand.mean())
 
     def plain_solution(self) -> Plan | None:
-        return None if self.objective == "span" else _channels_in_turn(self.data)
+        if self.objective == "span":
+            return None
+        data = self.data
+        return {
+            data.cells[cell]: channels_in_turn(data.restrictions, cell, demand)
+            for cell, demand in enumerate(data.demand.tolist())
+        }
 
 
 def _with_marks(data: ChannelData, plan: MarkedPlan) -> ChannelData:
@@ -76,17 +82,27 @@ def _spread(usable: Sequence[int], count: int, turn: int) -> list[int]:
     return list(usable[turn % step :: step][:count])
 
 
-def _channels_in_turn(data: ChannelData) -> Plan:
-    limits, plan = data.restrictions, {}
-    for cell, demand in enumerate(data.demand.tolist()):
-        usable = limits.spectrum or ()
-        fixed = limits.fixed.get(cell, ())
-        if cell in limits.allowed or cell in limits.blocked or fixed:
-            own = set(limits.allowed.get(cell, usable))
-            if limits.spectrum is not None:
-                own &= set(usable)
-            usable = tuple(sorted(own.difference(limits.blocked.get(cell, ()), fixed)))
-        places = [*fixed, *[None] * (demand - len(fixed))]
-        free = iter(_spread(usable, places.count(None), cell))
-        plan[data.cells[cell]] = [next(free, -1) if it is None else it for it in places]
-    return plan
+def _open_channels(limits: Restrictions, cell: int, place: int) -> Sequence[int]:
+    """Those of this place's band that the cell may use, and has not fixed."""
+    band, fixed = limits.band(place), limits.fixed.get(cell, ())
+    if not (cell in limits.allowed or cell in limits.blocked or fixed):
+        return band or ()
+    own = set(limits.allowed.get(cell, band or ()))
+    if band is not None:
+        own.intersection_update(band)
+    return sorted(own.difference(limits.blocked.get(cell, ()), fixed))
+
+
+def channels_in_turn(limits: Restrictions, cell: int, demand: int) -> list[int]:
+    """Channels that suit one cell's restrictions, with -1 where they run out."""
+    fixed = limits.fixed.get(cell, ())
+    places = [*fixed, *[None] * (demand - len(fixed))]
+    usable = _open_channels(limits, cell, 1)
+    if limits.has_bands and places[:1] == [None]:
+        controls = _open_channels(limits, cell, 0)
+        if len(usable) < places.count(None):  # the traffic band has no channel to spare
+            controls = sorted(set(controls).difference(usable))
+        places[0] = controls[cell % len(controls)] if controls else -1
+        usable = [channel for channel in usable if channel != places[0]]
+    free = iter(_spread(usable, places.count(None), cell))
+    return [next(free, -1) if it is None else it for it in places]

@@ -3,6 +3,13 @@
 from pyfap.base.errors import listed
 from pyfap.base.notes import caution
 from pyfap.channels.data import ChannelData
+from pyfap.channels.restrictions import Restrictions, channel_set
+
+
+def caution_unused_spectrum(limits: Restrictions, spectrum: object) -> None:
+    """For a spectrum that is given beside both bands."""
+    if channel_set(spectrum, "spectrum") != limits.spectrum:
+        caution("spectrum has no effect: control_spectrum and traffic_spectrum are both given")
 
 
 def caution_unused(data: ChannelData) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import Problem, data_of
+from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.json_problem import LABEL_FIELDS
 from pyfap.graphs.problem import GraphProblem
 from pyfap.subsets.problem import SubsetProblem
@@ -55,6 +56,8 @@ def _parts(problem: Problem, rank: Array, by_costs: bool) -> dict[str, object]:
         arguments.pop("points", None)
         if by_costs:
             arguments |= {"metric": None, "costs": data_of(problem).all_edges}
+    if isinstance(problem, ChannelProblem):
+        arguments["spectrum"] = problem.spectrum  # a format may hold it, and lose only the bands
     for name in ("name", *LABEL_FIELDS.values()):
         arguments.pop(name, None)
     return {name: _comparable(name, value, problem, rank) for name, value in arguments.items()}

@@ -6,10 +6,12 @@ import pyfap
 from tests.oracles.case import case_of, exact_sum
 
 ENDLESS = 13  # no best plan below needs a higher channel where the spectrum has no end
+BANDS = ("control_spectrum", "traffic_spectrum")
+DEMANDS = [[], [1], [0, 2], [1, 1], [2, 1], [3, 1], [1, 1, 1], [2, 0, 1], [1, 2, 1], [1] * 4]
 
 
 def channels(rng, prices, objective):
-    demand = rng.choice([[], [1], [0, 2], [1, 1], [2, 1], [1, 1, 1], [2, 0, 1], [1, 2, 1], [1] * 4])
+    demand = rng.choice(DEMANDS)
     cells = range(len(demand))
     pairs = list(permutations(cells, 2))
     endless = objective == "span" and sum(demand) < 4 and rng.random() < 0.4
@@ -26,10 +28,19 @@ def channels(rng, prices, objective):
     )
     allowed = {it: rng.sample(range(1, 7), 3) for it in cells if rng.random() < 0.2}
     fixed = {it: [rng.choice(band[:5])] for it in cells if demand[it] and rng.random() < 0.1}
+    bands = {}
+    if not endless and rng.random() < 0.4:
+        names = rng.choice([BANDS, BANDS, BANDS[:1], BANDS[1:]])
+        bands = {name: rng.sample(band, rng.randint(1, len(band))) for name in names}
+    roles = 1 if control or bands else 0
 
     def value(plan):
+        for cell in cells:
+            for place, channel in enumerate(plan[cell]):
+                if bands and channel not in bands.get(BANDS[place > 0], band):
+                    return None
         for cell, (channel,) in fixed.items():
-            if channel not in plan[cell][: 1 if control else None]:
+            if channel not in plan[cell][: roles or None]:
                 return None
         entries = [(cell, place, it) for cell in cells for place, it in enumerate(plan[cell])]
         close, paid = 0, []
@@ -45,7 +56,7 @@ def channels(rng, prices, objective):
         return None if close else found
 
     def changes(old, new):
-        count, roles = 0, 1 if control else 0
+        count = 0
         for cell, before in old.items():
             for part in (slice(roles), slice(roles, None)):
                 was, now = Counter(before[part]), Counter(new[cell][part])
@@ -57,7 +68,8 @@ def channels(rng, prices, objective):
         demand,
         cells=cells,
         objective=objective,
-        spectrum=None if endless else band,
+        spectrum=None if endless or len(bands) == 2 else band,
+        **bands,
         allowed=allowed,
         fixed=fixed,
         control_separation=control,

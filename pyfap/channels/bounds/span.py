@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from fapcore.clique import CliqueSearch
-from pyfap.base.numbers import Array, Ints
+from pyfap.base.numbers import Array, Flags, Ints
 from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
@@ -36,6 +36,7 @@ RIVAL_SHARE = 0.98  # of the best path bound, for a clique to join a union: less
 
 def claim_no_valid_plan(grid: Grid, worker: Worker, reason: str) -> None:
     """Some separation must break: that costs a violation, or leaves no plan at all."""
+    reason += grid.data.restrictions.caveat
     if grid.data.objective == "violations":
         worker.raise_floor(1)
         worker.describe(violations_because=reason)
@@ -52,7 +53,7 @@ def claim_span(grid: Grid, worker: Worker, span: int, groups: Ints) -> None:
         if usable.size and span > usable[-1] - usable[0]:
             reason = (
                 f"the cells {grid.names(groups)} need a span of at least {span}, "
-                f"but their channels allow only {usable[-1] - usable[0]}"
+                f"but their {grid.kind_of_channels(groups)} allow only {usable[-1] - usable[0]}"
             )
             claim_no_valid_plan(grid, worker, reason)
 
@@ -62,13 +63,20 @@ def quick_bounds(grid: Grid, worker: Worker) -> Windows | None:
     windows = Windows(grid)
     worker.raise_floor(windows.least_span if grid.data.objective == "span" else 0)
     choices = grid.masks.sum(axis=1)[grid.mask_of]
-    short = np.union1d(np.flatnonzero(choices < grid.demand), _short_cells(grid))
+    short = np.flatnonzero(choices < grid.demand)
+    short = np.union1d(short, _short_cells(grid, grid.cell_of[short]))
     if short.size:
-        worker.prove_infeasible(f"too few channels are allowed for the cells {grid.names(short)}")
+        worker.prove_infeasible(
+            f"too few {grid.kind_of_channels(short)} are allowed for the cells {grid.names(short)}"
+            + grid.data.restrictions.caveat
+        )
         return None
     if windows.cramped:
-        names = grid.names(np.array(windows.cramped))
-        reason = f"too few allowed channels are far enough apart for the cells {names}"
+        cramped = np.array(windows.cramped)
+        reason = (
+            f"too few allowed {grid.kind_of_channels(cramped)} are far enough apart "
+            f"for the cells {grid.names(cramped)}"
+        )
         claim_no_valid_plan(grid, worker, reason)
     elif (choices == 1).any():
         only = grid.masks.argmax(axis=1)[grid.mask_of]
@@ -81,39 +89,56 @@ def quick_bounds(grid: Grid, worker: Worker) -> Windows | None:
     return None if worker.infeasible else windows
 
 
-def _short_cells(grid: Grid) -> Array:
-    """The first groups of split cells whose transmitters cannot all get different channels."""
-    short = []
-    for cell in np.flatnonzero(np.bincount(grid.cell_of) > 1):
-        groups = np.arange(*np.searchsorted(grid.cell_of, [cell, cell + 1]))
-        masks = grid.masks[grid.mask_of[groups]]
-        pinned = masks[masks.sum(axis=1) == 1]
-        if masks.any(axis=0).sum() < grid.demand[groups].sum() or (pinned.sum(axis=0) > 1).any():
-            short.append(groups[0])
+def _can_differ(masks: Flags, demands: Ints) -> bool:
+    """Hall's condition. Beside fixed channels, a cell has at most one list for each role."""
+    is_pinned = masks.sum(axis=1) == 1
+    taken = masks[is_pinned].sum(axis=0)
+    left, wanted = masks[~is_pinned] & (taken == 0), demands[~is_pinned]
+    suffice = [it.sum() >= wanted[(left == it).all(axis=1)].sum() for it in (*left[:1], *left[-1:])]
+    return bool(taken.max() <= 1 and all(suffice) and left.any(axis=0).sum() >= wanted.sum())
+
+
+def _short_cells(grid: Grid, known: Ints) -> Array:
+    """The groups of further split cells whose transmitters cannot all get different channels."""
+    counts = np.bincount(grid.cell_of, minlength=len(grid.data.demand))
+    ends = np.cumsum(counts)
+    # Where each group has as many channels as the whole cell needs, they cannot run out.
+    is_tight = grid.masks.sum(axis=1)[grid.mask_of] < grid.data.demand[grid.cell_of]
+    verdicts: dict[tuple[bytes, bytes], bool] = {}
+    short: list[int] = []
+    for cell in np.setdiff1d(grid.cell_of[is_tight & (counts[grid.cell_of] > 1)], known):
+        groups = np.arange(ends[cell] - counts[cell], ends[cell])
+        masks, demands = grid.mask_of[groups], grid.demand[groups]
+        key = masks.tobytes(), demands.tobytes()
+        if key not in verdicts:
+            verdicts[key] = _can_differ(grid.masks[masks], demands)
+        if not verdicts[key]:
+            short += groups.tolist()
     return np.array(short, int)
 
 
-def _level_bounds(grid: Grid, worker: Worker, found: list[Array]) -> Search:
-    """A clique of n transmitters that are all s apart spans (n - 1) s."""
-    levels = np.unique(grid.gaps.values) if grid.gaps.size else np.ones(1, int)
+def _level_bounds(grid: Grid, worker: Worker, groups: Ints, found: list[Array]) -> Search:
+    """Among these groups, a clique of n transmitters that are all s apart spans (n - 1) s."""
+    gaps = grid.gaps if len(groups) == grid.size else grid.induced(groups)
+    levels = np.unique(gaps.values) if gaps.size else np.ones(1, int)
     for level in levels[:: math.ceil(len(levels) / MOST_LEVELS)].tolist():
-        weights = np.where(grid.own_gap >= level, grid.demand, 1)
-        search = CliqueSearch(grid.size, grid.gaps.where(grid.gaps.values >= level).edges, weights)
+        weights = np.where(grid.own_gap >= level, grid.demand, 1)[groups]
+        search = CliqueSearch(len(groups), gaps.where(gaps.values >= level).edges, weights)
         for _ in range(MOST_CLIQUE_SLICES):
             finished = search.run(SLICE, worker.deadline)
-            clique = search.clique
+            clique = groups[search.clique]
             claim_span(grid, worker, max(search.weight - 1, 0) * level, clique)
             usable = grid.masks[np.unique(grid.mask_of[clique])].any(axis=0).sum()
             if grid.confines(clique) and search.weight > usable:
                 reason = (
-                    f"the cells {grid.names(clique)} need {search.weight} different channels, "
-                    f"but only {usable} are allowed"
+                    f"the cells {grid.names(clique)} need {search.weight} different "
+                    f"{grid.kind_of_channels(clique)}, but only {usable} are allowed"
                 )
                 claim_no_valid_plan(grid, worker, reason)
             if finished:
                 break
             yield
-        found.append(search.clique)
+        found.append(groups[search.clique])
         if grid.gaps.size > MOST_PAIRS_IN_ONE_STEP:
             yield
 
@@ -165,7 +190,12 @@ def _flow_bounds(grid: Grid, worker: Worker, found: list[tuple[int, Array, Array
 def span_bounds(grid: Grid, worker: Worker) -> Search:
     """Clique bounds, then path bounds, then flow bounds: each is stronger and slower."""
     cliques: list[Array] = []
-    yield from _level_bounds(grid, worker, cliques)
+    if grid.data.restrictions.has_bands:
+        # One band can be too narrow although the two together have room.
+        for in_band in (grid.position == 0, grid.position > 0):
+            if in_band.any() and not in_band.all():
+                yield from _level_bounds(grid, worker, np.flatnonzero(in_band), [])
+    yield from _level_bounds(grid, worker, np.arange(grid.size), cliques)
     if grid.network.widest == 1:
         return
     seen: set[bytes] = set()

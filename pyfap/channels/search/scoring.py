@@ -1,13 +1,21 @@
 """Values the plans that searches find in a fixed band, or against a plan on air."""
 
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from pyfap.base.numbers import Array, State, exactly
+from pyfap.base.numbers import Array, State, exactly, runs
 from pyfap.channels.model import Grid
 from pyfap.channels.search.sequential import span_of
 from pyfap.engine.worker import Worker
+
+
+def _nearest_distinct(channels: State, allowed: Array) -> Array:
+    from scipy.optimize import linear_sum_assignment
+
+    distances = np.abs(np.arange(allowed.shape[1]) - channels[:, None])
+    return np.asarray(linear_sum_assignment(np.where(allowed, distances, np.inf))[1])
 
 
 class Scorer:
@@ -35,10 +43,14 @@ class Scorer:
             return None
         grid, roles = self.grid, int(self.baseline.has_roles)
         keep = np.zeros((grid.size, grid.channels), bool)
-        for group, (cell, place) in enumerate(zip(grid.cell_of, grid.position, strict=True)):
-            before = self.baseline.plan.get(cell, [])
-            channels = np.array(before[:1] if place < roles else before[roles:], int) - grid.base
-            keep[group, channels[(channels >= 0) & (channels < grid.channels)]] = True
+        plan = [self.baseline.plan.get(cell, []) for cell in range(len(grid.data.demand))]
+        sizes = np.array([len(channels) for channels in plan], int)
+        channels = np.fromiter(chain.from_iterable(plan), np.int64) - grid.base
+        group, place = runs(sizes[grid.cell_of])
+        channel = channels[(np.cumsum(sizes) - sizes)[grid.cell_of[group]] + place]
+        counts = (place < roles) == (grid.position[group] < roles)
+        counts &= (channel >= 0) & (channel < grid.channels)
+        keep[group[counts], channel[counts]] = True
         return keep
 
     def allows_enough_changes(self) -> bool:
@@ -69,11 +81,15 @@ class Scorer:
         repeats = order[1:][(np.diff(cells[order]) == 0) & (np.diff(plan[order]) == 0)]
         plan = plan.copy()
         for transmitter in repeats:
-            own = plan[slice(*np.searchsorted(cells, cells[transmitter] + np.arange(2)))]
-            free = np.setdiff1d(
-                np.flatnonzero(grid.masks[grid.mask_of[grid.group_of[transmitter]]]), own
-            )
-            plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
+            own = slice(*np.searchsorted(cells, cells[transmitter] + np.arange(2)))
+            allowed = grid.masks[grid.mask_of[grid.group_of[transmitter]]]
+            free = np.setdiff1d(np.flatnonzero(allowed), plan[own])
+            if free.size:
+                plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
+            else:  # its band is full, so a channel of the other role has to make room
+                plan[own] = _nearest_distinct(
+                    plan[own], grid.masks[grid.mask_of[grid.group_of[own]]]
+                )
         return plan
 
     def offer(self, plan: State) -> None:

@@ -12,6 +12,7 @@ from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import ChannelProblem
+from pyfap.channels.restrictions import BANDS
 from pyfap.formats.sheets.columns import Grid, Table, channel_text, resembled
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.skipped import note_skipped_lines, note_tables
@@ -24,14 +25,16 @@ from pyfap.formats.tables.pairs import (
     read_links,
     read_relations,
 )
-from pyfap.formats.tables.roster import COLUMNS, Roster
+from pyfap.formats.tables.roster import COLUMNS, Roster, degree_columns
 from pyfap.formats.text.left_out import counted
+from pyfap.graphs.places import GREAT_CIRCLE
 from pyfap.subsets.problem import SubsetProblem
 from pyfap.trees.problem import TreeProblem
 
 Tabular = ChannelProblem | TreeProblem | SubsetProblem
 
 NAMES = ("cells", "relations", "nodes", "links", "subsets", "settings")
+_SPECTRA = ("spectrum", *BANDS)
 _ONLY_NAMES = f"only tables named {', '.join(NAMES[:-1])} or {NAMES[-1]} are read"
 
 
@@ -48,7 +51,7 @@ def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, object]:
             note(f"{sheet.source}, line {row.line}: left out the setting {name}, which is blank")
             continue
         value = row.label("value")
-        if name == "spectrum":
+        if name in _SPECTRA:
             settings[name] = row.channels("value")
         elif name == "name":
             settings[name] = value
@@ -73,7 +76,7 @@ def _note_defaults(
         defaults.append("demand (by default 1)")
     elif (problem.demand > 1).any() and (gaps is None or not (gaps.rows == gaps.columns).any()):
         defaults.append("separation within a cell (by default 1)")
-    if not arguments.keys() & {"spectrum", "allowed"}:
+    if not arguments.keys() & {*_SPECTRA, "allowed"}:
         defaults.append("spectrum (by default 1, 2, 3, ...)")
     if "objective" not in arguments and problem.objective != "span":
         defaults.append(f"objective (by default {problem.objective})")
@@ -87,7 +90,7 @@ def _channels(sheets: dict[str, Sheet]) -> ChannelProblem:
         "sites" if name == "site" else name: column for name, column in roster.columns.items()
     }
     arguments |= read_relations(sheets["relations"], roster)
-    arguments |= _settings(sheets.get("settings"), ("objective", "spectrum", "name"))
+    arguments |= _settings(sheets.get("settings"), ("objective", *_SPECTRA, "name"))
     separation = arguments.pop("separation", None)
     problem = ChannelProblem(
         {} if separation is None else separation, **arguments, cells=list(roster.index)
@@ -123,16 +126,24 @@ def _subsets(sheet: Sheet, roster: Roster) -> dict[str, list[int]]:
 
 
 def _network(sheets: dict[str, Sheet]) -> TreeProblem | SubsetProblem:
-    roster = Roster(sheets, "node")
     arguments: dict[str, Any] = _settings(sheets.get("settings"), ("objective", "metric"))
+    metric = arguments.get("metric")
+    roster = Roster(sheets, "node", prefer_degrees=metric == GREAT_CIRCLE)
+    if roster.has_degrees:
+        if metric not in (None, GREAT_CIRCLE) and "links" not in sheets:
+            raise InputError(f"the metric {metric} needs x and y, not latitude and longitude")
+        arguments["metric"] = GREAT_CIRCLE
     if "links" in sheets:
         arguments["costs"] = read_links(sheets["links"], roster)
     elif "coordinates" in roster.columns:
         arguments["points"] = roster.columns.pop("coordinates")
     else:
-        raise InputError("it needs a table links, or a table nodes with x and y")
+        raise InputError(
+            "it needs a table links, or a table nodes with x and y or latitude and longitude"
+        )
     nodes_given = counted(len(roster.index), "node")
-    costs = "the costs of links" if "links" in sheets else "distances as costs"
+    distances = "great-circle kilometres" if roster.has_degrees else "distances"
+    costs = "the costs of links" if "links" in sheets else f"{distances} as costs"
     design = "network for subsets" if "subsets" in sheets else "tree"
     _note_reading(sheets, f"a {design} of {nodes_given}, with {costs}")
     if "subsets" not in sheets:
@@ -194,7 +205,7 @@ def read(sheets: dict[str, Sheet]) -> Tabular:
             return _network({"links": sheet})
         if ends:
             return _channels({"relations": sheet})
-        if sheet.find_header(["node", "x", "y"]) is not None:
+        if sheet.find_header(["node", "x", "y"]) is not None or degree_columns(sheet):
             return _network({"nodes": sheet})
         return matrix.read(sheet)
     of_cells, of_nodes = sheets.keys() & NAMES[:2], sheets.keys() & NAMES[2:5]
@@ -220,9 +231,15 @@ def _pair_rows(labels: Labels, relations: dict[str, Pairs]) -> Iterator[Sequence
 
 
 def _roster_rows(
-    noun: str, labels: Iterable[Label], columns: dict[str, Iterable[object]], points: Array | None
+    noun: str,
+    labels: Iterable[Label],
+    columns: dict[str, Iterable[object]],
+    points: Array | None,
+    is_geographic: bool = False,
 ) -> Grid:
-    if points is not None:
+    if points is not None and is_geographic:
+        columns = columns | {"latitude": points[:, 1].tolist(), "longitude": points[:, 0].tolist()}
+    elif points is not None:
         columns = columns | {"x": points[:, 0].tolist(), "y": points[:, 1].tolist()}
     return [[noun, *columns], *zip(map(str, labels), *columns.values(), strict=True)]
 
@@ -245,10 +262,13 @@ def write(problem: Tabular) -> dict[str, Grid]:
             "cells": _roster_rows("cell", problem.cells, columns, problem.coordinates),
             "relations": list(_pair_rows(data.labels, relations)),
         }
-        settings["spectrum"] = None if problem.spectrum is None else channel_text(problem.spectrum)
+        for name in _SPECTRA:
+            if arguments.get(name) is not None:
+                settings[name] = channel_text(arguments[name])
     else:
         columns = {name: arguments[name].tolist() for name in COLUMNS["node"] if name in arguments}
-        grids = {"nodes": _roster_rows("node", problem.nodes, columns, problem.coordinates)}
+        points, is_geographic = problem.coordinates, data_of(problem).is_geographic
+        grids = {"nodes": _roster_rows("node", problem.nodes, columns, points, is_geographic)}
         if not problem.metric:
             grids["links"] = list(_pair_rows(data.labels, {"cost": data_of(problem).given}))
     if isinstance(problem, SubsetProblem):
