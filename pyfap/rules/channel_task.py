@@ -1,0 +1,81 @@
+"""A project in a run of the channel searches. Its own rules judge what they find."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from pyfap.base.numbers import State
+from pyfap.base.report import Report
+from pyfap.channels.data import ChannelData, Plan, listed_channels
+from pyfap.channels.model import Grid
+from pyfap.channels.replanning import Baseline
+from pyfap.channels.task import ChannelTask, channels_in_turn
+from pyfap.rules.as_channels import Compiled, as_channels
+from pyfap.rules.channel_terms import Term
+from pyfap.rules.check import check_rules
+from pyfap.rules.data import RuleData
+from pyfap.rules.task import RuleTask
+
+
+class ProjectChannelTask(ChannelTask):
+    """Solutions and `baseline` go by the project's cells; states and `data` by the compiled ones."""
+
+    def __init__(
+        self, project: RuleData, terms: tuple[Term, ...], baseline: Baseline | None = None
+    ) -> None:
+        self.project, self.terms, self.baseline = project, terms, baseline
+
+    @property
+    def stated(self) -> RuleData:
+        return self.project
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return as_channels(self.project, self.terms)
+
+    @cached_property
+    def data(self) -> ChannelData:  # type: ignore[override]
+        return self.compiled.data
+
+    @cached_property
+    def grid(self) -> Grid:
+        if self.baseline is None:
+            return Grid(self.data, None)
+        return Grid(self.data, replace(self.baseline, plan=self._renumbered(self.baseline.plan)))
+
+    def _renumbered(self, plan: Mapping[int, list[int]]) -> dict[int, list[int]]:
+        _, cells, anchors = self.compiled
+        planned = {at: plan[cell] for at, cell in enumerate(cells) if cell in plan}
+        return planned | {at: [channel] for at, channel in enumerate(anchors, len(cells))}
+
+    def replanned(
+        self, before: object, max_changes: object, change_cost: object
+    ) -> "ProjectChannelTask":
+        baseline = self.baseline_of(before, max_changes, change_cost)
+        return ProjectChannelTask(self.project, self.terms, baseline)
+
+    def check_plan(self, solution: object) -> Report:
+        return check_rules(self.project, solution)
+
+    def encode(self, solution: object) -> State:
+        return self.grid.encode(self._renumbered(listed_channels(self.project.labels, solution)))
+
+    def decode(self, state: State) -> Plan:
+        plan = [list(channels) for channels in self.project.current]
+        for cell, channels in zip(self.compiled.cells, self.grid.decode(state), strict=False):
+            plan[cell] = self.baseline.aligned(cell, channels) if self.baseline else channels
+        return dict(zip(self.project.cells, plan, strict=True))
+
+    def check_seconds(self) -> float:
+        return RuleTask(self.project).check_seconds()
+
+    def plain_solution(self) -> Plan | None:
+        project = self.project
+        if self.objective == "span":
+            return None
+        return {
+            project.cells[cell]: channels_in_turn(project.restrictions, cell, demand)
+            if project.planned[cell]
+            else list(project.current[cell])
+            for cell, demand in enumerate(project.demand.tolist())
+        }
