@@ -184,9 +184,8 @@ class Loader:
             if name != "demand" or not matches("current", headings):
                 table.positions(name)  # a heading that is not there is refused, used or not
         for name, wanted in where.items():
-            table = table.where(
-                name, list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
-            )
+            values = list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
+            table = table.where(name, values)
         if not table.size:
             caution(f"{table.source}: it has a header but no rows")
         return table

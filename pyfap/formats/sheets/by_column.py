@@ -175,7 +175,10 @@ class Table:
     ) -> Reals:
         """NaN for a blank, and for a placeholder such as N/A."""
         at, heading = self.position(name), self.heading(name)
-        values = plain_numbers(self.raw(at))
+        texts = self.raw(at)
+        values = plain_numbers(texts)
+        if values is None:
+            values = plain_numbers(["" if is_placeholder(it) else it for it in texts])
         if values is not None:
             given = values[~np.isnan(values)]
             if ((low <= given) & (given <= high)).all() and not (whole and (given % 1).any()):

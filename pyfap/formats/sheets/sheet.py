@@ -1,7 +1,9 @@
 """The rows of a file, a worksheet or a frame: the one place that reads labels and numbers in cells."""
 
+import gc
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
@@ -28,6 +30,18 @@ def header_key(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.strip().lower())
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching a million of them again and again doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Sheet:
     """The rows that hold anything, as stripped text."""
 
@@ -35,13 +49,15 @@ class Sheet:
         self.source, self.delimiter = source, delimiter
         self.lines: list[Line] = []
         self.width = 0  # with the empty cells at the ends of those rows
-        for number, cells in lines:
-            cells, width = [it if isinstance(it, Cell) else it.strip() for it in cells], len(cells)
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                self.lines.append((number, cells))
-                self.width = max(self.width, width)
+        with collector_paused():
+            for number, given in lines:
+                cells = [it if isinstance(it, Cell) else it.strip() for it in given]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if cells:
+                    self.lines.append((number, cells))
+                    if len(given) > self.width:
+                        self.width = len(given)
         self._numbers: dict[str, int | float | None] = {}
         self._verdicts: dict[tuple[int | None, str], Verdict | None] = {}
         self._noted: set[tuple[int | None, str]] = set()
@@ -52,8 +68,9 @@ class Sheet:
 
     def _verdict(self, mark: str, column: int | None) -> Verdict | None:
         if (column, mark) not in self._verdicts:
-            habits = self._habits
-            if column is not None:
+            if column is None:
+                habits = self._habits
+            else:
                 habits = Habits.of(cells[column] for _, cells in self.lines if column < len(cells))
             self._verdicts[column, mark] = judge(mark, habits, self._habits, self.delimiter)
         return self._verdicts[column, mark]

@@ -1,4 +1,4 @@
-"""Excel workbooks, through openpyxl."""
+"""Workbooks: xlsx through openpyxl; xls, ods and large sheets through python-calamine."""
 
 import io
 import re
@@ -6,21 +6,24 @@ import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from pyfap.base.errors import InputError, require, shown
 from pyfap.base.notes import caution, note
+from pyfap.formats.sheets import calamine
 from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
 from pyfap.formats.sheets.columns import Grid
-from pyfap.formats.sheets.sheet import Sheet, header_key
-from pyfap.formats.sheets.workbook_package import Layout, Package, Range
+from pyfap.formats.sheets.open_document import Survey, is_open_document, surveys
+from pyfap.formats.sheets.sheet import Sheet, collector_paused, header_key
+from pyfap.formats.sheets.workbook_package import MOST_CELLS, Layout, Package, Range
 
 if TYPE_CHECKING:
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
-MOST_CELLS = 30_000_000
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own limits
 
 
@@ -99,7 +102,13 @@ class Tab(NamedTuple):
 
 def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> Tab:
     source = f"{path}, sheet {worksheet.title}"
-    rows, layout = _rows(worksheet, source), package.layouts[worksheet.title]
+    layout = package.layouts[worksheet.title]
+    if layout.bulk_texts is not None and find_spec("python_calamine"):
+        with calamine.opened(package.data) as book:
+            rows = calamine.rows(book.get_sheet_by_name(worksheet.title))
+        rows = calamine.put(rows, layout.bulk_texts)
+    else:
+        rows = _rows(worksheet, source)
     if package.doubts_zeros:
         for (row, column), address in layout.zero_formulas.items():
             if column <= len(rows.get(row, ())):
@@ -155,22 +164,48 @@ def _by_name(tabs: Iterable[Tab], path: Path, table_names: Collection[str]) -> d
 
 
 def is_workbook(data: bytes, path: Path) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or path.suffix.lower() == ".xlsx"
+    return data.startswith((b"PK\x03\x04", _OLD_EXCEL)) or path.suffix.lower() == ".xlsx"
+
+
+def _xlsx_tabs(data: bytes, path: Path) -> list[Tab]:
+    openpyxl = require("openpyxl", "excel")
+    package = Package(data, path)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        book = openpyxl.load_workbook(io.BytesIO(package.data), read_only=True, data_only=True)
+        return [_tab(worksheet, package, path) for worksheet in book.worksheets]
+
+
+def _xls_or_ods_tabs(data: bytes, path: Path) -> list[Tab]:
+    known = surveys(data, path) if is_open_document(data) else {}
+    tabs = []
+    with calamine.opened(data) as book:
+        for title, is_hidden in calamine.worksheets(book):
+            source, worksheet = f"{path}, sheet {title}", book.get_sheet_by_name(title)
+            survey = known.get(title, Survey())
+            rows = calamine.put(calamine.rows(worksheet), survey.shown)
+            if merged := survey.layout.merged or calamine.merged(worksheet):
+                _fill_merged(rows, merged, source)
+            tabs.append(Tab(title, is_hidden, Sheet(source, rows.items()), survey.layout))
+    return tabs
 
 
 def read_tabs(data: bytes, path: Path) -> list[Tab]:
     """The sheets that hold anything, hidden or not."""
-    openpyxl = require("openpyxl", "excel")
+    kind, reader = "xlsx workbook", _xlsx_tabs
+    if data.startswith(_OLD_EXCEL):
+        kind, reader = "Excel workbook (.xls)", _xls_or_ods_tabs
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(f"{path}: the workbook is encrypted: save it without a password")
+    elif is_open_document(data):
+        kind, reader = "OpenDocument spreadsheet (.ods)", _xls_or_ods_tabs
     try:
-        package = Package(data, path)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(package.data), read_only=True, data_only=True)
-            tabs = [_tab(worksheet, package, path) for worksheet in book.worksheets]
-    except (InputError, MemoryError):
+        with collector_paused():
+            tabs = reader(data, path)
+    except (InputError, MemoryError, ImportError):
         raise
-    except Exception as error:  # a damaged workbook can fail anywhere in openpyxl
-        raise InputError(f"{path}: not a readable xlsx workbook ({shown(str(error))})") from None
+    except Exception as error:  # a damaged workbook can fail anywhere in the libraries
+        raise InputError(f"{path}: not a readable {kind} ({shown(str(error))})") from None
     return [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
 
 

@@ -13,11 +13,17 @@ from pyfap.formats.text.decoding import unpacked_limit
 
 Range = tuple[int, int, int, int]  # left, top, right and bottom, from 1
 
+MOST_CELLS = 30_000_000
+LARGE_SHEET = 2**20  # bytes of XML, which take openpyxl about half a second
+
 _STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*hidden=["'](?:1|true)""")
 _FORMULA = re.compile(rb"</?(?:\w+:)?f[\s/>]")
+_WIDE_COLUMN = re.compile(rb' r="([A-Z]{2,})')
+_ROW_NUMBER = re.compile(rb'<row r="([0-9]+)"')
+_ERROR_CELL = re.compile(rb'<c r="(\w+)"[^<>]* t="e"[^<>/]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 
 
 @dataclass
@@ -29,14 +35,54 @@ class Layout:
     empty_formula: str = ""  # the address of the first that has no stored value
     zero_formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     has_results: bool = False  # whether any formula holds something else than 0
+    # Of a large sheet that python-calamine can take: the texts that it would not give.
+    bulk_texts: dict[tuple[int, int], str] | None = None
 
 
-def _layout(content: bytes) -> Layout:
+def _padding_styles(archive: zipfile.ZipFile) -> dict[int, int]:
+    """For each style with a format such as 000, the number of digits that it shows."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    digits = {
+        it.get("numFmtId"): len(code)
+        for it in styles.iterfind("{*}numFmts/{*}numFmt")
+        if set(code := it.get("formatCode", "")) == {"0"}
+    }
+    formats = (it.get("numFmtId") for it in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {style: digits[it] for style, it in enumerate(formats) if it in digits}
+
+
+def _bulk_texts(content: bytes, padding: dict[int, int]) -> dict[tuple[int, int], str] | None:
+    """Error values and padded numbers. None for a sheet that is better left to openpyxl.
+
+    Calamine sets aside memory for the whole rectangle that a sheet's cells span.
+    """
+    from openpyxl.utils import column_index_from_string, coordinate_to_tuple
+
+    if len(content) < LARGE_SHEET or content.count(b'<c r="') != content.count(b"<c "):
+        return None
+    height = max(map(int, _ROW_NUMBER.findall(content)), default=0)
+    wide = {column_index_from_string(it.decode()) for it in set(_WIDE_COLUMN.findall(content))}
+    if not 0 < height * max(wide, default=26) <= MOST_CELLS:
+        return None
+    texts = {}
+    if b't="e"' in content:
+        texts = dict(_ERROR_CELL.findall(content))
+    for style, digits in padding.items():
+        cell = rb'<c r="(\w+)" s="%d"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>([0-9]+)<' % style
+        numbers = re.findall(cell, content)
+        texts |= {address: it.zfill(digits) for address, it in numbers if len(it) < digits}
+    return {coordinate_to_tuple(address.decode()): it.decode() for address, it in texts.items()}
+
+
+def _layout(content: bytes, padding: dict[int, int]) -> Layout:
     from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
     merged = [range_boundaries(it.decode()) for it in _MERGED.findall(content)]
     layout = Layout(merged, b"hidden" in content and bool(_HIDDEN.search(content)))
-    if not _FORMULA.search(content):
+    layout.bulk_texts = _bulk_texts(content, padding)
+    if not ((b"<f" in content or b":f" in content) and _FORMULA.search(content)):
         return layout
     row = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
@@ -77,7 +123,7 @@ def _as_transitional(archive: zipfile.ZipFile) -> bytes:
     return out.getvalue()
 
 
-def _ensure_harmless(archive: zipfile.ZipFile, size: int, path: Path) -> None:
+def ensure_harmless(archive: zipfile.ZipFile, size: int, path: Path) -> None:
     limit = unpacked_limit(size)
     if sum(entry.file_size for entry in archive.infolist()) > limit:
         raise InputError(f"{path}: it unpacks to more than the limit of {limit // 2**20} MB")
@@ -91,7 +137,7 @@ class Package:
 
     def __init__(self, data: bytes, path: Path) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _ensure_harmless(archive, len(data), path)
+            ensure_harmless(archive, len(data), path)
             names = set(archive.namelist())
             main = "xl/workbook.xml"
             if main not in names:
@@ -102,8 +148,9 @@ class Package:
             self.data = _as_transitional(archive) if _STRICT.search(content) else data
             book = ElementTree.fromstring(content)
             parts = {link.get("Id"): target for link, target in _targets(archive, main)}
+            padding = _padding_styles(archive)
             self.layouts = {
-                sheet.get("name"): _layout(archive.read(parts[value]))
+                sheet.get("name"): _layout(archive.read(parts[value]), padding)
                 for sheet in book.iterfind("{*}sheets/{*}sheet")
                 for key, value in sheet.items()
                 if key.endswith("}id") and parts.get(value) in names

@@ -21,18 +21,7 @@ _AS_TABLE = "write it as a table of from, to and cost or separation"
 _UNPACK = "unpack it first (gzip, bzip2 and xz are read as they are)"
 _FORMATS = (
     _Foreign("a PDF document", ".pdf", rb"\A%PDF-"),
-    _Foreign(
-        "an OpenDocument spreadsheet (.ods)",
-        ".ods .fods",
-        rb"(?s)\APK.{,99}opendocument\.spr",
-        _AS_XLSX,
-    ),
-    _Foreign(
-        "an old or encrypted Excel file (.xls)",
-        "",
-        rb"\A\xd0\xcf\x11\xe0",
-        "save it as a plain xlsx",
-    ),
+    _Foreign("a flat OpenDocument file", ".fods", rb"<office:document\s", "save it as ods or xlsx"),
     _Foreign("a binary Excel workbook (.xlsb)", ".xlsb", rb"(?s)\APK.*xl/workbook\.bin", _AS_XLSX),
     _Foreign("an Excel 2003 XML spreadsheet", "", rb"<Workbook\s[^>]*office:spreadsheet", _AS_XLSX),
     _Foreign("an Apple Numbers document", ".numbers", None, _AS_XLSX),
@@ -124,7 +113,6 @@ _FORMATS = (
         rb"\Aversion https://git-lfs",
         "fetch the file itself with git lfs pull",
     ),
-    _Foreign("an old Excel file (.xls)", ".xls", None, _AS_XLSX),
     _Foreign("XML", ".xml", None),
 )
 _START = 20_000
@@ -140,7 +128,8 @@ def refuse_by_content(data: bytes, path: Path) -> None:
     for format in _FORMATS:
         if format.sign and re.search(format.sign, start, re.MULTILINE):
             raise _refusal(format, path) from None
-    is_workbook = b"xl/" in data or plain_name(path).suffix.lower() == ".xlsx"
+    is_workbook = b"xl/" in data or b"opendocument.spreadsheet" in start
+    is_workbook = is_workbook or plain_name(path).suffix.lower() in (".xlsx", ".ods")
     if start.startswith(b"PK\x03\x04") and not is_workbook:
         refuse_by_suffix(path)
         raise _refusal(_Foreign("a zip archive", "", None, _UNPACK), path) from None
