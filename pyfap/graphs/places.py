@@ -7,7 +7,7 @@ import numpy as np
 
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
-from pyfap.base.frames import headings, is_frame
+from pyfap.base.frames import Frame, headings, is_frame
 from pyfap.base.labels import Label, Labels, is_keyed
 from pyfap.base.notes import note
 from pyfap.base.numbers import Array
@@ -34,16 +34,20 @@ def names_degrees(source: object) -> bool:
     return degree_headings(keys) is not None and not keys >= {"x", "y"}
 
 
+def _as_x_and_y(frame: Frame, axes: list[Label]) -> object:
+    """The other columns stay, as one of them may name the nodes."""
+    has_index = is_keyed(frame)
+    if not has_index:
+        return frame[axes].to_numpy()
+    planar = [column for key, column in headings(frame).items() if key in ("x", "y")]
+    return frame.drop(columns=planar).rename(columns=dict(zip(axes, "xy", strict=True)))
+
+
 def read_degrees(source: object, labels: Labels, name: str, roster: object) -> Array:
     """A longitude and a latitude for each label."""
     columns: dict[str, Label] = headings(source) if is_frame(source) else {}
     if is_frame(source) and (named := degree_headings(columns)):
-        axes = [columns[key] for key in named]
-        if is_keyed(source):
-            planar = [columns[key] for key in ("x", "y") if key in columns]
-            source = source.drop(columns=planar).rename(columns=dict(zip(axes, "xy", strict=True)))
-        else:  # a frame that has no index
-            source = source[axes].to_numpy()
+        source = _as_x_and_y(source, [columns[key] for key in named])
     else:
         note(f"the {name} are read as (longitude, latitude), in that order")
     points = numbers.coordinates(source, labels, name, roster, axes=("longitude", "latitude"))

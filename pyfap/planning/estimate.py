@@ -147,7 +147,8 @@ def _carriers(places: Places, groups: Ints) -> Iterator[tuple[Ints, Masts]]:
 
 
 def _prices_among(places: Places, among: Pairs, groups: Ints) -> Reals:
-    is_placed = np.isfinite(places.points).all(axis=1)
+    is_placed = np.zeros(len(groups), bool)
+    is_placed[placed_cells(places)] = True
     ones, others = among.rows, among.columns
     priced = np.flatnonzero(is_placed[ones] & is_placed[others] & (groups[ones] == groups[others]))
     priced = priced[np.argsort(groups[ones[priced]], kind="stable")]
