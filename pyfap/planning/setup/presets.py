@@ -1,0 +1,178 @@
+"""Each technology's usual rules, for the tables that were found."""
+
+from dataclasses import dataclass
+
+from pyfap.base.errors import InputError
+from pyfap.planning.setup.findings import Findings, Measure, Relation, Remarks, Technology
+from pyfap.planning.setup.spectrum import LAST_LOW_WIFI_CHANNEL, Channels
+
+Value = bool | float | str | list[float] | list[str]
+Keys = dict[str, Value]
+
+ADJACENT_SHARE = 0.1  # of the traffic that a co-channel signal disturbs, for one 18 dB weaker
+ADJACENT_POWER = 0.016  # a GSM receiver rejects the next channel by 18 dB
+WIFI_OVERLAP = [1, 0.77, 0.55, 0.32, 0.09]  # of channels 22 MHz wide and 5 MHz apart
+WIFI_HIGH_STEP = 4  # between the numbers of channels above 2.4 GHz, which do not overlap
+LESSER_WEIGHTS = {4: 0.3, 6: 0.3, 30: 0.3}  # beside modulo 3; a column of prices takes no weight
+MODULI = {
+    "lte": {
+        3: "Equal modulo 3, two cells share a synchronisation signal and reference positions.",
+        6: "With one antenna port, reference signals collide modulo 6.",
+        30: "Uplink reference sequences repeat modulo 30.",
+    },
+    "nr": {
+        3: "Equal modulo 3, two cells share a primary synchronisation signal.",
+        4: "The broadcast channel's reference signals collide modulo 4.",
+        30: "Uplink reference sequences repeat modulo 30.",
+    },
+}
+
+
+@dataclass(frozen=True)
+class DraftRule:
+    name: str
+    comment: str
+    keys: Keys
+
+
+@dataclass(frozen=True)
+class _Price:
+    """One source of prices for interference."""
+
+    suffix: str  # tells its rules from those of another source
+    keys: Keys
+
+
+def _suffix(relation: Relation, among: list[Relation]) -> str:
+    return f" ({relation.name})" if len(among) > 1 else ""
+
+
+def _measured(findings: Findings, *measures: Measure) -> list[_Price]:
+    """From each table that has one of these measures, the first."""
+    having = [it for it in findings.relations if not it.measures.keys().isdisjoint(measures)]
+    prices = []
+    for relation in having:
+        measure = next(it for it in measures if it in relation.measures)
+        keys: Keys = {"listed": relation.name, "cost": relation.measures[measure]}
+        if measure == "level":
+            keys["unit"] = "dBm"
+        prices.append(_Price(_suffix(relation, having), keys))
+    return prices
+
+
+def _interference(findings: Findings, technology: Technology, remarks: Remarks) -> list[_Price]:
+    """The best evidence that there is. Two kinds would not be on one scale."""
+    if measured := _measured(findings, "co", "weight", "level"):
+        return measured
+    # Neighbours in GSM may not share a channel, so their hand-overs say nothing of those that do.
+    if technology != "gsm" and (handovers := _measured(findings, "handovers")):
+        remarks.guesses.append("Interference is taken to grow with the count of hand-overs.")
+        return handovers
+    if findings.cells.has_places and not (technology == "wifi" and findings.relations):
+        remarks.guesses.append("With no measurements, interference is estimated from positions.")
+        return [_Price("", {"estimate": True})]
+    if findings.neighbours:
+        remarks.guesses.append("With no measurements, all listed pairs interfere alike.")
+    return _measured(findings, "handovers") or [
+        _Price(_suffix(it, findings.neighbours), {"listed": it.name, "cost": 1})
+        for it in findings.neighbours
+    ]
+
+
+def same_site(findings: Findings) -> Keys | None:
+    columns = findings.cells.columns
+    if "site" in columns:
+        return {"same": "site"}
+    axes = [name for name in ("latitude", "longitude", "x", "y") if name in columns]
+    return {"same": axes} if axes else None
+
+
+def gsm_rules(findings: Findings, remarks: Remarks) -> list[DraftRule]:
+    comment = "The combiner needs room between a cell's own channels."
+    rules = [DraftRule("co-cell", comment, {"same": "cell", "separation": 3})]
+    if site := same_site(findings):
+        comment = "Cells of one site use neither the same nor adjacent channels."
+        rules.append(DraftRule("co-site", comment, {**site, "separation": 2}))
+    for relation in findings.neighbours:
+        suffix, listed = _suffix(relation, findings.neighbours), relation.name
+        comment = "Neighbours share no channel."
+        rules.append(DraftRule(f"neighbours{suffix}", comment, {"listed": listed, "separation": 1}))
+        comment = "For a clean hand-over, neighbours' control channels are not adjacent either."
+        keys: Keys = {"listed": listed, "roles": "control", "separation": 2}
+        rules.append(DraftRule(f"hand-over{suffix}", comment, keys))
+    prices, adjacent = _interference(findings, "gsm", remarks), _measured(findings, "adjacent")
+    for price in prices:
+        comment = "Interference between equal channels."
+        rules.append(
+            DraftRule(f"co-channel{price.suffix}", comment, price.keys | {"separation": 1})
+        )
+    for price in adjacent or prices:
+        share = 1 if adjacent else ADJACENT_POWER if "unit" in price.keys else ADJACENT_SHARE
+        comment = "Interference between adjacent channels, as a share of the price."
+        keys = price.keys | {"overlap": [0, share]}
+        rules.append(DraftRule(f"adjacent channel{price.suffix}", comment, keys))
+    return rules
+
+
+def identity_rules(findings: Findings, technology: Technology, remarks: Remarks) -> list[DraftRule]:
+    """Those that need no knowledge of the network's density or prices."""
+    rules = []
+    for relation in findings.neighbours:
+        suffix, name = _suffix(relation, findings.neighbours), relation.name
+        comment = "Neighbours have different identities."
+        rules.append(DraftRule(f"collision{suffix}", comment, {"listed": name, "separation": 1}))
+        comment = "So have two neighbours of one cell, or it could not tell them apart."
+        rules.append(DraftRule(f"confusion{suffix}", comment, {"shared": name, "separation": 1}))
+    if site := same_site(findings):
+        comment = "Cells of one site have different identities."
+        rules.append(DraftRule("co-site", comment, {**site, "separation": 1}))
+    for price in _interference(findings, technology, remarks):
+        for modulus, comment in MODULI[technology].items():
+            keys = price.keys | {"modulo": modulus}
+            if modulus in LESSER_WEIGHTS and not isinstance(keys.get("cost"), str):
+                keys["cost"] = LESSER_WEIGHTS[modulus]
+            rules.append(DraftRule(f"mod {modulus}{price.suffix}", comment, keys))
+    return rules
+
+
+def reuse_rule(km: float) -> DraftRule:
+    comment = "No identity twice within this distance. At this one, a plan surely exists."
+    return DraftRule("reuse distance", comment, {"within_km": km, "separation": 1})
+
+
+def site_rules(site: Keys, price: float) -> list[DraftRule]:
+    return [
+        DraftRule(
+            "sectors differ",
+            "A site's cells differ modulo 3. Four cannot, so this has a price, which is above "
+            "any cell's interference. Delete the cost to make it hard.",
+            {**site, "modulo": 3, "cost": 2 * price},
+        ),
+        DraftRule(
+            "one group a site",
+            "A site's identities come from one group of three, as far as they can.",
+            {**site, "group": 3, "cost": price},
+        ),
+    ]
+
+
+def _wifi_test(channels: Channels) -> Keys:
+    if max(channels) <= LAST_LOW_WIFI_CHANNEL:
+        return {"overlap": WIFI_OVERLAP}
+    if min(channels) <= LAST_LOW_WIFI_CHANNEL and any(it % WIFI_HIGH_STEP != 1 for it in channels):
+        return {"overlap": WIFI_OVERLAP[:WIFI_HIGH_STEP]}
+    return {"separation": 1}  # 5 GHz, or the channels 1, 5, 9... of 6 GHz
+
+
+def wifi_rules(findings: Findings, channels: Channels, remarks: Remarks) -> list[DraftRule]:
+    prices = _interference(findings, "wifi", remarks)
+    if not prices and findings.rules_sheet is None:
+        raise InputError(
+            f"{findings.cells.scan} has no positions, and no table says who hears whom: "
+            "add columns x and y in metres, or a survey with the columns from, to and RSSI"
+        )
+    comment = "Access points that hear each other pay as far as their channels overlap."
+    return [
+        DraftRule(f"interference{price.suffix}", comment, price.keys | _wifi_test(channels))
+        for price in prices
+    ]
