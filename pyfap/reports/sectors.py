@@ -44,11 +44,16 @@ def _towards(azimuths: Reals) -> Reals:
     return np.column_stack((np.sin(np.radians(azimuths)), np.cos(np.radians(azimuths))))
 
 
-def _latitudes(points: Reals) -> Reals:
-    return np.radians(np.clip(points[:, 1], -HIGHEST_LATITUDE, HIGHEST_LATITUDE))
+def northings(latitudes: Reals) -> Reals:
+    turns = np.radians(np.clip(latitudes, -HIGHEST_LATITUDE, HIGHEST_LATITUDE))
+    return METRES_PER_DEGREE * np.degrees(np.arcsinh(np.tan(turns)))
 
 
-def unwrapped(points: Reals) -> Reals:
+def latitudes_at(metres: Reals) -> Reals:
+    return np.degrees(np.arctan(np.sinh(np.radians(metres / METRES_PER_DEGREE))))
+
+
+def _unwrapped(points: Reals) -> Reals:
     """Longitudes and latitudes that run on past 180 degrees where the network does."""
     known = np.radians(points[np.isfinite(points[:, 0]), 0])
     middle = np.degrees(np.arctan2(np.sin(known).sum(), np.cos(known).sum()))
@@ -61,8 +66,7 @@ def flattened(points: Reals, is_geographic: bool) -> Reals:
     """Degrees become Mercator's metres, which keep angles and are 1/cos(latitude) too many."""
     if not is_geographic:
         return points.astype(float)
-    north = np.degrees(np.arcsinh(np.tan(_latitudes(points))))
-    return METRES_PER_DEGREE * np.column_stack((unwrapped(points)[:, 0], north))
+    return np.column_stack((METRES_PER_DEGREE * _unwrapped(points)[:, 0], northings(points[:, 1])))
 
 
 def _masts(points: Reals, is_geographic: bool) -> tuple[Ints, Reals]:
@@ -166,9 +170,9 @@ def sectors(places: Places) -> Sectors:
 
 
 def _in_degrees(flat: Reals, longitude: float) -> Reals:
-    east, north = (flat / METRES_PER_DEGREE).T
+    east = flat[:, 0] / METRES_PER_DEGREE
     east -= 360 * np.round((east[0] - longitude) / 360)
-    return np.column_stack((east, np.degrees(np.arctan(np.sinh(np.radians(north))))))
+    return np.column_stack((east, latitudes_at(flat[:, 1])))
 
 
 def wedges(data: RuleData) -> list[Reals | None]:

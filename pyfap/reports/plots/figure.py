@@ -5,19 +5,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, located, require
 from pyfap.base.problem import Problem, choice, data_of, ensure_problem
 from pyfap.base.report import Report
-from pyfap.base.result import Change, Result
+from pyfap.base.result import Result
 from pyfap.channels.data import ChannelData
 from pyfap.formats.given_solutions import bare_solution
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
 from pyfap.graphs.data import GraphData
-from pyfap.reports.plots.networks import draw_network
-from pyfap.reports.plots.plans import draw_chart, draw_map
+from pyfap.reports.handover import handover_of
+from pyfap.reports.plots.networks import draw_network, draw_subsets
+from pyfap.reports.plots.plans import draw_chart
 from pyfap.reports.plots.progress import draw_progress
+from pyfap.reports.plots.sector_map import colourings, draw_sector_map
+from pyfap.rules.data import RuleData
 from pyfap.solving import check
+from pyfap.subsets.data import SubsetData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,21 +36,48 @@ DOTS_PER_INCH = 110
 Pictures = dict[str, Callable[["Axes"], None]]  # by kind, what draws it
 
 
-def _solution_pictures(
-    data: ProblemData, solution: object, report: Report, changes: tuple[Change, ...]
-) -> Pictures:
-    if isinstance(data, GraphData):
-        return {"network": lambda ax: draw_network(ax, data, solution, report)}
-    pictures: Pictures = {"chart": lambda ax: draw_chart(ax, data, solution, report, changes)}
-    if isinstance(data, ChannelData) and data.layout is not None:
-        points = data.layout
-        pictures["map"] = lambda ax: draw_map(ax, data, points, report)
+def _has_places(data: ProblemData) -> bool:
+    if isinstance(data, RuleData):
+        return data.places is not None and bool(np.isfinite(data.places.points).all(axis=1).any())
+    return isinstance(data, ChannelData) and data.layout is not None and bool(data.cells)
+
+
+def _draw_map(ax: "Axes", problem: Problem, given: object, colour: str | None) -> None:
+    handover = handover_of(problem, given)
+    known = colourings(handover)
+    colour = known[0] if colour is None else choice(colour, "colour", known)
+    if handover.data.places is not None:
+        draw_sector_map(ax, handover, handover.data.places, colour)
+
+
+def _network_pictures(data: GraphData, solution: object, report: Report) -> Pictures:
+    pictures: Pictures = {"network": lambda ax: draw_network(ax, data, solution, report)}
+    if isinstance(data, SubsetData) and data.subsets:
+        pictures["subsets"] = lambda ax: draw_subsets(ax, data, solution)
     return pictures
+
+
+def _solution_pictures(
+    problem: Problem, solution: object, report: Report, result: Result | None, colour: str | None
+) -> Pictures:
+    data, given = data_of(problem), solution if result is None else result
+    if isinstance(data, GraphData):
+        return _network_pictures(data, solution, report)
+    changes = () if result is None else result.changes or ()
+    if isinstance(data, RuleData) and not changes:
+        changes = handover_of(problem, given).changes
+    chart: Pictures = {"chart": lambda ax: draw_chart(ax, data, solution, report, changes)}
+    if not _has_places(data):
+        return chart
+    sector_map: Pictures = {"map": lambda ax: _draw_map(ax, problem, given, colour)}
+    return sector_map | chart if isinstance(data, RuleData) else chart | sector_map
 
 
 def _title(objective: str, report: Report | None, result: Result | None) -> str:
     verdict: str
-    if result is not None:
+    if result is not None and result.solution is None and report is not None:
+        verdict = f"{result.status}: the nearest plan, which is NOT VALID"
+    elif result is not None:
         verdict = result.status
     elif report is None or not report.valid:
         verdict = "invalid"
@@ -91,12 +124,16 @@ def plot(
     *,
     kind: str | None = None,
     ax: "Axes | None" = None,
+    colour: str | None = None,
 ) -> "Figure":
     """Draw a Result, a solution or a frame, save it if `file` is given, and return the Figure.
 
     `kind` picks one picture: "chart" (channels by cell, with conflicts marked), "map" (where there
-    are coordinates), "network" or "progress". By default all that apply stand side by side; with
-    `ax`, the first is drawn on those axes.
+    are coordinates), "network", "subsets" or "progress". By default all that apply stand side by
+    side; with `ax`, the first is drawn on those axes, which for a project is its map.
+
+    `colour` colours the map by "channel", "cost" or a residue such as "modulo 3". The default is
+    the smallest modulus in the rules, or else the channel.
     """
     ensure_problem(problem)
     require("matplotlib", "plot")
@@ -104,12 +141,13 @@ def plot(
         ensure_plot_fits(as_path(file))
     result = solution if isinstance(solution, Result) else None
     solution = bare_solution(problem, solution)
+    if solution is None and result is not None:
+        solution = result.nearest
     pictures: Pictures = {}
     report = None
     if solution is not None:
         report = check(problem, solution)
-        changes = result.changes if result else None
-        pictures = _solution_pictures(data_of(problem), solution, report, changes or ())
+        pictures = _solution_pictures(problem, solution, report, result, colour)
     if result is not None:
         pictures["progress"] = lambda panel: draw_progress(panel, problem.objective, result)
     if not pictures:

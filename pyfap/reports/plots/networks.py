@@ -1,56 +1,45 @@
 """Trees and subset networks."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.report import Report
 from pyfap.graphs.data import GraphData
+from pyfap.reports.plots.ground import frame_ground, write_names
+from pyfap.reports.plots.layout import faulty_nodes, free_layout, known_edges
 from pyfap.reports.plots.style import (
     BLUE,
+    DISTINCT,
+    GREY,
     ORANGE,
     RED,
     add_legend,
     draw_segments,
-    label_points,
+    literal,
     marker_area,
 )
+from pyfap.reports.sectors import flattened
+from pyfap.subsets.data import SubsetData
 from pyfap.trees.data import TreeData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_SPRING_NODES = 300
+MOST_SUBSETS = 36
 
 
-def _layout(size: int, edges: Array) -> Array:
-    """For nodes without coordinates: by springs, or if there are many, in rings around a root."""
-    import networkx as nx
-
-    graph = nx.empty_graph(size)
-    graph.add_edges_from(edges.tolist())
-    if size <= MOST_SPRING_NODES:
-        places = (
-            nx.kamada_kawai_layout(graph)
-            if size and nx.is_connected(graph)
-            else nx.spring_layout(graph, seed=0)
-        )
-        return np.array([places[node] for node in range(size)]).reshape(-1, 2)
-    graph.add_edges_from(
-        [(-1, max(part, key=graph.degree)) for part in nx.connected_components(graph)]
-    )
-    tree, depth = nx.bfs_tree(graph, -1), nx.single_source_shortest_path_length(graph, -1)
-    ranks = np.argsort(list(nx.dfs_preorder_nodes(tree, -1))[1:], kind="stable")
-    turns = np.exp(2j * np.pi * ranks / size)
-    points = turns * np.array([depth[node] - 1 for node in range(size)])
-    return np.column_stack((points.real, points.imag))
+def _points(data: GraphData, edges: Ints) -> Reals:
+    if data.coordinates is None:
+        return free_layout(len(data.nodes), edges)
+    return flattened(data.coordinates, data.is_geographic)
 
 
 def draw_network(ax: "Axes", data: GraphData, solution: object, report: Report) -> None:
-    size = len(data.nodes)
-    edges = data.positions(solution)
-    points = _layout(size, edges) if data.coordinates is None else data.coordinates
+    size, edges = len(data.nodes), known_edges(data, solution)
+    points = _points(data, edges)
     draw_segments(
         ax, points[edges], colors=BLUE, linewidths=np.clip(300 / (len(edges) + 1), 0.4, 1.6)
     )
@@ -58,17 +47,46 @@ def draw_network(ax: "Axes", data: GraphData, solution: object, report: Report) 
     if isinstance(data, TreeData):
         full = np.bincount(edges.ravel(), minlength=size) == data.max_degree
         groups.append((np.flatnonzero(full), ORANGE, "at its largest degree"))
-    places = (data.labels.find(node) for fault in report.violations for node in fault.subjects)
-    broken = np.array([place for place in places if place is not None], int)
-    groups.append((broken, RED, "breaks a rule"))
+    groups.append((np.array(faulty_nodes(data, report), int), RED, "breaks a rule"))
     for nodes, colour, name in groups:
         if len(nodes):
             ax.scatter(
                 *points[nodes].T, marker_area(size), colour, linewidths=0, label=name, zorder=2
             )
-    label_points(ax, points, data.nodes)
+    frame_ground(ax, data.is_geographic)
+    write_names(ax, points, data.nodes, np.tile([1.1, 1.1], (size, 1)))
     shape = "Tree" if isinstance(data, TreeData) else "Network"
     ax.set_title(f"{shape} of {len(edges):,} edges")
     if data.coordinates is None:
-        ax.set(xticks=[], yticks=[], xlabel="no coordinates: lengths are not costs")
+        ax.set(xticks=[], yticks=[], xlabel="no coordinates: lengths are not costs", ylabel="")
     add_legend(ax)
+
+
+def draw_subsets(ax: "Axes", data: SubsetData, solution: object) -> None:
+    """A small copy of the network for each subset, as subsets that overlap hide each other."""
+    edges = known_edges(data, solution)
+    points = _points(data, edges)
+    total = len(data.subsets)
+    shown = sorted(sorted(range(total), key=lambda at: -len(data.subsets[at]))[:MOST_SUBSETS])
+    columns = math.ceil(math.sqrt(len(shown)))
+    rows = math.ceil(len(shown) / columns)
+    area = marker_area(len(points)) / columns
+    for place, at in enumerate(shown):
+        row, column = divmod(place, columns)
+        panel = ax.inset_axes(
+            ((column + 0.03) / columns, (rows - row - 1) / rows, 0.94 / columns, 1 / rows - 0.035)
+        )
+        nodes, colour = sorted(data.subsets[at]), DISTINCT[place % len(DISTINCT)]
+        draw_segments(panel, points[edges], colors=GREY, linewidths=0.6)
+        panel.scatter(*points.T, area / 2, GREY, linewidths=0)
+        draw_segments(panel, points[edges[np.isin(edges, nodes).all(axis=1)]], colors=colour)
+        panel.scatter(*points[nodes].T, max(area, 8), colour, linewidths=0, zorder=2)
+        panel.set_aspect("equal", adjustable="datalim")
+        panel.margins(0.1)
+        panel.set(xticks=[], yticks=[])
+        panel.spines[:].set_color(GREY)
+        panel.set_title(literal(data.subset_names[at]), fontsize=9 if columns < 5 else 6, pad=3)
+    ax.set_axis_off()
+    ax.set_title(
+        "Subsets" if total == len(shown) else f"The {len(shown)} largest of {total:,} subsets"
+    )

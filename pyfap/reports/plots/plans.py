@@ -1,4 +1,4 @@
-"""The chart of cells against channels, and the map."""
+"""The chart of cells against channels."""
 
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pyfap.base.data import ProblemData
-from pyfap.base.numbers import Array
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Change
 from pyfap.channels.data import ChannelData
@@ -19,16 +18,14 @@ from pyfap.reports.plots.style import (
     ORANGE,
     RED,
     add_legend,
-    draw_segments,
-    label_points,
     label_rows,
-    marker_area,
 )
+from pyfap.rules.check import completed_plan
+from pyfap.rules.data import RuleData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_DRAWN_RELATIONS = 20_000
 MOST_SHADED_GAPS = 200
 
 Entry = tuple[int, int]  # a row of the chart, with a channel, a frequency or a value's number
@@ -46,13 +43,16 @@ def _entries(data: ProblemData, solution: object) -> list[Entry]:
     if isinstance(data, ChannelData):
         plan = data.listed_channels(solution)
         return [(cell, channel) for cell, channels in plan.items() for channel in channels]
+    if isinstance(data, RuleData):
+        listed = completed_plan(data, solution)[0]
+        return [(cell, channel) for cell, channels in enumerate(listed) for channel in channels]
     if isinstance(data, CspData | MaxSatData):
         return list(enumerate(data.positions(solution).tolist()))
     return list(data.labels.keyed(solution, "the plan").items())
 
 
 def _unit(data: ProblemData) -> str:
-    if isinstance(data, ChannelData):
+    if isinstance(data, ChannelData | RuleData):
         return "channel"
     return "frequency" if isinstance(data, LinkData) else "number of the value"
 
@@ -85,7 +85,7 @@ def _marker_side(data: ProblemData, entries: list[Entry]) -> float:
     """In points: small enough that neighbouring rows and channels do not overlap."""
     row_height = 480 / max(len(data.labels), 1)
     column_width = 9.0
-    if isinstance(data, ChannelData):
+    if isinstance(data, ChannelData | RuleData):
         columns = [column for _, column in entries] or [0]
         column_width = 520 / (max(columns) - min(columns) + 1)
     return float(np.clip(min(row_height, column_width), 1.2, 13))
@@ -133,36 +133,10 @@ def draw_chart(
         _Marks("conflict", conflicting, RED, "X", max(area * 1.2, 30)),
     ):
         _draw_marks(ax, marks)
-    if isinstance(data, ChannelData) and data.restrictions.spectrum:
+    if isinstance(data, ChannelData | RuleData) and data.restrictions.spectrum:
         _shade_gaps(ax, data.restrictions.spectrum)
     label_rows(ax, labels.names, labels.noun)
     ax.grid(axis="y", color=GREY, linewidth=0.4 if few_rows else 0)
     unit = _unit(data)
     ax.set(xlabel=unit, title=f"{unit.capitalize()} by {labels.noun}")
-    add_legend(ax)
-
-
-def draw_map(ax: "Axes", data: ChannelData, points: Array, report: Report) -> None:
-    if data.gaps.size <= MOST_DRAWN_RELATIONS:
-        draw_segments(ax, points[data.gaps.edges], colors=GREY, linewidths=0.6, label="separation")
-    clashes = [
-        [data.labels.find(cell) for cell in fault.subjects]
-        for fault in report.violations
-        if fault.rule == "separation"
-    ]
-    if clashes:
-        draw_segments(ax, points[np.array(clashes)], colors=RED, linewidths=1.5, label="conflict")
-    name = "demand"
-    values: Array = data.demand
-    if report.contributors:
-        harm = "interference" if data.objective == "interference" else "conflicts"
-        name = f"share of the {harm}"
-        values = np.array([report.contributors.get(cell, 0) for cell in data.cells])
-    order = np.argsort(values, kind="stable")  # the worst of a site's cells on top
-    dots = ax.scatter(
-        *points[order].T, 2 * marker_area(len(points)), values[order], cmap="viridis_r", zorder=2
-    )
-    ax.figure.colorbar(dots, ax=ax, label=name, shrink=0.8)
-    label_points(ax, points, data.cells)
-    ax.set(title="Map", xlabel="x", ylabel="y")
     add_legend(ax)

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BLUE, ORANGE, RED, GREY = "#1f6fb2", "#e08a00", "#d1242f", "#c9ced4"
+INK = "#1b2733"
+DISTINCT = (
+    *(BLUE, "#f0a020", "#1b9e77", "#8e5bb5", "#56b4e9", "#a6611a"),
+    *("#e377c2", "#9aab20", "#14375a", "#f4d03f", "#7fd8be", "#6b6b6b"),
+)
 MOST_LABELS = 60
 LONGEST_LABEL = 24
 
@@ -39,27 +44,23 @@ def label_rows(ax: "Axes", labels: Sequence[Label], noun: str) -> None:
     ax.xaxis.get_major_locator().set_params(integer=True)
 
 
-def label_points(ax: "Axes", points: Array, labels: Sequence[Label]) -> None:
-    """Points at one place, such as a site's cells, share one note."""
-    notes: dict[tuple[float, ...], list[str]] = {}
-    for point, label in zip(points.tolist(), labels, strict=True):
-        notes.setdefault(tuple(point), []).append(literal(label))
-    if len(labels) <= MOST_LABELS:
-        for point, names in notes.items():
-            ax.annotate("\n".join(names), point, (6, 5), textcoords="offset points", fontsize=8)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.1 if len(labels) <= MOST_LABELS else 0.03)
-
-
-def draw_segments(ax: "Axes", segments: Array, **style: object) -> None:
+def draw_segments(ax: "Axes", segments: Array, zorder: int = 1, **style: object) -> None:
     from matplotlib.collections import LineCollection
 
-    ax.add_collection(LineCollection(segments, zorder=1, **style))
+    ax.add_collection(LineCollection(segments, zorder=zorder, **style))
 
 
-def add_legend(ax: "Axes") -> None:
-    if len(ax.get_legend_handles_labels()[0]) > 1:
-        legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.09), ncols=4, frameon=False)
+def add_legend(ax: "Axes", title: str | None = None) -> None:
+    entries = len(ax.get_legend_handles_labels()[0])
+    if entries > 1 or (entries and title):
+        legend = ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.09),
+            ncols=6 if title else 4,
+            frameon=False,
+            title=title,
+            columnspacing=1.2,
+        )
         for handle in legend.legend_handles:
             if hasattr(handle, "set_sizes"):
                 handle.set_sizes([40])

@@ -1,0 +1,22 @@
+"""A rule in a few words."""
+
+from pyfap.rules.rule import ChannelTest, Group, Modulo, Rule, Separation
+
+
+def _demand(test: ChannelTest) -> str:
+    if isinstance(test, Separation):
+        return "differ" if test.least == 1 else f"be at least {test.least} apart"
+    if isinstance(test, Modulo):
+        return f"differ modulo {test.modulus}"
+    if isinstance(test, Group):
+        return f"be in one group of {test.size}"
+    return {(1,): "differ", (0, 1): "not be adjacent"}.get(test.shares, "not overlap")
+
+
+def requirement(rule: Rule) -> str:
+    channels = "channels"
+    if rule.roles in ("control", "traffic"):
+        channels = f"{rule.roles} channels"
+    elif rule.roles:
+        channels = "a control and a traffic channel"
+    return f"{channels} {'must' if rule.is_hard else 'should'} {_demand(rule.test)}"
