@@ -119,9 +119,9 @@ def summary_lines(
     if result.bound is not None:
         gap = f" (gap {result.gap:.2%})" if result.gap else ""
         rows.append(("bound", written(result.bound) + gap))
-    rows += facts
     if result.changes is not None:
         rows.append(("retuned", written(count_retuned(result.changes))))
+    rows += facts
     best = "" if result.seconds_to_best is None else f", best after {result.seconds_to_best:.2f} s"
     rows.append(("time", f"{result.seconds:.2f} s{best}, stopped by {_ENDINGS[result.stopped_by]}"))
     threads = f"{result.threads} threads" if result.threads > 1 else "1 thread"

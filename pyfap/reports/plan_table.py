@@ -1,18 +1,21 @@
 """The planner's own table of cells, with the new channels beside the old."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyfap.formats.sheets.cell_text import cell_text
+from pyfap.formats.sheets.columns import write_csv
 from pyfap.formats.sheets.sheet import header_key
 from pyfap.formats.tables.project_plans import has_column_for_each_channel, new_headings
 from pyfap.reports.handover import Handover
 from pyfap.rules.data import CellSheet, RuleData, SheetValue
 
 NOT_VALID = "NOT VALID"
+_CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class PlanTable:
     cell_column: int
     added_columns: range
     changed: set[tuple[int, int]]  # the row and the column of each channel that is new
+
+    def as_csv(self, delimiter: str) -> str:
+        """Control characters are spelt out, as the file would not pass for text with them."""
+        text = write_csv([self.headings, *self.rows], delimiter)
+        return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def _own_sheet(data: RuleData) -> CellSheet:

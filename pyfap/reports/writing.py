@@ -10,7 +10,6 @@ from pyfap.base.result import Result
 from pyfap.channels.data import ChannelData
 from pyfap.formats import solution_files
 from pyfap.formats.given_solutions import bare_solution
-from pyfap.formats.sheets.columns import write_csv
 from pyfap.formats.solution_files import suffix_of
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
 from pyfap.graphs.data import GraphData
@@ -111,8 +110,7 @@ class SolutionWriter:
         if is_project and suffix == ".xlsx":
             return workbook.render(self.handover)
         if is_project and suffix in (".csv", ".tsv"):
-            table = plan_table(self.handover)
-            return write_csv([table.headings, *table.rows], "\t" if suffix == ".tsv" else ",")
+            return plan_table(self.handover).as_csv("\t" if suffix == ".tsv" else ",")
         faults = self.report.violations if self.is_nearest and self.plan is not None else ()
         return solution_files.content(self.problem, self.plan, self.result, suffix, faults)
 
