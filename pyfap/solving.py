@@ -9,6 +9,7 @@ from pyfap.base.result import Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.method import Method
 from pyfap.engine.run import Callback, Run
+from pyfap.explaining.running import execute_explained
 from pyfap.formats.given_solutions import bare_solution, starting_solution
 from pyfap.methods import Auto, ensure_suitable, method_named, task_for
 from pyfap.rules.problem import RuleProblem
@@ -39,7 +40,9 @@ def solve(
         A method's name, or an object such as ``CliqueGA(population=200)``.
     time_limit
         Wall-clock seconds from this call. With neither limit, "auto" takes at most 10 s and a
-        published method stops by its paper's rule. A proof ends any run.
+        published method stops by its paper's rule. A proof ends any run. If "auto" has no valid
+        plan for cells or links by the last tenth, that goes to `reason` and `nearest`, which
+        always get 0.25 s.
     iterations
         Generations of a genetic algorithm, or slices of "auto" of some 10 ms each. The same seed,
         threads and iterations give the same answer.
@@ -104,7 +107,7 @@ def solve(
         executor,
         started,
     )
-    return run.execute()
+    return execute_explained(run) if is_auto else run.execute()
 
 
 def check(problem: Problem, solution: object) -> Report:

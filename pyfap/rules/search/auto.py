@@ -1,5 +1,6 @@
 """The default method for rules of any kind: group annealing, and exact search where it can pay."""
 
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from pyfap.base.numbers import State, exactly
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.exact import search_exactly
-from pyfap.csp.search.group_annealing import GroupAnnealer
+from pyfap.csp.search.tied import Outlet, search_tied
+from pyfap.csp.search.ties import find_groups
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
+from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.search.span import narrow
 from pyfap.rules.task import RuleTask
 
@@ -26,6 +29,10 @@ def _offer(task: RuleTask, worker: Worker, state: State) -> None:
     if not broken and task.admits(state):
         price = task.baseline.price(task.change_count(state)) if task.baseline else 0
         worker.offer(state, (int(cost) if cost.is_integer() else exactly(cost)) + price)
+
+
+def _claim(worker: Worker, bound: Fraction) -> None:
+    worker.raise_floor(min(int(bound) if bound.denominator == 1 else float(bound), worker.upper))
 
 
 def _suits_penalties(task: RuleTask) -> bool:
@@ -56,13 +63,17 @@ def needs_search(task: RuleTask, worker: Worker) -> bool:
 def search(task: RuleTask, worker: Worker) -> Search:
     if not needs_search(task, worker):
         return
+    if worker.index == 0 and not worker.best and (proof := proof_of_no_plan(task.transmitters)):
+        worker.prove_infeasible(proof)
+        return
     start = task.encode({}) if worker.hint is None else worker.hint
     if task.objective == "span":
         yield from narrow(task, worker, start)
         return
     shaped, moves = task.transmitters.shaped, task.moves
-    annealer = GroupAnnealer(shaped, worker, partial(_offer, task, worker), moves)
-    searches: list[tuple[Share, Search]] = [(ANNEALING_SHARE, annealer.search(start))]
+    outlet = Outlet(partial(_offer, task, worker), partial(_claim, worker))
+    tied = search_tied(shaped, find_groups(shaped), worker, outlet, start, moves)
+    searches: list[tuple[Share, Search]] = [(ANNEALING_SHARE, tied)]
     if _suits_penalties(task) and moves.most is None:
         searches.append((PENALTIES_SHARE, penalties.search(task, worker)))
     elif _suits_penalties(task):

@@ -1,0 +1,34 @@
+"""What an explanation may spend. Work is counted, so that only a time limit can change the answer."""
+
+import math
+from dataclasses import dataclass
+
+from fapcore.deadline import Deadline
+from pyfap.base.result import Result
+from pyfap.engine.run import Run
+from pyfap.engine.task import Task
+from pyfap.methods import Auto
+
+WORK_A_SECOND = 200_000_000  # roughly, in the exact solver's unit
+
+
+@dataclass
+class Effort:
+    deadline: Deadline
+    work: float
+    seed: int
+
+    def spend(self, work: float) -> None:
+        self.work -= work
+
+    @property
+    def is_over(self) -> bool:
+        return self.work <= 0 or self.deadline.expired
+
+    def search(
+        self, task: Task, start: object, slices: int | None, share: float, target: int | None = None
+    ) -> Result:
+        """Run `auto` on an easier problem, for at most this share of the time that is left."""
+        seconds = self.deadline.remaining * share
+        limit = seconds if math.isfinite(seconds) else None
+        return Run(task, Auto(), limit, slices, target, self.seed, initial=start).execute()
