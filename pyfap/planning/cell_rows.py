@@ -1,7 +1,9 @@
 """Which rows of the planner's sheet are cells, and the sheet as it is handed back."""
 
+import math
 import re
 from collections.abc import Sequence
+from statistics import median_low
 
 import numpy as np
 
@@ -37,15 +39,19 @@ class _Rows:
         self.traits = [table.raw(at) for at in _positions(table, (*PLACING, *CHANNEL_LISTS))]
         self.sites = table.raw("site") if table.has("site") else [""] * table.size
         self.demands = table.raw("demand") if table.has("demand") else [""] * table.size
-        self.has_wordy_labels = 2 * sum(" " in it for it in self.labels) > table.size
+        self.usual_spaces = median_low([it.count(" ") for it in self.labels] or [0])
 
     def cells(self, row: int) -> list[str]:
         return self.table.body[self.table.kept[row]][1]
 
     def _adds_up(self, row: int, parts: Sequence[int]) -> bool:
         number = self.table.sheet.number
-        total = number(self.demands[row])
-        return len(parts) > 1 and total == sum(number(self.demands[it]) or 0 for it in parts)
+        filled = [column for column in (self.demands, *self.traits) if column[row]]
+        sums = (sum(number(column[it]) or 0 for it in parts) for column in filled)
+        return bool(filled and parts[1:]) and all(
+            math.isclose(number(column[row]) or math.nan, total)
+            for column, total in zip(filled, sums, strict=True)
+        )
 
     def is_total(self, row: int, kept: Sequence[int]) -> bool:
         """A name alone does not make a total: a cell at a filling station may be called so."""
@@ -55,7 +61,8 @@ class _Rows:
             return is_count and not any(column[row] for column in self.traits)
         if not label and any(map(names_a_total, self.cells(row))):
             return not all(column[row] for column in self.traits) or not self.traits
-        if self._adds_up(row, kept):
+        # A row with neither a label nor such a word may be a cell that lacks its name.
+        if (label or row == self.table.size - 1) and self._adds_up(row, kept):
             return True
         is_bare = not any(column[row] for column in self.traits) and site in ("", label)
         is_telling = bool(self.traits) or row == self.table.size - 1 or not self.demands[row]
@@ -66,7 +73,7 @@ class _Rows:
         if not label:
             return not self.demands[row] and not any(column[row] for column in self.traits)
         is_alone = sum(map(is_own, self.cells(row))) == 1 and len(self.table.headings) > 1
-        return is_alone and label.count(" ") > 1 and not self.has_wordy_labels
+        return is_alone and label.count(" ") > max(1, self.usual_spaces)
 
 
 def _ensure_same(table: Table, rows: _Rows, first: int, second: int) -> None:

@@ -18,7 +18,7 @@ from pyfap.channels.restrictions import Restrictions
 from pyfap.formats.sheets.by_column import plain_label
 from pyfap.formats.sheets.cell_text import is_placeholder
 from pyfap.formats.sheets.channel_lists import channels_in_cell
-from pyfap.formats.sheets.headings import loose_key
+from pyfap.formats.sheets.headings import loose_key, matches
 from pyfap.formats.text.left_out import few
 from pyfap.formats.text.numbers import Place
 from pyfap.planning.cell_places import read_places
@@ -107,10 +107,25 @@ def _planned(plan_table: Table | None, labels: Labels) -> Flags:
     return np.isin(np.arange(len(labels)), listed)
 
 
+def _demand_is_as_today(table: Table) -> bool:
+    """Whether `demand = "current"` names the live plan, and not a column of counts so headed."""
+    if not matches("current", table.columns.get("demand", ())):
+        return False
+    if table.has("demand"):
+        return table.positions("demand") == table.positions("current")
+    if not table.has("current"):
+        raise InputError(
+            f'{table.source}: demand = "current" counts the live plan: name its headings as current'
+        )
+    return True
+
+
 def _demand(table: Table, labels: Labels, current: Plan, planned: Flags) -> Ints:
     on_air = np.array([len(channels) for channels in current])
     as_today = np.maximum(on_air, 1)
-    if table.has("demand"):
+    if _demand_is_as_today(table):
+        demand = as_today
+    elif table.has("demand"):
         given = table.numbers("demand", 0, MAX_TRANSMITTERS, whole=True)
         demand = np.where(np.isnan(given), as_today, given).astype(np.int64)
         if (is_blank := np.isnan(given) & planned).any():
@@ -119,9 +134,6 @@ def _demand(table: Table, labels: Labels, current: Plan, planned: Flags) -> Ints
                 f"{table.source}: the demand is blank for {_named(labels, is_blank)}, "
                 f"and was taken as {taken}"
             )
-    elif "demand" in table.columns:  # the loader lets only "current" stand for no column
-        table.positions("current")
-        demand = as_today
     else:
         demand = np.ones(table.size, np.int64)
         if (has_more := (on_air > 1) & planned).any():
