@@ -9,7 +9,6 @@ from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import Frame, headings, is_frame
 from pyfap.base.labels import Label, Labels, is_keyed
-from pyfap.base.notes import note
 from pyfap.base.numbers import Array
 
 GREAT_CIRCLE = "great-circle"
@@ -48,8 +47,6 @@ def read_degrees(source: object, labels: Labels, name: str, roster: object) -> A
     columns: dict[str, Label] = headings(source) if is_frame(source) else {}
     if is_frame(source) and (named := degree_headings(columns)):
         source = _as_x_and_y(source, [columns[key] for key in named])
-    else:
-        note(f"the {name} are read as (longitude, latitude), in that order")
     points = numbers.coordinates(source, labels, name, roster, axes=("longitude", "latitude"))
     for values, axis, (low, high) in zip(
         points.T, ("longitude", "latitude"), (LONGITUDES, LATITUDES), strict=True
