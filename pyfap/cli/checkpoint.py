@@ -14,7 +14,7 @@ from pyfap.rules.data import RuleData
 
 LEAST_PAUSE = 0.4  # seconds
 PAUSE_FACTOR = 20  # of the time that a write takes, so that writing costs at most 5%
-SECONDS_A_ROW = {".xlsx": 1.5e-4, ".csv": 4e-5, ".tsv": 4e-5}  # of a project, until it is measured
+SECONDS_A_ROW = {".xlsx": 4e-4, ".csv": 1e-4, ".tsv": 1e-4}  # of a project, until it is measured
 
 
 def _expected_seconds(problem: Problem, path: Path) -> float:

@@ -50,7 +50,7 @@ def _number_format(value: float, is_amount: bool) -> str:
         return "0" if is_whole and abs(value) >= MOST_IN_FULL else "General"
     if is_whole or abs(value) >= 10_000:
         return "#,##0"
-    return "#,##0.00##" if abs(value) >= 0.01 else "0.000E+00"
+    return "#,##0.0000" if abs(value) >= 0.01 else "0.000E+00"
 
 
 def _width(value: SheetValue) -> int:
@@ -68,7 +68,7 @@ def _widths(page: Page) -> list[float]:
     widths = []
     for heading, *values in zip(*page.rows, strict=True):
         longest = max(map(_width, set(values)), default=0)
-        widths.append(min(1.15 * max(longest + 1, _width(heading) + FILTER_BUTTON), widest))
+        widths.append(min(1.15 * max(longest + 3, _width(heading) + FILTER_BUTTON), widest))
     return widths
 
 
@@ -98,8 +98,10 @@ def _lay_out(sheet: "Worksheet", page: Page) -> None:
 
 def _write_page(book: "Workbook", page: Page) -> None:
     @cache
-    def style(look: str, number_format: str) -> object:
-        return book.add_format({"num_format": number_format, **_LOOKS[look]})
+    def style(look: str, number_format: str, is_right: bool = False) -> object:
+        # The indent keeps a heading clear of its filter's button, and the numbers under it.
+        side = {"align": "right", "indent": 2} if is_right and not page.is_prose else {}
+        return book.add_format({"num_format": number_format, **side, **_LOOKS[look]})
 
     if len(page.rows) > MOST_ROWS or len(page.rows[0]) > MOST_COLUMNS:
         raise InputError(f"the table {page.title} is larger than a sheet can be: write CSV")
@@ -108,7 +110,8 @@ def _write_page(book: "Workbook", page: Page) -> None:
     for column, heading in enumerate(page.rows[0]):
         look = "stressed heading" if column in page.stressed_columns else "heading"
         look = "warning heading" if page.is_warning else look
-        _write_text(sheet, 0, column, str(heading), style(look, "@"))
+        is_numeric = any(isinstance(row[column], int | float) for row in page.rows)
+        _write_text(sheet, 0, column, str(heading), style(look, "@", is_numeric))
     usual = "prose" if page.is_prose else "plain"
     for row, values in enumerate(page.rows[1:], 1):
         for column, value in enumerate(values):
@@ -122,7 +125,7 @@ def _write_page(book: "Workbook", page: Page) -> None:
                 _write_text(sheet, row, column, str(value), style(look, kind))
             else:
                 kind = _number_format(value, page.has_amounts)
-                sheet.write_number(row, column, value, style(look, kind))
+                sheet.write_number(row, column, value, style(look, kind, True))
 
 
 def write_pages(pages: Sequence[Page]) -> bytes:

@@ -1,4 +1,4 @@
-"""Times each output of a large project, and reading it back: `python -m bench.outputs [CELLS]`."""
+"""Times each output of a large project, and reading it back: `python -m bench.handing_on [CELLS]`."""
 
 import sys
 import tempfile
