@@ -61,7 +61,7 @@ def _audit_payload(found: Audit) -> Payload:
         "rules": _packed(rules[order]),
         # A plan that is not valid may hold any number as a channel.
         "channels": _packed(channels[order], None if _are_counts(channels) else "float64"),
-        "costs": _packed(costs[order], "float32"),
+        "costs": _packed(costs[order], "float64"),
     }
 
 

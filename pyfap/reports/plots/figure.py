@@ -45,6 +45,12 @@ def _has_places(data: ProblemData) -> bool:
 def _draw_map(ax: "Axes", problem: Problem, given: object, colour: str | None) -> None:
     handover = handover_of(problem, given)
     known = colourings(handover)
+    if (
+        colour is None
+        and isinstance(data_of(problem), ChannelData)
+        and handover.after.cell_costs.any()
+    ):
+        colour = "cost"
     colour = known[0] if colour is None else choice(colour, "colour", known)
     if handover.data.places is not None:
         draw_sector_map(ax, handover, handover.data.places, colour)
@@ -101,6 +107,7 @@ def _side_by_side(pictures: Pictures, title: str, for_screen: bool) -> "Figure":
     figure.suptitle(title, fontweight="bold")
     for draw, panel in zip(pictures.values(), panels, strict=True):
         draw(panel)
+    figure.get_layout_engine().execute(figure)  # a map's ticks settle only in a second pass
     return figure
 
 
@@ -133,7 +140,8 @@ def plot(
     side; with `ax`, the first is drawn on those axes, which for a project is its map.
 
     `colour` colours the map by "channel", "cost" or a residue such as "modulo 3". The default is
-    the smallest modulus in the rules, or else the channel.
+    the smallest modulus in the rules, or else the channel; for a ChannelProblem with interference,
+    it is the cost.
     """
     ensure_problem(problem)
     require("matplotlib", "plot")
@@ -155,6 +163,8 @@ def plot(
     if kind is not None:
         kind = choice(kind, "kind", pictures)
         pictures = {kind: pictures[kind]}
+    if colour is not None and "map" not in pictures:
+        raise InputError("colour is for the map, and none is drawn")
     if ax is None:
         title = _title(problem.objective, report, result)
         figure = _side_by_side(pictures, title, for_screen=file is None)

@@ -20,6 +20,8 @@ LETTER_WIDTH = 0.62 * FONT_SIZE  # in points, on average
 
 def _mark_degrees(ax: "Axes") -> None:
     """The axes hold Mercator's metres, so the degrees go on axes of their own."""
+    from matplotlib.ticker import MaxNLocator
+
     ax.set(xticks=[], yticks=[])
     east = ax.secondary_xaxis(
         "bottom", (lambda x: x / METRES_PER_DEGREE, lambda degrees: degrees * METRES_PER_DEGREE)
@@ -29,7 +31,8 @@ def _mark_degrees(ax: "Axes") -> None:
     north.set_ylabel("latitude")
     east.xaxis.set_major_formatter(lambda degrees, _: f"{(degrees + 180) % 360 - 180:z.7g}°")
     north.yaxis.set_major_formatter(lambda degrees, _: f"{degrees:z.7g}°")
-    east.locator_params(nbins=6)
+    for axis in (east.xaxis, north.yaxis):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
 
 
 def frame_ground(ax: "Axes", is_geographic: bool) -> None:
@@ -60,3 +63,4 @@ def write_names(ax: "Axes", points: Reals, names: Sequence[Label], outward: Real
         taken = np.vstack((taken, [*middle, *halves]))
         note = ax.annotate(text, point, offset, textcoords="offset points", zorder=5)
         note.set(fontsize=FONT_SIZE, color=INK, ha="center", va="center", in_layout=False)
+        note.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})

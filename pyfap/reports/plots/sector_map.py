@@ -73,14 +73,20 @@ def _colours(ax: "Axes", values: Reals, name: str, is_amount: bool) -> Reals:
     return colours
 
 
-def _outlines(shapes: Sectors, placed: Flags) -> list[Reals]:
+def _outlines(shapes: Sectors, placed: Flags, focus: Flags) -> list[Reals]:
     radii = np.zeros(len(placed))
     np.maximum.at(radii, shapes.masts[placed], shapes.outer[placed])
-    least = SMALLEST_SITE * np.ptp(shapes.centres[placed], axis=0).max()
+    least = SMALLEST_SITE * np.ptp(shapes.centres[focus], axis=0).max()
     return [
         shapes.centres[cell] + shapes.outline(cell) * max(1, least / radii[shapes.masts[cell]])
         for cell in np.flatnonzero(placed).tolist()
     ]
+
+
+def _look_at(ax: "Axes", shapes: Sectors, focus: Flags) -> None:
+    centres, radii = shapes.centres[focus], shapes.outer[focus, None]
+    ax.ignore_existing_data_limits = True
+    ax.update_datalim(np.vstack((centres - radii, centres + radii)))
 
 
 def _draw_conflicts(ax: "Axes", handover: Handover, middles: Reals) -> None:
@@ -95,7 +101,7 @@ def _draw_conflicts(ax: "Axes", handover: Handover, middles: Reals) -> None:
 def _draw_changes(ax: "Axes", handover: Handover, middles: Reals) -> None:
     cells = {handover.data.labels.index(it.cell, "a change") for it in handover.changes}
     if cells:
-        area = np.clip(1500 / len(middles), 1.5, 16)
+        area = np.clip(600 / max(handover.data.planned.sum(), 1), 1.5, 16)
         ax.scatter(*middles[sorted(cells)].T, area, INK, linewidths=0, label="changed", zorder=4)
 
 
@@ -120,13 +126,14 @@ def draw_sector_map(ax: "Axes", handover: Handover, places: Places, colour: str)
 
     data, shapes = handover.data, sectors(places)
     placed = shapes.masts >= 0
+    focus = placed & data.planned if (placed & data.planned).any() else placed
     values, name = _values(handover, colour)
     colours = _colours(ax, values, name, is_amount=colour == "cost")
     if not data.planned.all():
         colours[~data.planned, 3] = KEPT_OPACITY
         _key(ax, "pale: kept", DISTINCT[0], opacity=KEPT_OPACITY)
-    outlines = _outlines(shapes, placed)
-    edge = 0.5 if len(outlines) <= 500 else 0
+    outlines = _outlines(shapes, placed, focus)
+    edge = 0.5 if focus.sum() <= 500 else 0
     ax.add_collection(
         PolyCollection(outlines, facecolors=colours[placed], edgecolors="white", linewidths=edge)
     )
@@ -134,8 +141,9 @@ def draw_sector_map(ax: "Axes", handover: Handover, places: Places, colour: str)
     middles[placed] = [outline[:-1].mean(axis=0) for outline in outlines]
     _draw_conflicts(ax, handover, middles)
     _draw_changes(ax, handover, middles)
+    _look_at(ax, shapes, focus)
     frame_ground(ax, places.is_geographic)
-    _write_names(ax, data, shapes, placed)
-    ax.set_title("Map")
+    _write_names(ax, data, shapes, placed if placed.sum() <= MOST_NAMED else focus)
+    ax.set_title("Map" if data.planned.all() else "Map of the planned area")
     unplaced = "" if placed.all() else f"; {(~placed).sum():,} without a place"
     add_legend(ax, f"coloured by {name}{unplaced}")

@@ -48,11 +48,10 @@ function beforeAndAfter(cell) {
 }
 
 function breaksTable(breaks) {
-  const why = ({ rule }) => element("span", {}, rule.name, element("div", { className: "quiet small" }, rule.requirement));
   const price = ({ rule, cost }) => (rule.hard ? element("b", { className: "bad" }, "hard") : figure(cost));
   return pagedTable([
     nameColumn("Cell", (entry) => entry.other, goTo),
-    { title: "Rule", value: (entry) => entry.rule.name, show: why },
+    { title: "Rule", value: (entry) => entry.rule.name },
     { title: "Own, theirs", isNumber: true, value: (it) => it.own, show: (it) => `${it.own}, ${it.theirs}` },
     { title: "Cost", isNumber: true, value: (it) => (it.rule.hard ? Number.MAX_VALUE : it.cost), show: price },
   ], breaks, "Nobody.");
@@ -75,6 +74,7 @@ function describe(cell, breaks) {
     element("h4", {}, `Whom it hurts${when}`),
     ...(breaks.length < total ? [quiet(`${figure(breaks.length)} of its ${figure(total)} breaks are listed, the worst among them.`)] : []),
     Object.assign(breaksTable(breaks), { id: "breaks" }),
+    ...[...new Set(breaks.map((entry) => entry.rule))].map((rule) => quiet(`${rule.name}: ${rule.requirement}.`)),
   ];
 }
 
@@ -145,6 +145,7 @@ if (view) {
   byId("colouring").append(...[...palette.keys()].map((name) => element("option", {}, name)));
   Object.assign(byId("colouring"), { value: data.colouring, onchange: recolour });
   recolour();
+  view.fit(view.placed.filter((cell) => data.planned[cell]));
 }
 if (data.before) {
   byId("show-before").onclick = () => showPlan(data.before);

@@ -1,7 +1,7 @@
 // Draws the cells of a plan, and finds the one under a pointer. Lengths here are in pixels.
 
 const SMALLEST_SITE = 3.5, OUTLINED_FROM = 9, NAMED_FROM = 26, SITES_NAMED_FROM = 14, NUMBERED_FROM = 24;
-const NEAR_ENOUGH = 10, KEPT_OPACITY = 0.3, RADIANS = Math.PI / 180;
+const MOST_NAMED_PARTNERS = 13, DOTS_BELOW = 2, NEAR_ENOUGH = 10, KEPT_OPACITY = 0.3, RADIANS = Math.PI / 180;
 
 class SectorScene {
   // `state` has the audit on show, the colours, the selected cell and its lines.
@@ -69,6 +69,11 @@ class SectorScene {
     for (const cell of cells) {
       context.globalAlpha = data.planned[cell] ? 1 : KEPT_OPACITY;
       context.fillStyle = colours[cell];
+      if (this.reach(cell) * view.scale < DOTS_BELOW) {
+        const [x, y] = this.point(view, cell); // a square draws faster, and looks the same
+        context.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
+        continue;
+      }
       this.trace(view, cell);
       context.fill();
       if (isLarge(cell)) context.stroke();
@@ -78,7 +83,7 @@ class SectorScene {
       if (audit.cellHardBreaks[cell]) this.outline(view, cell, RED, isLarge(cell) ? 2.5 : 1);
     }
     if (selected !== null && view.has(selected)) this.drawSelection(view, selected, lines);
-    this.drawNames(view, cells);
+    else this.drawNames(view, cells);
   }
 
   drawSelection(view, selected, lines) {
@@ -95,7 +100,8 @@ class SectorScene {
       const width = isHard ? 2.5 : 0.7 + 3 * weight;
       view.segment(this.point(view, selected), this.point(view, other), isHard ? RED : `${INK}b0`, width);
     }
-    for (const cell of involved) this.drawName(view, cell);
+    for (const cell of involved.slice(0, MOST_NAMED_PARTNERS)) this.drawName(view, cell);
+    this.drawNames(view, this.visible(view).filter((cell) => this.reach(cell) * view.scale >= NAMED_FROM));
   }
 
   drawName(view, cell) {

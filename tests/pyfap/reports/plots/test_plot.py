@@ -2,6 +2,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pyfap
+from tests.pyfap.reports.samples import BROKEN, PLAN, town
 
 
 @pytest.mark.parametrize(
@@ -10,7 +11,7 @@ import pyfap
         ("philadelphia:P5", ["Channel by cell", "Map", "Progress"]),
         ("example:links", ["Frequency by link", "Progress"]),
         ("example:chou-9", ["Tree of 8 edges", "Progress"]),
-        ("example:abuali-10", ["Network of 12 edges", "Progress"]),
+        ("example:abuali-10", ["Network of 12 edges", "Subsets", "Progress"]),
     ],
 )
 def test_the_pictures_that_apply(tmp_path, source, titles):
@@ -30,3 +31,33 @@ def test_only_the_channels_in_conflict_are_marked(tmp_path):
 def test_a_map_needs_coordinates():
     with pytest.raises(pyfap.InputError, match="kind is 'map', expected one of chart"):
         pyfap.plot(pyfap.ChannelProblem([[1]]), {0: [1]}, kind="map")
+
+
+def test_a_project_is_a_map_of_sectors_by_residue():
+    ax = Figure().subplots()
+    pyfap.plot(town(), BROKEN, ax=ax)
+    drawn = {it.get_label(): it for it in ax.collections}
+    (shapes,) = (it for it in ax.collections if type(it).__name__ == "PolyCollection")
+    colours = shapes.get_facecolors().tolist()
+    assert len(colours) == 6
+    assert colours[0] == colours[3] != colours[1]  # channels 1, 4 and 2
+    assert colours[4][3] < 1  # kept
+    assert (len(drawn["changed"].get_offsets()), len(drawn["conflict"].get_segments())) == (3, 1)
+    assert ax.get_aspect() == 1
+    assert "North 1" in [text.get_text() for text in ax.texts]
+
+
+@pytest.mark.parametrize("colour", ["channel", "cost", "modulo 3"])
+def test_a_projects_colourings(tmp_path, colour):
+    figure = pyfap.plot(town(), PLAN, tmp_path / "map.png", colour=colour)
+    assert colour in figure.axes[0].get_legend().get_title().get_text()
+
+
+def test_each_subset_has_a_panel():
+    problem = pyfap.SubsetProblem(
+        points=[(0, 0), (3, 4), (3, 0)], subsets={"a": [0, 1], "b": [1, 2]}
+    )
+    ax = Figure().subplots()
+    pyfap.plot(problem, [(0, 1), (1, 2)], kind="subsets", ax=ax)
+    assert [panel.get_title() for panel in ax.child_axes] == ["a", "b"]
+    assert ax.child_axes[1].collections[-1].get_offsets().tolist() == [[3, 4], [3, 0]]
