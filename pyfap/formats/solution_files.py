@@ -28,7 +28,7 @@ from pyfap.formats.text.files import as_path
 from pyfap.formats.text.left_out import few
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
-_OWN_SHEETS = ("changes", "summary", "rules", "worst_cells", "not_valid")
+_OWN_SHEETS = ("changes", "summary", "rules_before_and_after", "worst_cells", "not_valid")
 _SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
 
 

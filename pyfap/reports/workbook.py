@@ -10,6 +10,7 @@ from pyfap.reports.xlsx import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS, Page, writ
 from pyfap.rules.data import RuleData, SheetValue
 
 MOST_WORST = 200
+RULES_TITLE = "Rules before and after"  # a sheet "Rules" would pass for a project's own rules
 
 
 def ensure_workbook_holds(data: RuleData) -> None:
@@ -68,7 +69,7 @@ def _faults(handover: Handover) -> Rows:
     rows += [[it.rule, it.message.removeprefix(f"{it.rule}: ")] for it in violations]
     listed = sum(it.tally.breaks for it in handover.after.rules if it.rule.is_hard)
     if listed > len(violations) or len(violations) >= MOST_LISTED:
-        rows.append([None, "and more: the sheet Rules counts them all"])
+        rows.append([None, f"and more: the sheet {RULES_TITLE} counts them all"])
     return rows
 
 
@@ -83,7 +84,7 @@ def render(handover: Handover) -> bytes:
             marked={(row + 1, column) for row, column in table.changed},
         ),
         Page("Changes", _changes(handover)),
-        Page("Rules", compared_rule_rows(handover), has_amounts=True),
+        Page(RULES_TITLE, compared_rule_rows(handover), has_amounts=True),
         Page("Worst cells", worst_rows(handover, MOST_WORST, compared=True), has_amounts=True),
         Page("Summary", _summary(handover), has_amounts=True, is_prose=True),
     ]

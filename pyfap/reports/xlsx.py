@@ -21,7 +21,7 @@ MOST_EXACT, MOST_IN_FULL = 10**15, 10**11  # what Excel keeps, and shows without
 WIDEST, WIDEST_PROSE, FILTER_BUTTON = 50, 100, 4  # in characters
 MOST_FROZEN_WIDTH = 60  # more frozen columns would leave no room to scroll
 RED = "#B3261E"
-_HEADING = {"bold": True, "font_color": "#FFFFFF", "num_format": "@"}
+_HEADING: dict[str, str | bool] = {"bold": True, "font_color": "#FFFFFF", "num_format": "@"}
 _LOOKS: dict[str, dict[str, str | bool]] = {
     "plain": {},
     "prose": {"text_wrap": True, "align": "left", "valign": "top"},

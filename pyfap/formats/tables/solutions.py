@@ -149,8 +149,8 @@ def _read_plan(problem: ChannelProblem | RuleProblem, sheet: Sheet) -> Solution:
         )
     table = Table(layout.sheet, layout.headings)
     rows = _labelled_rows(problem, table, layout.headings)
-    data: ChannelData | RuleData = data_of(problem)
-    plan = plans.read(layout, rows, data.has_roles)
+    data = data_of(problem)
+    plan = plans.read(layout, rows, isinstance(data, ChannelData | RuleData) and data.has_roles)
     _note_unused(table, layout.headings)
     return plan
 

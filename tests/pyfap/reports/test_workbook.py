@@ -19,7 +19,13 @@ def path(tmp_path):
 
 def test_the_planners_table_gains_the_new_channels(path):
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["Plan", "Changes", "Rules", "Worst cells", "Summary"]
+    assert book.sheetnames == [
+        "Plan",
+        "Changes",
+        "Rules before and after",
+        "Worst cells",
+        "Summary",
+    ]
     sheet = book["Plan"]
     rows = list(sheet.values)
     assert [(*row[:5], row[-1]) for row in rows] == [HEADINGS, *ROWS]
@@ -36,7 +42,7 @@ def test_the_planners_table_gains_the_new_channels(path):
     assert not any(it.data_type == "f" or it.hyperlink for it in cells)
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", "A1:J6")
     assert list(book["Changes"].values)[1] == ("=1+1", "S1", 1, 2)
-    assert list(book["Rules"].values)[1:] == [
+    assert list(book["Rules before and after"].values)[1:] == [
         ("co-site", "hard", 1, 0, None, None),
         ("near", "priced", 1, 1, 1_266_784_882, 1_266_784_882),
     ]
