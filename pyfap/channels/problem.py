@@ -135,7 +135,9 @@ class ChannelProblem(Problem):
 
         A new `spectrum` replaces both bands. A band that is set to None becomes the whole spectrum.
         """
-        if self._data.restrictions.has_bands:
+        if all(changes.get(name) is not None for name in BANDS):
+            changes.setdefault("spectrum", None)
+        elif self._data.restrictions.has_bands:
             if "spectrum" in changes:
                 changes = dict.fromkeys(BANDS) | changes
             elif any(name in changes and changes[name] is None for name in BANDS):

@@ -43,6 +43,8 @@ def test_replace():
     assert bands(problem.replace(spectrum=[5], control_spectrum=[4])) == ((4,), (5,))
     merged = problem.replace(spectrum=[5, 6])
     assert (bands(merged), merged.spectrum) == ((None, None), (5, 6))
+    split = merged.replace(control_spectrum=[1], traffic_spectrum=[2])
+    assert (bands(split), split.notes) == (((1,), (2,)), ())
 
 
 @pytest.mark.parametrize(
