@@ -26,6 +26,7 @@ class GroupAnnealing:
         change_cost: float = 0,
         most_changes: int | None = None,
         chain_rate: float = 0.5,
+        redraw_period: int = 16,
     ) -> None: ...
     def reset(self, values: ArrayLike) -> None: ...
     @property

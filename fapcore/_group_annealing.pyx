@@ -8,13 +8,15 @@ from libc.string cimport memcpy
 from fapcore._containers cimport IndexSet, index_set, set_add, set_clear
 from fapcore._random cimport below, uniform
 from fapcore._shapes cimport Arc, ShapedNetwork, share
-from fapcore._types cimport i32, i64, u64
+from fapcore._types cimport i32, i64, u8, u64
 from fapcore.deadline cimport Deadline, expired
 
 from fapcore._arrays import integers, offsets, within
 
 cdef enum:
     LARGEST_GROUP = 8
+    FREE = -1
+    UNLISTED = -2
     LONGEST_CHAIN = 12  # longer ones are rarely accepted, and cost as much again to undo
     FAINTEST = 16  # in temperatures above the best choice; beyond it, a choice is never drawn
 
@@ -24,12 +26,15 @@ cdef double PENALTY_FADE = 0.9  # a sweep, for what repeated breaks have added t
 
 @cython.final
 cdef class GroupAnnealing:
-    """Each visit redraws one group's values together, from the Boltzmann distribution.
+    """A visit draws one group's values together, from the Boltzmann distribution.
 
-    A group is a list of variables, and its kind lists the joint values that it may take; the kind
-    -1 is one variable with all its values. A broken hard edge costs `penalty`, and more the longer
-    it stays broken. A variable whose first home is not -1 pays `change_cost` on another value,
-    and at most `most_changes` may do so. Any value in its row of `homes` is free.
+    A group is a list of variables, and its kind lists the joint values that it may take. The kind
+    -1 is one variable with all its values, and -2 a group whose members only trade values. Trading
+    is far cheaper than a full redraw, so groups are redrawn only in every `redraw_period`th sweep,
+    or when they break a hard edge. That costs `penalty`, and more the longer it lasts.
+
+    A variable whose first home is not -1 pays `change_cost` on a value outside its row of `homes`,
+    and at most `most_changes` may do so.
     """
     cdef readonly double least  # the cost of the best valid values, with the price of their changes
     cdef readonly double cost
@@ -39,7 +44,8 @@ cdef class GroupAnnealing:
     cdef u64 state
     cdef double penalty, change_cost, price, chain_rate
     cdef i64 most_changes, work
-    cdef i32 turn, groups, inner_count
+    cdef i32 turn, groups, inner_count, redraw_period, phase
+    cdef u8[::1] trades  # by variable: whether it is in a group of several
     cdef i32[::1] value, best, members, member_starts, kinds, slot_of
     cdef i32[:, ::1] homes
     cdef i32[::1] choices, choice_starts  # the joint values of all kinds, end to end
@@ -54,10 +60,13 @@ cdef class GroupAnnealing:
     def __cinit__(
         self, ShapedNetwork network not None, members, sizes, kinds, choices, u64 seed,
         double penalty, homes=None, double change_cost=0, most_changes=None, double chain_rate=0.5,
+        i32 redraw_period=16,
     ):
-        within(penalty, "penalty", 1e-300, 1e300)
+        within(penalty, "penalty", 1e-300, 1e280)
         within(change_cost, "change_cost", 0, 1e300)
         within(chain_rate, "chain_rate", 0, 1)
+        within(redraw_period, "redraw_period", 1, 2**30)
+        self.redraw_period = redraw_period
         count, width = network.variables, network.width
         self.network, self.state, self.penalty = network, seed, penalty
         self.change_cost, self.chain_rate = change_cost, chain_rate
@@ -83,13 +92,16 @@ cdef class GroupAnnealing:
         width = self.network.width
         sizes = integers(sizes, "sizes", low=1, high=LARGEST_GROUP)
         members = integers(members, "members", (sizes.sum(),), high=self.network.variables - 1)
-        kinds = integers(kinds, "kinds", (len(sizes),), -1, len(choices) - 1)
+        kinds = integers(kinds, "kinds", (len(sizes),), UNLISTED, len(choices) - 1)
         choices = [integers(it, "choices", (None, None), 0, width - 1) for it in choices]
-        if (np.array([it.shape[1] for it in choices] + [1])[kinds] != sizes).any():
+        widths = np.array([it.shape[1] for it in choices] + [0, 1])[kinds]
+        if (np.where(kinds == UNLISTED, np.maximum(sizes, 2), widths) != sizes).any():
             raise ValueError("a kind must have a value for each member of its groups")
         keys = np.repeat(np.arange(len(sizes)), sizes) * self.network.variables + members
         if not np.diff(np.sort(keys)).all():
             raise ValueError("the members of a group must differ")
+        trading = members[np.repeat(sizes > 1, sizes)]
+        self.trades = (np.bincount(trading, minlength=self.network.variables) > 0).astype(np.uint8)
         self.members, self.member_starts = np.append(members, np.int32(0)), offsets(sizes)
         self.kinds, self.groups = np.append(kinds, np.int32(0)), len(sizes)
         self.choices = np.concatenate([*choices, [0]], axis=None).astype(np.int32)
@@ -106,7 +118,7 @@ cdef class GroupAnnealing:
         values = np.where(np.isfinite(unary[domain_of, values]), values, fallback)
         self.value = values.astype(np.int32)
         self.broken, self.cost = network.measure(values)
-        self.changes, self.price = 0, self.change_cost
+        self.changes, self.price, self.phase, self.turn = 0, self.change_cost, 0, 0
         self.stress[:] = 1
         cdef i32 variable
         for variable in range(self.network.variables):
@@ -133,19 +145,36 @@ cdef class GroupAnnealing:
             while self.work > 0 and self.groups and not (visits & 63 == 0 and expired(deadline)):
                 first = self.member_starts[self.turn]
                 size = self.member_starts[self.turn + 1] - first
-                self.redraw(&self.members[first], size, self.kinds[self.turn], temperature)
-                self.remember()
-                if uniform(&self.state) < self.chain_rate:
-                    self.try_chain(self.members[first + below(&self.state, size)], temperature)
-                    self.remember()
+                self.visit(&self.members[first], size, self.kinds[self.turn], temperature)
                 self.turn += 1
                 visits += 1
                 if self.turn == self.groups:
                     self.end_sweep(temperature)
         return visits
 
+    cdef void visit(self, const i32* members, i32 size, i32 kind, double temperature) noexcept nogil:
+        cdef bint redraws = self.phase == 0 or not self.trades[members[0]]
+        cdef i64 broken = self.broken
+        cdef i32 slot
+        self.work -= 5
+        for slot in range(size if broken and not redraws else 0):
+            redraws |= self.is_broken(members[slot])
+        if kind == UNLISTED or (size > 1 and not redraws):
+            self.trade(members, size, temperature)
+            redraws = self.broken > broken
+        if redraws and kind == UNLISTED:
+            for slot in range(size):
+                self.redraw(members + slot, 1, FREE, temperature)
+        elif redraws:
+            self.redraw(members, size, kind, temperature)
+        self.remember()
+        if redraws and uniform(&self.state) < self.chain_rate:
+            self.try_chain(members[below(&self.state, size)], temperature)
+            self.remember()
+
     cdef void end_sweep(self, double temperature) noexcept nogil:
         self.turn = 0
+        self.phase = (self.phase + 1) % self.redraw_period
         self.sweeps += 1
         if self.changes > self.most_changes:
             self.price = min(max(self.price * PRICE_STEP, temperature), 1e6 * self.penalty)
@@ -201,30 +230,86 @@ cdef class GroupAnnealing:
         set_add(&self.unsaved, variable)
         return soft + hard + moved * self.price
 
-    cdef void price_values(self, i32 variable, i32 slot) noexcept nogil:
-        """Fill the slot's prices from the arcs that leave the group, and list those within it."""
-        cdef i32 width = self.network.width, row, count = 0, at, home
-        cdef double* prices = &self.prices[slot, 0]
-        cdef const double* entries
-        cdef const Arc* arc
-        cdef double weight
+    cdef inline i32 gather(self, i32 variable, i32 slot, i64 first) noexcept nogil:
+        """Add up the arcs from `first` on by their rows, and return how many rows they touch.
+
+        Arcs within the group go to a list instead.
+        """
+        cdef const Arc* arcs = &self.network.arcs[0]
+        cdef const i32* row_of = &self.network.row_of[0]
+        cdef const i32* values = &self.value[0]
+        cdef const i32* slots = &self.slot_of[0]
+        cdef double* sums = &self.row_weights[0]
+        cdef i32* touched = &self.touched[0]
         cdef i64 place, middle = self.network.soft_starts[variable]
-        memcpy(prices, &self.network.unary[self.network.domain_of[variable], 0], width * sizeof(double))
-        # Neighbours whose values give the same row are added up first.
-        for place in range(self.network.starts[variable], self.network.starts[variable + 1]):
-            arc = &self.network.arcs[place]
-            if self.slot_of[arc.head] > slot:
+        cdef i64 end = self.network.starts[variable + 1]
+        cdef i32 row, head, count = 0
+        for place in range(first, end):
+            head = arcs[place].head
+            if slots[head] < 0:
+                row = row_of[arcs[place].shape + values[head]]
+                if sums[row] == 0:
+                    touched[count] = row
+                    count += 1
+                sums[row] += arcs[place].weight if place >= middle else self.hard_weight(variable, head)
+            elif slots[head] > slot:
                 self.inner[self.inner_count, 0] = place
                 self.inner[self.inner_count, 1] = slot
-                self.inner[self.inner_count, 2] = self.slot_of[arc.head]
+                self.inner[self.inner_count, 2] = slots[head]
                 self.inner_count += 1
-            elif self.slot_of[arc.head] < 0 and arc.weight > 0:
-                row = self.network.row_of[arc.shape + self.value[arc.head]]
-                self.touched[count] = row
-                count += self.row_weights[row] == 0
-                weight = arc.weight if place >= middle else self.hard_weight(variable, arc.head)
-                self.row_weights[row] += weight
-        self.work -= 30 + width + self.network.starts[variable + 1] - self.network.starts[variable]
+        self.work -= 20 + end - first
+        return count
+
+    cdef void trade(self, const i32* members, i32 size, double temperature) noexcept nogil:
+        """Draw an order for the values of up to three members, by the soft edges alone."""
+        cdef i32 chosen[3]
+        cdef i32 held[3]
+        cdef i32 orders[6][3]
+        cdef double energies[6]
+        cdef i32 slot, at, row, count, first = below(&self.state, size) if size > 3 else 0
+        cdef i32 traders = min(size, 3), ways = 6 if traders == 3 else 2
+        cdef double least = INFINITY
+        for slot in range(traders):
+            chosen[slot] = members[(first + slot) % size]
+            held[slot] = self.value[chosen[slot]]
+            self.slot_of[chosen[slot]] = slot
+        self.inner_count = 0
+        for slot in range(traders):
+            for at in range(traders):
+                self.prices[slot, held[at]] = (
+                    self.network.unary[self.network.domain_of[chosen[slot]], held[at]]
+                    + self.price * self.is_away(chosen[slot], held[at])
+                )
+            count = self.gather(chosen[slot], slot, self.network.soft_starts[chosen[slot]])
+            while count:
+                count -= 1
+                row = self.touched[count]
+                for at in range(traders):
+                    if at == 0 or (held[at] != held[0] and held[at] != held[at - 1]):
+                        self.prices[slot, held[at]] += self.row_weights[row] * self.network.rows[row, held[at]]
+                self.row_weights[row] = 0
+        for at in range(ways):  # the rotations, then their mirror images
+            for slot in range(traders):
+                orders[at][slot] = held[(at + (slot if at < 3 else 2 * slot)) % traders]
+            energies[at] = self.energy_of(chosen, orders[at], traders, INFINITY)
+            least = min(least, energies[at])
+        at = self.draw(energies, ways, least, temperature)
+        for slot in range(traders):
+            self.slot_of[chosen[slot]] = -1
+            if orders[at][slot] != held[slot]:
+                self.assign(chosen[slot], orders[at][slot])
+        self.work -= 100
+
+    cdef void price_values(self, i32 variable, i32 slot) noexcept nogil:
+        """Fill the slot's prices from the arcs that leave the group."""
+        cdef i32 width = self.network.width, row, at, home
+        cdef i32 count = self.gather(variable, slot, self.network.starts[variable])
+        cdef double* prices = &self.prices[slot, 0]
+        cdef const double* entries
+        cdef double weight
+        cdef i64 place
+        memcpy(prices, &self.network.unary[self.network.domain_of[variable], 0], width * sizeof(double))
+        self.work -= width // 2
         for at in range(count):
             row = self.touched[at]
             weight, entries = self.row_weights[row], &self.network.rows[row, 0]
@@ -314,17 +399,21 @@ cdef class GroupAnnealing:
         for slot in range(size):
             self.update_stress(members[slot])
 
-    cdef inline void update_stress(self, i32 variable) noexcept nogil:
+    cdef inline bint is_broken(self, i32 variable) noexcept nogil:
         cdef i64 place
         cdef const Arc* arc
-        if self.broken:
-            self.work -= self.network.soft_starts[variable] - self.network.starts[variable]
-            for place in range(self.network.starts[variable], self.network.soft_starts[variable]):
-                arc = &self.network.arcs[place]
-                if share(self.network, arc, self.value[variable], self.value[arc.head]):
-                    self.stress[variable] += <float>uniform(&self.state)
-                    return
-        self.stress[variable] = <float>(1 + (self.stress[variable] - 1) * PENALTY_FADE)
+        self.work -= self.network.soft_starts[variable] - self.network.starts[variable]
+        for place in range(self.network.starts[variable], self.network.soft_starts[variable]):
+            arc = &self.network.arcs[place]
+            if share(self.network, arc, self.value[variable], self.value[arc.head]):
+                return True
+        return False
+
+    cdef inline void update_stress(self, i32 variable) noexcept nogil:
+        if self.broken and self.is_broken(variable):
+            self.stress[variable] += <float>uniform(&self.state)
+        else:
+            self.stress[variable] = <float>(1 + (self.stress[variable] - 1) * PENALTY_FADE)
 
     cdef void try_chain(self, i32 start, double temperature) noexcept nogil:
         """Exchange two values along the hard edges that the exchange would otherwise break.

@@ -46,6 +46,8 @@ cdef class ShapedNetwork:
         cdef i32[:, ::1] ends = edge_list(edges, self.variables)
         cdef i32[::1] kinds = integers(shape_of, "shape_of", (len(ends),), high=len(shapes) - 1)
         cdef double[::1] prices = reals(weights, "weights", (len(ends),), 0)
+        if (~np.asarray(is_hard, bool)[kinds] & (np.asarray(prices) == 0)).any():
+            raise ValueError("the weight of a soft edge must be above 0")
         # A counting sort of the arcs, by tail and with the hard ones first.
         cdef i64[::1] cursor = np.zeros(2 * self.variables + 1, np.int64)
         cdef i64 edge, slot

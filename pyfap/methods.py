@@ -18,6 +18,7 @@ from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.model import CostTask
 from pyfap.csp.published.crossover_ga import CrossoverGA
 from pyfap.csp.search import auto as csp
+from pyfap.csp.search import tables
 from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
@@ -52,6 +53,7 @@ _SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
     ChannelTask: channels.search,
     RuleTask: rules.search,
     LinkTask: links.search,
+    CspTask: tables.search,
     CostTask: csp.search,
     TreeTask: trees.search,
     SubsetTask: subsets.search,

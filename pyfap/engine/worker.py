@@ -56,6 +56,13 @@ class Worker:
         self._evaluations = 0
         self._migrated = math.inf
 
+    def aside(self) -> "Worker":
+        """A worker for another problem on the way, with this run's limits but a record of its own."""
+        ledger = Ledger(self._ledger.started, math.inf, None)
+        worker = Worker(ledger, self.seed(), index=self.index, iterations=self.iterations)
+        worker.deadline = self.deadline  # which a proof in its own ledger does not cancel
+        return worker
+
     def seed(self) -> int:
         """A fresh seed for a kernel."""
         return int(self.rng.bit_generator.random_raw())
@@ -112,7 +119,7 @@ class Worker:
     def floor(self) -> float:
         return max(self._found.floor, self._ledger.record.floor)
 
-    def raise_floor(self, floor: int) -> None:
+    def raise_floor(self, floor: float) -> None:
         """Use the fact that no objective is below this, before any price of changes."""
         if floor > self.floor:
             self._note(replace(self._found, floor=floor))

@@ -108,7 +108,7 @@ class Transmitters:
     @cached_property
     def terms(self) -> dict[tuple[ChannelTest, bool], Pairs]:
         """By test and by whether it is hard, the pairs of variables with their prices."""
-        parts = defaultdict(list)
+        parts: dict[tuple[ChannelTest, bool], list[Pairs]] = defaultdict(list)
         cells = np.flatnonzero(self.counts > 1)
         own = Pairs(cells, cells, np.ones(len(cells), int))
         parts[Separation(1), True].append(self._expanded(own, None))
@@ -124,12 +124,13 @@ class Transmitters:
     def shaped(self) -> ShapedModel:
         tables = np.array([_table(test, self.channels) for test, _ in self.terms])
         scales = tables.max(axis=(1, 2))
+        scales[scales == 0] = 1
         shape_of = np.arange(len(tables)).repeat([pairs.size for pairs in self.terms.values()])
         every = joined(*self.terms.values())
         return ShapedModel(
             unary=np.where(self.allowed, 0.0, np.inf),
             domain_of=self.domain_of,
-            shapes=tables / np.where(scales > 0, scales, 1)[:, None, None],
+            shapes=tables / scales[:, None, None],
             is_hard=np.array([is_hard for _, is_hard in self.terms]),
             edges=every.edges.astype(np.int32),
             shape_of=shape_of.astype(np.int32),

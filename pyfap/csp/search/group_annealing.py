@@ -8,15 +8,16 @@ import numpy as np
 
 from fapcore._group_annealing import GroupAnnealing
 from pyfap.base.numbers import Ints, State
-from pyfap.csp.search.ties import find_groups, tie_shapes
+from pyfap.csp.search.ties import Groups, tie_shapes
 from pyfap.csp.shaped import ShapedModel
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
-WORK_A_STEP = 6_000_000  # arcs and values between two yields
+WORK_A_STEP = 2_500_000  # arcs and values between two yields
 WORK_A_CALL = 30_000  # what a call of the kernel costs by itself, in the same unit
+WORK_A_VISIT = 300  # likewise, beside the arcs
 # Temperatures, by what a variable's edges can cost. Hotter forgets more; colder settles weak ones.
-HOT = 0.1  # of the strong variables'
+HOT = 0.07  # of the strong variables'
 COLD = 0.004  # of the weak variables'
 STRONG, WEAK = 0.9, 0.2  # quantiles
 NARROWEST_RANGE, WIDEST_RANGE = 10, 1e5  # of hot over cold
@@ -24,6 +25,7 @@ NARROWEST_RANGE, WIDEST_RANGE = 10, 1e5  # of hot over cold
 FIRST_SWEEPS = 6
 GROWTH = 4
 LONGEST_RUN = 20_000  # sweeps, beyond which reheating the best plan gains more than cooling slower
+MOST_QUENCHES = 10  # to complete given values; more mend tighter spots, but delay the next
 MOST_TEMPERATURES = 400  # in a run
 PENALTY = 2  # of a broken hard edge, in times the most that a variable can cost
 PROHIBITIVE_PRICE = 8  # of a change, likewise; any more would only round the costs away
@@ -39,10 +41,14 @@ class Moves(NamedTuple):
 
 class GroupAnnealer:
     def __init__(
-        self, model: ShapedModel, worker: Worker, offer: Callable[[State], None], moves: Moves
+        self,
+        model: ShapedModel,
+        groups: Groups,
+        worker: Worker,
+        offer: Callable[[State], None],
+        moves: Moves,
     ) -> None:
         self.model, self.worker, self.offer = model, worker, offer
-        groups = find_groups(model)
         self.group_count = len(groups.sizes)
         most = float(model.strengths(~model.is_hard).max()) or 1.0
         price = min(moves.price, PROHIBITIVE_PRICE * most)
@@ -53,7 +59,7 @@ class GroupAnnealer:
         self.hot, self.cold = self._temperatures(price or most)
         self.offered = math.inf
         self.work = 0
-        self.work_a_sweep = 3 * int(groups.sizes.sum()) * model.network.width + len(model.edges)
+        self.work_a_sweep = WORK_A_VISIT * self.group_count + 2 * len(model.edges)
 
     def _temperatures(self, fallback: float) -> tuple[float, float]:
         model = self.model
@@ -95,11 +101,17 @@ class GroupAnnealer:
                 yield
         self._hand_in()
 
-    def search(self, start: State) -> Search:
-        worker = self.worker
+    def complete(self, start: State) -> Search:
+        """Mend the hard edges that these values break, at the least cost within reach."""
         self.kernel.reset(start)
         self._hand_in()
-        yield from self.quench()
+        for _ in range(MOST_QUENCHES):
+            yield from self.quench()
+            if not self.kernel.broken:
+                return
+
+    def search(self) -> Search:
+        worker = self.worker
         sweeps, hot = FIRST_SWEEPS, self.hot
         while self.group_count:
             begun = worker.spent

@@ -16,6 +16,7 @@ MOST_CHOICES = 20_000  # joint values of one group: more move further, but each 
 LARGEST_GROUP = 8  # the kernel's limit
 LARGEST_CLUSTER = 64  # tied variables that are still worth splitting into groups
 FREE = -1  # the kind of a single variable with all its values
+UNLISTED = -2  # the kind of a group whose members only trade values
 
 
 class Groups(NamedTuple):
@@ -59,7 +60,7 @@ class _Cluster:
         left = list(range(len(self.allowed)))
         while left:
             group = [left.pop(0)]
-            choices = np.flatnonzero(self.allowed[group[0]])[:, None]
+            choices: Ints = np.flatnonzero(self.allowed[group[0]])[:, None]
             for new in list(left):
                 if len(group) < LARGEST_GROUP:
                     joined = self._joined(group, choices, new)
@@ -69,6 +70,12 @@ class _Cluster:
                         choices = joined
             if len(group) > 1:
                 yield group, choices
+
+
+def crowding_shapes(model: ShapedModel) -> Flags:
+    """The hard shapes with so few classes of values that a small clique uses them all up."""
+    classes = [len({row.tobytes() for row in shape}) for shape in model.shapes]
+    return np.logical_and(model.is_hard, np.less_equal(classes, LARGEST_GROUP))
 
 
 def _clusters(model: ShapedModel, is_tie: Flags) -> Iterator[tuple[Ints, Ints]]:
@@ -111,6 +118,11 @@ def find_groups(model: ShapedModel) -> Groups:
             kinds.append(kind)
             if len(group) == len(variables) and model.is_hard[edges[:, 2]].all():
                 moves_alone[variables] = False
+    is_listed = np.isin(np.arange(len(moves_alone)), np.concatenate([[-1], *members]))
+    for variables, _ in _clusters(model, crowding_shapes(model)):
+        if len(variables) <= LARGEST_GROUP and not is_listed[variables].any():
+            members.append(variables)
+            kinds.append(UNLISTED)
     singles = np.flatnonzero(moves_alone)
     return Groups(
         np.concatenate([*members, singles]),

@@ -48,7 +48,7 @@ def _suits_penalties(task: RuleTask) -> bool:
 def needs_search(task: RuleTask, worker: Worker) -> bool:
     """Settle the projects in which a transmitter has no channel to take, or none needs one."""
     found = task.transmitters
-    stuck = np.flatnonzero(~found.allowed.any(axis=1)[found.domain_of])
+    stuck = np.flatnonzero(found.allowed.sum(axis=1)[found.domain_of] == 0)
     if stuck.size:
         worker.prove_infeasible(f"too few channels are allowed for {task.names(stuck)}")
     elif not found.cell_of.size:

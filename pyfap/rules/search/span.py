@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfap.base.numbers import Flags, State
 from pyfap.csp.search.group_annealing import GroupAnnealer
+from pyfap.csp.search.ties import find_groups
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 from pyfap.rules.model import Transmitters
@@ -44,7 +45,8 @@ def narrow(task: RuleTask, worker: Worker, start: State) -> Search:
             narrower = _windows(found, before * worker.rng.random())
             windows = narrower if len(narrower) else windows
         unary = np.where(windows[worker.rng.integers(len(windows))], found.shaped.unary, np.inf)
-        annealer = GroupAnnealer(replace(found.shaped, unary=unary), worker, offer, task.moves)
+        model = replace(found.shaped, unary=unary)
+        annealer = GroupAnnealer(model, find_groups(model), worker, offer, task.moves)
         annealer.kernel.reset(worker.best.state if worker.best else start)
         for _ in annealer.cool(annealer.hot, int(sweeps)):
             yield

@@ -1,0 +1,54 @@
+"""The default method for a partial CSP: tied groups get searches of their own, if there are any."""
+
+import math
+from fractions import Fraction
+
+from pyfap.base.numbers import State
+from pyfap.csp.search import auto as penalties
+from pyfap.csp.search.group_annealing import Moves
+from pyfap.csp.search.tied import Outlet, search_tied
+from pyfap.csp.search.ties import find_groups
+from pyfap.csp.shaping import Shaping
+from pyfap.csp.task import CspTask
+from pyfap.engine.method import Search
+from pyfap.engine.portfolio import interleave
+from pyfap.engine.worker import Worker
+
+FEWEST_GROUPED = 0.25  # the share of variables in groups from which single moves tend to freeze
+MOST_VALUE_PAIRS = (
+    20_000_000  # over all edges; beyond it, one step of the usual searches is too slow
+)
+ROUNDING = 1 - Fraction(1, 10**11)  # the shapes are rounded to 13 places
+
+
+def search(task: CspTask, worker: Worker) -> Search:
+    shaping = Shaping(task.data)
+    is_hard = any(table.forbidden.any() for table in task.data.tables)
+    shaped = shaping.model() if is_hard else None
+    groups = None if shaped is None else find_groups(shaped)
+    if (
+        shaped is None
+        or groups is None
+        or (groups.sizes[groups.sizes > 1].sum() <= FEWEST_GROUPED * (shaped.choices > 1).sum())
+    ):
+        yield from penalties.search(task, worker)
+        return
+    model = task.model
+
+    def offer(values: State) -> None:
+        state = shaping.in_domains(values)
+        model.offer(worker, state, model.network.cost(state))
+
+    def claim(bound: Fraction) -> None:
+        # Kernel totals are rounded down, by less than 1 for each table and variable.
+        slack = 0 if model.exact else len(task.data.uses) + len(model.sizes)
+        model.claim_bound(worker, max(math.floor(bound * model.unit * ROUNDING) - slack, 0))
+
+    claim(Fraction(0))
+    start = shaping.on_axis(
+        worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
+    )
+    searches = [(1.0, search_tied(shaped, groups, worker, Outlet(offer, claim), start, Moves()))]
+    if model.sizes[model.network.edges].prod(axis=1).sum() <= MOST_VALUE_PAIRS:
+        searches.append((1.0, penalties.search(task, worker)))
+    yield from interleave(worker, searches)

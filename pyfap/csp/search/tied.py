@@ -1,0 +1,95 @@
+"""The searches for a shaped model, with their shares of the time."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from pyfap.base.numbers import State
+from pyfap.csp.model import CostModel
+from pyfap.csp.search import auto as penalties
+from pyfap.csp.search.group_annealing import GroupAnnealer, Moves
+from pyfap.csp.search.quotient import Quotient
+from pyfap.csp.search.ties import Groups
+from pyfap.csp.shaped import ShapedModel
+from pyfap.engine.method import Search
+from pyfap.engine.portfolio import interleave
+from pyfap.engine.worker import Worker
+
+ANNEALING_SHARE = 1
+CLASSES_SHARE = 4  # the small problem gets the strongest searches, so it gains most
+BOUND_SHARE = 0.1  # when changes have a price or a limit, it is of use for the bound alone
+# On classes, many short coolings that are then crossed beat one long cooling.
+COOLINGS_SHARE = 2  # beside 1 for the other searches for penalties
+POPULATION = 12
+TEMPERATURES = 30
+FIRST_SWEEPS, MOST_SWEEPS = 2, 32  # at each temperature; they double with each population
+COOLING_RANGE = 8  # hot over cold
+VISITS_A_STEP = 15_000
+
+
+class Outlet(NamedTuple):
+    """Where a shaped model's solutions and bounds go."""
+
+    offer: Callable[[State], None]
+    claim: Callable[[Fraction], None]
+
+
+def _cool_and_cross(model: CostModel, worker: Worker, hot: float) -> Search:
+    breeder, sweeps, visits = penalties.Breeder(model, worker), FIRST_SWEEPS, 0
+    schedule = np.geomspace(hot, hot / COOLING_RANGE, TEMPERATURES)
+    while True:
+        members = []
+        for _ in range(POPULATION):
+            breeder.table.values = worker.rng.integers(model.sizes)
+            for temperature in schedule:
+                breeder.table.anneal([temperature], sweeps, None, worker.deadline)
+                visits += sweeps * len(model.sizes) + penalties.VISITS_A_TEMPERATURE
+                if visits >= VISITS_A_STEP:
+                    visits = 0
+                    yield
+            members.append(breeder.polish(breeder.table.values[None])[0][0])
+        yield from breeder.evolve(np.array(members))
+        sweeps = min(2 * sweeps, MOST_SWEEPS)
+
+
+def _by_classes(
+    quotient: Quotient, annealer: GroupAnnealer, outlet: Outlet, completes: bool
+) -> Search:
+    """Search the small problem on the side, and have each better solution completed."""
+    worker, upper = annealer.worker, math.inf
+    aside, model = worker.aside(), quotient.model
+    hot = annealer.hot / quotient.unit * float(model.unit)
+    searches = [
+        (1, penalties.search(quotient, aside)),
+        (COOLINGS_SHARE if completes else 0, _cool_and_cross(model, aside, hot)),
+    ]
+    for _ in chain(interleave(aside, searches), [None]):
+        aside.steps = worker.steps
+        if math.isfinite(aside.bound):
+            outlet.claim(quotient.whole_bound(aside.bound))
+        if completes and aside.best and aside.upper < upper:
+            upper = aside.upper
+            yield from annealer.complete(quotient.lifted(aside.best.state))
+        if aside.stopped:
+            return
+        yield
+
+
+def search_tied(
+    model: ShapedModel, groups: Groups, worker: Worker, outlet: Outlet, start: State, moves: Moves
+) -> Search:
+    """Group annealing, and beside it the searches on classes of values if there are few."""
+    annealer = GroupAnnealer(model, groups, worker, outlet.offer, moves)
+    yield from annealer.complete(start)
+    searches: list[tuple[float, Search]] = [(ANNEALING_SHARE, annealer.search())]
+    quotient = Quotient(model, groups)
+    if quotient.is_useful:
+        completes = moves.homes is None
+        second = GroupAnnealer(model, groups, worker, outlet.offer, moves)
+        share = CLASSES_SHARE if completes else BOUND_SHARE
+        searches.append((share, _by_classes(quotient, second, outlet, completes)))
+    yield from interleave(worker, searches)
