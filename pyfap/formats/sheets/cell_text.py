@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from pyfap.base.errors import InputError, shown
@@ -35,6 +36,16 @@ class Cell(str):
         return super().__new__(cls, text)
 
 
+class _StoredNumber(Cell):
+    """Needs no attributes of its own, which would be most of the cost of a large sheet."""
+
+    is_number = True
+
+    @cached_property
+    def text(self) -> str:
+        return str(self)
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
         return str(int(value))
@@ -44,8 +55,8 @@ def cell_text(value: object) -> str:
 def stored_cell(value: object) -> str:
     """The text of a value, marked as a number where typed text could mean something else."""
     text = cell_text(value)
-    if isinstance(value, int | float) and ("." in text or abs(value) >= 1000):
-        return Cell(text, is_number=True)
+    if isinstance(value, (int, float)) and ("." in text or abs(value) >= 1000):
+        return str.__new__(_StoredNumber, text)
     return text
 
 

@@ -51,7 +51,10 @@ class Sheet:
         self.width = 0  # with the empty cells at the ends of those rows
         with collector_paused():
             for number, given in lines:
-                cells = [it if isinstance(it, Cell) else it.strip() for it in given]
+                if delimiter:  # a text file has only plain cells
+                    cells = list(map(str.strip, given))
+                else:
+                    cells = [it if isinstance(it, Cell) else it.strip() for it in given]
                 while cells and not cells[-1]:
                     cells.pop()
                 if cells:

@@ -109,7 +109,9 @@ def plain_numbers(texts: Sequence[str]) -> Reals | None:
     """A whole column at once, with NaN for a blank. None if any cell needs a closer look."""
     joined = "\n".join(texts)
     mark = "," if "," in joined else "."
-    if re.search(rf"[^0-9eE+\n{mark}-]", joined) or any(map(may_be_uncomputed, texts)):
+    if re.search(rf"[^0-9eE+\n{mark}-]", joined):
+        return None
+    if any(may_be_uncomputed(it) for it in texts if it == "0"):
         return None
     # One number that can be read only one way settles the mark for the column.
     if mark in joined and not any(mark in it and not doubtful_mark(it) for it in texts):

@@ -149,7 +149,7 @@ def test_a_row_that_is_no_cell_is_left_out_but_handed_back(table, notes, last):
 
 
 def test_a_cell_named_like_a_total_stays_if_it_has_a_channel(table):
-    cells = read_cells(table("cell,demand,current\nA,1,1\nB,1,2\nTotal North,2,3"))
+    cells = read_cells(table("cell,demand,current\nA,1,1\nB,1,2\nTotal North,2,9"))
     assert cells.labels.names == ("A", "B", "Total North")
 
 
