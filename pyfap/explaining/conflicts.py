@@ -42,7 +42,8 @@ class _Ties:
     def __init__(self, puzzle: Puzzle) -> None:
         from scipy.sparse import coo_array
 
-        domains = (puzzle.domain(it, 0) for it in np.flatnonzero(puzzle.planned * puzzle.demand))
+        planned = np.flatnonzero(puzzle.planned & (puzzle.demand > 0)).tolist()
+        domains = (puzzle.domain(it, 0) for it in planned)
         sample = np.array(next((it for it in domains if it and len(it) > 1), (0, 1)))
         sample = sample[:MOST_CHANNELS]
         parts = []

@@ -10,6 +10,7 @@ from pyfap.engine.task import Task
 from pyfap.methods import Auto
 
 WORK_A_SECOND = 200_000_000  # roughly, in the exact solver's unit
+SEARCH_SHARE = 0.7  # of the time that is left
 
 
 @dataclass
@@ -17,6 +18,7 @@ class Effort:
     deadline: Deadline
     work: float
     seed: int
+    longest_search: float = math.inf  # in seconds
 
     def spend(self, work: float) -> None:
         self.work -= work
@@ -26,9 +28,9 @@ class Effort:
         return self.work <= 0 or self.deadline.expired
 
     def search(
-        self, task: Task, start: object, slices: int | None, share: float, target: int | None = None
+        self, task: Task, start: object, slices: int | None, target: int | None = None
     ) -> Result:
-        """Run `auto` on an easier problem, for at most this share of the time that is left."""
-        seconds = self.deadline.remaining * share
+        """Run `auto` on an easier problem, and leave time for the steps after it."""
+        seconds = min(SEARCH_SHARE * self.deadline.remaining, self.longest_search)
         limit = seconds if math.isfinite(seconds) else None
         return Run(task, Auto(), limit, slices, target, self.seed, initial=start).execute()

@@ -16,6 +16,9 @@ from pyfap.explaining.remedies import Remedy
 from pyfap.explaining.subjects import Cells, NearMiss, Subject
 
 NO_LIMIT_HELPS = "the hard rules cannot all hold, however many transmitters change"
+# A proof should reach the user soon, so under a time limit each search after it is brief.
+BRIEF_SECONDS = 0.5
+BRIEF_SET_UPS = 5  # more time for a large problem, in times its set-up
 
 
 class Explanation:
@@ -26,6 +29,8 @@ class Explanation:
     ) -> None:
         self.task, self.subject, self.plain, self.effort = task, subject, plain, effort
         self.slices = None if fills_time else subject.slices
+        if fills_time and plain.status == "infeasible":
+            effort.longest_search = BRIEF_SECONDS + BRIEF_SET_UPS * subject.set_up_seconds
         self.limit: int | None = None
         if isinstance(subject, Cells) and subject.baseline:
             self.limit = subject.baseline.max_changes
@@ -74,7 +79,7 @@ class Explanation:
         task = easier.counting_changes(cells.bounded, cells.before)
         slices = cells.slices if self.plain.status == "infeasible" else self.slices
         enough = max(self.least_changes, self.limit or 0)
-        found = self.effort.search(task, cells.before, slices, 0.6, enough)
+        found = self.effort.search(task, cells.before, slices, enough)
         self.miss = cells.judged(found.solution)
         if cells.data.restrictions.bounded and task.stated.has_roles == cells.baseline.has_roles:
             self.rules_fail = found.status == "infeasible"

@@ -37,11 +37,17 @@ def _refuse_too_few_changes(run: Run) -> None:
 
 def _execute_leaving_time(run: Run, limit: float) -> Result:
     def give_up() -> None:
-        if run.ledger.record.best is None:
-            run.ledger.stop("time")
+        ledger = run.ledger
+        # A search that is still setting up keeps its time, as another would not start sooner.
+        if ledger.record.best is None and ledger.iterations:
+            subject = subject_of(run.task)
+            if subject and subject.set_up_seconds < reserve and ledger.record.best is None:
+                ledger.stop("time")
 
-    late = limit - min(LATE_SHARE * limit, LONGEST_LATE_SECONDS) - run.ledger.seconds
-    if late > threading.TIMEOUT_MAX:
+    reserve = min(LATE_SHARE * limit, LONGEST_LATE_SECONDS)
+    late = limit - reserve - run.ledger.seconds
+    # Islands hand in their solutions by rounds, so an empty record says little about them.
+    if late > threading.TIMEOUT_MAX or run.executor is not None:
         return run.execute()
     timer = threading.Timer(late, give_up)
     timer.daemon = True

@@ -107,7 +107,7 @@ class Cells(Subject):
         task = easier.counting_breaks(self.bounded, self.source)
         if self.before is not None and self.source is None:
             task = task.replanned(self.before, None, None)
-        return self.judged(effort.search(task, self.before, slices, 0.6, least).solution)
+        return self.judged(effort.search(task, self.before, slices, least).solution)
 
     def improved(self, miss: NearMiss, effort: Effort) -> NearMiss:
         plan: Plan = miss.plan  # type: ignore[assignment]
@@ -118,7 +118,7 @@ class Cells(Subject):
             task = task_of_rules(excused)
         else:
             return miss
-        better = self.judged(effort.search(task, plan, self.slices, 0.6).solution)
+        better = self.judged(effort.search(task, plan, self.slices).solution)
         return better if better and len(better.broken) <= len(miss.broken) else miss
 
     def remedies(self, conflict: Puzzle, effort: Effort) -> Iterator[remedies.Remedy]:
@@ -166,7 +166,7 @@ class Links(Subject):
 
     def near_miss(self, effort: Effort, slices: int | None, least: int) -> NearMiss | None:
         counting = easier.counting_link_breaks(self.data)
-        plan = effort.search(LinkTask(counting), None, slices, 0.6, least).solution
+        plan = effort.search(LinkTask(counting), None, slices, least).solution
         if plan is None:
             return None
         breaks: Counter[str] = Counter()

@@ -50,8 +50,8 @@ def conflict_lines(
         yield f"this is minimal: without any one of these {noun}s or rules, the rest can be met"
     if helps:
         these = f"this {noun}" if len(names) == 1 else f"these {noun}s"
-        options = "; ".join(map(str, helps))
-        yield f"enough for {these}, though perhaps not for the whole plan, is any one of: {options}"
+        options = "; or ".join(map(str, helps))
+        yield f"enough for {these}, though perhaps not for the whole plan, is {options}"
 
 
 def changes_line(limit: int, least: int, most: int | None) -> str:

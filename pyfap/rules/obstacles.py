@@ -169,7 +169,7 @@ def _barred(hard: HardRules) -> Iterator[Obstacle]:
     for bars, toward in arcs:
         rows, columns, _ = toward.where(slot_of[toward.rows] >= 0)
         np.bitwise_and.at(left, slot_of[rows], np.packbits(~bars, axis=1)[row_of[columns]])
-    for variable in suspects[~left.any(axis=1)]:
+    for variable in suspects[left.sum(axis=1) == 0]:
         holders = [toward.columns[toward.rows == variable] for _, toward in arcs]
         cause = "channels that cannot change bar every channel of a transmitter"
         yield Obstacle(np.unique(np.concatenate([[variable], *holders])), cause)

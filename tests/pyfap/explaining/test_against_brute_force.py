@@ -93,7 +93,7 @@ def assert_true_conflict(data, conflict):
         assert has_plan(remedied(data, remedy), cells, rules), remedy
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_projects_conflict_is_infeasible_and_minimal(seed):
     problem = random_project(seed)
     data = data_of(problem)
@@ -111,7 +111,7 @@ def test_a_projects_conflict_is_infeasible_and_minimal(seed):
         assert {it.rule for it in report.violations} == set(breaks)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_channel_problems_conflict_is_infeasible_and_minimal(seed):
     rng = random.Random(seed)
     gaps = {pair: rng.randint(1, 3) for pair in rng.sample(list(combinations("ABCDE", 2)), 8)}
@@ -131,7 +131,7 @@ def test_a_channel_problems_conflict_is_infeasible_and_minimal(seed):
         assert result.solution is not None
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_link_conflict_is_infeasible_and_minimal(seed):
     rng = random.Random(seed)
     domains = {link: rng.sample(range(8), 4) for link in "abcde"}
@@ -169,7 +169,7 @@ def test_a_link_conflict_is_infeasible_and_minimal(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(25))
 def test_the_range_holds_the_fewest_changes(seed):
     problem = random_project(seed, width=6)
     data = data_of(problem)

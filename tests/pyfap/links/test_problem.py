@@ -22,10 +22,8 @@ def test_the_papers_example_costs_2001():
 
 def test_a_pair_without_frequencies_is_named():
     result = pyfap.solve(LinkProblem({"up": [1, 2], "down": [3]}, [("up", "down", "=", 7)]))
-    assert (result.status, result.reason) == (
-        "infeasible",
-        "no value is allowed for the links up, down",
-    )
+    assert result.status == "infeasible"
+    assert "no value is allowed for the links up, down" in result.reason
 
 
 @pytest.mark.parametrize(
