@@ -2,6 +2,8 @@
 
 from pyfap.rules.rule import ChannelTest, Group, Modulo, Rule, Separation
 
+PLAIN_OVERLAPS: dict[tuple[float, ...], str] = {(1,): "differ", (0, 1): "not be adjacent"}
+
 
 def _demand(test: ChannelTest) -> str:
     if isinstance(test, Separation):
@@ -10,7 +12,7 @@ def _demand(test: ChannelTest) -> str:
         return f"differ modulo {test.modulus}"
     if isinstance(test, Group):
         return f"be in one group of {test.size}"
-    return {(1,): "differ", (0, 1): "not be adjacent"}.get(test.shares, "not overlap")
+    return PLAIN_OVERLAPS.get(test.shares, "not overlap")
 
 
 def requirement(rule: Rule) -> str:

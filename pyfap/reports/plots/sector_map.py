@@ -19,6 +19,7 @@ KEPT_OPACITY = 0.3
 MOST_DRAWN_CONFLICTS = 2000
 MOST_NAMED = 120
 SMALLEST_SITE = 0.004  # its radius as a share of the map's side, so that it stays in sight
+SMALLEST_NAMED = 0.015  # likewise: a smaller site would vanish under the names
 
 
 def moduli_of(data: RuleData) -> list[int]:
@@ -114,6 +115,7 @@ def _write_names(ax: "Axes", data: RuleData, shapes: Sectors, placed: Flags) -> 
         tips = shapes.centres[cells] + shapes.outer[cells, None] * outward
         write_names(ax, tips, data.labels.take(cells.tolist()), outward)
     elif data.sites is not None:
+        cells = cells[shapes.outer[cells] >= SMALLEST_NAMED * np.ptp(ax.get_xlim())]
         by_size = cells[np.argsort(-shapes.outer[cells], kind="stable")]
         cells = by_size[np.unique(shapes.masts[by_size], return_index=True)[1]]
         down = np.tile([0.0, -1.0], (len(cells), 1))

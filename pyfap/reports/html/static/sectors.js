@@ -114,6 +114,7 @@ class SectorScene {
   // Closer in come the sites' names, then the cells', and their channels.
   drawNames(view, cells) {
     const named = new Set();
+    cells = cells.filter((cell) => data.planned[cell] || this.reach(cell) * view.scale >= 2 * NAMED_FROM);
     for (const cell of cells) {
       const depth = (this.outer[cell] - this.inner[cell]) * view.scale, own = this.state.audit.plan[cell];
       if (depth >= NUMBERED_FROM && own.length) view.label(String(own[0]), ...this.point(view, cell));
