@@ -12,7 +12,9 @@ from pyfap.formats.text.decoding import plain_name, read_bytes
 
 START = 1 << 16  # bytes in which a project file shows its version
 LONGEST_INDEX = 1 << 24  # bytes of a workbook's list of sheets
-_VERSION = re.compile(rb"\A(?:\xef\xbb\xbf)?(?:[ \t]*(?:#[^\n]*|\r?)\n)*[ \t]*pyfap[ \t]*=[ \t]*\d")
+_VERSION = re.compile(
+    rb"\A(?:\xef\xbb\xbf)?(?:[ \t]*(?:#[^\n]*|\r?)\n)*+[ \t]*pyfap[ \t]*=[ \t]*\d"
+)
 _RULES_TITLE = re.compile(rb"""<(?:\w+:)?sheet\s[^<>]*\bname\s*=\s*["']\s*rules\s*["']""", re.I)
 
 

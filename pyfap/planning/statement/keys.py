@@ -91,7 +91,7 @@ class Section:
         entries = value if isinstance(value, list | tuple) else [value]
         if not entries or not all(isinstance(it, str) and it.strip() for it in entries):
             raise self.wrong(key, "text in quotes, or a list of such")
-        return tuple(it.strip() for it in entries)
+        return tuple(str(it).strip() for it in entries)
 
     def word(self, key: str, choices: Iterable[str]) -> str | None:
         """One of the choices, in any case."""

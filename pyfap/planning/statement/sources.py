@@ -8,8 +8,9 @@ from pathlib import Path
 from pyfap.base.errors import shown
 from pyfap.base.frames import is_frame
 from pyfap.base.labels import plain
+from pyfap.base.notes import caution
 from pyfap.formats.text.encodings import stated_encoding
-from pyfap.planning.statement.keys import KeyPath, Section, advice, near_spelling
+from pyfap.planning.statement.keys import KeyPath, Section, near_spelling
 from pyfap.planning.statement.settings import SETTING_KEYS
 from pyfap.planning.tables import TableSpec
 
@@ -19,6 +20,7 @@ CELL_COLUMNS = (
     *("allowed", "blocked", "fixed", "current"),
 )
 LIST_COLUMNS = ("allowed", "blocked", "fixed", "current")
+_SYNONYMS = {"lat": "latitude", "lon": "longitude", "source": "from", "target": "to"}
 _HINTS = {
     **dict.fromkeys(
         ["pyfap", *SETTING_KEYS], "it belongs to the project: put it above the first [section]"
@@ -65,14 +67,10 @@ def _inner(section: Section, key: str) -> Section:
 
 
 def _columns(section: Section, is_cells: bool) -> dict[str, str | tuple[str, ...]]:
-    """Names other than ours are allowed, for `same` and `cost`, unless they look like a slip."""
+    """Names other than ours are allowed, for `same` and `cost`."""
     given = _inner(section, "columns")
-    ours = CELL_COLUMNS if is_cells else ("from", "to", "value", "cell")
     columns: dict[str, str | tuple[str, ...]] = {}
-    for name, heading in given.values.items():
-        if name not in ours and isinstance(heading, str) and heading in ours:
-            cause = f"our name comes first, as in {heading} = {shown(name)}"
-            raise given.error(name, cause)
+    for name in given.values:
         headings = given.texts(name)
         if len(headings) > 1 and not (is_cells and name in LIST_COLUMNS):
             raise given.wrong(name, "one heading")
@@ -82,13 +80,18 @@ def _columns(section: Section, is_cells: bool) -> dict[str, str | tuple[str, ...
 
 
 def refuse_stray_columns(table: Declared, used: set[str]) -> None:
-    """A name in `columns` that is not ours, and that no rule uses, is a slip."""
-    is_cells = table.section.path == ("cells",)
-    ours = CELL_COLUMNS if is_cells else ("from", "to", "value", "cell")
-    for name in table.spec.columns:
-        if name not in ours and name not in used:
-            cause = f"{shown(name)} is not a column of ours, and no rule uses it"
-            raise _inner(table.section, "columns").error(name, f"{cause}: {advice(name, ours)}")
+    """A name in `columns` that is not ours, and that no rule uses, is likely to be a slip."""
+    ours = CELL_COLUMNS if table.section.path == ("cells",) else ("from", "to", "value", "cell")
+    given = _inner(table.section, "columns")
+    for name, heading in table.spec.columns.items():
+        if name in ours or name in used or name in table.spec.where:
+            continue
+        cause = f"{shown(name)} is not a column of ours, and no rule uses it"
+        if near := _SYNONYMS.get(name.lower()) or near_spelling(name, ours):
+            raise given.error(name, f"{cause}: did you mean {near!r}?")
+        if heading in ours:
+            raise given.error(name, f"our name comes first, as in {heading} = {shown(name)}")
+        caution(f"{given.place(name)}: {cause}; ours are {', '.join(ours)}")
 
 
 def _where(section: Section) -> dict[str, object]:
