@@ -11,6 +11,7 @@ from pyfap.base.errors import InputError, located, shown
 from pyfap.cli.display import aligned, show
 from pyfap.cli.reading import printing_notes
 from pyfap.formats.text.encodings import stated_encoding
+from pyfap.formats.text.left_out import counted
 from pyfap.planning.setup.findings import Technology
 from pyfap.planning.setup.spectrum import Bands, Channels
 from pyfap.planning.setup.starting import read_back, start_project
@@ -108,7 +109,7 @@ def init(
         data = read_back(output)
     project = shlex.quote(str(output))
     size = f"{int(data.planned.sum()):,} of {len(data.cells):,} cells to plan"
-    show([f"Wrote {output}: {size}, under {len(data.rules)} rules."])
+    show([f"Wrote {output}: {size}, under {counted(len(data.rules), 'rule')}."])
     if data.current_plan:
         show([f"To audit the live plan: pyfap check {project}"])
     show([f"Next: pyfap solve {project} --output plan.xlsx --output plan.html"])

@@ -105,7 +105,7 @@ class _Chooser:
         for column in self.scan.headed(meaning):
             is_doubtful = means(column.heading, "other") and not is_exactly(column.heading, meaning)
             if meaning in ("site", "identity"):
-                is_doubtful = bool(re.search("(?i)new|plan|propos|group|type", column.heading))
+                is_doubtful = bool(re.search("(?i)new|plan|propos|group|sub|type", column.heading))
             if column not in self.taken and not is_doubtful and fits(column):
                 self.taken.add(column)
                 return column
@@ -152,8 +152,8 @@ def _choose_places(chooser: _Chooser) -> None:
         chooser.guess("latitude", [it for it in coordinates if it.lies_within(-90, 90)])
         chooser.guess("longitude", chooser.unknown(_is_coordinate))
     chooser.drop_half("latitude", "longitude")
+    chooser.choose("azimuth", _holds_degrees)
     if "x" in chosen or "latitude" in chosen:
-        chooser.choose("azimuth", _holds_degrees)
         chooser.guess("azimuth", chooser.unknown(_is_azimuth))
 
 
@@ -198,7 +198,7 @@ def _current_plan(chooser: _Chooser, technology: Technology) -> list[Column]:
         column = chooser.by_heading("channel", lambda it: it.lies_within(1, 233))
         return [column] if column else []
     count = IDENTITIES[technology]
-    column = chooser.by_heading("identity", lambda it: not it.filled or it.lies_within(0, 1007))
+    column = chooser.by_heading("identity", lambda it: not it.filled or it.lies_within(-1, 1007))
     if column is None:
         chooser.guess("current", chooser.unknown(lambda it: _is_identity(it, count)))
         column = chooser.chosen.pop("current", None)

@@ -47,6 +47,7 @@ class Findings:
     to_plan: tuple[Scan, Column] | None = None
     spectrum_sheets: list[Scan] = field(default_factory=list)
     rules_sheet: Scan | None = None
+    unused: list[Scan] = field(default_factory=list)
 
     @property
     def neighbours(self) -> list[Relation]:

@@ -16,7 +16,7 @@ _VOCABULARY = {
         セル セル名 셀 | cell cellule celda zelle ap""",
     "site": """site siteid sitename sitecode enodebid enbid gnodebid gnbid enodeb enb gnodeb gnb
         enodebname enbname gnodebname gnbname lnbts lnbtsid mrbts mrbtsid nrbts bcf bcfid rsite
-        mecontext managedelement nename nodeid node btsname btsid basestation station tower mast
+        mecontext managedelement nename nodeid node btsname btsid bts basestation station tower mast
         property propertyid standort sitio emplazamiento sito stacja saha сайт бс площадка 基站
         基站名称 基站标识 站点 站名 站号 基地局 | site enodeb gnodeb enb gnb standort sitio station tower""",
     "latitude": """latitude lat latdd breite breitengrad latitud latitudine szerokosc enlem широта
@@ -28,8 +28,9 @@ _VOCABULARY = {
     "azimuth": """azimuth azi az azm azim bearing direction dir antdir beamdirection orientation
         heading azimut azimute azymut richtung hsr orientacion азимут 方位角 方向角 방위각
         | azimuth azimut bearing direction orientation""",
-    "demand": """demand trx trxs ntrx nbtrx notrx numtrx trxcount trxnum numberoftrx numberoftrxs
-        nooftrx nooftrxs requiredtrx requiredtrxs numberofrequiredtrxs transceivers carriers
+    "demand": """demand requiredtrx requiredtrxs numberofrequiredtrxs trx trxs ntrx nbtrx notrx
+        numtrx trxcount trxnum numberoftrx numberoftrxs
+        nooftrx nooftrxs transceivers carriers
         carriersrequired requiredchannels bedarf приемопередатчики 载频数 载波数
         | trx trxs transceivers demand""",
     "control": """bcch bcchno bccharfcn bcchfreq bcchfrequency bcchchannel control controlchannel
@@ -42,9 +43,12 @@ _VOCABULARY = {
     "identity": """pci current physicalcellid physicalcellidentity phycellid physcellid
         physicallayercellid nrpci pcid physicalid 物理小区标识 物理小区id 物理小区识别码 unit
         | pci physical""",
+    "group": "sss physicallayercellidgroup pcigroup",
+    "member": "pss physicallayersubcellid",
     "carrier": """carrier earfcn earfcndl dlearfcn nrarfcn ssbarfcn ssbfrequency arfcndl dlarfcn
-        arfcn channelnumber frequency freq frequencyband band layer frequenz frequence frecuencia
-        portadora porteuse частота 频点 下行频点 频段 | earfcn arfcn nrarfcn carrier frequency band""",
+        arfcn channelnumber frequency freq frequenz frequence frecuencia
+        portadora porteuse частота 频点 下行频点 | earfcn arfcn nrarfcn carrier frequency band
+        layer 频段""",
     "band": "band frequencyband radioband radio radiotype banda bande диапазон 频段 | band",
     "technology": "radio rat technology tech system networktype",
     "allowed": "allowed allowedchannels permitted allowedpci | allowed permitted",

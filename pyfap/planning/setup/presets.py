@@ -83,8 +83,9 @@ def same_site(findings: Findings) -> Keys | None:
     columns = findings.cells.columns
     if "site" in columns:
         return {"same": "site"}
-    axes = [name for name in ("latitude", "longitude", "x", "y") if name in columns]
-    return {"same": axes} if axes else None
+    axes: list[str] = [name for name in ("latitude", "longitude", "x", "y") if name in columns]
+    positions = [it for it in zip(*(columns[name].texts for name in axes), strict=True) if all(it)]
+    return {"same": axes} if len(set(positions)) < len(positions) else None
 
 
 def gsm_rules(findings: Findings, remarks: Remarks) -> list[DraftRule]:

@@ -46,11 +46,11 @@ def _find_cells(scans: list[Scan], technology: Technology) -> tuple[Scan, Column
         labels, references = best
         cells = cell_table(scan, labels, technology, Remarks())
         facts = len(cells.columns) - 1 + bool(cells.current)
-        if facts < 2 and own_labels(scan):
+        if facts < 2 and not means(scan.title, "cells title") and own_labels(scan):
             continue
         if facts or references or means(labels.heading, "cell"):
             is_titled = means(scan.title, "cells title")
-            is_part = means(scan.title, "plan title")
+            is_part = means(scan.title, "plan title") or key_of(scan.title) == "sites"
             scores[scan, labels] = (facts + bool(references) + is_titled - is_part, scan.size)
     return max(scores, key=scores.__getitem__) if scores else None
 
@@ -106,7 +106,7 @@ def _name_as_in(rules: Scan, relations: list[Relation]) -> None:
         relation.name = used.pop(key_of(relation.name), relation.name)
 
 
-def _why_unused(scan: Scan, cells: CellTable) -> str:
+def why_unused(scan: Scan, cells: CellTable) -> str:
     labels = cells.columns["cell"]
     if not scan.size:
         return "it has no rows"
@@ -135,8 +135,11 @@ def recognise(scans: list[Scan], technology: Technology, remarks: Remarks) -> Fi
         elif findings.to_plan is None and (column := _list_to_plan(scan, labels)):
             findings.to_plan = scan, column
         else:
-            remarks.left_out.append(f"{scan}: {_why_unused(scan, cells)}.")
-    _name(findings.relations)
-    if rules:
-        _name_as_in(rules, findings.relations)
+            findings.unused.append(scan)
     return findings
+
+
+def name_tables(findings: Findings) -> None:
+    _name(findings.relations)
+    if findings.rules_sheet:
+        _name_as_in(findings.rules_sheet, findings.relations)

@@ -78,6 +78,15 @@ def _matrix(scan: Scan) -> Relation:
     return Relation(scan, None, {} if values == {1} and is_list else {measure: "value"}, is_list)
 
 
+def _ratio_measure(heading: str) -> Measure | None:
+    """`C/I (dB)` is a ratio, but `C/I < 9 dB (%)` is the share of traffic that suffers."""
+    ratio = re.search(r"(?i)\bc ?/ ?([ia])", heading)
+    is_share = re.search(r"(?i)[<%]|prob|below", heading)
+    if ratio and ratio[1].lower() == "a":
+        return "adjacent" if is_share else None
+    return ("co" if is_share else "ratio") if ratio else None
+
+
 def _fits(column: Column, measure: Measure) -> bool:
     if not column.numbers.size:
         return False
@@ -85,6 +94,8 @@ def _fits(column: Column, measure: Measure) -> bool:
         return column.lies_within(WEAKEST_DBM, STRONGEST_DBM)
     if measure == "ratio":
         return column.lies_within(-60, 100)
+    if _ratio_measure(column.heading):
+        return bool(column.numbers.min() >= 0)
     if not is_exactly(column.heading, measure) and means(
         column.heading, *_NO_MEASURES[:3], "other"
     ):
@@ -97,9 +108,8 @@ def _measures(scan: Scan, ends: tuple[Column, Column], remarks: Remarks) -> dict
     free = [column for column in scan.columns if column not in ends]
     found: dict[Measure, str] = {}
     for measure in MEASURES:
-        headed = scan.headed(measure)
-        if measure == "ratio":
-            headed += [it for it in free if re.search(r"(?i)\bc/i", it.heading)]
+        headed = [it for it in free if _ratio_measure(it.heading) == measure]
+        headed += [it for it in scan.headed(measure) if not _ratio_measure(it.heading)]
         if column := next((it for it in headed if it in free and _fits(it, measure)), None):
             found[measure] = column.heading
             free.remove(column)

@@ -19,7 +19,7 @@ from pyfap.planning.setup.cell_columns import IDENTITIES
 from pyfap.planning.setup.findings import CellTable, Remarks, Technology
 from pyfap.planning.setup.network import price_above_interference, reuse_distance_km
 from pyfap.planning.setup.presets import DraftRule
-from pyfap.planning.setup.recognising import cells_in_relations, recognise
+from pyfap.planning.setup.recognising import cells_in_relations, name_tables, recognise, why_unused
 from pyfap.planning.setup.scanning import Scan, scan_files
 from pyfap.planning.setup.spectrum import Bands, choose_bands
 from pyfap.planning.setup.writing import Draft, project_text
@@ -102,7 +102,7 @@ def _usual_rules(draft: Draft) -> list[DraftRule]:
     if not findings.neighbours:
         remarks.left_out.append("The rules for neighbours: there is no neighbour list.")
     if not presets.same_site(findings):
-        remarks.left_out.append("The rules for sites: there is no column of sites or positions.")
+        remarks.left_out.append("The rules for sites: no column says which cells share one.")
     elif "site" not in findings.cells.columns:
         remarks.guesses.append("With no column of sites, cells at one position are one site.")
     if technology == "gsm":
@@ -183,6 +183,11 @@ def start_project(
     labels = cells_in_relations(scans, technology)
     new_tables = [derived.cell_list(labels, output, remarks)] if labels else []
     findings = recognise([*scans, *new_tables], technology, remarks)
+    new_tables += derived.relabel_relations(findings, output, remarks)
+    new_tables += derived.listed_neighbours(findings, output, remarks)
+    new_tables += derived.complete_cells(findings, technology, output, remarks)
+    name_tables(findings)
+    remarks.left_out += [f"{it}: {why_unused(it, findings.cells)}." for it in findings.unused]
     bands = choose_bands(findings, flags, technology, remarks)
     if not findings.rules_sheet:
         for relation in list(filter(derived.has_only_ratios, findings.relations)):

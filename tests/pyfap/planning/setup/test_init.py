@@ -54,7 +54,7 @@ def rules_of(project):
 
 def solved():
     problem = pyfap.read("project.toml")
-    result = pyfap.solve(problem, time_limit=1, seed=1)
+    result = pyfap.solve(problem, iterations=30, seed=1)
     assert pyfap.check(problem, result.solution).valid
     return result.solution
 
@@ -165,6 +165,53 @@ def test_a_high_ratio_is_cheap():
     rows = csv.DictReader(Path(table["file"]).read_text().splitlines())
     shares = [float(row["share"]) for row in rows]
     assert shares == pytest.approx([1 / 2, 1 / 101, 10 / 11], abs=1e-6)
+
+
+def test_a_share_below_a_ratio_is_a_price():
+    save("cells.csv", GSM)
+    headings = ["Server", "Interferer", "C/I < 9 dB (%)", "C/A < -9 dB (%)"]
+    save("icdm.csv", [headings, *([*pair, 12.5, 0.5] for pair in PAIRS)])
+    rules = rules_of(init(".", "--for", "gsm")[0])
+    assert [rules[name]["cost"] for name in ("co-channel", "adjacent channel")] == headings[2:]
+
+
+def derived_cells(project):
+    rows = list(csv.DictReader(Path(project["cells"]["file"]).read_text().splitlines()))
+    columns = project["cells"]["columns"]
+    return {name: [row.get(heading) for row in rows] for name, heading in columns.items()}
+
+
+def test_positions_come_from_a_table_of_sites():
+    sites = [["Name", "Latitude", "Longitude"], *(row[1:4] for row in CELLS[::3])]
+    cells = [["Transmitter", "Site", "BCCH", "Channels"], *([*it[:2], 5, "30 5"] for it in CELLS)]
+    save_book("net.xlsx", Sites=sites, Transmitters=cells)
+    found = derived_cells(init("net.xlsx", "--for", "gsm", "--spectrum", "1-60")[0])
+    assert list(map(float, found["latitude"])) == [row[2] for row in CELLS]
+    assert set(found["current"]) == {"5 30"}
+
+
+def test_millionths_of_a_degree_and_identities_in_two_parts():
+    parts = ["physicalLayerCellIdGroup", "physicalLayerSubCellId"]
+    rows = [[it[0], round(it[2] * 1e6), round(it[3] * 1e6), 10, 2] for it in CELLS]
+    save("cells.csv", [["EUtranCellFDD", "latitude", "longitude", *parts], *rows])
+    found = derived_cells(init("cells.csv", "--for", "lte")[0])
+    assert list(map(float, found["longitude"])) == [row[3] for row in CELLS]
+    assert set(found["current"]) == {"32"}
+
+
+def test_a_survey_may_name_what_it_hears_by_address():
+    save("aps.csv", [["AP Name", "BSSID", "Ch"], *([it, f"0A:0{it}", 1] for it in "ABC")])
+    save("scan.csv", [["AP", "BSSID", "RSSI"], ["A", "0a:0b", "-50 dBm"], ["C", "0a:0a", -60]])
+    project, _ = init(".", "--for", "wifi")
+    pairs = Path(project["tables"]["measured"]["file"]).read_text().splitlines()
+    assert pairs[1:] == ["A,B,-50", "C,A,-60"]
+
+
+def test_neighbours_may_stand_in_the_cell_table():
+    save("cells.csv", [["Cell", "Neighbours"], ["A", "B; C"], ["B", "A"], ["C", ""]])
+    project, _ = init("cells.csv", "--for", "lte")
+    pairs = Path(project["tables"]["neighbours"]["file"]).read_text().splitlines()
+    assert pairs[1:] == ["A,B", "A,C", "B,A"]
 
 
 def test_unknown_headings_are_judged_by_their_values():
