@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache, partial
 from statistics import median_low
 
 import numpy as np
@@ -115,7 +116,7 @@ def only_cells(table: Table) -> Table:
     return table.only(kept)
 
 
-def _value(text: str, sheet: Sheet, takes_decimals: bool) -> SheetValue:
+def _value(sheet: Sheet, takes_decimals: bool, text: str) -> SheetValue:
     if not text:
         return None
     if is_stored_number(text):
@@ -149,7 +150,8 @@ def cell_sheet(table: Table) -> CellSheet:
             takes_decimals = at not in not_amounts and _holds_decimals(
                 list(set(texts)), table.sheet
             )
-            columns.append([_value(text, table.sheet, takes_decimals) for text in texts])
+            value = lru_cache(None, typed=True)(partial(_value, table.sheet, takes_decimals))
+            columns.append(list(map(value, texts)))
     cell_of_row = np.full(len(table.body), -1)
     cell_of_row[table.kept] = np.arange(table.size)
     return CellSheet(

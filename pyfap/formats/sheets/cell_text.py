@@ -42,7 +42,7 @@ class _StoredNumber(Cell):
     is_number = True
 
     @cached_property
-    def text(self) -> str:
+    def text(self) -> str:  # type: ignore[override]  # a cached property can be written
         return str(self)
 
 

@@ -203,6 +203,9 @@ def read_csv(text: str, path: Path) -> Sheet:
     if stated := re.match(r'"?sep=([^\n"])"?[^\n]*\n', text):  # Excel's own hint
         return Sheet(path, _parse(text[stated.end() :], stated[1], path, 2), stated[1])
     delimiter = _delimiter(text) if re.search("[\t;|,]", text) else ","
+    if '"' not in text:  # faster than the csv module
+        rows = (line.split(delimiter) for line in text.split("\n"))
+        return Sheet(path, enumerate(rows, 1), delimiter)
     return Sheet(path, _parse(text, delimiter, path, 1), delimiter)
 
 

@@ -80,8 +80,9 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, path: Path) -> str:
     """Text with plain line ends, and without the padding that old systems left at the end."""
     text = to_text(data, path).lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
-    if "\r" in text:
+    if "\r\r" in text:
         text = re.sub("\r+\n|\r", "\n", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         hint = "; if it is ISO-2022 text, give --encoding" if control[0] == "\x1b" else ""
