@@ -68,6 +68,8 @@ def status(report: Report, result: Result | None) -> Tile:
 def _bound_tiles(result: Result | None) -> list[Tile]:
     if result is None or result.bound is None or result.solution is None:
         return []
+    if not result.bound and result.objective:
+        return [Tile("Lower bound", "0", "no higher one was proved")]
     remark = "" if result.gap is None else f"a gap of {result.gap:.1%}"
     return [Tile("Lower bound", figure(result.bound), remark)]
 

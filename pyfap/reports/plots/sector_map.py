@@ -54,6 +54,7 @@ def _colours(ax: "Axes", values: Reals, name: str, is_amount: bool) -> Reals:
     """A row of red, green, blue and opacity for each cell. Adds the key to them."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize, PowerNorm, to_rgba, to_rgba_array
+    from matplotlib.ticker import MaxNLocator
 
     known = ~np.isnan(values)
     levels, ranks = np.unique(values[known], return_inverse=True)
@@ -68,7 +69,9 @@ def _colours(ax: "Axes", values: Reals, name: str, is_amount: bool) -> Reals:
         else:
             ramp = ScalarMappable(Normalize(levels[0], levels[-1]), "turbo")
         colours[known] = ramp.to_rgba(values[known])
-        ax.figure.colorbar(ramp, ax=ax, label=name, shrink=0.7)
+        ax.figure.colorbar(
+            ramp, ax=ax, label=name, shrink=0.7, ticks=MaxNLocator("auto", integer=not is_amount)
+        )
     if not known.all():
         _key(ax, "no channel", GREY)
     return colours
