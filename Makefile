@@ -1,13 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DEMO := build/demo
 KERNELS := $(wildcard fapcore/*.pyx fapcore/*.pxd fapcore/*.h) setup.py
 INSTALL := FAPCORE_IN_PLACE=1 $(BIN)/pip install --quiet --editable
 
 .PHONY: demo kernels promises test lint sanitize packages
 
 demo: $(VENV)/.installed kernels
-	$(BIN)/pyfap solve philadelphia:P1
+	mkdir -p $(DEMO)
+	$(BIN)/pyfap init examples/bay/network.xlsx --for gsm --output $(DEMO)/project.toml --force
+	$(BIN)/pyfap solve $(DEMO)/project.toml --output $(DEMO)/plan.xlsx --output $(DEMO)/plan.html
 
 test: $(VENV)/.dev kernels
 	$(BIN)/pytest -q -n 2 --timeout 120
@@ -46,7 +49,7 @@ $(VENV)/.kernels: $(KERNELS) $(VENV)/.compiler
 	touch $@
 
 $(VENV)/.installed: pyproject.toml $(VENV)/.compiler
-	$(INSTALL) .
+	$(INSTALL) ".[excel]"
 	touch $@
 
 $(VENV)/.dev: pyproject.toml $(VENV)/.compiler

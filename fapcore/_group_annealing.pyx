@@ -268,7 +268,7 @@ cdef class GroupAnnealing:
         cdef double energies[6]
         cdef i32 slot, at, row, count, first = below(&self.state, size) if size > 3 else 0
         cdef i32 traders = min(size, 3), ways = 6 if traders == 3 else 2
-        cdef double least = INFINITY
+        cdef double paid, least = INFINITY
         for slot in range(traders):
             chosen[slot] = members[(first + slot) % size]
             held[slot] = self.value[chosen[slot]]
@@ -286,7 +286,8 @@ cdef class GroupAnnealing:
                 row = self.touched[count]
                 for at in range(traders):
                     if at == 0 or (held[at] != held[0] and held[at] != held[at - 1]):
-                        self.prices[slot, held[at]] += self.row_weights[row] * self.network.rows[row, held[at]]
+                        paid = self.network.rows[row, held[at]]
+                        self.prices[slot, held[at]] += self.row_weights[row] * paid
                 self.row_weights[row] = 0
         for at in range(ways):  # the rotations, then their mirror images
             for slot in range(traders):

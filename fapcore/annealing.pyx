@@ -80,7 +80,9 @@ cdef class CellAnnealing:
         worst = np.bincount(tails, worst).max(initial=0)
         ends, heads = np.repeat(cells, np.diff(network.starts)), np.asarray(network.heads)
         crowd = np.bincount(ends, demand[heads]).max(initial=1)
-        self.scale = FULL / 16.0 / (max(worst, change_cost, crowd * counted) or 1)
+        # The penalty for a conflict is shared among the crowd, and must outbid a change.
+        dearest = max(worst, change_cost * max(crowd / 4.0, 1), crowd * counted)
+        self.scale = FULL / 16.0 / (dearest or 1)
         self.ceiling = FULL / 32.0 / self.scale
         self.heaviest = max(FULL // max(int(crowd), 1), 1)
         self.lightest = <i32>self.scale if counted else self.heaviest

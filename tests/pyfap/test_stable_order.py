@@ -17,7 +17,6 @@ HARMLESS = {
     "fapcore/messages.pyx": {"argsort(self.order)"},
     "fapcore/paths.pyx": {"argsort(self.tour)"},
     "pyfap/formats/differences.py": {"argsort(rank)"},
-    "pyfap/plots/networks.py": {"argsort(list(nx.dfs_preorder_nodes(tree, -1))[1:])"},
     # All pairs within a distance, which are sorted later.
     "pyfap/channels/hexagonal.py": {"KDTree(points)"},
 }

@@ -57,3 +57,12 @@ def test_a_plan_far_up_the_band_is_a_valid_start():
         problem, initial={0: [900, 903], 1: [910, 5000]}, max_changes=1, iterations=200
     )
     assert (result.objective, result.changes) == (10, ((1, 5000, result.solution[1][1]),))
+
+
+def test_a_dear_change_does_not_outbid_a_separation():
+    crowd = pyfap.ChannelProblem(
+        np.ones((80, 80), int), spectrum=range(1, 101), objective="interference", co={(0, 1): 1}
+    )
+    live = {cell: [100 - cell % 75] for cell in range(80)}
+    result = pyfap.solve(crowd, initial=live, change_cost=100, iterations=10, seed=1)
+    assert len(result.changes) == 5
