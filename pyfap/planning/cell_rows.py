@@ -61,7 +61,7 @@ class _Rows:
             is_count = names_a_total(site) and label == str(len(kept))
             return is_count and not any(column[row] for column in self.traits)
         if not label and any(map(names_a_total, self.cells(row))):
-            return not all(column[row] for column in self.traits) or not self.traits
+            return True
         # A row with neither a label nor such a word may be a cell that lacks its name.
         if (label or row == self.table.size - 1) and self._adds_up(row, kept):
             return True
@@ -71,6 +71,8 @@ class _Rows:
 
     def is_remark(self, row: int) -> bool:
         label = self.labels[row]
+        if row == 0 and is_placeholder(label) and not re.search("[0-9]", "".join(self.cells(row))):
+            return True  # units below the headings
         if not label:
             return not self.demands[row] and not any(column[row] for column in self.traits)
         is_alone = sum(map(is_own, self.cells(row))) == 1 and len(self.table.headings) > 1

@@ -148,6 +148,11 @@ def test_a_row_that_is_no_cell_is_left_out_but_handed_back(table, notes, last):
     assert any("line 4" in it.text for it in notes)
 
 
+def test_units_below_the_header_and_totals_of_every_column_are_left_out(table):
+    cells = read_cells(table("site,cell,x,y\n,,m,m\nS,A,10,20\nT,B,30,40\nTotal,,40,60"))
+    assert cells.sheet.cell_of_row.tolist() == [-1, 0, 1, -1]
+
+
 def test_a_cell_named_like_a_total_stays_if_it_has_a_channel(table):
     cells = read_cells(table("cell,demand,current\nA,1,1\nB,1,2\nTotal North,2,9"))
     assert cells.labels.names == ("A", "B", "Total North")
