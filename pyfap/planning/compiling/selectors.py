@@ -149,7 +149,7 @@ class Shared:
 
     def pairs(self) -> Pairs:
         parts = [
-            np.sort(rows[is_upper] << 32 | product.indices[is_upper], kind="stable")
+            np.sort(rows[is_upper] << 32 | product.indices[is_upper])
             for rows, product, is_upper in self._products()
         ]
         keys = np.concatenate([np.zeros(0, np.int64), *parts])
