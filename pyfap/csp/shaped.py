@@ -33,9 +33,13 @@ class ShapedModel:
         """How many values each variable may take."""
         return np.isfinite(self.unary).sum(axis=1)[self.domain_of]
 
-    def strengths(self, shapes: Flags) -> Reals:
-        """For each variable, the most that its own value and its edges of these shapes can cost."""
-        chosen = shapes[self.shape_of]
+    @cached_property
+    def is_priced(self) -> Flags:
+        """By edge."""
+        return ~self.is_hard[self.shape_of]
+
+    def strengths(self, chosen: Flags) -> Reals:
+        """For each variable, the most that its own value and the chosen edges can cost."""
         ends, weights = self.edges[chosen].ravel(), self.weights[chosen].repeat(2)
         own = np.where(np.isfinite(self.unary), self.unary, 0).max(axis=1)
         return own[self.domain_of] + np.bincount(ends, weights, len(self.domain_of))

@@ -30,9 +30,10 @@ from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.columns import read_csv, read_frame
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.skipped import note_tables
+from pyfap.formats.sheets.workbook import is_workbook as is_workbook
 from pyfap.formats.tables import problems
 from pyfap.formats.text import foreign
-from pyfap.formats.text.decoding import decode, files_by_name, plain_name, read_bytes, read_text
+from pyfap.formats.text.decoding import decode, files_by_name, plain_name, read_bytes
 from pyfap.formats.text.files import as_path
 from pyfap.formats.text.left_out import few
 
@@ -84,15 +85,9 @@ def _marked_format(text: str, path: Path) -> str | None:
     return None
 
 
-def is_workbook(data: bytes, path: Path) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old (.xls) or encrypted Excel file: save it as a plain xlsx")
-    return data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx"
-
-
 def _table_name(file_name: str) -> str | None:
     stem, _, suffix = file_name.partition(".")
-    return stem if suffix in ("csv", "tsv", "txt", "xlsx") else None
+    return stem if suffix in ("csv", "tsv", "txt", "xlsx", "xls", "ods") else None
 
 
 def ensure_input_survives(source: str, output: Path) -> None:
@@ -123,9 +118,9 @@ def folder_tables(folder: Path) -> dict[str, Path]:
 
 
 def _sheet(name: str, path: Path) -> Sheet:
-    if path.suffix.lower() != ".xlsx":
-        return read_csv(read_text(path), path)
-    sheets = workbook.read(read_bytes(path), path, problems.NAMES)
+    if not is_workbook(data := read_bytes(path), path):
+        return read_csv(decode(data, path), path)
+    sheets = workbook.read(data, path, problems.NAMES)
     if name not in sheets and len(sheets) != 1:
         raise InputError(f"{path}: expected one sheet, or one named {name}")
     chosen = name if name in sheets else next(iter(sheets))

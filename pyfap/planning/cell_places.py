@@ -110,7 +110,7 @@ def _unswapped(table: Table, points: Reals) -> Reals:
 def _geographic_points(table: Table) -> Reals:
     points = np.column_stack(
         [_coordinate(table, "longitude", "EW"), _coordinate(table, "latitude", "NS")]
-    )
+    ).astype(float)
     points[np.isnan(points).any(axis=1) | (points == 0).all(axis=1)] = np.nan
     points = _unswapped(table, points)
     for axis, name, low, high in ((1, "latitude", -90, 90), (0, "longitude", -180, 360)):

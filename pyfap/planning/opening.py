@@ -9,7 +9,7 @@ from pyfap.base.numbers import whole
 from pyfap.base.problem import Problem
 from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.formats.reading import read_source
-from pyfap.formats.sheets.sheet import header_key
+from pyfap.formats.sheets.sheet import collector_paused, header_key
 from pyfap.planning.project import Project, stated_project
 from pyfap.planning.statement.document import from_project_file, from_workbook
 from pyfap.planning.statement.rules_sheet import holds_rules
@@ -28,11 +28,13 @@ def _changes(options: Mapping[str, object], file: Path) -> dict[str, object]:
     return given
 
 
+@collector_paused()
 def open_project_file(file: Path, options: Mapping[str, object]) -> Project:
     loader, changes = Loader(), _changes(options, file)
     return stated_project(from_project_file(file, loader), loader, changes)
 
 
+@collector_paused()
 def open_workbook(file: Path, options: Mapping[str, object]) -> Problem:
     """A workbook whose other sheets are a problem by themselves stays that problem."""
     loader = Loader()

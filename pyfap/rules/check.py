@@ -43,7 +43,7 @@ def _described(data: RuleData, found: RuleAudit, most: int) -> Iterator[Violatio
         who = f"cell {names[0]}" if rows[at] == columns[at] else f"cells {names[0]} and {names[1]}"
         message = f"{rule.name}: {who}: {rule.test.fault(one, other)}"
         if not rule.is_hard:
-            message += f", at {costs[at]:.10g}"
+            message += f", at {costs[at]:,.10g}"
         yield Violation(rule.name, names, message, costs[at].item(), (one, other))
 
 

@@ -19,6 +19,9 @@ HARMLESS = {
     "pyfap/formats/differences.py": {"argsort(rank)"},
     # All pairs within a distance, which are sorted later.
     "pyfap/channels/hexagonal.py": {"KDTree(points)"},
+    # Distances and whole neighbourhoods. The tree's own order of ties is no processor's.
+    "pyfap/planning/geometry.py": {"KDTree(positions)"},
+    "pyfap/reports/sectors.py": {"KDTree(spots)", "KDTree(masts)"},
 }
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore._group_annealing import GroupAnnealing
+from fapcore.forests import kruskal
 from pyfap.base.numbers import Ints, State
 from pyfap.csp.search.ties import Groups, tie_shapes
 from pyfap.csp.shaped import ShapedModel
@@ -50,7 +51,7 @@ class GroupAnnealer:
     ) -> None:
         self.model, self.worker, self.offer = model, worker, offer
         self.group_count = len(groups.sizes)
-        most = float(model.strengths(~model.is_hard).max()) or 1.0
+        most = float(model.strengths(model.is_priced).max()) or 1.0
         price = min(moves.price, PROHIBITIVE_PRICE * most)
         penalty = PENALTY * (most + price)
         self.kernel = GroupAnnealing(
@@ -63,7 +64,11 @@ class GroupAnnealer:
 
     def _temperatures(self, fallback: float) -> tuple[float, float]:
         model = self.model
-        strengths = model.strengths(~model.is_hard & ~tie_shapes(model))[model.choices > 1]
+        # Prices among tied variables are meant to hold, and say nothing of the others' scale.
+        is_tie = tie_shapes(model)[model.shape_of]
+        cluster_of = kruskal(len(model.domain_of), model.edges[is_tie])[1]
+        is_between = cluster_of[model.edges[:, 0]] != cluster_of[model.edges[:, 1]]
+        strengths = model.strengths(model.is_priced & is_between)[model.choices > 1]
         strengths = strengths[strengths > 0]
         weak, strong = np.quantile(strengths if strengths.size else [fallback], (WEAK, STRONG))
         hot = HOT * strong

@@ -120,7 +120,7 @@ class Quotient(CostTask):
     def unit(self) -> float:
         """What one step of the small problem's costs is worth."""
         shaped = self.shaped
-        total = float(shaped.strengths(~shaped.is_hard).sum())
+        total = float(shaped.strengths(shaped.is_priced).sum())
         parts = shaped.weights, shaped.shapes[self.stays], shaped.unary
         is_whole = all((part == np.floor(part)).all() for part in parts)
         return 1.0 if is_whole and total < PRECISION else total / PRECISION

@@ -6,13 +6,14 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Any, Final
 
 import numpy as np
 
 from pyfap.base.errors import InputError, shown
+from pyfap.base.frames import Series
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import LARGEST
 from pyfap.formats.sheets.cell_text import cell_text, is_own, stored_cell
@@ -240,11 +241,18 @@ def read_frame(frame: Any, name: str) -> Sheet:
             for it in frame.index.names
         )
         frame = frame.reset_index(drop=is_repeated, allow_duplicates=True)
-    rows = zip(frame.itertuples(index=False), frame.isna().itertuples(index=False), strict=True)
-    cells = (
-        ["" if gone else _frame_cell(it) for it, gone in zip(*row, strict=True)] for row in rows
-    )
-    return Sheet(name, enumerate([list(map(cell_text, frame.columns)), *cells], 1))
+    columns = [_frame_column(frame.iloc[:, at]) for at in range(frame.shape[1])]
+    rows = chain([list(map(cell_text, frame.columns))], zip(*columns, strict=True))
+    return Sheet(name, enumerate(rows, 1))
+
+
+def _frame_column(column: Series) -> list[str]:
+    """Each distinct number is converted once."""
+    if column.dtype.kind in "iuf":
+        codes, values = column.factorize()
+        return np.array([*map(_frame_cell, values), ""], object)[codes].tolist()
+    entries = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return ["" if gone else it if type(it) is str else _frame_cell(it) for it, gone in entries]
 
 
 def _frame_cell(value: object) -> str:

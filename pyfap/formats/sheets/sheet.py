@@ -45,7 +45,9 @@ def collector_paused() -> Iterator[None]:
 class Sheet:
     """The rows that hold anything, as stripped text."""
 
-    def __init__(self, source: Path | str, lines: Iterable[Line], delimiter: str = "") -> None:
+    def __init__(
+        self, source: Path | str, lines: Iterable[tuple[int, Sequence[str]]], delimiter: str = ""
+    ) -> None:
         self.source, self.delimiter = source, delimiter
         self.lines: list[Line] = []
         self.width = 0  # with the empty cells at the ends of those rows

@@ -90,7 +90,8 @@ class _Compiler:
         if rule.shared:
             chosen.append(selectors.Shared(*self.relations.shared(rule), groups))
         if rule.within_km is not None:
-            chosen.append(selectors.Within(self._places(rule, "within_km"), rule.within_km, groups))
+            places = self._places(rule, "within_km")
+            chosen.append(selectors.Within(places, rule.within_km, groups, self.limit))
         with rule.section.blaming(None):
             return selectors.select([*chosen, selectors.Same(groups)], self.limit)
 
@@ -115,7 +116,7 @@ class _Compiler:
             caution(f"rule {shown(rule.name)} selects no pair of cells")
         if not rule.is_hard:
             factor = float(rule.cost) if isinstance(rule.cost, int | float) else 1.0
-            pairs = pairs._replace(values=exact_if_whole(pairs.values * factor))
+            pairs = pairs._replace(values=exact_if_whole(pairs.values * factor * rule.factor))
         return Rule(
             name=rule.name, test=rule.test, pairs=pairs, is_hard=rule.is_hard, roles=rule.roles
         )

@@ -166,11 +166,11 @@ class Shared:
 
 
 class Within:
-    """Cells at most so far apart."""
+    """Cells at most so far apart. Counting them stops above the limit."""
 
-    def __init__(self, places: Places, km: float, groups: Ints) -> None:
+    def __init__(self, places: Places, km: float, groups: Ints, limit: int) -> None:
         self.places, self.km = places, km
-        self.most = sum(count_within(part, km) for _, part in self._parts(groups))
+        self.most = sum(count_within(part, km, limit) for _, part in self._parts(groups))
         self.groups = groups
 
     def _parts(self, groups: Ints) -> Iterator[tuple[Ints, Places]]:
@@ -208,7 +208,7 @@ def select(selectors: Sequence[Selector], limit: int) -> Pairs:
     by_width = sorted(selectors, key=lambda selector: selector.most)
     narrowest = next((it for it in by_width if not it.exceeds(limit)), None)
     if narrowest is None:
-        is_exact = not isinstance(by_width[0], Shared)
+        is_exact = isinstance(by_width[0], Same | Listed)
         count = f" ({by_width[0].most:,})" if is_exact else ""
         raise InputError(
             f"it would select more pairs of cells{count} than the limit of {limit:,}: narrow it "

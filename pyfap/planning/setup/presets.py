@@ -130,8 +130,8 @@ def identity_rules(findings: Findings, technology: Technology, remarks: Remarks)
     for price in _interference(findings, technology, remarks):
         for modulus, comment in MODULI[technology].items():
             keys = price.keys | {"modulo": modulus}
-            if modulus in LESSER_WEIGHTS and not isinstance(keys.get("cost"), str):
-                keys["cost"] = LESSER_WEIGHTS[modulus]
+            if modulus in LESSER_WEIGHTS:
+                keys["factor"] = LESSER_WEIGHTS[modulus]
             rules.append(DraftRule(f"mod {modulus}{price.suffix}", comment, keys))
     return rules
 

@@ -15,7 +15,7 @@ from pyfap.rules.rule import ChannelTest, Group, Modulo, Overlap, Roles, Separat
 
 SELECTORS = ("listed", "shared", "same", "within_km", "roles")
 TESTS = ("separation", "modulo", "group", "overlap")
-RULE_KEYS = ("name", *SELECTORS, *TESTS, "cost", "unit", "estimate")
+RULE_KEYS = ("name", *SELECTORS, *TESTS, "cost", "unit", "estimate", "factor")
 HIGHEST_PRICE = 10**15  # whole numbers are exact as floats up to here
 FARTHEST_KM = 10**6
 _HINTS = {
@@ -44,6 +44,7 @@ class RuleSpec:
     cost: float | str | None  # a price, or a column of the listed table
     is_in_dbm: bool
     is_estimated: bool
+    factor: float  # multiplies the price
 
     @property
     def is_hard(self) -> bool:
@@ -100,6 +101,8 @@ def _rule(entry: Section) -> RuleSpec:
     cost = _cost(section)
     if "unit" in section and not isinstance(cost, str):
         raise section.error("unit", 'unit describes a column: it needs cost = "COLUMN"')
+    if "factor" in section and cost is None and not section.flag("estimate"):
+        raise section.error("factor", "factor multiplies a price: it needs cost or estimate")
     return RuleSpec(
         section=section,
         name=name,
@@ -112,6 +115,7 @@ def _rule(entry: Section) -> RuleSpec:
         cost=cost,
         is_in_dbm=section.word("unit", ["dBm"]) is not None,
         is_estimated=section.flag("estimate"),
+        factor=section.number("factor", 0, HIGHEST_PRICE) if "factor" in section else 1,
     )
 
 

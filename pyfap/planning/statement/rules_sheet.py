@@ -13,7 +13,7 @@ from pyfap.planning.statement.keys import KeyPath, Section, advice, near_spellin
 from pyfap.planning.statement.rules import RULE_KEYS, TESTS
 
 _REMARKS = re.compile(r"comments?|notes?|remarks?|description|why|#|no\.?|unnamed:_0|")
-_NUMERIC = ("within_km", "separation", "modulo", "group", "cost", "max_pairs", "pyfap")
+_NUMERIC = ("within_km", "separation", "modulo", "group", "cost", "factor", "max_pairs", "pyfap")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "x", "1"], True),
     **dict.fromkeys(["false", "no", "n", "0"], False),

@@ -39,7 +39,7 @@ def _suits_penalties(task: RuleTask) -> bool:
     shaped = task.transmitters.shaped
     if (len(shaped.edges) + len(shaped.domain_of)) * shaped.network.width**2 > MOST_VALUE_PAIRS:
         return False
-    price, weights = task.moves.price, shaped.weights[~shaped.is_hard[shaped.shape_of]]
+    price, weights = task.moves.price, shaped.weights[shaped.is_priced]
     if not price or not weights.size:
         return True
     return bool(weights.max() / WIDEST_PRICE_RATIO <= price <= weights.max() * WIDEST_PRICE_RATIO)

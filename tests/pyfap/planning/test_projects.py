@@ -318,3 +318,11 @@ def test_any_text_in_the_sheets_is_read_or_refused(tmp_path, title, row, column,
 def test_the_live_plan_of_a_real_network(data):
     project = pyfap.read(data / "lte/measured.toml")
     assert pyfap.check(project, project.current).objective == 1_266_784_882
+
+
+def test_a_factor_scales_a_column_of_prices():
+    cells = pd.DataFrame({"cell": ["a", "b"], "current": [1, 7], "latitude": 50, "longitude": 10})
+    heard = pd.DataFrame({"from": ["a", "b"], "to": ["b", "a"], "level": [4, 6]})
+    rule = {"name": "mod 6", "listed": "heard", "modulo": 6, "cost": "level", "factor": 0.25}
+    project = pyfap.Project(cells, [rule], tables={"heard": heard}, spectrum="0-9")
+    assert pyfap.check(project, project.current).objective == 2.5

@@ -44,7 +44,9 @@ def least_cost(problem, count, width):
         for group in range(width // 3)
         for order in itertools.permutations(range(3))
     ]
-    plans = np.array([[*itertools.chain(*it), 0] for it in itertools.product(triples, repeat=count)])
+    plans = np.array(
+        [[*itertools.chain(*it), 0] for it in itertools.product(triples, repeat=count)]
+    )
     given = problem.to_dict()
     totals = np.array(given["unary"][0])[plans[:, 0]] + given["constant"]
     for u, v, table in given["binary"]:
