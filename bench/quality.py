@@ -21,20 +21,28 @@ SECONDS = {
     "cost259": 60,
     "trees": 10,
     "subsets": 10,
+    "cardiff": 30,
+    "trees-tight": 30,
+    "paths": 10,
+    "clique-hard": 5,
+    "colouring-hard": 60,
+    "wcsp-hard": 10,
 }
 
 
 def run(instance: Instance, seed: int, *, method: str, seconds: float, prove: bool) -> pyfap.Result:
     problem = shuffled(instance.load(), seed)
-    if instance.suite == "clique":
-        return pyfap.max_clique(problem, time_limit=seconds)
+    if instance.suite.startswith("clique"):
+        stops = not prove and instance.suite != "clique"
+        callback = (lambda now: now.objective == instance.value) if stops else None
+        return pyfap.max_clique(problem, time_limit=seconds, callback=callback)
     unaimed = prove or instance.standing == "lower bound" or instance.suite == "cost259"
     target = None if unaimed else instance.value
     return pyfap.solve(problem, method, time_limit=seconds, target=target, seed=seed)
 
 
 def hits(instance: Instance, result: pyfap.Result) -> bool:
-    if instance.suite == "clique":
+    if instance.suite.startswith("clique"):
         return result.objective == instance.value
     return result.objective is not None and result.objective <= instance.value + 1e-9
 
