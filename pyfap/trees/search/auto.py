@@ -16,6 +16,7 @@ from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
+from pyfap.trees.search.paths import improve_paths
 from pyfap.trees.task import TreeTask
 
 SLOW_SET_UP = 500  # nodes, above which a plain tree comes first, in case time runs out
@@ -159,6 +160,6 @@ def search(task: TreeTask, worker: Worker) -> Search:
     path_share = LARGE_PATH_SHARE if builder.size > LARGE else PATH_SHARE
     searches = [
         (RELAXATION_SHARE, _Relaxation(builder).search()),
-        (path_share, builder.improve_paths()),
+        (path_share, improve_paths(builder)),
     ]
     yield from interleave(worker, searches)

@@ -1,22 +1,16 @@
-"""Builds trees within the degree bounds from edge priorities, and improves paths."""
+"""Builds trees within the degree bounds from edge priorities."""
 
 import numpy as np
 
 from fapcore.forests import bounded_forest, exchange_edges, kruskal
-from fapcore.paths import PathSearch
 from pyfap.base.numbers import Ints, Reals, State
-from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import Gauge, common_step, total, variation
 from pyfap.trees.bounds import degree_bounds
-from pyfap.trees.model import MOST_MATRIX_NODES, Candidates, nearest_pairs
+from pyfap.trees.model import Candidates, nearest_pairs
 
 MOST_STUBS = 300  # of which all pairs are tried: more join a forest better, in quadratic time
 STUB_NEIGHBOURS = 10  # tried for each of more stubs than that: likewise, in linear time
-PATH_NEIGHBOURS = 10  # that a path's moves try: more find more moves, but slow each kick
-FEWEST_PATH_NODES = 8  # a shorter path leaves no room for kicks
-KICKS_A_STEP = 1500  # more save on switching, but keep the other searches waiting
-STEPS_A_RUN = 20  # fewer take up the best tree and new candidates sooner, for more set-ups
 
 
 class Builder:
@@ -95,42 +89,3 @@ class Builder:
         costs = self.candidates.edges.values + penalties[ends].sum(axis=1)
         costs += noise * self.worker.rng.random(len(costs))
         self.build(ends[np.argsort(costs, kind="stable")])
-
-    def _path_order(self, tree: State) -> Ints:
-        others = np.bincount(tree.ravel(), tree[:, ::-1].ravel(), self.size).astype(int).tolist()
-        order = [0, int(np.bincount(tree.ravel()).argmin())]
-        while len(order) <= self.size:
-            order.append(others[order[-1]] - order[-2])
-        return np.array(order[1:])
-
-    def _neighbours(self) -> Ints:
-        """Each node's nearest candidates, with its last one repeated to fill the row."""
-        tails, heads = self.candidates.ends.ravel(), self.candidates.ends[:, ::-1].ravel()
-        order = np.lexsort((self.candidates.edges.values.repeat(2), tails))
-        counts = np.bincount(tails)
-        ranks = np.minimum(np.arange(PATH_NEIGHBOURS), counts[:, None] - 1)
-        return heads[order[(np.cumsum(counts) - counts)[:, None] + ranks]]
-
-    def improve_paths(self) -> Search:
-        """For upper bounds of 2."""
-        worker = self.worker
-        lower, upper = self.bounds
-        has_distances = self.data.metric or self.size <= MOST_MATRIX_NODES
-        if upper.max() > 2 or self.size < FEWEST_PATH_NODES or not has_distances:
-            return
-        while True:
-            if worker.best:
-                start = self._path_order(worker.best.state)
-            else:
-                start = worker.rng.permutation(self.size)
-            # Dearer than any path: it keeps inner nodes off the ends, and draws leaves to them.
-            far = (4.0 * self.size + 1) * (np.abs(self.candidates.edges.values).max() or 1)
-            end_costs = np.where(lower == 2, far, 0.0) - np.where(upper == 1, far, 0.0)
-            search = PathSearch(
-                self.candidates.distances, self._neighbours(), end_costs, start, worker.seed()
-            )
-            for _ in range(STEPS_A_RUN):
-                search.run(KICKS_A_STEP, worker.deadline)
-                order = search.order
-                self.offer(np.column_stack((order[1:], order[:-1])))
-                yield
