@@ -176,7 +176,7 @@ def _barred(hard: HardRules) -> Iterator[Obstacle]:
 
 
 def _obstacles(hard: HardRules) -> Iterator[Obstacle]:
-    for variable in np.flatnonzero(~hard.allowed.any(axis=1)[hard.domain_of]):
+    for variable in np.flatnonzero(~hard.allowed.sum(axis=1)[hard.domain_of].astype(bool)):
         yield Obstacle(np.array([variable]), "a transmitter has no channel to take")
     yield from _crowded_bands(hard)
     for group in dict.fromkeys(test for test, pairs in hard.terms if pairs.size):

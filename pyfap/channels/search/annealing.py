@@ -48,7 +48,10 @@ SHORT_QUENCH, LONG_QUENCH = (0.3, 0.05, 0), (0.1, 0.05, 0)  # times the cold end
 # From run to run: many short runs try more starts, and one long run goes deeper.
 FEW_TRANSMITTERS = 60  # below it, restarts beat one long run
 RESTART_GROWTH = 1.03
-RUNS_LEFT, LONGEST_RUNS_LEFT = 6, 2  # with time for fewer, the next run takes it all
+RUNS_LEFT, LONGEST_RUNS_LEFT = 10, 4  # with time for fewer, the long runs begin
+HALFWAY = 0.48  # of the time: a long run ends here, so that a plan taken then is nearly final
+LATEST_START = 0.3  # of that run; any later, and one run takes all the rest
+REHEAT_DEPTH = 0.3  # how far toward cold the second half begins: deeper keeps more of the first
 LAST_RUN_SHARE = 0.99  # of the time left; the rest is for its quench
 WARM_DEPTH = 0.6  # how far toward cold a warm start may begin: deeper keeps more of the plan
 LATE_GAIN = 0.08  # a tail that gains this share of the cost shows that the cold end is too warm
@@ -65,9 +68,9 @@ def _by_steps(length: int) -> Callable[[int], float]:
     return lambda step: step / length
 
 
-def _to_the_end(worker: Worker) -> Callable[[int], float]:
+def _until(worker: Worker, end: float) -> Callable[[int], float]:
     begun = worker.spent
-    return lambda _: (worker.spent - begun) / (LAST_RUN_SHARE * (1 - begun) or 1e-9)
+    return lambda _: (worker.spent - begun) / (LAST_RUN_SHARE * (end - begun) or 1e-9)
 
 
 def _felt_change_cost(scorer: Scorer) -> float:
@@ -202,13 +205,14 @@ class Annealer:
         return low, min(low + span, last)
 
     def search(self) -> Search:
-        """Short runs give a good plan early, and the last one takes all the time that is left."""
+        """Short runs give a good plan early, then a long one ends halfway and is reheated."""
         worker, by_span = self.worker, self.scorer.objective == "span"
         self._restart(self.start, 0, self.grid.channels - 1)
         self._offer()
         hot, cold = yield from self._calibrate()
         worker.describe(temperatures=[hot, cold])
         length, pace = FIRST_LENGTH, 0.0  # the share of the whole that one temperature takes
+        has_run_long = False
         while True:
             yield
             if (window := self._window()) is None:
@@ -218,15 +222,18 @@ class Annealer:
             warm = self.scorer.baseline or (
                 worker.hint is not None and length > FIRST_LENGTH and self._hint_leads()
             )
-            self._restart(worker.best.state if worker.best else self.start, *window)
-            top = hot * (cold / hot) ** (worker.rng.random() * WARM_DEPTH if warm else 0)
-            if self.pliable:
-                self.kernel.soften(0, LEAST_PENALTY * top)
+            depth = worker.rng.random() * WARM_DEPTH if warm else 0
             restarts = by_span or self.scorer.baseline or self.grid.transmitters < FEW_TRANSMITTERS
             progress = _by_steps(length)
             runs_left = LONGEST_RUNS_LEFT if length == LONGEST else RUNS_LEFT
-            if not (restarts or pace * length < (1 - begun) / runs_left):
-                progress = _to_the_end(worker)
+            if has_run_long:
+                progress, depth = _until(worker, 1), REHEAT_DEPTH
+            elif not (restarts or pace * length < (1 - begun) / runs_left):
+                progress, has_run_long = _until(worker, HALFWAY if begun < LATEST_START else 1), True
+            self._restart(worker.best.state if worker.best else self.start, *window)
+            top = hot * (cold / hot) ** depth
+            if self.pliable:
+                self.kernel.soften(0, LEAST_PENALTY * top)
             late_gain = yield from self._cool(top, cold, progress)
             if late_gain > LATE_GAIN and length < ADAPT_BELOW:
                 cold = max(cold * COLDER, hot / MOST_COOLING)
