@@ -11,6 +11,7 @@ import numpy as np
 import pyfap
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
+from pyfap.channels.priced import PricedGaps
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,10 @@ class Instance:
 
     @property
     def name(self) -> str:
-        degree = self.options.get("max_degree")
-        return Path(self.source).name + (f" d{degree}" if degree else "")
+        name, degree = Path(self.source).name, self.options.get("max_degree")
+        if self.suite == "cardiff":
+            return f"{name.removesuffix('.ctr.txt')}, {self.options['channels']} channels"
+        return name + (f" d{degree}" if degree else "")
 
     def load(self) -> Any:
         return pyfap.read(self.source, **self.options)
@@ -54,8 +57,8 @@ def _shuffle_cells(problem: Any, rng: np.random.Generator) -> Any:
     place = np.argsort(order)
     renamed = {label: f"n{place[at]}" for at, label in enumerate(labels)}
     for name, value in arguments.items():
-        if isinstance(value, Pairs):
-            arguments[name] = Pairs(place[value.rows], place[value.columns], value.values)
+        if isinstance(value, Pairs | PricedGaps):
+            arguments[name] = value._replace(rows=place[value.rows], columns=place[value.columns])
         elif name == "subsets":
             arguments[name] = [[renamed[node] for node in it] for it in _mixed(value, rng)]
         elif isinstance(value, dict):

@@ -27,7 +27,8 @@ from pyfap.links.data import LinkData
 from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
 from pyfap.rules.data import RuleData
-from pyfap.rules.routing import task_of_rules
+from pyfap.rules.priced_task import PricedChannelTask
+from pyfap.rules.routing import task_of_channels, task_of_rules
 from pyfap.rules.search import auto as rules
 from pyfap.rules.task import RuleTask
 from pyfap.subsets.data import SubsetData
@@ -41,7 +42,7 @@ from pyfap.trees.task import TreeTask
 from pyfap.trees.tree_ga import TreeGA
 
 _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
-    ChannelData: ChannelTask,
+    ChannelData: task_of_channels,
     LinkData: LinkTask,
     CspData: CspTask,
     MaxSatData: MaxSatTask,
@@ -120,7 +121,9 @@ def suits(method: type[Method], problem: Problem) -> bool:
 def ensure_suitable(method: Method, problem: Problem) -> None:
     if not suits(type(method), problem):
         others = ", ".join(name for name, other in METHODS.items() if suits(other, problem))
+        is_priced = isinstance(task_for(problem), PricedChannelTask)
+        detail = " with priced separations" if is_priced else ""
         raise InputError(
             f"{method.name} cannot minimise the {problem.objective} of a "
-            f"{type(problem).__name__}: use one of {others}"
+            f"{type(problem).__name__}{detail}: use one of {others}"
         )

@@ -17,6 +17,7 @@ from pyfap.base.pairs import Pairs, joined
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.channels.data import ChannelData
 from pyfap.channels.nearness import SortedPlan
+from pyfap.channels.priced import PricedGaps
 from pyfap.channels.restrictions import Restrictions
 
 
@@ -157,6 +158,14 @@ def _shares(size: int, pairs: Pairs, amounts: Array) -> Array:
     return (np.bincount(pairs.rows, amounts, size) + np.bincount(pairs.columns, amounts, size)) / 2
 
 
+def _prices_paid(priced: PricedGaps, every: SortedPlan) -> Array:
+    counts = every.near(every, priced.pairs, priced.gaps)
+    # Within a cell, each channel has met itself, and each pair has been counted from both ends.
+    own = priced.rows == priced.columns
+    counts[own] = (counts[own] - every.sizes[priced.rows[own]]) // 2
+    return counts * priced.prices.astype(float)
+
+
 def check_plan(data: ChannelData, solution: object) -> Report:
     entries, faults = entries_by_place(solution, data.labels)
     plan = listed_plan(data.labels, data.demand, entries, faults)
@@ -184,8 +193,10 @@ def check_plan(data: ChannelData, solution: object) -> Report:
         co, adjacent = data.co, data.adjacent
         equal = every.apart(co, 0) * co.values.astype(float)
         beside = every.apart(adjacent, 1) * adjacent.values.astype(float)
-        objective = sum(math.fsum(memoryview(part[part > 0])) for part in (equal, beside))
+        paid = _prices_paid(data.priced_gaps, every)
+        objective = sum(math.fsum(memoryview(part[part > 0])) for part in (equal, beside, paid))
         shares = _shares(size, co, equal) + _shares(size, adjacent, beside)
+        shares += _shares(size, data.priced_gaps.pairs, paid)
 
     order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     return Report(

@@ -9,6 +9,7 @@ from pyfap.base.errors import shown
 from pyfap.base.labels import Label, Labels, sequence
 from pyfap.base.numbers import Array, whole
 from pyfap.base.pairs import Pairs, joined
+from pyfap.channels.priced import NO_PRICED_GAPS, PricedGaps
 from pyfap.channels.restrictions import Restrictions
 
 Plan = dict[Label, list[int]]
@@ -46,6 +47,7 @@ class ChannelData(ProblemData):
     sites: tuple[str, ...] | None
     coordinates: Array | None
     layout: Array | None  # where a map draws the cells
+    priced_gaps: PricedGaps = NO_PRICED_GAPS  # may repeat a pair, and relate a cell to itself
 
     @property
     def cells(self) -> tuple[Label, ...]:
@@ -56,6 +58,11 @@ class ChannelData(ProblemData):
         by_role = self.control_gaps.size or self.traffic_gaps.size or self.mixed_gaps.size
         return bool(by_role) or self.restrictions.has_roles
 
+    @property
+    def has_prices(self) -> bool:
+        """Whether anything counts in the objective "interference"."""
+        return bool(self.co.size or self.adjacent.size or self.priced_gaps.size)
+
     def with_own_gaps(self) -> Pairs:
         cells = np.arange(len(self.cells))
         return joined(Pairs(cells, cells, self.own_gap), self.gaps)
@@ -64,12 +71,13 @@ class ChannelData(ProblemData):
         return listed_channels(self.labels, solution)
 
     def arguments(self) -> dict[str, object]:
-        optional = {
+        optional: dict[str, Pairs | PricedGaps] = {
             "co": self.co,
             "adjacent": self.adjacent,
             "control_separation": self.control_gaps,
             "traffic_separation": self.traffic_gaps,
             "mixed_separation": self.mixed_gaps,
+            "priced_separation": self.priced_gaps,
         }
         return {
             "name": self.name,
@@ -83,6 +91,11 @@ class ChannelData(ProblemData):
             "coordinates": self.coordinates,
         }
 
+    def unwrapped(self, value: object) -> object:
+        if isinstance(value, PricedGaps):
+            return value.labelled(self.labels)
+        return super().unwrapped(value)
+
     def facts(self) -> dict[str, int]:
         gaps = joined(self.gaps, self.control_gaps, self.traffic_gaps, self.mixed_gaps)
         facts = {
@@ -91,5 +104,7 @@ class ChannelData(ProblemData):
             "separations": gaps.upper().merged(np.maximum).size,
             "interference relations": joined(self.co, self.adjacent).merged(np.add).size,
         }
+        if self.priced_gaps.size:
+            facts["priced separations"] = self.priced_gaps.size
         spectrum = self.restrictions.spectrum
         return facts | ({} if spectrum is None else {"channels": len(spectrum)})

@@ -8,12 +8,13 @@ from fapcore.network import MAX_SEPARATION
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame, values_by_label
-from pyfap.base.labels import Label, Labels, is_keyed, sequence
+from pyfap.base.labels import Label, Labels, is_keyed, plain, sequence
 from pyfap.base.numbers import Array, per_label, whole
 from pyfap.base.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
-from pyfap.base.slips import distinct_labels, ensure_attribute
+from pyfap.base.slips import distinct_labels, ensure_attribute, merged_by_text
 from pyfap.channels.data import ChannelData
+from pyfap.channels.priced import PricedGaps, priced_rows, read_priced
 from pyfap.channels.restrictions import BANDS, Restrictions
 from pyfap.channels.unused import caution_unused, caution_unused_spectrum
 
@@ -41,8 +42,8 @@ class ChannelProblem(Problem):
         One number, a sequence or a mapping by cell, in which a cell of `cells` that is absent
         demands 1.
     cells
-        The labels. By default they are the keys of `demand`, else the labels of `separation`, else
-        they count from 0.
+        The labels. By default they are the keys of `demand`, else the labels of `separation` and
+        `priced_separation`, else they count from 0.
     objective
         "span", "violations" or "interference". The default is "interference" if any is given and
         the channels are limited, else "violations" if there is a spectrum, else "span".
@@ -57,6 +58,11 @@ class ChannelProblem(Problem):
         By cell, channels that it must use, in order from its first; None leaves a place open.
     co, adjacent
         Directed interference, paid by each pair of transmitters on equal or neighbouring channels.
+    priced_separation
+        Separations that may be broken: each pair of the two cells' channels that is less than the
+        distance apart adds the price to the interference. A list of (cell, cell, distance, price),
+        a frame of (from, to, distance, price), or a mapping such as ``{("A", "B"): (3, 10)}``,
+        whose values may be lists of such pairs. Entries for one pair of cells add up.
     control_separation, traffic_separation, mixed_separation
         Further separations that bind only between two control channels (each cell's first), two
         traffic channels, or the row cell's control and the column cell's traffic channels.
@@ -82,6 +88,7 @@ class ChannelProblem(Problem):
         fixed: object = None,
         co: object = None,
         adjacent: object = None,
+        priced_separation: object = None,
         control_separation: object = None,
         traffic_separation: object = None,
         mixed_separation: object = None,
@@ -90,9 +97,14 @@ class ChannelProblem(Problem):
         name: str = "",
     ) -> None:
         roster = cells
+        if priced_separation is not None and not isinstance(priced_separation, PricedGaps):
+            priced_separation = priced_rows(priced_separation)
         if cells is None:
             by_demand = is_keyed(demand) and not is_frame(demand) and has_labels(separation)
             cells = list(demand.keys()) if by_demand else implied_labels(separation, "separation")
+            if isinstance(priced_separation, list) and has_labels(separation) and not by_demand:
+                ends = (plain(end) for row in priced_separation for end in row[:2])
+                cells = merged_by_text([*cells, *ends], "priced_separation")
         labels = distinct_labels(cells, "cell")
         demands = per_label(demand, labels, "demand", 1, MAX_TRANSMITTERS, roster)
         whole(int(demands.sum()), "the total demand", 0, MAX_TRANSMITTERS)
@@ -108,7 +120,7 @@ class ChannelProblem(Problem):
         points = None
         if coordinates is not None:
             points = numbers.coordinates(coordinates, labels, "coordinates", roster)
-        has_interference = co is not None or adjacent is not None
+        has_interference = any(it is not None for it in (co, adjacent, priced_separation))
         self._data = ChannelData(
             labels=labels,
             name=str(name),
@@ -120,6 +132,7 @@ class ChannelProblem(Problem):
             mixed_gaps=_separations(mixed_separation, labels, "mixed_separation"),
             co=_interference(co, labels, "co", (own_gap < 1) & (demands > 1)),
             adjacent=_interference(adjacent, labels, "adjacent", (own_gap < 2) & (demands > 1)),
+            priced_gaps=read_priced(priced_separation, labels),
             restrictions=restrictions,
             sites=None if sites is None else _sites(sites, labels, roster),
             coordinates=points,

@@ -14,12 +14,13 @@ def caution_unused_spectrum(limits: Restrictions, spectrum: object) -> None:
 
 def caution_unused(data: ChannelData) -> None:
     limits = data.restrictions
-    if data.objective != "interference" and (data.co.size or data.adjacent.size):
+    if data.objective != "interference" and data.has_prices:
         cause = f"the objective is {data.objective}"
         if not limits.bounded:
             cause = f"there is no spectrum, so {cause}. Give one, such as --channels K"
-        caution(f"the interference has no effect: {cause}")
-    if data.objective == "interference" and not (data.co.size or data.adjacent.size):
+        unused = "the interference" if data.co.size or data.adjacent.size else "priced_separation"
+        caution(f"{unused} has no effect: {cause}")
+    if data.objective == "interference" and not data.has_prices:
         caution("the objective is interference, but there is none: every valid plan costs 0")
     if data.demand.max(initial=0) <= 1:
         roles = {"traffic": data.traffic_gaps, "mixed": data.mixed_gaps}

@@ -7,6 +7,7 @@ import numpy as np
 from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import Problem, data_of
+from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.json_problem import LABEL_FIELDS
 from pyfap.graphs.problem import GraphProblem
@@ -23,6 +24,9 @@ def _comparable(name: str, value: Any, problem: Problem, rank: Array) -> object:
         pairs = Pairs(rank[value.rows], rank[value.columns], value.values)
         pairs = (pairs if name in _DIRECTED else pairs.upper()).merged(np.maximum)
         return [part.tolist() for part in pairs] if pairs.size else None
+    if isinstance(value, PricedGaps):
+        priced = value._replace(rows=rank[value.rows], columns=rank[value.columns])
+        return [part.tolist() for part in priced.ordered()]
     if name == "max_degree":
         value = np.minimum(value, max(len(rank) - 1, 0))
     if name == "sites" and value is not None and not any(value):

@@ -14,6 +14,7 @@ from pyfap.base.numbers import as_array, whole
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import Problem, choice, data_of
 from pyfap.base.result import FORMAT_VERSION
+from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.costs import Costs
 from pyfap.csp.maxsat import MaxSat
@@ -138,6 +139,8 @@ def read(text: str, path: Path) -> Problem:
 def _plain(value: object, problem: Problem) -> object:
     if isinstance(value, Pairs):
         return {"pairs": list(map(list, value.labelled(data_of(problem).labels)))}
+    if isinstance(value, PricedGaps):
+        return list(map(list, value.labelled(data_of(problem).labels)))
     if isinstance(value, Costs):
         return np.where(value.forbidden, None, value.values.astype(object)).tolist()  # type: ignore[call-overload]
     if isinstance(value, dict):

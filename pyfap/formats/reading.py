@@ -17,6 +17,7 @@ from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.formats import json_problem
 from pyfap.formats.benchmarks import (
     calma,
+    cardiff,
     cnf,
     cost259,
     dimacs,
@@ -47,6 +48,7 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "csv": _one_table,
     "tsv": _one_table,
     "dimacs": dimacs.read,
+    "cardiff": cardiff.read,
     "cost259": cost259.read,
     "wcsp": wcsp.read,
     "cnf": cnf.read,
@@ -79,6 +81,8 @@ def _marked_format(text: str, path: Path) -> str | None:
     """The format that the name or a keyword shows."""
     if (name := SUFFIXES.get(plain_name(path).suffix.lower())) in _TEXT_READERS:
         return name
+    if cardiff.is_cardiff(text, path):
+        return "cardiff"
     for name, sign in _SIGNS.items():
         if re.search(sign, text[:100_000], re.MULTILINE | re.IGNORECASE):
             return name
@@ -153,7 +157,7 @@ def _load_unmarked(text: str, data: bytes, path: Path) -> Problem:
         raise
 
 
-def _load_file(data: bytes, path: Path, format: str | None) -> Problem:
+def _load_file(data: bytes, path: Path, format: str | None, lacks_channels: bool) -> Problem:
     if format in (None, "dimacs") and (parts := dimacs_binary.split(data)):
         return dimacs.read_binary(*parts, path)
     try:
@@ -166,11 +170,14 @@ def _load_file(data: bytes, path: Path, format: str | None) -> Problem:
             foreign.refuse_by_suffix(path)
         raise
     if format := format or _marked_format(text, path):
-        return _TEXT_READERS[format](text, path)
+        problem = _TEXT_READERS[format](text, path)
+        if format == "cardiff" and lacks_channels:
+            raise InputError(f"{path}: a Cardiff file has no spectrum: give --channels K")
+        return problem
     return _load_unmarked(text, data, path)
 
 
-def load(path: Path, format: str | None) -> Problem:
+def load(path: Path, format: str | None, *, lacks_channels: bool = False) -> Problem:
     if format in (None, "calma") and path.is_file() and calma.is_part(path):
         return calma.read(path)
     if path.is_dir() != (format in ("tables", "calma")) and format:
@@ -179,7 +186,7 @@ def load(path: Path, format: str | None) -> Problem:
         return _load_folder(path, format)
     data = read_bytes(path)
     try:
-        return _load_file(data, path, format)
+        return _load_file(data, path, format, lacks_channels)
     except InputError:
         # Whatever the name or the option promised, the content may tell what the file really is.
         foreign.refuse_by_content(data, path)
@@ -198,7 +205,8 @@ def _complete(problem: Problem, given: Mapping[str, object]) -> Problem:
     options = {name: value for name, value in given.items() if value is not None}
     if isinstance(problem, ChannelProblem) and "channels" in options:
         options["spectrum"] = range(1, whole(options.pop("channels"), "channels", 1, MAX_RANGE) + 1)
-        options.setdefault("objective", "violations")
+        is_priced = data_of(problem).priced_gaps.size > 0
+        options.setdefault("objective", "interference" if is_priced else "violations")
     if options.get("objective") == problem.objective and "spectrum" not in options:
         del options["objective"]
     for name, value in options.items():
@@ -217,4 +225,7 @@ def read_source(source: Any, format: str | None, options: Mapping[str, object]) 
         return _complete(problems.read(sheets), options)
     path = as_path(source)
     with located(path):
-        return _complete(load(path, format) if os.path.exists(path) else _built_in(path), options)
+        if not os.path.exists(path):
+            return _complete(_built_in(path), options)
+        problem = load(path, format, lacks_channels=options.get("channels") is None)
+        return _complete(problem, options)

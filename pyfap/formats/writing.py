@@ -11,7 +11,16 @@ from pyfap.base.notes import taking_notes
 from pyfap.base.problem import Problem, choice, data_of
 from pyfap.channels.problem import ChannelProblem
 from pyfap.formats import json_problem
-from pyfap.formats.benchmarks import calma, cnf, cost259, dimacs, number_streams, tsplib, wcsp
+from pyfap.formats.benchmarks import (
+    calma,
+    cardiff,
+    cnf,
+    cost259,
+    dimacs,
+    number_streams,
+    tsplib,
+    wcsp,
+)
 from pyfap.formats.differences import differences
 from pyfap.formats.reading import FORMATS, SUFFIXES, folder_tables, load
 from pyfap.formats.sheets import workbook
@@ -25,10 +34,8 @@ _TABULAR = ("channels", "tree", "subsets")
 
 
 def _one_table(problem: problems.Tabular) -> Grid:
-    if isinstance(problem, ChannelProblem):
-        data = data_of(problem)
-        if not (data.co.size or data.adjacent.size):
-            return matrix.write(problem)
+    if isinstance(problem, ChannelProblem) and not data_of(problem).has_prices:
+        return matrix.write(problem)
     grids = problems.write(problem)
     return grids.get("relations") or grids.get("links") or grids["nodes"]
 
@@ -44,6 +51,7 @@ _WRITERS: dict[str, tuple[Iterable[str], Callable[[Any], Content]]] = {
     "xlsx": (_TABULAR, lambda problem: workbook.write(problems.write(problem))),
     "tables": (_TABULAR, _folder),
     "dimacs": (["channels"], dimacs.write),
+    "cardiff": (["channels"], cardiff.write),
     "cost259": (["channels"], cost259.write),
     "calma": (["links"], calma.write),
     "wcsp": (["csp"], wcsp.write),
@@ -106,6 +114,8 @@ def write(
     with located(path):
         if format is None and not path.suffix:
             format = "calma" if problem.kind == "links" else "tables"
+        if format is None and plain_name(path).name.lower().endswith((".ctr", ".ctr.txt")):
+            format = "cardiff"
         format = format or SUFFIXES.get(plain_name(path).suffix.lower())
         if format is None:
             raise InputError(f"the format is not clear: use a suffix of {', '.join(SUFFIXES)}")

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfap.base.pairs import Pairs
 from pyfap.channels.data import ChannelData
+from pyfap.channels.priced import PricedGaps
 from pyfap.rules.data import Places, RuleData
 from pyfap.rules.rule import Overlap, Roles, Rule, Separation
 
@@ -27,6 +28,14 @@ def _mixed_separations(directed: Pairs) -> Iterator[Rule]:
     yield from _separations("reverse mixed separation", downward, "traffic to control")
 
 
+def _priced_separations(priced: PricedGaps) -> Iterator[Rule]:
+    for gap in np.unique(priced.gaps).tolist():
+        rows, columns, _, prices = priced.where(priced.gaps == gap)
+        pairs = Pairs(rows, columns, prices).merged(np.add)
+        name = f"priced separation {gap}"
+        yield Rule(name=name, test=Separation(gap), pairs=pairs, is_hard=False)
+
+
 def _rules(data: ChannelData) -> Iterator[Rule]:
     cells = np.flatnonzero(data.demand > 1)
     yield from _separations("co-cell separation", Pairs(cells, cells, data.own_gap[cells]))
@@ -42,6 +51,7 @@ def _rules(data: ChannelData) -> Iterator[Rule]:
             if pairs.size:
                 both = pairs.upper().merged(np.add)
                 yield Rule(name=name, test=Overlap(shares), pairs=both, is_hard=False)
+        yield from _priced_separations(data.priced_gaps)
 
 
 def as_rules(data: ChannelData) -> RuleData:

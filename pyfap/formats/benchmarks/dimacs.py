@@ -19,7 +19,7 @@ from pyfap.formats.text.numbers import Place, words_by_line
 
 _CARDIFF = (
     "this looks like a Cardiff fixed-spectrum file ('e CELL CELL DISTANCE WEIGHT'), "
-    "which pyfap does not read"
+    "which is not DIMACS: give --format cardiff and --channels K"
 )
 
 

@@ -9,6 +9,7 @@ from fapcore.network import MAX_SEPARATION
 from pyfap.base.errors import InputError
 from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs
+from pyfap.channels.priced import MAX_PRICE, PricedGaps
 from pyfap.formats.sheets.cell_text import is_own
 from pyfap.formats.sheets.columns import Row, Table, resembled
 from pyfap.formats.sheets.sheet import Sheet, header_key
@@ -44,6 +45,7 @@ RELATIONS = {
     "traffic_separation": _GAP,
     "mixed_separation": _GAP._replace(symmetric=False),
 }
+PRICED = ("priced_separation", "price")  # two columns that go together
 
 
 class _Column:
@@ -96,6 +98,34 @@ class _Column:
         return Pairs(keys >> 32, keys & 0xFFFFFFFF, np.array([*self.values.values()]))
 
 
+class _PricedColumns:
+    """Each line is an entry of its own, as those of one pair add up."""
+
+    def __init__(self) -> None:
+        self.entries: list[tuple[int, int, float, float]] = []
+
+    def read(self, row: Row, one: int, other: int) -> bool:
+        """Whether the row has an entry."""
+        distance, price = PRICED
+        if not (row[distance] or row[price]):
+            return False
+        for name, partner in (PRICED, PRICED[::-1]):
+            if not row[name]:
+                raise row.place(name).error(f"it is blank, but {partner} is given: fill in both")
+        gap = row.number(distance, 0, MAX_SEPARATION, True)
+        self.entries.append((one, other, gap, row.number(price, 0, MAX_PRICE, False)))
+        return True
+
+    def gaps(self, sheet: Sheet) -> PricedGaps:
+        distinct = {(frozenset(entry[:2]), *entry[2:]) for entry in self.entries}
+        if repeats := len(self.entries) - len(distinct):
+            caution(
+                f"{sheet.source}: added the price of {counted(repeats, 'repeat')} of a pair "
+                "with the same priced_separation and price"
+            )
+        return PricedGaps(*map(np.array, zip(*self.entries, strict=True)))
+
+
 def find_ends(sheet: Sheet) -> tuple[str, str] | None:
     """The headings of a pair's two columns, if the sheet has them."""
     if sheet.find_header(ENDS) is not None:
@@ -118,6 +148,8 @@ def _headings(sheet: Sheet, ends: Sequence[str]) -> list[str]:
 def holds_links(sheet: Sheet, ends: Sequence[str], name: str) -> bool:
     """Whether a lone table of pairs gives costs, and not relations."""
     keys = _headings(sheet, ends)
+    if PRICED[0] in keys:
+        return False
     if "cost" in keys and RELATIONS.keys() & keys:
         raise InputError(f"{sheet.source}: it has both costs of links and relations of cells")
     if "cost" in keys:
@@ -146,6 +178,7 @@ def _fill(
     roster: Roster,
     columns: list[_Column],
     on_blank: Callable[[Row, int, int], None],
+    priced: _PricedColumns | None = None,
 ) -> None:
     ends, count = columns[0].ends, 0
     for row in table:
@@ -156,20 +189,27 @@ def _fill(
         given = [column for column in columns if row[column.name]]
         for column in given:
             column.read(row, one, other)
-        if not given:
+        has_price = priced is not None and priced.read(row, one, other)
+        if not (given or has_price):
             on_blank(row, one, other)
     note_skipped_lines(table, ends, count)
     table.note_unused()
 
 
-def read_relations(sheet: Sheet, roster: Roster) -> dict[str, Pairs]:
+def read_relations(sheet: Sheet, roster: Roster) -> dict[str, Pairs | PricedGaps]:
     ends = find_ends(sheet) or ENDS
-    table = Table(sheet, ends, list(RELATIONS))
+    # Without its partner, a column "price" is as foreign as any other.
+    priced = _PricedColumns() if PRICED[0] in _headings(sheet, ends) else None
+    table = Table(sheet, ends, [*RELATIONS, *(PRICED if priced else PRICED[:1])])
     present = [name for name in RELATIONS if name in table.columns]
     columns = [_Column(name, RELATIONS[name], ends) for name in present or ["separation"]]
+    if priced:
+        if PRICED[1] not in table.columns:
+            raise InputError(f"{sheet.source}: the column priced_separation needs a column price")
+        present += PRICED
     are_neighbours = present in ([], ["separation"])
     blanks: list[tuple[Row, int, int]] = []
-    _fill(table, roster, columns, lambda *blank: blanks.append(blank))
+    _fill(table, roster, columns, lambda *blank: blanks.append(blank), priced)
     if are_neighbours:
         for row, one, other in blanks:
             # A pair that has its separation on another line keeps it.
@@ -194,7 +234,10 @@ def read_relations(sheet: Sheet, roster: Roster) -> dict[str, Pairs]:
         say(f"{sheet.source}: no column separation, so read as neighbours with the separation 1")
     for column in columns:
         column.note_repeats(sheet)
-    return {column.name: column.pairs() for column in columns}
+    found: dict[str, Pairs | PricedGaps] = {column.name: column.pairs() for column in columns}
+    if priced and priced.entries:
+        found[PRICED[0]] = priced.gaps(sheet)
+    return found
 
 
 def read_links(sheet: Sheet, roster: Roster) -> Pairs:

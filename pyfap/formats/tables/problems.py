@@ -11,6 +11,7 @@ from pyfap.base.notes import note
 from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
+from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import BANDS
 from pyfap.formats.sheets.columns import Grid, Table, channel_text, resembled
@@ -19,6 +20,7 @@ from pyfap.formats.sheets.skipped import note_skipped_lines, note_tables
 from pyfap.formats.tables import matrix
 from pyfap.formats.tables.pairs import (
     ENDS,
+    PRICED,
     RELATIONS,
     find_ends,
     holds_links,
@@ -230,6 +232,19 @@ def _pair_rows(labels: Labels, relations: dict[str, Pairs]) -> Iterator[Sequence
     yield from ([str(one), str(other), *values] for (one, other), values in rows.items())
 
 
+def _relation_rows(labels: Labels, relations: dict[str, Pairs], priced: PricedGaps) -> Grid:
+    """Priced separations get lines of their own, as a pair may have several."""
+    header, *rows = _pair_rows(labels, relations)
+    if not priced.size:
+        return [header, *rows]
+    blanks = [None] * len(relations)
+    return [
+        [*header, *PRICED],
+        *([*row, None, None] for row in rows),
+        *([str(one), str(other), *blanks, *it] for one, other, *it in priced.labelled(labels)),
+    ]
+
+
 def _roster_rows(
     noun: str,
     labels: Iterable[Label],
@@ -260,7 +275,7 @@ def write(problem: Tabular) -> dict[str, Grid]:
         relations = {name: arguments[name] for name in RELATIONS if name in arguments}
         grids = {
             "cells": _roster_rows("cell", problem.cells, columns, problem.coordinates),
-            "relations": list(_pair_rows(data.labels, relations)),
+            "relations": _relation_rows(data.labels, relations, data_of(problem).priced_gaps),
         }
         for name in _SPECTRA:
             if arguments.get(name) is not None:
