@@ -110,6 +110,26 @@ cdef class CliqueSearch:
         """No clique is heavier."""
         return self.weight if self.finished else self.colour_bound
 
+    @property
+    def roots_opened(self):
+        """How many nodes have had their subproblem begun. The later ones take longer."""
+        return self.root
+
+    def offer(self, clique):
+        """Take a clique from elsewhere if it is the heaviest so far, and prune by it from now on."""
+        members = np.argsort(self.order)[integers(clique, "clique", (None,), 0, self.nodes - 1)]
+        is_member = np.zeros(self.nodes, bool)
+        is_member[members] = True
+        earlier = np.asarray(self.earlier)
+        cdef i32 place, node
+        for place, node in enumerate(np.sort(members)):
+            if is_member[earlier[self.starts[node]:self.starts[node + 1]]].sum() != place:
+                raise ValueError("clique must list different nodes that are all adjacent")
+        cdef i64 weight = np.asarray(self.weights)[members].sum()
+        if weight > self.weight:
+            self.weight, self.best_size = weight, len(members)
+            np.asarray(self.best)[:self.best_size] = members
+
     cdef i64 bound_by_colours(self, i64 size):
         cdef i32[::1] colours = np.zeros(self.nodes, np.int32), seen = np.full(size, -1, np.int32)
         cdef i64[::1] heaviest = np.zeros(size, np.int64)

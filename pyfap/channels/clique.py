@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
 from pyfap.base.errors import InputError, shown
 from pyfap.base.labels import Label, is_keyed, sequence
 from pyfap.base.notes import caution
@@ -17,6 +16,7 @@ from pyfap.base.problem import data_of
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Result
 from pyfap.base.slips import distinct_labels, ensure_attribute
+from pyfap.channels.clique_portfolio import CliquePortfolio
 from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Callback, Run
@@ -26,7 +26,6 @@ from pyfap.engine.worker import Worker
 if TYPE_CHECKING:
     import networkx as nx
 
-SLICE = 10_000_000  # work a call: more saves overhead, less reports progress sooner
 MAX_WEIGHT = 10**12
 Weight = str | Mapping[Label, int] | None
 
@@ -96,11 +95,12 @@ class _BranchAndBound(Method):
 
     def _search(self, task: _CliqueTask, worker: Worker) -> Search:
         worker.offer(np.zeros(0, int), 0)
-        search = CliqueSearch(len(task.labels), task.edges, task.weights)
+        portfolio = CliquePortfolio(len(task.labels), task.edges, task.weights)
+        search = portfolio.exact
         while True:
-            branches = search.branches
-            search.run(SLICE, worker.deadline)
-            worker.count(search.branches - branches)
+            evaluations = portfolio.evaluations
+            portfolio.step(worker.deadline)
+            worker.count(portfolio.evaluations - evaluations)
             worker.offer(search.clique, -search.weight)
             worker.raise_bound(-search.bound)
             yield
@@ -118,7 +118,8 @@ def max_clique(
     `weight` names an attribute of the nodes, or is a mapping or a Series by node.
 
     The result's `solution` lists the nodes, and its `bound` is an upper bound. Cut short by the
-    time limit, the status is "feasible" instead of "optimal".
+    time limit, the status is "feasible" instead of "optimal". Local searches run beside the exact
+    one, so a large clique usually comes long before its proof. Runs are repeatable.
     """
     task = _CliqueTask(graph, weight)
     return Run(task, _BranchAndBound(), time_limit, seed=0, callback=callback).execute()

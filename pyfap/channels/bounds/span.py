@@ -11,11 +11,11 @@ from pyfap.base.numbers import Array, Flags, Ints
 from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
+from pyfap.channels.clique_portfolio import CliquePortfolio
 from pyfap.channels.model import Grid
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
-SLICE = 10_000_000  # work a call: more saves overhead, less shares the time more finely
 MOST_PAIRS_IN_ONE_STEP = 10_000  # with more separations, the searches get a turn after each level
 OWN_GAP_WEIGHT = 4  # favours cells that are tight in themselves over those with busy neighbours
 
@@ -123,9 +123,10 @@ def _level_bounds(grid: Grid, worker: Worker, groups: Ints, found: list[Array]) 
     levels = np.unique(gaps.values) if gaps.size else np.ones(1, int)
     for level in levels[:: math.ceil(len(levels) / MOST_LEVELS)].tolist():
         weights = np.where(grid.own_gap >= level, grid.demand, 1)[groups]
-        search = CliqueSearch(len(groups), gaps.where(gaps.values >= level).edges, weights)
+        portfolio = CliquePortfolio(len(groups), gaps.where(gaps.values >= level).edges, weights)
+        search = portfolio.exact
         for _ in range(MOST_CLIQUE_SLICES):
-            finished = search.run(SLICE, worker.deadline)
+            finished = portfolio.step(worker.deadline)
             clique = groups[search.clique]
             claim_span(grid, worker, max(search.weight - 1, 0) * level, clique)
             usable = grid.masks[np.unique(grid.mask_of[clique])].any(axis=0).sum()

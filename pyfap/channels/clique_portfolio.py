@@ -1,0 +1,98 @@
+"""The heaviest clique: an exact search, and local searches that hand it their gains."""
+
+import numpy as np
+
+from fapcore._clique_tabu import CliqueTabu
+from fapcore._clique_weighting import CliqueWeighting
+from fapcore.clique import CliqueSearch
+from fapcore.deadline import Deadline
+from pyfap.base.numbers import Array
+
+SLICE = 10_000_000  # work a step: more saves overhead, less reports progress sooner
+LOCAL_SLICE = 5_000_000  # the same for a local search, whose unit of work takes longer
+
+# Raising these favours proofs over large cliques.
+HEAD_START = 50  # exact work for each edge, before the local searches are worth setting up
+QUICK_PROOF_SLICES = 20  # until then, the local searches keep to their small share
+
+# Raising these favours large cliques over proofs.
+SMALL_SHARE = 0.04  # local steps for each exact one, while a proof is the likelier gain
+LARGE_SHARE = 3.0  # and otherwise
+PATIENCE = 4000  # local work for each edge without a gain, before they count as stalled
+HOPELESS_BELOW = 0.4  # of the nodes opened by the exact search; the rest take far longer
+
+LEADER_TURNS = 7  # for each of the other local search: more trusts an early lead
+COMPLEMENT_DENSITY = 0.3  # from here on, tabu search is quicker on the pairs that are no edges
+WEIGHTING_DENSITY = 0.7  # below it, a move has too many missing edges to price
+
+LocalSearch = CliqueTabu | CliqueWeighting
+
+
+def _local_searches(nodes: int, edges: Array, weights: Array) -> list[LocalSearch]:
+    """Their seeds are fixed, so that a graph always gives the same clique."""
+    density = 2 * len(edges) / nodes**2
+    if density < COMPLEMENT_DENSITY:
+        return [CliqueTabu(nodes, edges, weights, seed=0)]
+    apart = ~np.tri(nodes, dtype=bool)
+    apart[edges[:, 0], edges[:, 1]] = apart[edges[:, 1], edges[:, 0]] = False
+    clashes = np.argwhere(apart)
+    tabu = CliqueTabu(nodes, clashes, weights, seed=0, complement=True)
+    if density < WEIGHTING_DENSITY:
+        return [tabu]
+    return [tabu, CliqueWeighting(nodes, clashes, weights, seed=0)]
+
+
+class CliquePortfolio:
+    """Shares steps between the searches by work alone, so that every run takes the same course.
+
+    `exact` holds the best clique of them all, and the bound.
+    """
+
+    def __init__(self, nodes: int, edges: Array, weights: Array) -> None:
+        self.exact = CliqueSearch(nodes, edges, weights)
+        self._nodes, self._edges, self._weights = nodes, edges, weights
+        self._local: list[LocalSearch] = []
+        self._exact_steps = self._local_steps = self._steps_at_gain = 0
+        self._owed = 0.0  # steps, to the local searches
+
+    @property
+    def evaluations(self) -> int:
+        return self.exact.branches + sum(search.moves for search in self._local)
+
+    def step(self, deadline: Deadline) -> bool:
+        """Do a slice of work. True once the best clique is proved."""
+        if self._owed >= 1:
+            self._owed -= 1
+            self._local_steps += 1
+            self._search_locally(self._next_in_turn(), LOCAL_SLICE, deadline)
+        elif not self._local and self._exact_steps * SLICE > HEAD_START * len(self._edges):
+            self._local = _local_searches(self._nodes, self._edges, self._weights)
+            for search in self._local:
+                self._search_locally(search, LOCAL_SLICE // 10, deadline)
+        else:
+            self.exact.run(SLICE, deadline)
+            self._exact_steps += 1
+            self._owed += self._local_share()
+        return self.exact.finished
+
+    def _local_share(self) -> float:
+        if not self._local:
+            return 0
+        if self._exact_steps < QUICK_PROOF_SLICES:
+            return SMALL_SHARE
+        fruitless_work = (self._local_steps - self._steps_at_gain) * LOCAL_SLICE
+        is_stalled = fruitless_work > PATIENCE * len(self._edges)
+        may_prove = self.exact.roots_opened >= HOPELESS_BELOW * self._nodes
+        return SMALL_SHARE if is_stalled and may_prove else LARGE_SHARE
+
+    def _next_in_turn(self) -> LocalSearch:
+        ranked = sorted(self._local, key=lambda search: -search.weight)
+        leader, other = ranked[0], ranked[-1]
+        turns = LEADER_TURNS if leader.weight > other.weight else 1
+        return leader if self._local_steps % (turns + 1) else other
+
+    def _search_locally(self, search: LocalSearch, work: int, deadline: Deadline) -> None:
+        search.run(work, deadline)
+        if search.weight > self.exact.weight:
+            self.exact.offer(search.clique)
+            self._steps_at_gain = self._local_steps
