@@ -12,23 +12,21 @@ from pyfap.channels.data import ChannelData
 from pyfap.channels.published.clique_ga import CliqueGA
 from pyfap.channels.published.conflict_ea import ConflictEA
 from pyfap.channels.published.greedy import Greedy
-from pyfap.channels.search import auto as channels
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.model import CostTask
 from pyfap.csp.published.crossover_ga import CrossoverGA
 from pyfap.csp.search import auto as csp
-from pyfap.csp.search import tables
 from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
 from pyfap.links.data import LinkData
-from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
 from pyfap.rules.data import RuleData
 from pyfap.rules.priced_task import PricedChannelTask
 from pyfap.rules.routing import task_of_channels, task_of_rules
+from pyfap.rules.search import across
 from pyfap.rules.search import auto as rules
 from pyfap.rules.task import RuleTask
 from pyfap.subsets.data import SubsetData
@@ -51,10 +49,10 @@ _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
     RuleData: task_of_rules,
 }
 _SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
-    ChannelTask: channels.search,
+    ChannelTask: across.search_cells,
     RuleTask: rules.search,
-    LinkTask: links.search,
-    CspTask: tables.search,
+    LinkTask: across.search_links,
+    CspTask: across.search_tables,
     CostTask: csp.search,
     TreeTask: trees.search,
     SubsetTask: subsets.search,

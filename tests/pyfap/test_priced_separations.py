@@ -218,4 +218,4 @@ def test_a_damaged_cardiff_file_is_read_or_refused(tmp_path_factory, damage):
         return
     lines = [line.split() for line in path.read_text().splitlines()]
     weights = [float(it[4]) if it[4:] else 1 for it in lines if it[:1] == ["e"]]
-    assert pyfap.check(problem, dict.fromkeys(problem.cells, [1])).objective == sum(weights)
+    assert pyfap.check(problem, {cell: [1] for cell in problem.cells}).objective == sum(weights)

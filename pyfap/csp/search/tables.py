@@ -2,12 +2,14 @@
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from pyfap.base.numbers import State
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.group_annealing import Moves
 from pyfap.csp.search.tied import Outlet, search_tied
-from pyfap.csp.search.ties import find_groups
+from pyfap.csp.search.ties import Groups, find_groups
+from pyfap.csp.shaped import ShapedModel
 from pyfap.csp.shaping import Shaping
 from pyfap.csp.task import CspTask
 from pyfap.engine.method import Search
@@ -15,10 +17,28 @@ from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 
 FEWEST_GROUPED = 0.25  # the share of variables in groups from which single moves tend to freeze
-MOST_VALUE_PAIRS = (
-    20_000_000  # over all edges; beyond it, one step of the usual searches is too slow
-)
+WIDE_DOMAIN = 256  # values, beyond which a problem without groups also needs the lean model
+MOST_VALUE_PAIRS = 20_000_000  # over all edges: up to here penalties keep pace with that model
+MOST_EDGE_VALUES = 10_000_000  # edges times values, which the memory for penalties grows with
 ROUNDING = 1 - Fraction(1, 10**11)  # the shapes are rounded to 13 places
+
+
+class Choice(NamedTuple):
+    """Which of the two families of searches run."""
+
+    tied: bool
+    penalties: bool
+
+
+def choose_searches(shaped: ShapedModel, groups: Groups) -> Choice:
+    """Group annealing is of use only for tied groups, very wide domains or very many edges."""
+    width, terms = shaped.unary.shape[1], len(shaped.edges) + len(shaped.domain_of)
+    grouped = groups.sizes[groups.sizes > 1].sum()
+    is_tied = grouped > FEWEST_GROUPED * (shaped.choices > 1).sum()
+    if not is_tied and width <= WIDE_DOMAIN and terms * width <= MOST_EDGE_VALUES:
+        return Choice(tied=False, penalties=True)
+    pairs = shaped.choices[shaped.edges].prod(axis=1).sum() + len(shaped.domain_of) * width
+    return Choice(tied=True, penalties=bool(pairs <= MOST_VALUE_PAIRS))
 
 
 def search(task: CspTask, worker: Worker) -> Search:
@@ -26,11 +46,7 @@ def search(task: CspTask, worker: Worker) -> Search:
     is_hard = any(table.forbidden.any() for table in task.data.tables)
     shaped = shaping.model() if is_hard else None
     groups = None if shaped is None else find_groups(shaped)
-    if (
-        shaped is None
-        or groups is None
-        or (groups.sizes[groups.sizes > 1].sum() <= FEWEST_GROUPED * (shaped.choices > 1).sum())
-    ):
+    if shaped is None or groups is None or not (choice := choose_searches(shaped, groups)).tied:
         yield from penalties.search(task, worker)
         return
     model = task.model
@@ -49,6 +65,6 @@ def search(task: CspTask, worker: Worker) -> Search:
         worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
     )
     searches = [(1.0, search_tied(shaped, groups, worker, Outlet(offer, claim), start, Moves()))]
-    if model.sizes[model.network.edges].prod(axis=1).sum() <= MOST_VALUE_PAIRS:
+    if choice.penalties:
         searches.append((1.0, penalties.search(task, worker)))
     yield from interleave(worker, searches)

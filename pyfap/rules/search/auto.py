@@ -1,4 +1,4 @@
-"""The default method for rules of any kind: group annealing, and exact search where it can pay."""
+"""The default method for rules of any kind: the searches for penalties, or group annealing."""
 
 from fractions import Fraction
 from functools import partial
@@ -8,19 +8,22 @@ import numpy as np
 from pyfap.base.numbers import State, exactly
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.exact import search_exactly
+from pyfap.csp.search.tables import MOST_EDGE_VALUES, MOST_VALUE_PAIRS, choose_searches
 from pyfap.csp.search.tied import Outlet, search_tied
-from pyfap.csp.search.ties import find_groups
+from pyfap.csp.search.ties import Groups, find_groups
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 from pyfap.rules.obstacles import proof_of_no_plan
+from pyfap.rules.rule import Overlap, Separation
+from pyfap.rules.search.across import with_channel_searches
+from pyfap.rules.search.separations import in_rules
 from pyfap.rules.search.span import narrow
 from pyfap.rules.task import RuleTask
 
-MOST_VALUE_PAIRS = 20_000_000  # over all edges, up to which the searches for penalties join in
 WIDEST_PRICE_RATIO = 1000  # between a change and the costs, for a tolerance to serve both
 ANNEALING_SHARE = 1
-PENALTIES_SHARE = 0.5
+PENALTIES_SHARE = 1
 EXACT_SHARE = 0.2  # with a limit on changes, which only the exact search can respect too
 
 
@@ -35,10 +38,24 @@ def _claim(worker: Worker, bound: Fraction) -> None:
     worker.raise_floor(min(int(bound) if bound.denominator == 1 else float(bound), worker.upper))
 
 
-def _suits_penalties(task: RuleTask) -> bool:
+def _is_small(task: RuleTask) -> bool:
+    """The model for penalties gives every variable all channels, allowed or not."""
     shaped = task.transmitters.shaped
-    if (len(shaped.edges) + len(shaped.domain_of)) * shaped.network.width**2 > MOST_VALUE_PAIRS:
-        return False
+    terms = len(shaped.edges) + len(shaped.domain_of)
+    return terms * len(task.transmitters.channels) ** 2 <= MOST_VALUE_PAIRS
+
+
+def _needs_groups(task: RuleTask, groups: Groups) -> bool:
+    """Rules that only keep channels apart tie nothing together, and are cheap in any band."""
+    found = task.transmitters
+    if all(isinstance(test, Separation | Overlap) for test, _ in found.terms):
+        terms = len(found.shaped.edges) + len(found.domain_of)
+        return terms * len(found.channels) > MOST_EDGE_VALUES
+    return choose_searches(found.shaped, groups).tied
+
+
+def _has_prices_of_one_scale(task: RuleTask) -> bool:
+    shaped = task.transmitters.shaped
     price, weights = task.moves.price, shaped.weights[shaped.is_priced]
     if not price or not weights.size:
         return True
@@ -72,10 +89,18 @@ def search(task: RuleTask, worker: Worker) -> Search:
         return
     shaped, moves = task.transmitters.shaped, task.moves
     outlet = Outlet(partial(_offer, task, worker), partial(_claim, worker))
-    tied = search_tied(shaped, find_groups(shaped), worker, outlet, start, moves)
+    groups = find_groups(shaped)
+    needs_groups = _needs_groups(task, groups)
+    if not needs_groups and moves.homes is None:
+        own = penalties.search(task, worker)
+        yield from with_channel_searches(task, worker, own, in_rules(task.transmitters))
+        return
+    # Group annealing also re-plans, as only it knows the way back to the channels on air.
+    tied = search_tied(shaped, groups, worker, outlet, start, moves)
     searches: list[tuple[Share, Search]] = [(ANNEALING_SHARE, tied)]
-    if _suits_penalties(task) and moves.most is None:
-        searches.append((PENALTIES_SHARE, penalties.search(task, worker)))
-    elif _suits_penalties(task):
-        searches.append((EXACT_SHARE, search_exactly(task, worker)))
+    if _has_prices_of_one_scale(task):
+        if moves.most is None and (_is_small(task) or not needs_groups):
+            searches.append((PENALTIES_SHARE, penalties.search(task, worker)))
+        elif _is_small(task):
+            searches.append((EXACT_SHARE, search_exactly(task, worker)))
     yield from interleave(worker, searches)

@@ -1,0 +1,164 @@
+"""Gives a problem of separations the same searches, whether it came as cells, links or a CSP.
+
+The searches for penalties are best while many separations must break, and those for channels
+when few or none need to.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from pyfap.base.numbers import State
+from pyfap.channels.search import auto as channels
+from pyfap.channels.task import ChannelTask
+from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.search import auto as penalties
+from pyfap.csp.search import tables
+from pyfap.csp.task import CspTask
+from pyfap.engine.method import Search
+from pyfap.engine.portfolio import interleave
+from pyfap.engine.worker import Worker
+from pyfap.links.search import auto as links
+from pyfap.links.task import LinkTask
+from pyfap.rules.search.cell_costs import CellCosts
+from pyfap.rules.search.separations import AsCells, Finding, Separations, in_links, in_tables
+
+FEWEST_VARIABLES = 26  # below it, a class's own exact search is likely to end the run
+MOST_CHANNELS = 512  # of cells, holes included; the searches for penalties visit every one
+# The share of the searches for channels, beside 1 for the others.
+NO_PLAN_SHARE = 4  # while hard separations are still broken
+BREAKS_AT_EVEN_SHARES = 3  # the share falls as the cost grows, counted in the cheapest break
+LARGEST_SHARE = 2
+IDLE_SHARE = 0.03  # below it a plan without breaks is out of reach, and they wait
+HARD_AND_PRICED_SHARE = 0.5  # the least for cells with both, whose annealer moves past hard ones
+SPAN_SHARE = 4
+
+
+def _cheapest_break(model: CostModel) -> int:
+    return int(model.soft_levels[0]) if model.soft_levels.size else model.hard
+
+
+def _channel_share(model: CostModel, worker: Worker) -> float:
+    if not worker.best:
+        return NO_PLAN_SHARE
+    breaks = max(model.budget(worker) / _cheapest_break(model), 1)
+    return min(max(BREAKS_AT_EVEN_SHARES / breaks, IDLE_SHARE), LARGEST_SHARE)
+
+
+def _aside(task: ChannelTask, aside: Worker, worker: Worker) -> Iterator[State | None]:
+    """After each step of the searches for channels, their plan if it has improved."""
+    upper = math.inf
+    for _ in chain(channels.search(task, aside), [None]):
+        aside.steps = worker.steps
+        yield aside.best.state if aside.best and aside.upper < upper else None
+        upper = aside.upper
+        if aside.stopped:
+            return
+
+
+def _fewest_breaks(model: CostModel, worker: Worker, finding: Finding) -> Search:
+    while _channel_share(model, worker) <= IDLE_SHARE:
+        yield
+    found = yield from finding
+    if found is None or not (cells := AsCells(found, model.forbidden)).is_useful:
+        return
+    aside = worker.aside()
+    aside.hint = cells.channels(worker.best.state) if worker.best else None
+    for plan in _aside(cells.task("violations"), aside, worker):
+        if plan is not None:
+            values = cells.values(plan)
+            model.offer(worker, values, model.network.cost(values))
+        if aside.bound > 0:
+            model.claim_bound(worker, min(int(aside.bound) * _cheapest_break(model), model.hard))
+        yield
+
+
+def with_channel_searches(task: CostTask, worker: Worker, own: Search, finding: Finding) -> Search:
+    """A class's own search, and the searches for channels too if `finding` gives separations."""
+    if next(own, False) is False:
+        return
+    yield
+    model = task.model
+    if len(model.sizes) < FEWEST_VARIABLES:
+        yield from own
+        return
+    share = partial(_channel_share, model, worker)
+    yield from interleave(worker, [(1, own), (share, _fewest_breaks(model, worker, finding))])
+
+
+def _as_colours(found: Separations) -> Separations | None:
+    """The order of links is a span if they all have one domain, and only need to differ."""
+    band = found.positions[0]
+    if not all(np.array_equal(band, it) for it in found.positions):
+        return None
+    if len(band) < 2 or found.gaps.values.max() > np.diff(np.sort(band)).min():
+        return None
+    gaps = found.gaps._replace(values=np.ones(found.gaps.size, int))
+    return Separations([np.arange(len(band))] * len(found.positions), gaps)
+
+
+def _least_span(task: LinkTask, worker: Worker) -> Search:
+    found, is_order = (yield from in_links(task)), task.objective == "order"
+    if found and is_order:
+        found = _as_colours(found)
+    if found is None or not (cells := AsCells(found, task.model.forbidden)).is_useful:
+        return
+    aside = worker.aside()
+    for plan in _aside(cells.task("span"), aside, worker):
+        if plan is not None:
+            values = cells.values(plan)
+            worker.offer(values, task.pairing.objective(values))
+        if aside.infeasible:
+            worker.prove_infeasible("the links cannot all be kept far enough apart")
+        elif math.isfinite(aside.bound):
+            span = int(aside.bound)
+            worker.raise_bound(span + 1 if is_order else cells.lowest + cells.step * span)
+        yield
+
+
+def search_links(task: LinkTask, worker: Worker) -> Search:
+    own = links.search(task, worker)
+    if task.objective == "cost":
+        yield from with_channel_searches(task, worker, own, in_links(task))
+    elif len(task.data.links) < FEWEST_VARIABLES:
+        yield from own
+    elif next(own, False) is None:
+        yield
+        yield from interleave(worker, [(1, own), (SPAN_SHARE, _least_span(task, worker))])
+
+
+def search_tables(task: CspTask, worker: Worker) -> Search:
+    return with_channel_searches(task, worker, tables.search(task, worker), in_tables(task.data))
+
+
+def _suits_penalties(task: ChannelTask) -> bool:
+    if task.objective == "span" or (task.baseline and task.baseline.binds):
+        return False
+    data, grid = task.data, task.grid
+    if grid.size < FEWEST_VARIABLES or data.demand.max() > 1 or grid.channels > MOST_CHANNELS:
+        return False
+    edges = grid.gaps.size + max(data.co.size, data.adjacent.size)
+    return (edges + grid.size) * grid.channels <= tables.MOST_EDGE_VALUES
+
+
+def search_cells(task: ChannelTask, worker: Worker) -> Search:
+    own = channels.search(task, worker)
+    if not _suits_penalties(task):
+        yield from own
+        return
+    if next(own, False) is False:
+        return
+    yield
+    costs, least = CellCosts(task), 0.0
+    if task.objective == "interference" and task.grid.gaps.size:
+        least = HARD_AND_PRICED_SHARE
+    if worker.hint is not None:  # a partial plan is no state for penalties
+        worker.hint = worker.hint.clip(0, task.grid.channels - 1)
+
+    def share() -> float:
+        return max(_channel_share(costs.model, worker), least)
+
+    yield from interleave(worker, [(1, penalties.search(costs, worker)), (share, own)])
