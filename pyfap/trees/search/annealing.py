@@ -1,0 +1,72 @@
+"""Ever longer coolings of a tree by ejection chains, on the edges nearest to the Lagrangian tree."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fapcore._tree_annealing import TreeAnnealing
+from pyfap.base.numbers import Ints
+from pyfap.engine.method import Search
+from pyfap.trees.search.construction import Builder
+from pyfap.trees.search.nearness import Nearness
+
+MOVES_A_STEP = 120_000  # more save on switching, but keep the other searches waiting
+FIRST_MOVES, MOST_MOVES = 500, 128_000  # a node, in one cooling: longer is better, but comes later
+NEIGHBOURS = (6, 10)  # a node, drawn for each cooling: more miss fewer edges, but waste moves
+HOT, COLD = 1.7, 0.4  # times the usual nearness: hotter forgets more, and colder only freezes
+
+# What a move adds to a stray's toll, in temperatures. More frees chains sooner, but stirs the tree.
+TOLL_A_COOLING = 30  # for each node, so that a short cooling ends its chains too
+LEAST_TOLL = 2e-4
+
+MOST_WIDENING = 16  # of neighbours and temperatures, after coolings that found no valid tree
+
+
+class Annealer:
+    """`nearness` gives the latest, so that each cooling has the best penalties so far."""
+
+    def __init__(self, builder: Builder, nearness: Callable[[], Nearness]) -> None:
+        self.builder, self.worker, self.nearness = builder, builder.worker, nearness
+        self.widening = 1
+
+    def _edges(self, nearness: Nearness) -> Ints:
+        """The Lagrangian tree's come first. With the best tree's, some tree among them is valid."""
+        count = self.widening * int(self.worker.rng.integers(*NEIGHBOURS, endpoint=True))
+        parts = [nearness.tree, nearness.nearest(count)]
+        if self.worker.best:
+            parts.append(self.worker.best.state)
+        ends = np.sort(np.vstack(parts), axis=1).astype(np.int64)
+        firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)[1]
+        return ends[np.sort(firsts)]
+
+    def _cool(self, moves_a_node: int) -> Search:
+        builder, worker, nearness = self.builder, self.worker, self.nearness()
+        ends = self._edges(nearness)
+        annealing = TreeAnnealing(
+            ends,
+            builder.candidates.costs(*ends.T),
+            np.arange(builder.size - 1),
+            *builder.bounds,
+            nearness.penalties,
+            worker.seed(),
+        )
+        moves = moves_a_node * builder.size
+        steps = -(-moves // MOVES_A_STEP)
+        toll = max(TOLL_A_COOLING / moves_a_node, LEAST_TOLL)
+        for heat in np.geomspace(COLD, HOT, steps)[::-1].tolist():
+            before = annealing.least
+            temperature = heat * self.widening * nearness.usual
+            annealing.run(temperature, toll, moves // steps, worker.deadline)
+            if annealing.least < before:
+                builder.offer(ends[annealing.best])
+            yield
+        if annealing.best is None:
+            self.widening = min(2 * self.widening, MOST_WIDENING)
+        else:
+            self.widening = max(self.widening // 2, 1)
+
+    def search(self) -> Search:
+        moves_a_node = FIRST_MOVES
+        while True:
+            yield from self._cool(moves_a_node)
+            moves_a_node = min(2 * moves_a_node, MOST_MOVES)
