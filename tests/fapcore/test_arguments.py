@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fapcore import (
+    _edge_assembly,
     annealing,
     breakout,
     clique,
@@ -81,6 +82,7 @@ def use_costs(made):
 
 
 RESET = ("reset", PLAN, 0, 11)
+ORDERS = [np.arange(9), np.arange(9) * 2 % 9]
 SCRIPTS = [  # a callable with its arguments, then methods of what it returns with theirs
     [(lambda *it: use_network(network.Network(*it)), *NETWORK)],
     [(lambda *it: use_costs(costs.CostNetwork(*it)), *COSTS)],
@@ -139,6 +141,11 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     [(ordinal.decode_ordinal, [[0, 0, 1, 0, 0]], [2, 1])],
     [(partitions.weakest_partitions, EDGES, THREE, SQUARE)],
     [(paths.PathSearch, POINTS, np.ones((9, 2), int), np.zeros(9), np.arange(9), 1), ("run", 9)],
+    [(_edge_assembly.nearest_walk, POINTS, np.ones((9, 2), int), 1)],
+    [
+        (_edge_assembly.PathPopulation, POINTS, np.ones((9, 2), int), np.zeros(9), ORDERS, 1),
+        ("run", 99),
+    ],
     [(prisner.add_by_benefit, SYSTEM, THREE)],
     [(reduction.Reduction, WEIGHTS, VALUES, [0, 0, 1]), ("expand", [])],
     [(rewiring.Rewiring, SYSTEM, [1, 1, 1], 1), ("run", 1.0, 9)],

@@ -1,17 +1,38 @@
-"""Improves trees of degree at most 2."""
+"""Improves trees of degree at most 2: iterated Or-opt, then edge assembly crossover."""
 
 import numpy as np
 
+from fapcore._edge_assembly import PathPopulation, nearest_walk
 from fapcore.paths import PathSearch
 from pyfap.base.numbers import Ints, State
 from pyfap.engine.method import Search
 from pyfap.trees.model import MOST_MATRIX_NODES
 from pyfap.trees.search.construction import Builder
 
-PATH_NEIGHBOURS = 10  # that a path's moves try: more find more moves, but slow each kick
+PATH_NEIGHBOURS = 10  # that a path's moves try: more find more moves, but slow each one
 FEWEST_PATH_NODES = 8  # a shorter path leaves no room for kicks
+
+# Kicks gain at once, and crossover gains more but late: the later, the longer the path.
 KICKS_A_STEP = 1500  # more save on switching, but keep the other searches waiting
-STEPS_A_RUN = 20  # fewer take up the best tree and new candidates sooner, for more set-ups
+FEWEST_KICKS = 6000  # of the best path, before each population
+SQUARED_NODES_A_KICK = 1200  # fewer give better paths early, but delay the crossover
+KICKS_A_NODE = 0.4  # of a new member: more save generations, but make the members alike
+
+# Small populations give good paths early, and large ones better paths late.
+FIRST_MEMBERS, GROWTH, MOST_MEMBERS = 10, 3, 270
+MOST_MEMBER_NODES = 10_000_000  # in a population, to limit its memory
+JOINS_A_STEP = 150_000  # more save on switching, but keep the other searches waiting
+IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay the next
+
+# Shares of time, where the bound and the proof have 1. Both need a good path more than time.
+OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 8.0, 0.3
+MOST_OPENING_NODES = 2000  # up to it a bound comes quickly, so the first population waits for it
+NODES_A_MEMBER = 5  # a population this large that gains nothing settles the search
+
+
+def suits_path_search(builder: Builder) -> bool:
+    has_distances = bool(builder.data.metric) or builder.size <= MOST_MATRIX_NODES
+    return builder.bounds[1].max() <= 2 and builder.size >= FEWEST_PATH_NODES and has_distances
 
 
 def _path_order(builder: Builder, tree: State) -> Ints:
@@ -31,26 +52,65 @@ def _neighbours(builder: Builder) -> Ints:
     return heads[order[(np.cumsum(counts) - counts)[:, None] + ranks]]
 
 
-def improve_paths(builder: Builder) -> Search:
-    """For upper bounds of 2."""
-    worker = builder.worker
-    lower, upper = builder.bounds
-    has_distances = builder.data.metric or builder.size <= MOST_MATRIX_NODES
-    if upper.max() > 2 or builder.size < FEWEST_PATH_NODES or not has_distances:
-        return
-    while True:
-        if worker.best:
-            start = _path_order(builder, worker.best.state)
-        else:
-            start = worker.rng.permutation(builder.size)
+class PathImprover:
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self.worker, self.size = builder, builder.worker, builder.size
+        self._share = OPENING_SHARE if self.size <= MOST_OPENING_NODES else LEADING_SHARE
+        lower, upper = builder.bounds
         # Dearer than any path: it keeps inner nodes off the ends, and draws leaves to them.
-        far = (4.0 * builder.size + 1) * (np.abs(builder.candidates.edges.values).max() or 1)
-        end_costs = np.where(lower == 2, far, 0.0) - np.where(upper == 1, far, 0.0)
-        search = PathSearch(
-            builder.candidates.distances, _neighbours(builder), end_costs, start, worker.seed()
-        )
-        for _ in range(STEPS_A_RUN):
-            search.run(KICKS_A_STEP, worker.deadline)
-            order = search.order
-            builder.offer(np.column_stack((order[1:], order[:-1])))
+        dear = (4.0 * self.size + 1) * (np.abs(builder.candidates.edges.values).max() or 1)
+        self.end_costs = np.where(lower == 2, dear, 0.0) - np.where(upper == 1, dear, 0.0)
+
+    def share(self) -> float:
+        return self._share
+
+    def _offer(self, order: Ints) -> None:
+        self.builder.offer(np.column_stack((order[1:], order[:-1])))
+
+    def _kick(self, start: Ints, neighbours: Ints, kicks: int, members: list[Ints]) -> Search:
+        """Improve the path, and add it to the members."""
+        worker, distances = self.worker, self.builder.candidates.distances
+        search = PathSearch(distances, neighbours, self.end_costs, start, worker.seed())
+        for left in range(kicks, 0, -KICKS_A_STEP):
+            search.run(min(left, KICKS_A_STEP), worker.deadline)
+            self._offer(search.order)
+            if left >= KICKS_A_STEP:
+                yield
+        members.append(search.order)
+
+    def _evolve(self, count: int) -> Search:
+        """Cross the best path so far with new ones, until no child is better than its parent."""
+        worker, distances = self.worker, self.builder.candidates.distances
+        neighbours = _neighbours(self.builder)
+        if worker.best:
+            start = _path_order(self.builder, worker.best.state)
+        else:
+            start = nearest_walk(distances, neighbours, worker.seed())
+        members: list[Ints] = []
+        kicks = max(FEWEST_KICKS, self.size**2 // SQUARED_NODES_A_KICK)
+        yield from self._kick(start, neighbours, kicks, members)
+        members_a_step = max(1, KICKS_A_STEP // self.size)
+        while len(members) < count:
+            start = nearest_walk(distances, neighbours, worker.seed())
+            yield from self._kick(start, neighbours, int(KICKS_A_NODE * self.size), members)
+            if len(members) % members_a_step == 0:
+                yield
+        population = PathPopulation(distances, neighbours, self.end_costs, members, worker.seed())
+        while population.idle < IDLE_GENERATIONS * count:
+            population.run(JOINS_A_STEP, worker.deadline)
+            self._offer(population.best)
             yield
+
+    def search(self) -> Search:
+        """Ends at once unless the tree must be a path."""
+        if not suits_path_search(self.builder):
+            return
+        most = max(min(MOST_MEMBERS, MOST_MEMBER_NODES // self.size), FIRST_MEMBERS)
+        count = FIRST_MEMBERS
+        while True:
+            before = self.worker.upper
+            yield from self._evolve(count)
+            is_thorough = count >= min(most, self.size / NODES_A_MEMBER)
+            is_settled = is_thorough and self.worker.upper == before
+            self._share = SETTLED_SHARE if is_settled else LEADING_SHARE
+            count = min(GROWTH * count, most)
