@@ -1,5 +1,7 @@
 """The heaviest clique: an exact search, and local searches that hand it their gains."""
 
+import math
+
 import numpy as np
 
 from fapcore._clique_tabu import CliqueTabu
@@ -12,14 +14,16 @@ SLICE = 10_000_000  # work a step: more saves overhead, less reports progress so
 LOCAL_SLICE = 5_000_000  # the same for a local search, whose unit of work takes longer
 
 # Raising these favours proofs over large cliques.
-HEAD_START = 50  # exact work for each edge, before the local searches are worth setting up
+FIRST_SLICES = 2  # of the exact search alone, which settle most graphs
+HEAD_START = 50  # and its further work for each edge, before the local searches are set up
 QUICK_PROOF_SLICES = 20  # until then, the local searches keep to their small share
+NEAR_PROOF = 5  # doublings of the exact work still to come, within which they also keep to it
+DISTANT_PROOF = 12  # beyond so many, they have their large share even when stalled
 
 # Raising these favours large cliques over proofs.
-SMALL_SHARE = 0.04  # local steps for each exact one, while a proof is the likelier gain
+SMALL_SHARE = 0.02  # local steps for each exact one, while a proof is the likelier gain
 LARGE_SHARE = 3.0  # and otherwise
 PATIENCE = 4000  # local work for each edge without a gain, before they count as stalled
-HOPELESS_BELOW = 0.4  # of the nodes opened by the exact search; the rest take far longer
 
 LEADER_TURNS = 7  # for each of the other local search: more trusts an early lead
 COMPLEMENT_DENSITY = 0.3  # from here on, tabu search is quicker on the pairs that are no edges
@@ -52,7 +56,8 @@ class CliquePortfolio:
         self.exact = CliqueSearch(nodes, edges, weights)
         self._nodes, self._edges, self._weights = nodes, edges, weights
         self._local: list[LocalSearch] = []
-        self._exact_steps = self._local_steps = self._steps_at_gain = 0
+        self._roots_by_step: list[int] = []  # of the exact search
+        self._local_steps = self._steps_at_gain = 0
         self._owed = 0.0  # steps, to the local searches
 
     @property
@@ -65,25 +70,33 @@ class CliquePortfolio:
             self._owed -= 1
             self._local_steps += 1
             self._search_locally(self._next_in_turn(), LOCAL_SLICE, deadline)
-        elif not self._local and self._exact_steps * SLICE > HEAD_START * len(self._edges):
+        elif not self._local and self._head_start_is_over():
             self._local = _local_searches(self._nodes, self._edges, self._weights)
             for search in self._local:
-                self._search_locally(search, LOCAL_SLICE // 10, deadline)
+                self._search_locally(search, LOCAL_SLICE // 20, deadline)
         else:
             self.exact.run(SLICE, deadline)
-            self._exact_steps += 1
+            self._roots_by_step.append(self.exact.roots_opened)
             self._owed += self._local_share()
         return self.exact.finished
+
+    def _head_start_is_over(self) -> bool:
+        return (len(self._roots_by_step) - FIRST_SLICES) * SLICE > HEAD_START * len(self._edges)
+
+    def _doublings_to_proof(self) -> float:
+        """A guess: each doubling of the work opens as many more roots as the last one did."""
+        halfway, now = self._roots_by_step[len(self._roots_by_step) // 2], self._roots_by_step[-1]
+        return (self._nodes - now + 1) / (now - halfway) if now > halfway else math.inf
 
     def _local_share(self) -> float:
         if not self._local:
             return 0
-        if self._exact_steps < QUICK_PROOF_SLICES:
+        if len(self._roots_by_step) < QUICK_PROOF_SLICES:
             return SMALL_SHARE
         fruitless_work = (self._local_steps - self._steps_at_gain) * LOCAL_SLICE
         is_stalled = fruitless_work > PATIENCE * len(self._edges)
-        may_prove = self.exact.roots_opened >= HOPELESS_BELOW * self._nodes
-        return SMALL_SHARE if is_stalled and may_prove else LARGE_SHARE
+        within_reach = DISTANT_PROOF if is_stalled else NEAR_PROOF
+        return SMALL_SHARE if self._doublings_to_proof() <= within_reach else LARGE_SHARE
 
     def _next_in_turn(self) -> LocalSearch:
         ranked = sorted(self._local, key=lambda search: -search.weight)

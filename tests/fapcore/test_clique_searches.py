@@ -76,6 +76,22 @@ def test_an_offer_in_mid_search_keeps_the_proof_right(nodes, density, seed, heav
         assert_holds_its_clique(search, graph, weights)
 
 
+@pytest.mark.parametrize("make", [CliqueTabu, CliqueWeighting])
+@pytest.mark.parametrize(
+    ("pairs", "weights"),
+    [
+        ([(0, 3)], [1, 1, 1]),
+        ([(1, 1)], [1, 1, 1]),
+        ([], [1, 1]),
+        ([], [1, -1, 1]),
+        ([], [2**62] * 3),
+    ],
+)
+def test_bad_graphs_are_refused(make, pairs, weights):
+    with pytest.raises(ValueError, match=r"edges|weights"):
+        make(3, pairs, weights, 1)
+
+
 @pytest.mark.parametrize("offered", [[0, 2], [1, 1], [0, 0, 1], [0, 1, 2], [3], [-1], [0.5]])
 def test_an_offer_must_be_a_clique(offered):
     search = CliqueSearch(3, [(0, 1), (1, 2)])
