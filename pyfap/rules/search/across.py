@@ -6,12 +6,12 @@ when few or none need to.
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from pyfap.base.numbers import State
+from pyfap.base.pairs import Pairs
 from pyfap.channels.search import auto as channels
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.model import CostModel, CostTask
@@ -33,19 +33,29 @@ NO_PLAN_SHARE = 4  # while hard separations are still broken
 BREAKS_AT_EVEN_SHARES = 3  # the share falls as the cost grows, counted in the cheapest break
 LARGEST_SHARE = 2
 IDLE_SHARE = 0.03  # below it a plan without breaks is out of reach, and they wait
+COLOURING_SHARE = 2  # the least in plain colouring, where many breaks can vanish at once
 HARD_AND_PRICED_SHARE = 0.5  # the least for cells with both, whose annealer moves past hard ones
 SPAN_SHARE = 4
 
 
-def _cheapest_break(model: CostModel) -> int:
-    return int(model.soft_levels[0]) if model.soft_levels.size else model.hard
+class _ChannelShare:
+    """It follows the best plan, and `least` follows what is known of the structure."""
 
+    def __init__(self, model: CostModel, worker: Worker) -> None:
+        self.model, self.worker = model, worker
+        self.cheapest = int(model.soft_levels[0]) if model.soft_levels.size else model.hard
+        self.has_one_price = model.soft_levels.size <= 1
+        self.least = IDLE_SHARE
 
-def _channel_share(model: CostModel, worker: Worker) -> float:
-    if not worker.best:
-        return NO_PLAN_SHARE
-    breaks = max(model.budget(worker) / _cheapest_break(model), 1)
-    return min(max(BREAKS_AT_EVEN_SHARES / breaks, IDLE_SHARE), LARGEST_SHARE)
+    def note_gaps(self, gaps: Pairs) -> None:
+        if self.has_one_price and (gaps.values == 1).all():
+            self.least = COLOURING_SHARE
+
+    def __call__(self) -> float:
+        if not self.worker.best:
+            return NO_PLAN_SHARE
+        breaks = max(self.model.budget(self.worker) / self.cheapest, 1)
+        return max(min(BREAKS_AT_EVEN_SHARES / breaks, LARGEST_SHARE), self.least)
 
 
 def _aside(task: ChannelTask, aside: Worker, worker: Worker) -> Iterator[State | None]:
@@ -59,12 +69,14 @@ def _aside(task: ChannelTask, aside: Worker, worker: Worker) -> Iterator[State |
             return
 
 
-def _fewest_breaks(model: CostModel, worker: Worker, finding: Finding) -> Search:
-    while _channel_share(model, worker) <= IDLE_SHARE:
+def _fewest_breaks(share: _ChannelShare, finding: Finding) -> Search:
+    model, worker = share.model, share.worker
+    while share() <= IDLE_SHARE and not share.has_one_price:
         yield
     found = yield from finding
     if found is None or not (cells := AsCells(found, model.forbidden)).is_useful:
         return
+    share.note_gaps(cells.gaps)
     aside = worker.aside()
     aside.hint = cells.channels(worker.best.state) if worker.best else None
     for plan in _aside(cells.task("violations"), aside, worker):
@@ -72,7 +84,7 @@ def _fewest_breaks(model: CostModel, worker: Worker, finding: Finding) -> Search
             values = cells.values(plan)
             model.offer(worker, values, model.network.cost(values))
         if aside.bound > 0:
-            model.claim_bound(worker, min(int(aside.bound) * _cheapest_break(model), model.hard))
+            model.claim_bound(worker, min(int(aside.bound) * share.cheapest, model.hard))
         yield
 
 
@@ -85,8 +97,8 @@ def with_channel_searches(task: CostTask, worker: Worker, own: Search, finding: 
     if len(model.sizes) < FEWEST_VARIABLES:
         yield from own
         return
-    share = partial(_channel_share, model, worker)
-    yield from interleave(worker, [(1, own), (share, _fewest_breaks(model, worker, finding))])
+    share = _ChannelShare(model, worker)
+    yield from interleave(worker, [(1, own), (share, _fewest_breaks(share, finding))])
 
 
 def _as_colours(found: Separations) -> Separations | None:
@@ -152,13 +164,12 @@ def search_cells(task: ChannelTask, worker: Worker) -> Search:
     if next(own, False) is False:
         return
     yield
-    costs, least = CellCosts(task), 0.0
-    if task.objective == "interference" and task.grid.gaps.size:
-        least = HARD_AND_PRICED_SHARE
+    costs, gaps = CellCosts(task), task.grid.gaps
+    share = _ChannelShare(costs.model, worker)
+    if task.objective == "violations":
+        share.note_gaps(gaps)
+    elif gaps.size:
+        share.least = HARD_AND_PRICED_SHARE
     if worker.hint is not None:  # a partial plan is no state for penalties
         worker.hint = worker.hint.clip(0, task.grid.channels - 1)
-
-    def share() -> float:
-        return max(_channel_share(costs.model, worker), least)
-
     yield from interleave(worker, [(1, penalties.search(costs, worker)), (share, own)])
