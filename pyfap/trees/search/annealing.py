@@ -1,7 +1,5 @@
 """Ever longer coolings of a tree by ejection chains, on the edges nearest to the Lagrangian tree."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from fapcore._tree_annealing import TreeAnnealing
@@ -23,11 +21,9 @@ MOST_WIDENING = 16  # of neighbours and temperatures, after coolings that found 
 
 
 class Annealer:
-    """`nearness` gives the latest, so that each cooling has the best penalties so far."""
-
-    def __init__(self, builder: Builder, nearness: Callable[[], Nearness]) -> None:
-        self.builder, self.worker, self.nearness = builder, builder.worker, nearness
-        self.widening = 1
+    def __init__(self, builder: Builder) -> None:
+        self.builder, self.worker = builder, builder.worker
+        self.moves_a_node, self.widening = FIRST_MOVES, 1
 
     def _edges(self, nearness: Nearness) -> Ints:
         """The Lagrangian tree's come first. With the best tree's, some tree among them is valid."""
@@ -39,8 +35,8 @@ class Annealer:
         firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)[1]
         return ends[np.sort(firsts)]
 
-    def _cool(self, moves_a_node: int) -> Search:
-        builder, worker, nearness = self.builder, self.worker, self.nearness()
+    def cool(self, nearness: Nearness) -> Search:
+        builder, worker = self.builder, self.worker
         ends = self._edges(nearness)
         annealing = TreeAnnealing(
             ends,
@@ -50,9 +46,9 @@ class Annealer:
             nearness.penalties,
             worker.seed(),
         )
-        moves = moves_a_node * builder.size
+        moves = self.moves_a_node * builder.size
         steps = -(-moves // MOVES_A_STEP)
-        toll = max(TOLL_A_COOLING / moves_a_node, LEAST_TOLL)
+        toll = max(TOLL_A_COOLING / self.moves_a_node, LEAST_TOLL)
         for heat in np.geomspace(COLD, HOT, steps)[::-1].tolist():
             before = annealing.least
             temperature = heat * self.widening * nearness.usual
@@ -64,9 +60,4 @@ class Annealer:
             self.widening = min(2 * self.widening, MOST_WIDENING)
         else:
             self.widening = max(self.widening // 2, 1)
-
-    def search(self) -> Search:
-        moves_a_node = FIRST_MOVES
-        while True:
-            yield from self._cool(moves_a_node)
-            moves_a_node = min(2 * moves_a_node, MOST_MOVES)
+        self.moves_a_node = min(2 * self.moves_a_node, MOST_MOVES)

@@ -1,4 +1,4 @@
-"""The default method for trees: Lagrangian ascent guides construction, then a proof is tried."""
+"""The default method for trees: Lagrangian ascent guides annealing and a proof."""
 
 import math
 from itertools import repeat
@@ -14,45 +14,47 @@ from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import needs_search
 from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
+from pyfap.trees.search.annealing import Annealer
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
-from pyfap.trees.search.paths import improve_paths
+from pyfap.trees.search.nearness import Nearness
+from pyfap.trees.search.paths import PathImprover, suits_path_search
 from pyfap.trees.task import TreeTask
 
 SLOW_SET_UP = 500  # nodes, above which a plain tree comes first, in case time runs out
 
 # The ascent. More of it gives a tighter bound and better penalties, but delays the proof.
-MOST_ROUNDS = 12  # each on the candidates that the last one has added to
-STEPS_A_ROUND = 3000
+MOST_ROUNDS = 20  # each on the candidates that the last one has added to
+# Early rounds are short: while the candidates lack edges, a long ascent only runs astray.
+FIRST_ROUND_STEPS, ROUND_GROWTH, MOST_ROUND_STEPS = 250, 1.3, 3000
 EDGES_A_STEP = 200_000  # visited between two trees: fewer give more trees, and a slower ascent
 FEWEST_STEPS, MOST_STEPS = 5, 40  # between two trees, whatever the size
+MOST_BUILT_NODES = 800  # above it, a round builds one tree only, as each costs many steps
 FIRST_STEP, LATER_STEP = 1.0, 0.2  # a round's first step length: a long one undoes earlier work
 SETTLED_STEP = 0.01  # a shorter step ends the round
+RESUMED_ROUND = 5  # where the ascent goes on after a much better tree: later rounds are longer
 CLOSED_GAP = 0.99  # of a whole step in cost: a smaller gap ends the round
 GAP_PARTS = 10  # a round must close one such part of the gap to earn another
 GOAL_PARTS = 5  # without a tree, aim one such part above the bound: further is faster but rougher
+NEAREST = 5  # edges a node that join candidates found lacking: more save rounds, but slow each
 PENALTY_ROUNDING = 1e-14  # relative, for each node: what the bound gives up to be safe
-
-# Shaken trees. More shaking finds other trees, but worse ones on average.
-SHAKEN_NODES_A_STEP = 1000  # more save on switching, but keep the other searches waiting
-PENALTY_FACTORS = (0.9, 1.1)
-NOISE_EXPONENTS = (-4, -0.3)  # powers of ten, times the mean cost
 
 # A proof starts again, and loses its work, only if a much smaller program is likely.
 RESTART_GAP = 0.5  # of the gap that it began with
 RESTART_EDGES_A_NODE = 5
 
-# Shares of time: proofs against shaken trees, then both together against path search.
-PROVING_SHARE, SHAKING_SHARE = 4, 0.5
-RELAXATION_SHARE, PATH_SHARE, LARGE_PATH_SHARE = 1.0, 0.3, 3
-LARGE = 2000  # nodes, above which a proof is unlikely and paths get the larger share
+# Shares of time: proofs against annealing, then both together against path search.
+# A wider gap makes a proof less likely and a better tree more so, and gives annealing more.
+PROVING_SHARE, LEAST_ANNEALING_SHARE, MOST_ANNEALING_SHARE = 4, 0.5, 12
+GAP_A_SHARE = 4  # times the usual nearness
+RELAXATION_SHARE = 1.0
 
 
 class _Relaxation:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.candidates, self.worker = builder, builder.candidates, builder.worker
         self.penalties: Reals = np.zeros(builder.size)
-        self.best_penalties: Reals = self.penalties
+        self.nearness: Nearness  # under the penalties of the best bound, once there is one
         self.gauge, self.bound = builder.gauge, -np.inf
         self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
 
@@ -70,10 +72,14 @@ class _Relaxation:
         if not penalties.any():  # no rounding went into this tree, however large its total
             cheapest = total(builder.data.costs(*tree.T))
             self.worker.raise_bound(min(cheapest, self.worker.upper))
+        nearness = Nearness(builder, penalties, tree)
         if value > self.bound:
-            self.bound, self.best_penalties = value, penalties
+            self.bound, self.nearness = value, nearness
             self.gauge.claim(value)
-        return not self.candidates.add(tree)
+        is_lacking = self.candidates.add(tree)
+        if is_lacking and penalties.any() and not self.worker.stopped:
+            self.candidates.add(nearness.nearest(NEAREST))
+        return not is_lacking
 
     def _goal(self, value: float) -> float:
         """Without a tree there may be none, so the goal stays within what a tree could cost."""
@@ -82,53 +88,52 @@ class _Relaxation:
         most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + self.scale
         return min(value + abs(value) / GOAL_PARTS + self.scale, most)
 
-    def ascend(self, step: float) -> Search:
+    @property
+    def gap(self) -> float:
+        return self._goal(self.bound) - self.bound
+
+    def _build(self, penalties: Reals) -> None:
+        if not (self.worker.best and suits_path_search(self.builder)):  # which finds better ones
+            self.builder.build_under(penalties)
+
+    def ascend(self, attempt: int) -> Search:
         candidates, worker = self.candidates, self.worker
         if worker.best:
             candidates.add(worker.best.state)
-        bounds = self.builder.bounds
+        bounds, step = self.builder.bounds, LATER_STEP if attempt else FIRST_STEP
         ascent = DegreeAscent(
             candidates.ends, candidates.edges.values, *bounds, self.penalties, step
         )
         steps = min(max(EDGES_A_STEP // candidates.edges.size, FEWEST_STEPS), MOST_STEPS)
-        for _ in range(STEPS_A_ROUND // steps):
+        length = min(int(FIRST_ROUND_STEPS * ROUND_GROWTH**attempt), MOST_ROUND_STEPS)
+        for _ in range(length // steps):
             ascent.run(steps, self._goal(max(ascent.value, self.bound)), worker.deadline)
             self.penalties = ascent.penalties
-            self.builder.build_under(ascent.current)
+            if self.builder.size <= MOST_BUILT_NODES:
+                self._build(ascent.current)
             yield
             gap = self.gauge.upper - ascent.value
             if ascent.step < SETTLED_STEP or gap < CLOSED_GAP * self.gauge.step:
-                return
+                break
+        if self.builder.size > MOST_BUILT_NODES:
+            self._build(self.penalties)
 
-    def settle(self) -> Search:
-        self.certify()
-        yield
-        for attempt in range(MOST_ROUNDS):
-            yield from self.ascend(LATER_STEP if attempt else FIRST_STEP)
+    def settle(self, first_attempt: int = 0) -> Search:
+        for attempt in range(first_attempt, MOST_ROUNDS):
+            yield from self.ascend(attempt)
             self.candidates.add_cheapest(self.penalties)
             if self.worker.stopped:
                 return
-            before, gap = self.bound, self.gauge.upper - self.bound
+            before, gap = self.bound, self.gap
             if self.certify() and self.bound - before <= gap / GAP_PARTS:
                 return
-            yield
-
-    def vary(self) -> Search:
-        """Trees under shaken costs."""
-        rng = self.worker.rng
-        while True:
-            for _ in range(1 + SHAKEN_NODES_A_STEP // self.builder.size):
-                if self.worker.stopped:
-                    break
-                shaken = self.best_penalties * rng.uniform(*PENALTY_FACTORS, self.builder.size)
-                self.builder.build_under(shaken, self.scale * 10 ** rng.uniform(*NOISE_EXPONENTS))
             yield
 
     def prove(self) -> Search:
         """Start again whenever a better tree rules out many more edges."""
         while self.builder.data.edge_count <= MOST_EDGES:
             gap = self.gauge.upper - self.bound
-            program = TreeProgram(self.builder, self.best_penalties, self.bound)
+            program = TreeProgram(self.builder, self.nearness, self.bound)
             can_shrink = program.edges.size > RESTART_EDGES_A_NODE * self.builder.size
             # A program that is too large waits for a better tree.
             steps = program.search() if program.edges.size <= MOST_COLUMNS else repeat(None)
@@ -139,10 +144,30 @@ class _Relaxation:
             else:
                 return
 
+    def anneal(self) -> Search:
+        """A much better tree gives the ascent a better goal, and so the next cooling better penalties."""
+        annealer, gap = Annealer(self.builder), self.gauge.upper - self.bound
+        while True:
+            yield from annealer.cool(self.nearness)
+            if self.gauge.upper - self.bound < RESTART_GAP * gap:
+                yield from self.settle(RESUMED_ROUND)
+                gap = self.gauge.upper - self.bound
+
+    def _annealing_share(self) -> float:
+        if self.worker.best and suits_path_search(self.builder):
+            return LEAST_ANNEALING_SHARE
+        share = (self.gauge.upper - self.bound) / self.nearness.usual / GAP_A_SHARE
+        return min(max(share, LEAST_ANNEALING_SHARE), MOST_ANNEALING_SHARE)
+
     def search(self) -> Search:
+        self.certify()
+        yield
+        if self.bound == -np.inf:  # time ran out
+            return
         yield from self.settle()
         proving = PROVING_SHARE if self.worker.index == 0 else 0
-        yield from interleave(self.worker, [(proving, self.prove()), (SHAKING_SHARE, self.vary())])
+        searches = [(proving, self.prove()), (self._annealing_share, self.anneal())]
+        yield from interleave(self.worker, searches)
 
 
 def search(task: TreeTask, worker: Worker) -> Search:
@@ -157,9 +182,9 @@ def search(task: TreeTask, worker: Worker) -> Search:
     builder = Builder(Candidates(data), worker)
     builder.build_under(np.zeros(builder.size))
     yield
-    path_share = LARGE_PATH_SHARE if builder.size > LARGE else PATH_SHARE
+    paths = PathImprover(builder)
     searches = [
         (RELAXATION_SHARE, _Relaxation(builder).search()),
-        (path_share, improve_paths(builder)),
+        (paths.share, paths.search()),
     ]
     yield from interleave(worker, searches)

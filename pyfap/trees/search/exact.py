@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fapcore.forests import kruskal
 from fapcore.partitions import weakest_partitions
-from pyfap.base.numbers import Array, Ints, Reals
+from pyfap.base.numbers import Reals
 from pyfap.engine.method import Search
 from pyfap.lp.branching import BranchAndCut
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 from pyfap.trees.search.construction import Builder
+from pyfap.trees.search.nearness import Nearness
 
 MOST_EDGES = 3_000_000  # to price for a proof: more reach larger graphs, but take memory
 MOST_COLUMNS = 60_000  # a larger program is too slow to be worth its time
@@ -19,34 +19,15 @@ POINT_DECIMALS = 6  # LP values that agree so far are a tie, which the costs bre
 MOST_NAMED_NODES = 5  # in the reason why there is no tree
 
 
-def _range_maxima(values: Array, lows: Ints, highs: Ints) -> Array:
-    """max(values[low:high]) for each pair, from a table over the powers of two."""
-    levels = [values]
-    while 2 ** len(levels) <= len(values):
-        levels.append(np.maximum(levels[-1], np.roll(levels[-1], -(2 ** (len(levels) - 1)))))
-    table, level = np.array(levels), np.frexp(highs - lows)[1] - 1
-    return np.maximum(table[level, lows], table[level, highs - (1 << level)])
-
-
 class TreeProgram:
     """Columns are the edges that a better tree could use, which `bound` and the penalties decide."""
 
-    def __init__(self, builder: Builder, penalties: Reals, bound: float) -> None:
+    def __init__(self, builder: Builder, nearness: Nearness, bound: float) -> None:
         self.builder, self.size = builder, builder.size
-        self.penalties = penalties
+        self.penalties, self.rank, self.joins = nearness.penalties, nearness.rank, nearness.joins
         candidates = builder.candidates
-        tree = candidates.spanning_tree(penalties)
-        weights = candidates.costs(*tree.T) + penalties[tree].sum(axis=1)
-        _, _, order, joins = kruskal(self.size, tree[np.argsort(weights, kind="stable")])
-        self.rank, self.joins = np.argsort(order, kind="stable"), joins
-        # An edge would replace the dearest on the tree's path between its ends.
-        ones, others, costs = candidates.all_edges
-        ranks = self.rank[ones], self.rank[others]
-        dearest = _range_maxima(
-            np.sort(weights)[joins], np.minimum(*ranks) + 1, np.maximum(*ranks) + 1
-        )
-        extra = costs + penalties[ones] + penalties[others] - dearest
-        slack = PRICE_ROUNDING * (np.abs(weights).sum() + np.abs(penalties).sum())
+        extra = nearness.of(candidates.all_edges)
+        slack = PRICE_ROUNDING * (np.abs(nearness.weights).sum() + np.abs(self.penalties).sum())
         room = max(builder.gauge.cutoff - bound, 0)
         self.edges = candidates.all_edges.where(extra <= room + slack)
         self.ends = self.edges.edges

@@ -93,3 +93,21 @@ def test_a_few_huge_costs_neither_fake_nor_lose_a_proof(seed):
     result = pyfap.solve(TreeProblem(costs, upper, lower), iterations=2000, seed=seed)
     expected = ("infeasible", None) if best == math.inf else ("optimal", best)
     assert (result.status, result.objective) == expected
+
+
+@pytest.mark.parametrize("kind", ["matrix", "sparse", "points", "lower bounds"])
+def test_tight_degree_bounds_come_near_the_bound(kind):
+    rng = np.random.default_rng(1)
+    degrees = rng.permutation(np.repeat([1, 2, 3], 60))
+    costs = np.triu(rng.random((180, 180)), 1)
+    if kind == "sparse":
+        costs[np.triu(rng.random(costs.shape) > 0.08, 1)] = math.inf
+    if kind == "points":
+        problem = TreeProblem(points=rng.random((180, 2)), max_degree=degrees)
+    elif kind == "lower bounds":
+        problem = TreeProblem(
+            points=rng.random((180, 2)), min_degree=np.where(rng.random(180) < 0.4, 3, 1)
+        )
+    else:
+        problem = TreeProblem(costs + costs.T, degrees)
+    assert pyfap.solve(problem, iterations=150, seed=1).gap < 0.01
