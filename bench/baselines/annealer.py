@@ -24,6 +24,9 @@ Reals = NDArray[np.float64]
 # The share of a local minimum's uphill moves that the first and the last temperature accept.
 HOT_ACCEPTANCE = 0.1
 COLD_ACCEPTANCE = 1e-5
+HOT_PRICE_SHARE = (
+    0.25  # of a dear edge's price: the least first temperature, so that those move too
+)
 QUENCH_SWEEPS = 10  # over all cells and channels, to reach that minimum
 MOVES_A_TEMPERATURE = 20_000
 LEAST_RISE = 1e-9  # anything less is rounding
@@ -109,6 +112,8 @@ def anneal(problem: Separations, seconds: float, seed: int) -> Ints:
     if not rises.size:
         rises = np.ones(1)
     hot, cold = _temperature(rises, HOT_ACCEPTANCE), _temperature(rises, COLD_ACCEPTANCE)
+    if total := problem.prices.sum(dtype=float):
+        hot = max(hot, HOT_PRICE_SHARE * np.square(problem.prices, dtype=float).sum() / total)
     while state.best_cost > LEAST_RISE and (spent := (time.perf_counter() - started) / seconds) < 1:
         library.anneal(state, hot * (cold / hot) ** spent, MOVES_A_TEMPERATURE)
     return best
