@@ -4,13 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fapcore._colour_tabu import MAX_DEGREE
 from fapcore.eviction import EvictionSearch
 from fapcore.weighting import WeightingSearch
 from pyfap.base.numbers import State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
 from pyfap.channels.search.annealing import Annealer
-from pyfap.channels.search.colouring import MemeticColouring
+from pyfap.channels.search.colouring import (
+    AnnealedColouring,
+    Core,
+    CoreColouring,
+    MemeticColouring,
+    WeightedColouring,
+)
 from pyfap.channels.search.enumeration import enumerate_plans
 from pyfap.channels.search.exact import search_exactly
 from pyfap.channels.search.fitting import SLICE, SLICES_A_STEP, Goal, fit
@@ -19,7 +26,7 @@ from pyfap.channels.search.scoring import Scorer
 from pyfap.channels.search.sequential import greedy_plan
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Fading, Share, by_nearness, interleave
 from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 2_000_000  # of transmitters: beyond it, weighting costs too much memory
@@ -39,9 +46,9 @@ class _Mix(NamedTuple):
     """Shares of the time for the searches for a plan without conflicts. Weighting may get 0."""
 
     eviction: float
-    exact: float
+    exact: Share
     forgetful_weighting: float
-    lasting_weighting: float
+    lasting_weighting: Share
     patterns: float
 
 
@@ -51,18 +58,26 @@ CROWDED_MIX = _Mix(
 )
 USUAL_MIX = _Mix(eviction=0.1, exact=1, forgetful_weighting=3, lasting_weighting=1, patterns=0.05)
 UNIT_DEMAND_MIX = USUAL_MIX._replace(forgetful_weighting=0, lasting_weighting=1.5)
-MEMETIC_SHARE = 1  # in plain colouring, where it takes time from the next two
-COLOURING_EXACT_SHARE = 0.15
-COLOURING_WEIGHTING_SHARE = 0.3
+# In plain colouring, its own searches take the time of the general ones.
+MEMETIC_SHARE = 1.5
+WEIGHTED_COLOURING_SHARE = Fading(1, patience=50)
+ANNEALED_COLOURING_SHARE = 1
+COLOURING_MIX = _Mix(
+    eviction=0.02,
+    exact=Fading(0.3, patience=30),
+    forgetful_weighting=0,
+    lasting_weighting=Fading(0.3, patience=20),
+    patterns=0.05,
+)
 TINY_EXACT_SHARE = 10  # the proof is all that is left to do
-BOUNDS_SHARE = 2  # high, as bounds end early and may end the run
+BOUNDS_SHARE = Fading(2, patience=100)  # high, as bounds tend to end early and may end the run
 ANNEALING_SHARE = 1
 FIRST_VALID_SHARE = 2  # high, as nothing can be returned without such a plan
 FEWEST_CONFLICTS_SHARE = 0.5  # a second opinion beside annealing
 LIKELY_ENUMERATION_SHARE = 1
 UNLIKELY_ENUMERATION_SHARE = 0.1
 
-Shares = list[tuple[float, Search]]
+Shares = list[tuple[Share, Search]]
 
 
 def _fits_a_table(grid: Grid, span: int) -> bool:
@@ -74,22 +89,36 @@ def _mix_for(grid: Grid, *, crowded: bool, colouring: bool) -> _Mix:
     if crowded:
         mix = CROWDED_MIX
     elif grid.demand.max() == 1:
-        mix = UNIT_DEMAND_MIX
-        if colouring:
-            mix = mix._replace(lasting_weighting=COLOURING_WEIGHTING_SHARE)
+        mix = COLOURING_MIX if colouring else UNIT_DEMAND_MIX
     else:
         mix = USUAL_MIX
     # In a limited band the bounds go first, as they can name the cells that do not fit.
     if grid.transmitters <= FEW_TO_PROVE and not grid.restricted:
         return mix._replace(exact=TINY_EXACT_SHARE)
     if colouring and not crowded:
-        return mix._replace(exact=COLOURING_EXACT_SHARE)
+        return mix._replace(exact=COLOURING_MIX.exact)
     return mix
 
 
 def _weighting(goal: Goal, *, forgetful: bool) -> Search:
     network, worker = goal.grid.network, goal.worker
     return fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
+
+
+def _colouring_searches(goal: Goal) -> Shares:
+    core, worker = Core(goal.grid), goal.worker
+    weighted = WeightedColouring(core, worker)
+    rivals: dict[CoreColouring, float] = {AnnealedColouring(core, worker): ANNEALED_COLOURING_SHARE}
+    if goal.grid.load.max() <= MAX_DEGREE:
+        rivals[MemeticColouring(core, worker)] = MEMETIC_SHARE
+
+    def fitting(search: CoreColouring) -> Search:
+        return fit(goal, lambda: search)
+
+    return [
+        (WEIGHTED_COLOURING_SHARE, fitting(weighted)),
+        *((by_nearness(share, it, list(rivals)), fitting(it)) for it, share in rivals.items()),
+    ]
 
 
 def _conflict_free_searches(goal: Goal) -> Shares:
@@ -109,7 +138,7 @@ def _conflict_free_searches(goal: Goal) -> Shares:
         if mix.lasting_weighting:
             searches.append((mix.lasting_weighting, _weighting(goal, forgetful=False)))
         if colouring:
-            searches.append((MEMETIC_SHARE, fit(goal, lambda: MemeticColouring(grid, worker))))
+            searches += _colouring_searches(goal)
     if grid.masks.all() and grid.demand.max() >= PATTERN_DEMAND:
         searches.append((mix.patterns, reuse_patterns(goal)))
     return searches

@@ -1,51 +1,166 @@
-"""Plain graph colouring by the two-member memetic algorithm of Moalic and Gondran (HEAD)."""
+"""Plain graph colouring: networks in which every separation is 1 and all channels are alike."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.colouring import TabuColouring, cross_partitions
+from fapcore._colour_core import ColourCore
+from fapcore._colour_tabu import ColourTabu
+from fapcore._partial_colouring import PartialColouring
+from fapcore.colouring import cross_partitions
 from fapcore.deadline import Deadline
 from pyfap.base.numbers import Array, State
 from pyfap.channels.model import Grid
 from pyfap.engine.worker import Worker
 
-WORK_A_MOVE = 400  # makes a slice last about as long as those of the other searches
+STEPS_A_CALL = 500  # of tabu search: more saves overhead, less keeps closer to the work allowed
 CYCLE = 10  # generations between returns of an elite
 # Tabu steps for each transmitter: more gives better children, but fewer generations.
 OPENING_STEPS = 50  # on the given plan, which is often enough
-FIRST_STEPS, MOST_STEPS = 4, 2000  # on a child
+FIRST_STEPS, MOST_STEPS = 12, 2000  # on a child
 STEPS_GROWTH = 2  # at each fresh start
 # Members count as alike despite so many stray pairs of colours: more strays restart sooner.
 TRANSMITTERS_A_STRAY, COLOUR_PAIRS_A_STRAY = 100, 4
+MEAN_WEIGHT = 1000  # of a node in annealing: more makes the weights adapt more slowly
+DEGREE_POWER = 0.8  # in a node's first weight: more evicts nodes of low degree more readily
+HOTTEST, COLDEST = 0.21, 0.17  # in mean weights: around the point where a colouring freezes
+FIRST_COOLING = 2e8  # work; each later one takes longer, as hard graphs need slow cooling
+COOLING_GROWTH = 1.5
 
 Member = tuple[int, Array]
 
 
-class MemeticColouring:
-    """A Fitter for networks in which every separation is 1 and all channels are alike."""
+class Graph(NamedTuple):
+    nodes: Array  # the transmitters that it holds
+    edges: Array  # between places in `nodes`
 
-    def __init__(self, grid: Grid, worker: Worker) -> None:
-        self.worker, self.size = worker, grid.transmitters
-        self.tabu = TabuColouring(self.size, grid.network.transmitter_pairs()[0], worker.seed())
+
+class Core:
+    """The part of the graph that decides whether a number of colours will do."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._size, self._edges = grid.transmitters, grid.network.transmitter_pairs()[0]
+        self._reducer = ColourCore(self._size, self._edges)
+        self._colours = 0
+        self._graph = Graph(np.arange(self._size), self._edges)
+
+    def graph(self, colours: int) -> Graph:
+        """The same object for as long as it holds the same nodes."""
+        if colours != self._colours:
+            self._colours, kept = colours, self._reducer.reduce(colours)
+            nodes = np.flatnonzero(kept)
+            if not np.array_equal(nodes, self._graph.nodes):
+                inside = kept[self._edges[:, 0]] & kept[self._edges[:, 1]]
+                self._graph = Graph(nodes, (np.cumsum(kept) - 1)[self._edges[inside]])
+        return self._graph
+
+    def complete(self, colouring: Array, colours: int) -> Array:
+        whole = np.full(self._size, -1)
+        whole[self.graph(colours).nodes] = colouring
+        return self._reducer.complete(whole)
+
+
+class CoreColouring(ABC):
+    """A Fitter that searches the core alone."""
+
+    def __init__(self, core: Core, worker: Worker) -> None:
+        self.core, self.worker = core, worker
         self.moves = 0
+        self.fewest = math.inf  # conflicts or uncoloured nodes, since the last reset
+        self._graph: Graph | None = None
 
     def reset(self, plan: State, low: int, high: int) -> None:
-        self.low, self.colours = low, high - low + 1
-        self._evolution = self._evolve(np.maximum(plan - low, -1))
-        self._left = next(self._evolution)
+        self.low, self.colours, self.fewest = low, high - low + 1, math.inf
+        graph = self.core.graph(self.colours)
+        if graph is not self._graph:
+            self._graph, self.size = graph, len(graph.nodes)
+            self._build(graph.edges)
+        self._start(np.maximum(plan[graph.nodes] - low, -1))
 
     @property
     def plan(self) -> State:
-        return self.tabu.colouring + self.low
+        colouring = self.core.complete(self._colouring(), self.colours)
+        return np.where(colouring < 0, -1, colouring + self.low)
+
+    @abstractmethod
+    def run(self, work: int, deadline: Deadline | None = None) -> bool: ...
+
+    @abstractmethod
+    def _build(self, edges: Array) -> None: ...
+
+    @abstractmethod
+    def _start(self, colouring: Array) -> None: ...
+
+    @abstractmethod
+    def _colouring(self) -> Array: ...
+
+
+class WeightedColouring(CoreColouring):
+    """Tabu search without conflicts. It learns which nodes are hard, and so suits real networks."""
+
+    def _build(self, edges: Array) -> None:
+        self.partial = PartialColouring(self.size, edges, self.worker.seed())
+
+    def _start(self, colouring: Array) -> None:
+        self.partial.reset(colouring, self.colours, np.ones(self.size, int))
+
+    def _colouring(self) -> Array:
+        return self.partial.colouring
 
     def run(self, work: int, deadline: Deadline | None = None) -> bool:
-        budget = work // WORK_A_MOVE
-        while budget > 0:
-            steps = min(budget, self._left)
+        solved = self.partial.run(work, deadline)
+        self.moves, self.fewest = self.partial.moves, self.partial.fewest
+        return solved
+
+
+class AnnealedColouring(CoreColouring):
+    """Annealing without conflicts, in ever slower coolings. It suits graphs of uneven degree."""
+
+    def _build(self, edges: Array) -> None:
+        self.partial = PartialColouring(self.size, edges, self.worker.seed())
+        weights = np.bincount(edges.ravel(), minlength=self.size) ** DEGREE_POWER
+        mean = weights.mean() if edges.size else 1
+        self._weights = 1 + (MEAN_WEIGHT * weights / mean).astype(int)
+
+    def _start(self, colouring: Array) -> None:
+        self.partial.reset(colouring, self.colours, self._weights)
+        self._cooling, self._done = FIRST_COOLING, 0
+
+    def _colouring(self) -> Array:
+        return self.partial.colouring
+
+    def run(self, work: int, deadline: Deadline | None = None) -> bool:
+        if self._done >= self._cooling:
+            self._cooling, self._done = COOLING_GROWTH * self._cooling, 0
+        temperature = HOTTEST + (COLDEST - HOTTEST) * self._done / self._cooling
+        self._done += work
+        solved = self.partial.anneal(MEAN_WEIGHT * temperature, work, deadline)
+        self.moves, self.fewest = self.partial.moves, self.partial.fewest
+        return solved
+
+
+class MemeticColouring(CoreColouring):
+    """The two-member memetic algorithm of Moalic and Gondran (HEAD). It suits random graphs."""
+
+    def _build(self, edges: Array) -> None:
+        self.tabu = ColourTabu(self.size, edges, self.worker.seed())
+
+    def _start(self, colouring: Array) -> None:
+        self._evolution = self._evolve(colouring)
+        self._left = next(self._evolution)
+
+    def _colouring(self) -> Array:
+        return self.tabu.colouring
+
+    def run(self, work: int, deadline: Deadline | None = None) -> bool:
+        end = self.tabu.work + work
+        while self.tabu.work < end:
+            steps = min(STEPS_A_CALL, self._left)
             solved = self.tabu.run(steps, deadline)
-            self.moves = self.tabu.moves
-            budget -= steps
+            self.moves, self.fewest = self.tabu.moves, min(self.fewest, self.tabu.fewest)
             self._left -= steps
             if solved:
                 return True
