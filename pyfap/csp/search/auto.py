@@ -1,16 +1,15 @@
 """The default method for penalties: annealing and message passing supply parents for crossover."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from fapcore.cost_table import CostTable
 from fapcore.messages import MessagePassing
-from fapcore.reduction import fuse
 from pyfap.base.numbers import Array, Flags
 from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.search.breeder import Breeder as Breeder
 from pyfap.csp.search.exact import search_exactly
+from pyfap.csp.search.relinking import Coolings
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
@@ -19,11 +18,8 @@ from pyfap.engine.worker import Worker
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
 VISITS_A_STEP = 60_000  # to a variable, in annealing
 PAIRS_A_STEP = 10_000_000  # of values, in message passing
-TERMS_A_STEP = 100_000  # edges, in crossovers
 
 # Fixed costs in those units, so that steps on small problems take no longer than others.
-TERMS_A_MEMBER = 50
-MEMBERS_A_CALL = 3
 VISITS_A_TEMPERATURE = 100
 SWEEPS_A_POLISH = 10
 PAIRS_A_VARIABLE = 50
@@ -72,72 +68,6 @@ FEW_VARIABLES = 60  # up to which it has a fair chance
 LIKELY_PROOF_SHARE = 10
 FAIR_PROOF_SHARE = 1
 UNLIKELY_PROOF_SHARE = 0.02
-
-
-class Breeder:
-    """Kolen's algorithm with a fast, inexact crossover. Its last survivor is crossed with the best."""
-
-    def __init__(self, model: CostModel, worker: Worker) -> None:
-        self.model = model
-        self.worker = worker
-        terms = len(model.network.edges) + len(model.sizes) + TERMS_A_MEMBER
-        self.batch = max(1, TERMS_A_STEP // terms)
-        self.table = CostTable(model.network, worker.seed())
-        self.done = 0
-
-    def polish(self, members: Array) -> tuple[Array, Array]:
-        members, totals = self.table.polish(members, self.worker.deadline)
-        self.worker.count(len(members))
-        self.model.offer(self.worker, members[totals.argmin()], int(totals.min()))
-        return members, totals
-
-    def cross(self, betters: Array, others: Array, totals: Array) -> tuple[Array, Array]:
-        """The children and their totals, given those of the better parents."""
-        worker = self.worker
-        children = fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
-        new = (children != betters).any(axis=1)
-        if new.any():
-            children[new], totals[new] = self.polish(children[new])
-        return children, totals
-
-    def feed_best(self, members: Array) -> None:
-        for member in members:
-            if best := self.worker.best:
-                self.cross(best.state[None], member[None], np.zeros(1, np.int64))
-
-    def _in_steps(
-        self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]
-    ) -> Search:
-        for start in range(0, len(members), self.batch):
-            part = slice(start, start + self.batch)
-            members[part], totals[part] = job(part)
-            self.done += len(totals[part]) + MEMBERS_A_CALL
-            if self.done >= self.batch:
-                self.done = 0
-                yield
-
-    def evolve(self, members: Array) -> Search:
-        rng = self.worker.rng
-        totals = np.zeros(len(members), np.int64)
-        yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))
-
-        def breed(part: slice) -> tuple[Array, Array]:
-            own = np.arange(len(members))[part]
-            mates = (own + rng.integers(1, len(members), len(own))) % len(members)
-            swap = totals[mates] < totals[own]
-            better = np.where(swap, mates, own)
-            other = np.where(swap, own, mates)
-            return self.cross(members[better], members[other], totals[better])
-
-        while len(members) > 1:
-            before = totals.sum(dtype=float)
-            yield from self._in_steps(members, totals, breed)
-            # Equal totals nearly always mean equivalent members, and one of them is enough.
-            distinct = np.unique(totals, return_index=True)[1]
-            if totals.sum(dtype=float) == before:
-                distinct = distinct[: max(len(distinct) // 2, 1)]
-            members, totals = members[distinct], totals[distinct]
-        self.feed_best(members)
 
 
 def _restart(model: CostModel, worker: Worker) -> Search:
@@ -245,7 +175,8 @@ def _exact_share(task: CostTask, worker: Worker) -> float:
     return UNLIKELY_PROOF_SHARE
 
 
-def search(task: CostTask, worker: Worker) -> Search:
+def search(task: CostTask, worker: Worker, positions: Array | None = None) -> Search:
+    """`positions` may give each value's place on an axis, along which tables go by distance."""
     if not task.has_values(worker):
         return
     model = task.model
@@ -259,11 +190,13 @@ def search(task: CostTask, worker: Worker) -> Search:
         is_loose = worker.bound - model.offset < (worker.upper - model.offset) / LOOSE_DIVISOR
         return LOOSE_SHARES if is_loose else TIGHT_SHARES
 
+    coolings = Coolings(model, worker, positions)
     searches: list[tuple[Share, Search]] = [
         (MESSAGES_SHARE, _pass_messages(model, worker)),
         (lambda: shares()["restart"], _restart(model, worker)),
         (lambda: shares()["anneal"], _anneal(model, worker)),
         (lambda: shares()["rebuild"], _rebuild(model, worker)),
+        (coolings.share, coolings.search()),
         (_exact_share(task, worker), search_exactly(task, worker)),
     ]
     yield from interleave(worker, searches)

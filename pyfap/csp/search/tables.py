@@ -4,7 +4,11 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from pyfap.base.numbers import State
+import numpy as np
+
+from fapcore.costs import MAX_POSITION
+from pyfap.base.numbers import Array, State
+from pyfap.csp.axis import distance_positions
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.group_annealing import Moves
 from pyfap.csp.search.tied import Outlet, search_tied
@@ -41,13 +45,21 @@ def choose_searches(shaped: ShapedModel, groups: Groups) -> Choice:
     return Choice(tied=True, penalties=bool(pairs <= MOST_VALUE_PAIRS))
 
 
+def _positions(task: CspTask) -> Array | None:
+    """All values end to end, if they are whole numbers: tables may then go by their distance."""
+    values = [value for domain in task.data.domains for value in domain.names]
+    if all(isinstance(value, int) and abs(value) <= MAX_POSITION for value in values):
+        return np.array(values, np.int64)
+    return None
+
+
 def search(task: CspTask, worker: Worker) -> Search:
     shaping = Shaping(task.data)
     is_hard = any(table.forbidden.any() for table in task.data.tables)
     shaped = shaping.model() if is_hard else None
     groups = None if shaped is None else find_groups(shaped)
     if shaped is None or groups is None or not (choice := choose_searches(shaped, groups)).tied:
-        yield from penalties.search(task, worker)
+        yield from penalties.search(task, worker, distance_positions(task.data))
         return
     model = task.model
 
@@ -66,5 +78,5 @@ def search(task: CspTask, worker: Worker) -> Search:
     )
     searches = [(1.0, search_tied(shaped, groups, worker, Outlet(offer, claim), start, Moves()))]
     if choice.penalties:
-        searches.append((1.0, penalties.search(task, worker)))
+        searches.append((1.0, penalties.search(task, worker, _positions(task))))
     yield from interleave(worker, searches)

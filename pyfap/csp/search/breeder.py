@@ -1,0 +1,83 @@
+"""Crosses solutions variable by variable, and hands in the best."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fapcore.cost_table import CostTable
+from fapcore.reduction import fuse
+from pyfap.base.numbers import Array
+from pyfap.csp.model import CostModel
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+
+TERMS_A_STEP = 100_000  # edges, in crossovers: more have less overhead, fewer yield sooner
+# Fixed costs in that unit, so that steps on small problems take no longer than others.
+TERMS_A_MEMBER = 50
+MEMBERS_A_CALL = 3
+
+
+class Breeder:
+    """Kolen's algorithm with a fast, inexact crossover. Its last survivor is crossed with the best."""
+
+    def __init__(self, model: CostModel, worker: Worker) -> None:
+        self.model = model
+        self.worker = worker
+        terms = len(model.network.edges) + len(model.sizes) + TERMS_A_MEMBER
+        self.batch = max(1, TERMS_A_STEP // terms)
+        self.table = CostTable(model.network, worker.seed())
+        self.done = 0
+
+    def polish(self, members: Array) -> tuple[Array, Array]:
+        members, totals = self.table.polish(members, self.worker.deadline)
+        self.worker.count(len(members))
+        self.model.offer(self.worker, members[totals.argmin()], int(totals.min()))
+        return members, totals
+
+    def cross(self, betters: Array, others: Array, totals: Array) -> tuple[Array, Array]:
+        """The children and their totals, given those of the better parents."""
+        worker = self.worker
+        children = fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
+        new = (children != betters).any(axis=1)
+        if new.any():
+            children[new], totals[new] = self.polish(children[new])
+        return children, totals
+
+    def feed_best(self, members: Array) -> None:
+        for member in members:
+            if best := self.worker.best:
+                self.cross(best.state[None], member[None], np.zeros(1, np.int64))
+
+    def _in_steps(
+        self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]
+    ) -> Search:
+        for start in range(0, len(members), self.batch):
+            part = slice(start, start + self.batch)
+            members[part], totals[part] = job(part)
+            self.done += len(totals[part]) + MEMBERS_A_CALL
+            if self.done >= self.batch:
+                self.done = 0
+                yield
+
+    def evolve(self, members: Array) -> Search:
+        rng = self.worker.rng
+        totals = np.zeros(len(members), np.int64)
+        yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))
+
+        def breed(part: slice) -> tuple[Array, Array]:
+            own = np.arange(len(members))[part]
+            mates = (own + rng.integers(1, len(members), len(own))) % len(members)
+            swap = totals[mates] < totals[own]
+            better = np.where(swap, mates, own)
+            other = np.where(swap, own, mates)
+            return self.cross(members[better], members[other], totals[better])
+
+        while len(members) > 1:
+            before = totals.sum(dtype=float)
+            yield from self._in_steps(members, totals, breed)
+            # Equal totals nearly always mean equivalent members, and one of them is enough.
+            distinct = np.unique(totals, return_index=True)[1]
+            if totals.sum(dtype=float) == before:
+                distinct = distinct[: max(len(distinct) // 2, 1)]
+            members, totals = members[distinct], totals[distinct]
+        self.feed_best(members)

@@ -1,0 +1,133 @@
+"""Coolings and tabu search on the fast table, at temperatures that are found by trial."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from fapcore._bands import Bands
+from fapcore._walk import Walk
+from pyfap.base.numbers import Array
+from pyfap.csp.model import CostModel
+from pyfap.csp.search.breeder import Breeder
+from pyfap.csp.search.wide_walk import WideWalk
+from pyfap.engine.worker import Worker
+
+# Work is the kernel's, about a nanosecond each.
+WORK_A_STEP = 7_000_000  # more has less overhead; less lets the searches take turns sooner
+WORK_A_CALL = 20_000
+WORK_A_VISIT = 60  # beside the chunks of a move
+SWEEPS_A_POLISH = 10  # the work of an exact descent and a crossover
+
+# A cooling spends most of its work where the solution sets, and then settles the small costs.
+SETTING_RANGE = 3.0  # first over last temperature: wider forgives a wrong guess, but is hastier
+SETTING_SHARE = 0.85
+COLD_DIVISOR = 12  # the last temperature is at most the least cost over this
+SWAPS = 0.3  # the share of sweeps that try swaps too
+PACE = 0.2  # lower spends less on loosely bound variables, but they make way more slowly
+
+# Dear costs are lowered, so that a move can pass through them.
+CAP_TEMPERATURES = 10  # the first cap: lower passes more freely, but may settle on a dear cost
+CAP_GROWTH = 1.3  # whenever it does
+
+TRIAL_SWEEPS = 20  # for each temperature that is tried: more judge better, but later
+TRIALS = 8  # in each of two ladders, of which the second spans the best rung of the first
+TENURES = (3, 30)  # moves: longer cycles less, but closes more good moves
+TENURE_A_PAYER = 0.6
+
+
+class Member(NamedTuple):
+    total: int
+    values: Array
+
+
+Outcome = Generator[None, None, Member]
+
+
+class Cooler:
+    """Takes solutions down to deep minima, in steps, and hands them in."""
+
+    def __init__(self, model: CostModel, bands: Bands | None, worker: Worker) -> None:
+        self.model, self.bands, self.worker = model, bands, worker
+        self.breeder = Breeder(model, worker)
+        levels = model.soft_levels
+        self.dearest = int(levels[-1]) if levels.size else model.hard
+        self.cap = model.hard
+        self.walk = Walk(bands, self.cap, worker.seed()) if bands else WideWalk(model, worker)
+        self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
+        self.coldest = (int(levels[0]) if levels.size else model.hard) / COLD_DIVISOR
+        self.lowest = model.hard  # the best total that it has reached by itself
+        self._unyielded = 0.0
+
+    def set_cap(self, cap: float) -> None:
+        cap = min(round(cap) + 1, self.model.hard)
+        if self.bands and cap != self.cap:
+            self.cap = cap
+            self.walk = Walk(self.bands, cap, self.worker.seed())
+            self._unyielded += SWEEPS_A_POLISH * self.sweep
+
+    def soften(self, hot: float) -> None:
+        """Set the cap that suits this temperature."""
+        self.set_cap(CAP_TEMPERATURES * max(hot, COLD_DIVISOR * self.coldest / 2))
+
+    def scatter(self) -> None:
+        self.walk.values = self.worker.rng.integers(self.model.sizes)
+
+    def temperature(self, hot: float, progress: float) -> float:
+        set_at = hot / SETTING_RANGE
+        if progress <= SETTING_SHARE:
+            return float(hot / SETTING_RANGE ** (progress / SETTING_SHARE))
+        fall = min(self.coldest / set_at, 1)
+        return float(set_at * fall ** ((progress - SETTING_SHARE) / (1 - SETTING_SHARE)))
+
+    def anneal(self, hot: float, start: float, end: float, work: float) -> None:
+        """The part of a cooling between two points of its progress."""
+        first, last = self.temperature(hot, start), self.temperature(hot, end)
+        self.walk.anneal(first, last, int(work) + 1, SWAPS, PACE)
+
+    def _in_steps(self, work: float, job: Callable[[float, float, float], None]) -> Outcome:
+        for low, high in (0, SETTING_SHARE), (SETTING_SHARE, 1):
+            parts = 1 + int(work * (high - low) / WORK_A_STEP)
+            length = (high - low) / parts
+            for part in range(parts):
+                job(low + part * length, low + (part + 1) * length, work * length)
+                self._unyielded += work * length + WORK_A_CALL
+                if self._unyielded >= WORK_A_STEP:
+                    self._unyielded -= WORK_A_STEP
+                    yield
+        return self.finish()
+
+    def cool(self, hot: float, work: float) -> Outcome:
+        return self._in_steps(work, lambda start, end, part: self.anneal(hot, start, end, part))
+
+    def tabu(self, work: float) -> Outcome:
+        tenure = int(self.worker.rng.integers(*TENURES))
+        share = TENURE_A_PAYER * self.worker.rng.random()
+        return self._in_steps(
+            work, lambda _, __, part: self.walk.tabu(int(part) + 1, tenure, share)
+        )
+
+    def finish(self) -> Member:
+        """The walk's best solution, polished at the true costs and crossed with the run's best."""
+        members, totals = self.breeder.polish(self.walk.best_values[None])
+        self.breeder.feed_best(members)
+        self._unyielded += SWEEPS_A_POLISH * (self.sweep + WORK_A_CALL)
+        self.lowest = min(self.lowest, int(totals[0]))
+        if totals[0] > self.walk.best_cost:
+            self.set_cap(self.cap * CAP_GROWTH)
+        return Member(int(totals[0]), members[0])
+
+    def find_temperature(self) -> Generator[None, None, float]:
+        """The first temperature from which short coolings end lowest."""
+        low, high = 2 * self.coldest, 2.0 * self.dearest
+        for sweeps in TRIAL_SWEEPS, 2 * TRIAL_SWEEPS:
+            ladder, totals = np.geomspace(high, low, TRIALS), []
+            for hot in ladder:
+                self.soften(hot)
+                self.scatter()
+                totals.append((yield from self.cool(hot, sweeps * self.sweep)).total)
+            ranks = np.argsort(np.argsort(totals, kind="stable"), kind="stable")
+            smoothed = np.convolve(np.pad(ranks, 1, "edge"), [1, 2, 1], "valid")
+            best, rung = float(ladder[smoothed.argmin()]), max(ladder[0] / ladder[1], 2)
+            low, high = best / rung, best * rung
+        return best

@@ -1,0 +1,53 @@
+"""The fast table's moves on the general one, for networks with too many costs to copy."""
+
+import numpy as np
+
+from fapcore.cost_table import CostTable
+from pyfap.base.numbers import Array
+from pyfap.csp.model import CostModel
+from pyfap.engine.worker import Worker
+
+MOVING_SHARE = 0.3  # of the visits: a guess, by which work is turned into sweeps
+WORK_A_VISIT = 20
+HOTTEST = 2.0**54  # keeps temperatures within the kernel's integers
+
+
+class WideWalk:
+    """It has no cap, swaps or tabu list, and its best values are its last."""
+
+    def __init__(self, model: CostModel, worker: Worker) -> None:
+        self.worker = worker
+        self.table = CostTable(model.network, worker.seed())
+        self.variables = len(model.sizes)
+        self.chunks_a_move = model.sizes[model.network.edges].sum() / self.variables
+
+    @property
+    def values(self) -> Array:
+        return self.table.values
+
+    @values.setter
+    def values(self, values: Array) -> None:
+        self.table.values = values
+
+    @property
+    def best_values(self) -> Array:
+        return self.table.values
+
+    @property
+    def best_cost(self) -> int:
+        return self.table.cost
+
+    def anneal(self, hot: float, cold: float, work: int, _swaps: float, _pace: float) -> None:
+        sweep = self.variables * (WORK_A_VISIT + MOVING_SHARE * self.chunks_a_move)
+        sweeps = max(round(work / sweep), 1)
+        ladder = np.minimum(np.geomspace(hot, cold, min(sweeps, 10)), HOTTEST)
+        self.table.anneal(ladder, sweeps // len(ladder), None, self.worker.deadline)
+
+    def tabu(self, _work: int, _tenure: int, _tenure_a_payer: float) -> None:
+        self.table.one_opt(self.worker.deadline)
+
+    def matched(self, values: Array) -> Array:
+        return values
+
+    def relink(self, values: Array, share: float) -> None:
+        self.values = np.where(self.worker.rng.random(len(values)) < share, values, self.values)
