@@ -95,6 +95,9 @@ class CliquePortfolio:
             return SMALL_SHARE
         fruitless_work = (self._local_steps - self._steps_at_gain) * LOCAL_SLICE
         is_stalled = fruitless_work > PATIENCE * len(self._edges)
+        tabu, last = self._local[0], self._local[-1]
+        if last.weight > tabu.weight and not is_stalled:
+            return LARGE_SHARE  # where even tabu search is misled, gains come late
         within_reach = DISTANT_PROOF if is_stalled else NEAR_PROOF
         return SMALL_SHARE if self._doublings_to_proof() <= within_reach else LARGE_SHARE
 
