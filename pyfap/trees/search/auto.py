@@ -8,7 +8,7 @@ import numpy as np
 from fapcore.lagrangian import DegreeAscent
 from pyfap.base.numbers import Reals
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import needs_search
@@ -166,8 +166,9 @@ class _Relaxation:
             return
         yield from self.settle()
         proving = PROVING_SHARE if self.worker.index == 0 else 0
-        searches = [(proving, self.prove()), (self._annealing_share, self.anneal())]
-        yield from interleave(self.worker, searches)
+        yield from interleave(
+            self.worker, [(proving, self.prove()), (self._annealing_share, self.anneal())]
+        )
 
 
 def search(task: TreeTask, worker: Worker) -> Search:
@@ -183,7 +184,7 @@ def search(task: TreeTask, worker: Worker) -> Search:
     builder.build_under(np.zeros(builder.size))
     yield
     paths = PathImprover(builder)
-    searches = [
+    searches: list[tuple[Share, Search]] = [
         (RELAXATION_SHARE, _Relaxation(builder).search()),
         (paths.share, paths.search()),
     ]

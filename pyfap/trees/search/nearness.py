@@ -69,7 +69,7 @@ class Nearness:
         most = SORTED_A_NODE * self.size
         if edges.size <= most:
             return edges.edges, extra
-        is_kept = extra <= np.partition(extra, most)[most]
+        is_kept = extra <= np.sort(extra)[most]
         counts = np.bincount(edges.where(is_kept).edges.ravel(), minlength=self.size)
         is_short = counts < FEWEST_SORTED
         is_kept |= is_short[edges.rows] | is_short[edges.columns]
