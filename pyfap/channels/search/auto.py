@@ -47,14 +47,18 @@ class _Mix(NamedTuple):
 
     eviction: float
     exact: Share
-    forgetful_weighting: float
+    forgetful_weighting: Share
     lasting_weighting: Share
     patterns: float
 
 
 # Most time goes to the search that suits the network. The others get enough to win where it fails.
 CROWDED_MIX = _Mix(
-    eviction=2, exact=0.03, forgetful_weighting=0.1, lasting_weighting=0, patterns=0.7
+    eviction=2,
+    exact=0.03,
+    forgetful_weighting=Fading(0.5, patience=5),
+    lasting_weighting=0,
+    patterns=0.7,
 )
 USUAL_MIX = _Mix(eviction=0.1, exact=1, forgetful_weighting=3, lasting_weighting=1, patterns=0.05)
 UNIT_DEMAND_MIX = USUAL_MIX._replace(forgetful_weighting=0, lasting_weighting=1.5)
