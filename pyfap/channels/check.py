@@ -194,7 +194,7 @@ def check_plan(data: ChannelData, solution: object) -> Report:
         equal = every.apart(co, 0) * co.values.astype(float)
         beside = every.apart(adjacent, 1) * adjacent.values.astype(float)
         paid = _prices_paid(data.priced_gaps, every)
-        objective = sum(math.fsum(memoryview(part[part > 0])) for part in (equal, beside, paid))
+        objective = sum(math.fsum(part[part > 0].data) for part in (equal, beside, paid))
         shares = _shares(size, co, equal) + _shares(size, adjacent, beside)
         shares += _shares(size, data.priced_gaps.pairs, paid)
 

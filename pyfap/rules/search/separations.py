@@ -6,13 +6,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fapcore.network import MAX_SEPARATION
-from pyfap.base.labels import Labels
 from pyfap.base.notes import taking_notes
 from pyfap.base.numbers import Flags, Ints, State
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.task import ChannelTask
+from pyfap.csp.axis import on_one_axis
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData
 from pyfap.links.task import LinkTask
@@ -20,7 +20,6 @@ from pyfap.rules.model import Transmitters
 from pyfap.rules.rule import Overlap, Separation
 
 MOST_CHANNELS = min(MAX_SEPARATION, 4096)  # a wider band would be mostly holes
-LARGEST_POSITION = 2**60
 TABLES_A_STEP = 300
 
 
@@ -59,16 +58,6 @@ def in_rules(found: Transmitters) -> Finding:
     return Separations([found.channels] * len(found.domain_of), joined(*parts))
 
 
-def _on_one_axis(domains: Sequence[Labels]) -> list[Ints]:
-    """Whole numbers stand for themselves, and any other values lie in the order met."""
-    distinct = {id(domain): domain.names for domain in domains}
-    values = dict.fromkeys(value for names in distinct.values() for value in names)
-    place = {it: it for it in values if isinstance(it, int) and abs(it) < LARGEST_POSITION}
-    axis = place if len(place) == len(values) else {it: at for at, it in enumerate(values)}
-    known = {key: np.array([axis[it] for it in names], int) for key, names in distinct.items()}
-    return [known[id(domain)] for domain in domains]
-
-
 def _gap(table: Costs, down: Ints, across: Ints) -> int | None:
     distances = np.abs(down[:, None] - across)
     is_dear = table.forbidden | (table.values > table.extremes()[0])
@@ -77,7 +66,7 @@ def _gap(table: Costs, down: Ints, across: Ints) -> int | None:
 
 
 def in_tables(data: CspData) -> Finding:
-    positions = _on_one_axis(data.domains)
+    positions = on_one_axis(data.domains)
     known: dict[tuple[int, int, int], int | None] = {}
     gaps = []
     for one, other, table in data.uses.tolist():

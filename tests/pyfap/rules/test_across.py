@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pyfap
+from pyfap.csp.axis import distance_positions
 from pyfap.methods import task_for
 from pyfap.rules.search import across
 from pyfap.rules.search.cell_costs import CellCosts
@@ -54,7 +55,7 @@ def as_cells(domains, entries):
 def only_channel_searches(monkeypatch):
     """Each class's own search stands still, so the answer and its proof come from across."""
 
-    def idle(task, worker):
+    def idle(task, worker, positions=None):
         worker.raise_bound(0)
         while True:
             yield
@@ -92,6 +93,14 @@ def test_the_order_of_links_that_only_need_to_differ(seed):
     hard = [(u, v, gap, math.inf) for u, v, gap, _ in entries]
     result = pyfap.solve(as_links(domains, hard), iterations=500, seed=1)
     assert (result.objective, result.status) == (least, "optimal")
+
+
+def test_values_keep_their_distances_across_different_domains():
+    domains, entries = case(1, step=2)
+    positions = distance_positions(task_for(as_csp(domains, entries)).data)
+    assert positions.tolist() == [value for band in domains.values() for value in band]
+    other = pyfap.PartialCSP([2, 2], binary=[(0, 1, [[0, 1], [1, 5]])])
+    assert distance_positions(task_for(other).data) is None
 
 
 def test_a_table_that_is_no_separation_is_left_alone():
