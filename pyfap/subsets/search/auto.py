@@ -1,51 +1,32 @@
 """The default method for subsets: Prisner's graphs, then annealing beside branch and cut."""
 
 import math
-
-import numpy as np
+from functools import partial
 
 from fapcore.prisner import add_by_benefit, complete_in_turn
-from fapcore.rewiring import Rewiring
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.subsets.data import SubsetData
 from pyfap.subsets.first_graphs import smallest_first, stars
-from pyfap.subsets.model import SubsetModel, check_limits
+from pyfap.subsets.model import check_limits
+from pyfap.subsets.search.annealing import Annealer
 from pyfap.subsets.search.exact import prove
 from pyfap.subsets.task import SubsetTask
 
 SLOW_SET_UP = 200_000  # edges, above which plain graphs come first, in case time runs out
 MANY_PAIRS = 250_000_000  # within subsets; likewise
-ANNEALING_SHARE, PROVING_SHARE = 1, 2  # of the time: better graphs against better bounds
 
-HOT, COLD = 0.12, 0.025  # of the mean cost of a chosen edge: heat explores, but undoes good work
-FULL_HEAT_MOVES = 100  # for each chosen edge: a shorter run starts cooler
-NODE_MOVES_A_STEP = 60_000  # more save on switching, but keep the proof waiting
-FEWEST_MOVES = 20  # in a step, however large the graph
-# Short runs give good graphs early, and long ones better graphs late.
-FIRST_STEPS, GROWTH, MOST_STEPS_A_NODE = 4.0, 1.5, 50
+# Shares of time: better graphs against better bounds.
+ANNEALING_SHARE, PROVING_SHARE, HOPELESS_SHARE = 1, 2, 0.4
+TRIAL_STEPS = 100  # in which a proof has its full share: more suit proofs, and fewer annealing
+HOPEFUL_GAP = 0.01  # of the cost: branching seldom closes a wider one
 
 
-def _anneal(model: SubsetModel, worker: Worker) -> Search:
-    """Runs from the best graph so far, each longer than the last."""
-    moves = max(NODE_MOVES_A_STEP // model.system.nodes, FEWEST_MOVES)
-    steps = FIRST_STEPS
-    while worker.best:
-        search = Rewiring(
-            model.system, model.graph_of(worker.best.state), worker.seed(), worker.deadline
-        )
-        mean = worker.upper / max(len(worker.best.state), 1)
-        # A short run on a large graph cannot recover from much heat.
-        patience = min(1.0, steps * moves / (FULL_HEAT_MOVES * len(worker.best.state) + 1))
-        hottest = COLD + (HOT - COLD) * patience
-        for temperature in np.geomspace(hottest, COLD * patience, int(steps)):
-            search.run(temperature * mean, moves, worker.deadline)
-            worker.count(moves)
-            model.offer(worker, search.graph)
-            yield
-        steps = min(GROWTH * steps, MOST_STEPS_A_NODE * model.system.nodes)
+def _proving_share(worker: Worker) -> float:
+    is_near = worker.upper - worker.bound <= HOPEFUL_GAP * worker.upper
+    return PROVING_SHARE if is_near or worker.steps < TRIAL_STEPS else HOPELESS_SHARE
 
 
 def _offer_first_graphs(data: SubsetData, worker: Worker) -> None:
@@ -73,6 +54,6 @@ def search(task: SubsetTask, worker: Worker) -> Search:
         if worker.stopped:
             return
     yield
-    proving = PROVING_SHARE if worker.index == 0 else 0
-    searches = [(ANNEALING_SHARE, _anneal(model, worker)), (proving, prove(model, worker))]
-    yield from interleave(worker, searches)
+    proving: Share = partial(_proving_share, worker) if worker.index == 0 else 0
+    annealing = Annealer(model, worker).search()
+    yield from interleave(worker, [(ANNEALING_SHARE, annealing), (proving, prove(model, worker))])

@@ -31,7 +31,7 @@ LEAST_FRACTION = 1e-6  # likewise, for a point to count as fractional
 
 # Graphs from fractional points. More annealing finds better ones, but slows the branching.
 FULL_PRICE = 1.001  # less an edge's LP value; above 1, so that costs still rank the chosen edges
-HEATS = (0.08, 0.05, 0.03, 0.015)  # of the mean cost of a chosen edge
+HEATS = (0.2, 0.13, 0.08, 0.03)  # of the mean cost of a chosen edge
 FLAGS_A_MOVE, MOST_MOVES = 6, 2000  # at each heat
 
 
