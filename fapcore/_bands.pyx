@@ -25,7 +25,9 @@ cdef class Bands:
     that takes more than `most_entries`, or if the deadline passes.
     """
 
-    def __cinit__(self, CostNetwork network not None, i64 most_entries, positions=None, Deadline deadline=None):
+    def __cinit__(
+        self, CostNetwork network not None, i64 most_entries, positions=None, Deadline deadline=None
+    ):
         within(most_entries, "most_entries", 0, 2**30)
         self.network = network
         self.choose_axis(positions)

@@ -11,7 +11,7 @@ from fapcore._types cimport i32, i64, u64
 from fapcore.costs cimport CostNetwork
 from fapcore.vector cimport Loops, loops
 
-from fapcore._arrays import aligned_zeros, offsets, within
+from fapcore._arrays import aligned_zeros, integers, offsets, within
 
 cdef enum:
     DRAWS = 4096  # exponential numbers, drawn once
@@ -244,21 +244,27 @@ cdef class Walk:
             self.move(one, there)
             self.move(other, here)
 
-    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1):
+    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1, variables=None):
         """Sweep the variables, cooling geometrically, until so much work is done.
 
         A visit draws an allowance, and then any value that adds no more than it. That is slice
         sampling: it has the Boltzmann distribution, and takes one pass of comparisons. The share
         `swaps` of the sweeps also tries swaps. A loosely bound variable is visited less often, so
-        that it moves in at most the share `pace` of the sweeps.
+        that it moves in at most the share `pace` of the sweeps. With `variables`, only
+        those are visited.
         """
         within(hot, "hot", 1e-300, 1e300)
         within(cold, "cold", 1e-300, 1e300)
         within(work, "work", 1, 2**60)
         within(pace, "pace", 0.001, 1)
         cdef i64 start = self.work
+        cdef i32[::1] visited = integers(
+            np.arange(self.variables) if variables is None else variables, "variables",
+            high=self.variables - 1,
+        )
+        within(visited.shape[0], "the number of variables", 1, 2**31)
         cdef u64 most_unrest = <u64>(pace * WHOLE * WHOLE)
-        cdef i32 variable, length, count, slot, here, allowance
+        cdef i32 variable, length, count, slot, here, allowance, index
         cdef const i32* row
         cdef double heat
         cdef u64 word
@@ -268,7 +274,8 @@ cdef class Walk:
                 heat = hot * (cold / hot) ** (<double>(self.work - start) / work) / self.unit
                 heat = min(heat, DEAREST / log(2.0 * DRAWS))
                 swapping = uniform(&self.state) < swaps
-                for variable in range(self.variables):
+                for index in range(visited.shape[0]):
+                    variable = visited[index]
                     word = next_word(&self.state)
                     if ((word >> 16) & (WHOLE - 1)) * self.unrest[variable] > most_unrest:
                         self.work += VISIT_WORK // 2
@@ -343,6 +350,27 @@ cdef class Walk:
                 )
                 self.move(chosen, target)
             self.note_best()
+
+    def region(self, i32 size):
+        """A variable, if possible one that pays, and those most tightly tied to it and each other."""
+        within(size, "size", 1, self.variables)
+        region = np.zeros(size, np.int32)
+        cdef i32[::1] members = region, ties = np.zeros(self.variables, np.int32)
+        cdef i32 index, arc, variable = 0, other, _
+        with nogil:
+            for _ in range(CANDIDATES):
+                variable = below(&self.state, self.variables)
+                if self.table[self.rows[variable] + self.slot[variable]] > self.floors[variable]:
+                    break
+            for index in range(size):
+                members[index], ties[variable] = variable, -HOLE
+                for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):
+                    ties[self.network.heads[arc]] += 1 + below(&self.state, 3)
+                for other in range(self.variables):
+                    if ties[other] > ties[variable]:
+                        variable = other
+            self.work += <i64>size * self.variables
+        return region
 
     def matched(self, values):
         """The values, traded among interchangeable variables so as to lie close to the present ones."""

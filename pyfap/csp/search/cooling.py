@@ -1,6 +1,9 @@
 """Coolings and tabu search on the fast table, at temperatures that are found by trial."""
 
+import math
 from collections.abc import Callable, Generator
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +14,7 @@ from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.breeder import Breeder
 from pyfap.csp.search.wide_walk import WideWalk
+from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
 # Work is the kernel's, about a nanosecond each.
@@ -21,7 +25,14 @@ SWEEPS_A_POLISH = 10  # the work of an exact descent and a crossover
 
 # A cooling spends most of its work where the solution sets, and then settles the small costs.
 SETTING_RANGE = 3.0  # first over last temperature: wider forgives a wrong guess, but is hastier
-SETTING_SHARE = 0.85
+STAGES = (
+    0.0,
+    0.2,
+    0.87,
+    1.0,
+)  # the progress at which leading in, setting and settling start and end
+LEAST_LEAD = 1.3  # the lead starts so far above the setting, or at...
+LEAD_DIVISOR = 4  # ...the dearest capped cost over this
 COLD_DIVISOR = 12  # the last temperature is at most the least cost over this
 SWAPS = 0.3  # the share of sweeps that try swaps too
 PACE = 0.2  # lower spends less on loosely bound variables, but they make way more slowly
@@ -30,7 +41,16 @@ PACE = 0.2  # lower spends less on loosely bound variables, but they make way mo
 CAP_TEMPERATURES = 10  # the first cap: lower passes more freely, but may settle on a dear cost
 CAP_GROWTH = 1.3  # whenever it does
 
+# Regions. Larger and hotter ones escape deeper minima, but succeed less often.
+REGION_SIZES = (8, 70)  # variables
+REGION_HEATS = (0.8, 2.0)  # times the temperature of a whole cooling
+REGION_SLACK = 0.7  # the mean rise that is kept, over that temperature
+REGION_SWEEPS = 40
+SETTLING_SWEEPS = 8  # over all variables, which then make way
+CALLS_A_REGION = 3
+
 TRIAL_SWEEPS = 20  # for each temperature that is tried: more judge better, but later
+TRIAL_BIAS = 1.4  # a long cooling gains from a hotter start than a short one
 TRIALS = 8  # in each of two ladders, of which the second spans the best rung of the first
 TENURES = (3, 30)  # moves: longer cycles less, but closes more good moves
 TENURE_A_PAYER = 0.6
@@ -39,6 +59,18 @@ TENURE_A_PAYER = 0.6
 class Member(NamedTuple):
     total: int
     values: Array
+
+
+class Schedule(NamedTuple):
+    """The temperatures at the ends of the stages."""
+
+    top: float
+    hot: float
+    low: float
+    cold: float
+
+    def at(self, progress: float) -> float:
+        return math.exp(np.interp(progress, STAGES, np.log(self)))
 
 
 Outcome = Generator[None, None, Member]
@@ -73,32 +105,63 @@ class Cooler:
     def scatter(self) -> None:
         self.walk.values = self.worker.rng.integers(self.model.sizes)
 
-    def temperature(self, hot: float, progress: float) -> float:
-        set_at = hot / SETTING_RANGE
-        if progress <= SETTING_SHARE:
-            return float(hot / SETTING_RANGE ** (progress / SETTING_SHARE))
-        fall = min(self.coldest / set_at, 1)
-        return float(set_at * fall ** ((progress - SETTING_SHARE) / (1 - SETTING_SHARE)))
+    def schedule(self, hot: float, *, afresh: bool) -> Schedule:
+        """A cooling from nothing starts higher if there are dear costs, which must set first."""
+        low = hot / SETTING_RANGE
+        top = max(hot * LEAST_LEAD, min(self.cap, self.dearest) / LEAD_DIVISOR) if afresh else hot
+        return Schedule(top, hot, low, min(self.coldest, low))
 
-    def anneal(self, hot: float, start: float, end: float, work: float) -> None:
+    def anneal(self, schedule: Schedule, start: float, end: float, work: float) -> None:
         """The part of a cooling between two points of its progress."""
-        first, last = self.temperature(hot, start), self.temperature(hot, end)
-        self.walk.anneal(first, last, int(work) + 1, SWAPS, PACE)
+        self.walk.anneal(schedule.at(start), schedule.at(end), int(work) + 1, SWAPS, PACE)
+
+    def _pay(self, work: float) -> Search:
+        self._unyielded += work + WORK_A_CALL
+        if self._unyielded >= WORK_A_STEP:
+            self._unyielded -= WORK_A_STEP
+            yield
 
     def _in_steps(self, work: float, job: Callable[[float, float, float], None]) -> Outcome:
-        for low, high in (0, SETTING_SHARE), (SETTING_SHARE, 1):
+        for low, high in pairwise(STAGES):
             parts = 1 + int(work * (high - low) / WORK_A_STEP)
             length = (high - low) / parts
             for part in range(parts):
                 job(low + part * length, low + (part + 1) * length, work * length)
-                self._unyielded += work * length + WORK_A_CALL
-                if self._unyielded >= WORK_A_STEP:
-                    self._unyielded -= WORK_A_STEP
-                    yield
+                yield from self._pay(work * length)
         return self.finish()
 
     def cool(self, hot: float, work: float) -> Outcome:
-        return self._in_steps(work, lambda start, end, part: self.anneal(hot, start, end, part))
+        """From random values."""
+        self.scatter()
+        return self._in_steps(work, partial(self.anneal, self.schedule(hot, afresh=True)))
+
+    def reheat(self, hot: float, work: float) -> Outcome:
+        return self._in_steps(work, partial(self.anneal, self.schedule(hot, afresh=False)))
+
+    def rebuild(self, hot: float, work: float) -> Outcome:
+        """Melt and cool one region after another, and keep each outcome that is not much worse."""
+        walk, rng, count = self.walk, self.worker.rng, len(self.model.sizes)
+        if isinstance(walk, WideWalk):
+            return (yield from self.reheat(hot / SETTING_RANGE, work))
+        lowest, best = walk.cost, walk.values
+        while work > 0:
+            values, cost = walk.values, walk.cost
+            size = min(round(math.exp(rng.uniform(*np.log(REGION_SIZES)))), count)
+            region, top = walk.region(size), hot * rng.uniform(*REGION_HEATS)
+            own, whole = REGION_SWEEPS * self.sweep * size / count, SETTLING_SWEEPS * self.sweep
+            low = hot / SETTING_RANGE
+            walk.anneal(top, low, int(own) + 1, SWAPS, 1, region)
+            walk.values = walk.values  # the best so far is to be among what follows
+            walk.anneal(low, min(self.coldest, low), int(min(whole, own)) + 1, SWAPS, PACE)
+            limit = cost + REGION_SLACK * hot * rng.exponential()
+            walk.values = walk.best_values if walk.best_cost <= limit else values
+            if walk.cost <= lowest:
+                lowest, best = walk.cost, walk.values
+            spent = own + min(whole, own) + CALLS_A_REGION * WORK_A_CALL
+            work -= spent
+            yield from self._pay(spent)
+        walk.values = best
+        return self.finish()
 
     def tabu(self, work: float) -> Outcome:
         tenure = int(self.worker.rng.integers(*TENURES))
@@ -124,10 +187,9 @@ class Cooler:
             ladder, totals = np.geomspace(high, low, TRIALS), []
             for hot in ladder:
                 self.soften(hot)
-                self.scatter()
                 totals.append((yield from self.cool(hot, sweeps * self.sweep)).total)
             ranks = np.argsort(np.argsort(totals, kind="stable"), kind="stable")
             smoothed = np.convolve(np.pad(ranks, 1, "edge"), [1, 2, 1], "valid")
             best, rung = float(ladder[smoothed.argmin()]), max(ladder[0] / ladder[1], 2)
             low, high = best / rung, best * rung
-        return best
+        return TRIAL_BIAS * best

@@ -1,11 +1,11 @@
-"""Searches from whole coolings: a population with path relinking, and coolings as long as the run."""
+"""Searches by cooling: a population with path relinking, long coolings, and regions of the best."""
 
 import numpy as np
 
 from fapcore._bands import Bands
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
-from pyfap.csp.search.cooling import SETTING_SHARE, WORK_A_STEP, Cooler, Member, Outcome
+from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
@@ -21,19 +21,25 @@ CHILD_WORK = 0.4  # of a founder's
 PATIENCE = 60  # children without a better best member, before a new population
 TEMPERATURE_SPREAD = 1.6  # founders start this far to either side, and the best set the next centre
 PATH_SHARES = (0.3, 0.5)  # of the way from one parent to the other
-LEAST_DISTANCE = 0.05  # the share of variables in which members differ: variety against depth
+LEAST_DISTANCE = 0.1  # the share of variables in which members differ: variety against depth
 
 # Ways to improve a child, drawn by their recent success.
-REHEATS = (0.3, 0.45, 0.65, 0.0)  # times the founders' temperature; 0 stands for tabu search
+REHEATS = (0.4, 0.65)  # times the founders' temperature
+TABU = len(REHEATS)
+WAYS = TABU + 1
 SUCCESS_KEPT = 0.9
 LEAST_SUCCESS = 0.05
 
 # Long coolings. The first ends before half of the run, so that an interrupted run has a good plan.
 ENDS = (0.1, 0.47, 0.98)
-LONG_HEAT = 1.25  # times the founders' temperature
+LONG_HEAT = 1.0  # times the founders' temperature
 LONGEST_SWEEPS = 30_000  # for the first, however long the run; each next one may take...
 LONGEST_GROWTH = 3  # ...so many times more
 LONG_SHARE = 1  # beside 1 for the population
+
+# Rebuilding the best solution by regions. A longer round drifts further from it.
+REBUILDING_SWEEPS = 1500
+REBUILDING_SHARE = 1
 
 # Shares of time, beside about 2 for the searches that cross. Those need a sparse network, and there
 # the share falls with the ratio of the run's best total to the coolings' own.
@@ -54,14 +60,13 @@ class Population:
         self.rng = cooler.worker.rng
         self.members: list[Member] = []
         self.arrivals: list[Member] = []  # from other searches
-        self.successes = np.full(len(REHEATS), 0.5)
+        self.successes = np.full(WAYS, 0.5)
 
     def _found(self, work: float) -> Search:
         self.cooler.soften(self.hot)
         heats = self.hot * TEMPERATURE_SPREAD ** np.linspace(1, -1, POPULATION)
         self.members = []
         for hot in heats:
-            self.cooler.scatter()
             self.members.append((yield from self.cooler.cool(hot, work)))
         order = np.argsort([member.total for member in self.members], kind="stable")
         self.hot = float(np.exp(np.log(heats[order[: POPULATION // 2]]).mean()))
@@ -76,16 +81,20 @@ class Population:
         here = walk.values
         return min(images, key=lambda image: np.sqrt(np.abs(image - here)).sum())
 
-    def _child(self, reheat: float, work: float) -> Outcome:
+    def _child(self, way: int, work: float) -> Outcome:
         one, other = self.rng.choice(len(self.members), 2, replace=False)
         walk = self.cooler.walk
         walk.values = self.members[one].values
         walk.relink(self._facing(self.members[other]), self.rng.uniform(*PATH_SHARES))
-        return self.cooler.cool(reheat * self.hot, work) if reheat else self.cooler.tabu(work)
+        if way == TABU:
+            return self.cooler.tabu(work)
+        return self.cooler.reheat(REHEATS[way] * self.hot, work)
 
     def admit(self, child: Member) -> bool:
         """Let it replace a member that is much like it, or else the worst. True if that is a gain."""
-        distances = [np.mean(member.values != child.values) for member in self.members]
+        walk = self.cooler.walk
+        walk.values = child.values
+        distances = [np.mean(walk.matched(it.values) != child.values) for it in self.members]
         totals = [member.total for member in self.members]
         rival = np.argmin(distances) if min(distances) < LEAST_DISTANCE else np.argmax(totals)
         if child.total <= totals[rival]:
@@ -103,8 +112,8 @@ class Population:
                     self.admit(self.arrivals.pop())
                 lowest = min(member.total for member in self.members)
                 chances = self.successes + LEAST_SUCCESS
-                way = self.rng.choice(len(REHEATS), p=chances / chances.sum())
-                child = yield from self._child(REHEATS[way], CHILD_WORK * work)
+                way = self.rng.choice(WAYS, p=chances / chances.sum())
+                child = yield from self._child(way, CHILD_WORK * work)
                 self.successes[way] += (1 - SUCCESS_KEPT) * (
                     self.admit(child) - self.successes[way]
                 )
@@ -119,21 +128,28 @@ def _cool_slowly(cooler: Cooler, population: Population) -> Search:
         end = next((end for end in ENDS if end > start + (1 - ENDS[-1])), 1.0)
         cooler.set_cap(population.cooler.cap)
         cooler.scatter()
-        progress = 0.0
+        schedule, progress = cooler.schedule(hot, afresh=True), 0.0
         while progress < 1:
             by_run = (worker.spent - start) / (end - start) if start < end else 0
             reached = min(max(progress + WORK_A_STEP / longest, by_run), 1)
-            if progress < SETTING_SHARE < reached:
-                reached = SETTING_SHARE
-            cooler.anneal(hot, progress, reached, WORK_A_STEP)
+            cooler.anneal(schedule, progress, reached, WORK_A_STEP)
             progress = reached
             yield
         population.arrivals.append(cooler.finish())
         longest *= LONGEST_GROWTH
 
 
+def _rebuild_best(cooler: Cooler, population: Population) -> Search:
+    while True:
+        if best := cooler.worker.best:
+            cooler.set_cap(population.cooler.cap)
+            cooler.walk.values = best.state
+            yield from cooler.rebuild(population.hot, REBUILDING_SWEEPS * cooler.sweep)
+        yield
+
+
 class Coolings:
-    """Both searches, and the share of time that they have earned beside those that cross."""
+    """These searches, and the share of time that they have earned beside those that cross."""
 
     def __init__(self, model: CostModel, worker: Worker, positions: Array | None) -> None:
         self.model, self.worker, self.positions = model, worker, positions
@@ -163,4 +179,6 @@ class Coolings:
         population = Population(cooler, (yield from cooler.find_temperature()))
         self.coolers = [cooler, Cooler(model, bands, worker)]
         slowly = _cool_slowly(self.coolers[1], population)
-        yield from interleave(worker, [(1, population.search()), (LONG_SHARE, slowly)])
+        rebuilding = _rebuild_best(Cooler(model, bands, worker), population)
+        searches = [(1, population.search()), (LONG_SHARE, slowly), (REBUILDING_SHARE, rebuilding)]
+        yield from interleave(worker, searches)
