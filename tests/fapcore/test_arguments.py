@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from fapcore import (
+    _colour_core,
+    _colour_tabu,
     _edge_assembly,
+    _partial_colouring,
     annealing,
     breakout,
     clique,
@@ -92,6 +95,14 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     [(breakout.Breakout, costs.CostNetwork(*RULES)), ("reset", VALUES, [1] * 5), ("run", 9)],
     [(clique.CliqueSearch, 3, EDGES, THREE), ("run", 1000)],
     [(colouring.TabuColouring, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
+    [(_colour_core.ColourCore, 3, EDGES), ("reduce", 2), ("complete", VALUES)],
+    [(_colour_tabu.ColourTabu, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
+    [
+        (_partial_colouring.PartialColouring, 3, EDGES),
+        ("reset", VALUES, 2, [1, 2, 3]),
+        ("run", 999),
+        ("anneal", 1.0, 999),
+    ],
     [(colouring.cross_partitions, VALUES, VALUES, 2, 1)],
     [
         (
