@@ -27,7 +27,7 @@ IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay th
 # Shares of time, where the bound and the proof have 1. Both need a good path more than time.
 OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 8.0, 0.3
 MOST_OPENING_NODES = 2000  # up to it a bound comes quickly, so the first population waits for it
-NODES_A_MEMBER = 5  # a population this large that gains nothing settles the search
+NODES_A_MEMBER = 3  # a population this large that gains nothing settles the search
 
 
 def suits_path_search(builder: Builder) -> bool:
@@ -78,7 +78,7 @@ class PathImprover:
                 yield
         members.append(search.order)
 
-    def _evolve(self, count: int) -> Search:
+    def _evolve(self, count: int, is_stalled: bool) -> Search:
         """Cross the best path so far with new ones, until no child is better than its parent."""
         worker, distances = self.worker, self.builder.candidates.distances
         neighbours = _neighbours(self.builder)
@@ -89,6 +89,8 @@ class PathImprover:
         members: list[Ints] = []
         kicks = max(FEWEST_KICKS, self.size**2 // SQUARED_NODES_A_KICK)
         yield from self._kick(start, neighbours, kicks, members)
+        if is_stalled:  # the best path would draw the others to itself again
+            members.clear()
         members_a_step = max(1, KICKS_A_STEP // self.size)
         while len(members) < count:
             start = nearest_walk(distances, neighbours, worker.seed())
@@ -106,11 +108,11 @@ class PathImprover:
         if not suits_path_search(self.builder):
             return
         most = max(min(MOST_MEMBERS, MOST_MEMBER_NODES // self.size), FIRST_MEMBERS)
-        count = FIRST_MEMBERS
+        count, is_stalled = FIRST_MEMBERS, False
         while True:
             before = self.worker.upper
-            yield from self._evolve(count)
+            yield from self._evolve(count, is_stalled)
+            is_stalled = self.worker.upper == before
             is_thorough = count >= min(most, self.size / NODES_A_MEMBER)
-            is_settled = is_thorough and self.worker.upper == before
-            self._share = SETTLED_SHARE if is_settled else LEADING_SHARE
+            self._share = SETTLED_SHARE if is_stalled and is_thorough else LEADING_SHARE
             count = min(GROWTH * count, most)
