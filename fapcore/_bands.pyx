@@ -12,7 +12,7 @@ from fapcore.vector cimport Term, loops
 from fapcore._arrays import integers, within
 
 cdef i64 MOST_HOLES = 3  # an axis may be so many times as long as the largest domain
-cdef i64 READS_AN_ENTRY = 40  # pairs of values that may be read for each entry that may be kept
+cdef i64 READS_AN_ENTRY = 150  # pairs of values that may be read for each entry that may be kept
 
 
 @cython.final

@@ -21,6 +21,7 @@ from pyfap.engine.worker import Worker
 WORK_A_STEP = 7_000_000  # more has less overhead; less lets the searches take turns sooner
 WORK_A_CALL = 20_000
 WORK_A_VISIT = 60  # beside the chunks of a move
+SWEEPS_A_CAP = 50  # the work of making the table anew
 SWEEPS_A_POLISH = 10  # the work of an exact descent and a crossover
 
 # A cooling spends most of its work where the solution sets, and then settles the small costs.
@@ -96,7 +97,7 @@ class Cooler:
         if self.bands and cap != self.cap:
             self.cap = cap
             self.walk = Walk(self.bands, cap, self.worker.seed())
-            self._unyielded += SWEEPS_A_POLISH * self.sweep
+            self._unyielded += SWEEPS_A_CAP * self.sweep
 
     def soften(self, hot: float) -> None:
         """Set the cap that suits this temperature."""
@@ -117,7 +118,7 @@ class Cooler:
 
     def _pay(self, work: float) -> Search:
         self._unyielded += work + WORK_A_CALL
-        if self._unyielded >= WORK_A_STEP:
+        while self._unyielded >= WORK_A_STEP:
             self._unyielded -= WORK_A_STEP
             yield
 

@@ -10,7 +10,7 @@ from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 
-MOST_ENTRIES = 8_000_000  # of the fast table's costs, at about 30 bytes each
+MOST_ENTRIES = 2_000_000  # of the fast table's costs: more are slow to copy for each new cap
 
 # Each population gets longer coolings than the last, which end lower but later.
 POPULATION = 8
