@@ -24,8 +24,11 @@ cdef enum:
     MOVES_A_POLL = 4096  # between two looks at the deadline
     SWEEP_A_NODE = 32  # moves between two falls of the tolls, each of which visits them all
     TOLL_FALL = 8  # against their rise: more start more chains, but leave fewer valid trees
+    HIGH_TOLL = 16  # temperatures: lower frees a chain sooner, but overshoots
     AT_STRAYS = 160  # of 256 moves: the others go to any node, and start chains
     WHOLE_CYCLES = 24  # of 256 moves: these may drop any edge of a cycle, but must walk it
+
+cdef double MOST_TOLL = 1e200  # where no tree is valid, a toll must still stay finite
 
 
 cdef struct Node:
@@ -119,7 +122,7 @@ cdef class TreeAnnealing:
         with nogil:
             while moves > 0 and not (moves % MOVES_A_POLL == 0 and expired(deadline)):
                 moves -= 1
-                self.move(temperature, rise)
+                self.move(temperature, toll)
                 self.unswept += 1
                 if self.unswept >= <i64>SWEEP_A_NODE * self.size:
                     self.lower_tolls(rise * TOLL_FALL * self.idle / self.size)
@@ -150,10 +153,12 @@ cdef class TreeAnnealing:
                 node.price[degree] = max(node.price[degree] - fall, self.penalties[at] * off)
             self.classify(at)
 
-    cdef inline void raise_toll(self, i32 at, double rise) noexcept nogil:
+    cdef inline void raise_toll(self, i32 at, double temperature, double toll) noexcept nogil:
         """Within the bounds, a toll can only undo the penalty: then the node is no stray."""
         cdef Node* node = &self.nodes[at]
-        node.price[node.degree] += rise
+        cdef double paid = node.price[node.degree] - self.penalties[at] * (node.degree - node.wanted)
+        # A high toll grows in proportion, so that it gets over any gap in the costs.
+        node.price[node.degree] += toll * max(temperature, min(paid, MOST_TOLL) / HIGH_TOLL)
         if node.price[node.degree] >= 0 and is_within(node):
             node.price[node.degree] = 0
             set_remove(&self.strays, at)
@@ -217,14 +222,14 @@ cdef class TreeAnnealing:
             return -1
         return self.halves[node.first + node.degree + below(&self.state, node.arcs - node.degree)]
 
-    cdef inline void move(self, double temperature, double rise) noexcept nogil:
+    cdef inline void move(self, double temperature, double toll) noexcept nogil:
         cdef u64 word = next_word(&self.state)
         cdef double allowed = temperature * self.thresholds[word % THRESHOLDS]
         cdef i32 at, added, dropped = -1
         self.idle += self.strays.size == 0
         if self.strays.size and <i32>((word >> 16) & 255) < AT_STRAYS:
             at = self.strays.items[below(&self.state, self.strays.size)]
-            self.raise_toll(at, rise)
+            self.raise_toll(at, temperature, toll)
             if self.nodes[at].degree > self.nodes[at].wanted:
                 dropped = self.tree_arc(at) ^ 1
                 added = self.spare_arc(self.ends[dropped])

@@ -12,12 +12,13 @@ MOVES_A_STEP = 120_000  # more save on switching, but keep the other searches wa
 FIRST_MOVES, MOST_MOVES = 500, 128_000  # a node, in one cooling: longer is better, but comes later
 NEIGHBOURS = (6, 10)  # a node, drawn for each cooling: more miss fewer edges, but waste moves
 HOT, COLD = 1.7, 0.4  # times the usual nearness: hotter forgets more, and colder only freezes
+GAP_HOT, GAP_COLD = 1.0, 0.05  # times the gap a node, if that is hotter: as ties and clusters need
 
 # What a move adds to a stray's toll, in temperatures. More frees chains sooner, but stirs the tree.
 TOLL_A_COOLING = 30  # for each node, so that a short cooling ends its chains too
 LEAST_TOLL = 2e-4
 
-MOST_WIDENING = 16  # of neighbours and temperatures, after coolings that found no valid tree
+MOST_WIDENING = 16  # of the neighbours, after coolings that found no valid tree
 
 
 class Annealer:
@@ -35,7 +36,8 @@ class Annealer:
         firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)[1]
         return ends[np.sort(firsts)]
 
-    def cool(self, nearness: Nearness) -> Search:
+    def cool(self, nearness: Nearness, gap: float) -> Search:
+        """`gap` is how far the best tree is above the bound, or 0 without a tree."""
         builder, worker = self.builder, self.worker
         ends = self._edges(nearness)
         annealing = TreeAnnealing(
@@ -49,9 +51,10 @@ class Annealer:
         moves = self.moves_a_node * builder.size
         steps = -(-moves // MOVES_A_STEP)
         toll = max(TOLL_A_COOLING / self.moves_a_node, LEAST_TOLL)
-        for heat in np.geomspace(COLD, HOT, steps)[::-1].tolist():
+        hot = max(HOT * nearness.usual, GAP_HOT * gap / builder.size)
+        cold = max(COLD * nearness.usual, GAP_COLD * gap / builder.size)
+        for temperature in np.geomspace(cold, hot, steps)[::-1].tolist():
             before = annealing.least
-            temperature = heat * self.widening * nearness.usual
             annealing.run(temperature, toll, moves // steps, worker.deadline)
             if annealing.least < before:
                 builder.offer(ends[annealing.best])

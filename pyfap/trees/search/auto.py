@@ -32,10 +32,12 @@ FEWEST_STEPS, MOST_STEPS = 5, 40  # between two trees, whatever the size
 MOST_BUILT_NODES = 800  # above it, a round builds one tree only, as each costs many steps
 FIRST_STEP, LATER_STEP = 1.0, 0.2  # a round's first step length: a long one undoes earlier work
 SETTLED_STEP = 0.01  # a shorter step ends the round
-RESUMED_ROUND = 5  # where the ascent goes on after a much better tree: later rounds are longer
+RESUMED_ROUND = 5  # where the ascent goes on between coolings: later rounds are longer
 CLOSED_GAP = 0.99  # of a whole step in cost: a smaller gap ends the round
 GAP_PARTS = 10  # a round must close one such part of the gap to earn another
+LACKING_GAP_PARTS = 100  # likewise, if it found new candidates, of which ties give no end
 GOAL_PARTS = 5  # without a tree, aim one such part above the bound: further is faster but rougher
+LEAF_PENALTY = 2  # times the spread of costs, to start with: it keeps leaves from joining leaves
 NEAREST = 5  # edges a node that join candidates found lacking: more save rounds, but slow each
 PENALTY_ROUNDING = 1e-14  # relative, for each node: what the bound gives up to be safe
 
@@ -125,7 +127,9 @@ class _Relaxation:
             if self.worker.stopped:
                 return
             before, gap = self.bound, self.gap
-            if self.certify() and self.bound - before <= gap / GAP_PARTS:
+            parts = GAP_PARTS if self.certify() else LACKING_GAP_PARTS
+            is_early = parts == LACKING_GAP_PARTS and attempt < RESUMED_ROUND
+            if self.bound - before <= gap / parts and not is_early:
                 return
             yield
 
@@ -145,11 +149,12 @@ class _Relaxation:
                 return
 
     def anneal(self) -> Search:
-        """A much better tree gives the ascent a better goal, and so the next cooling better penalties."""
+        """The ascent goes on between coolings if it has a much better goal, or far to go."""
         annealer, gap = Annealer(self.builder), self.gauge.upper - self.bound
         while True:
-            yield from annealer.cool(self.nearness)
-            if self.gauge.upper - self.bound < RESTART_GAP * gap:
+            yield from annealer.cool(self.nearness, self.gap if self.worker.best else 0)
+            is_wide = self._annealing_share() == MOST_ANNEALING_SHARE
+            if is_wide or self.gauge.upper - self.bound < RESTART_GAP * gap:
                 yield from self.settle(RESUMED_ROUND)
                 gap = self.gauge.upper - self.bound
 
@@ -164,6 +169,11 @@ class _Relaxation:
         yield
         if self.bound == -np.inf:  # time ran out
             return
+        if (is_leaf := self.builder.bounds[1] == 1).any():
+            spread = float(np.ptp(self.candidates.edges.values))
+            self.penalties = np.where(is_leaf, LEAF_PENALTY * spread, 0.0)
+            self.certify()
+            yield
         yield from self.settle()
         proving = PROVING_SHARE if self.worker.index == 0 else 0
         yield from interleave(
