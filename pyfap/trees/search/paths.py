@@ -20,6 +20,7 @@ KICKS_A_NODE = 0.4  # of a new member: more save generations, but make the membe
 
 # Small populations give good paths early, and large ones better paths late.
 FIRST_MEMBERS, GROWTH, MOST_MEMBERS = 10, 3, 270
+NODES_A_LONE_MEMBER = 15  # a population this large does better without the best path so far
 MOST_MEMBER_NODES = 10_000_000  # in a population, to limit its memory
 JOINS_A_STEP = 150_000  # more save on switching, but keep the other searches waiting
 IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay the next
@@ -89,8 +90,8 @@ class PathImprover:
         members: list[Ints] = []
         kicks = max(FEWEST_KICKS, self.size**2 // SQUARED_NODES_A_KICK)
         yield from self._kick(start, neighbours, kicks, members)
-        if is_stalled:  # the best path would draw the others to itself again
-            members.clear()
+        if is_stalled or count * NODES_A_LONE_MEMBER >= self.size:
+            members.clear()  # the best path would draw the others into its basin
         members_a_step = max(1, KICKS_A_STEP // self.size)
         while len(members) < count:
             start = nearest_walk(distances, neighbours, worker.seed())
