@@ -27,6 +27,7 @@ IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay th
 
 # Shares of time, where the bound and the proof have 1. Both need a good path more than time.
 OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 8.0, 0.3
+MOST_PROVABLE_NODES = 200  # up to it the proof is likely to finish, so it keeps the lead
 MOST_OPENING_NODES = 2000  # up to it a bound comes quickly, so the first population waits for it
 NODES_A_MEMBER = 3  # a population this large that gains nothing settles the search
 
@@ -115,5 +116,6 @@ class PathImprover:
             yield from self._evolve(count, is_stalled)
             is_stalled = self.worker.upper == before
             is_thorough = count >= min(most, self.size / NODES_A_MEMBER)
-            self._share = SETTLED_SHARE if is_stalled and is_thorough else LEADING_SHARE
+            is_settled = self.size <= MOST_PROVABLE_NODES or (is_stalled and is_thorough)
+            self._share = SETTLED_SHARE if is_settled else LEADING_SHARE
             count = min(GROWTH * count, most)
