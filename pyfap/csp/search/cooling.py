@@ -1,4 +1,4 @@
-"""Coolings and tabu search on the fast table, at temperatures that are found by trial."""
+"""Coolings and tabu search on the fast table, at temperatures that a trial cooling finds."""
 
 import math
 from collections.abc import Callable, Generator
@@ -25,21 +25,16 @@ SWEEPS_A_CAP = 50  # the work of making the table anew
 SWEEPS_A_POLISH = 10  # the work of an exact descent and a crossover
 
 # A cooling spends most of its work where the solution sets, and then settles the small costs.
-SETTING_RANGE = 3.0  # first over last temperature: wider forgives a wrong guess, but is hastier
-STAGES = (
-    0.0,
-    0.2,
-    0.87,
-    1.0,
-)  # the progress at which leading in, setting and settling start and end
+SETTING_RANGE = 2.4  # first over last temperature: wider forgives a wrong guess, but is hastier
+STAGES = (0.0, 0.15, 0.9, 1.0)  # the progress at the ends of leading in, setting and settling
 LEAST_LEAD = 1.3  # the lead starts so far above the setting, or at...
 LEAD_DIVISOR = 4  # ...the dearest capped cost over this
 COLD_DIVISOR = 12  # the last temperature is at most the least cost over this
 SWAPS = 0.3  # the share of sweeps that try swaps too
-PACE = 0.2  # lower spends less on loosely bound variables, but they make way more slowly
+PACE = 0.8  # lower spends less on loosely bound variables, but they make way more slowly
 
 # Dear costs are lowered, so that a move can pass through them.
-CAP_TEMPERATURES = 10  # the first cap: lower passes more freely, but may settle on a dear cost
+CAP_TEMPERATURES = 20  # the first cap: lower passes more freely, but may settle on a dear cost
 CAP_GROWTH = 1.3  # whenever it does
 
 # Regions. Larger and hotter ones escape deeper minima, but succeed less often.
@@ -50,9 +45,14 @@ REGION_SWEEPS = 40
 SETTLING_SWEEPS = 8  # over all variables, which then make way
 CALLS_A_REGION = 3
 
-TRIAL_SWEEPS = 20  # for each temperature that is tried: more judge better, but later
-TRIAL_BIAS = 1.4  # a long cooling gains from a hotter start than a short one
-TRIALS = 8  # in each of two ladders, of which the second spans the best rung of the first
+# The trial cooling. A solution has set once the cost is near where the trial ends.
+TRIAL_SWEEPS = 20  # at each temperature: more judge better, but later
+TRIAL_COOLING = 1.25  # from one temperature to the next, unless that would make...
+MOST_TRIALS = 30  # ...more temperatures than this
+FELT_COSTS = (0.25, 30)  # times the temperature: without a cost in this range, it is passed over
+SET_EXCESS = 0.15  # of the last cost: less makes coolings colder
+SET_DROP = 0.05  # of the whole fall, where most of the cost is unavoidable
+HOT_OVER_SET = 1.4
 TENURES = (3, 30)  # moves: longer cycles less, but closes more good moves
 TENURE_A_PAYER = 0.6
 
@@ -86,6 +86,7 @@ class Cooler:
         levels = model.soft_levels
         self.dearest = int(levels[-1]) if levels.size else model.hard
         self.cap = model.hard
+        self.least_cap = 0.0  # any lower, and solutions settle on dear costs
         self.walk = Walk(bands, self.cap, worker.seed()) if bands else WideWalk(model, worker)
         self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
         self.coldest = (int(levels[0]) if levels.size else model.hard) / COLD_DIVISOR
@@ -101,7 +102,9 @@ class Cooler:
 
     def soften(self, hot: float) -> None:
         """Set the cap that suits this temperature."""
-        self.set_cap(CAP_TEMPERATURES * max(hot, COLD_DIVISOR * self.coldest / 2))
+        self.set_cap(
+            max(CAP_TEMPERATURES * max(hot, COLD_DIVISOR * self.coldest / 2), self.least_cap)
+        )
 
     def scatter(self) -> None:
         self.walk.values = self.worker.rng.integers(self.model.sizes)
@@ -178,19 +181,36 @@ class Cooler:
         self._unyielded += SWEEPS_A_POLISH * (self.sweep + WORK_A_CALL)
         self.lowest = min(self.lowest, int(totals[0]))
         if totals[0] > self.walk.best_cost:
-            self.set_cap(self.cap * CAP_GROWTH)
+            self.least_cap = self.cap * CAP_GROWTH
+            self.set_cap(self.least_cap)
         return Member(int(totals[0]), members[0])
 
+    def _ladder(self) -> Array:
+        """Falling temperatures, without those at which no cost is felt."""
+        levels = self.model.soft_levels if self.model.soft_levels.size else np.array([self.dearest])
+        count = math.ceil(math.log(2 * self.dearest / self.coldest, TRIAL_COOLING))
+        ladder = np.geomspace(2.0 * self.dearest, self.coldest, count)
+        lows, highs = (np.searchsorted(levels, ratio * ladder) for ratio in FELT_COSTS)
+        felt = ladder[lows < highs]
+        return felt[:: math.ceil(len(felt) / MOST_TRIALS)]
+
     def find_temperature(self) -> Generator[None, None, float]:
-        """The first temperature from which short coolings end lowest."""
-        low, high = 2 * self.coldest, 2.0 * self.dearest
-        for sweeps in TRIAL_SWEEPS, 2 * TRIAL_SWEEPS:
-            ladder, totals = np.geomspace(high, low, TRIALS), []
-            for hot in ladder:
-                self.soften(hot)
-                totals.append((yield from self.cool(hot, sweeps * self.sweep)).total)
-            ranks = np.argsort(np.argsort(totals, kind="stable"), kind="stable")
-            smoothed = np.convolve(np.pad(ranks, 1, "edge"), [1, 2, 1], "valid")
-            best, rung = float(ladder[smoothed.argmin()]), max(ladder[0] / ladder[1], 2)
-            low, high = best / rung, best * rung
-        return TRIAL_BIAS * best
+        """Cool once, quickly, and see where the cost stops falling. This also finds the least cap."""
+        ladder, costs, work = self._ladder(), [], TRIAL_SWEEPS * self.sweep
+        values = self.worker.rng.integers(self.model.sizes)
+        for temperature in ladder:
+            before = self.cap if costs else 0
+            self.soften(temperature)
+            self.walk.values = values
+            self.walk.anneal(temperature, temperature, int(work) + 1, SWAPS, PACE)
+            if not self.least_cap and self.model.network.cost(self.walk.values) > self.walk.cost:
+                self.least_cap = max(before, self.cap)
+            else:
+                values = self.walk.values
+            costs.append(self.walk.cost)
+            yield from self._pay(work)
+        last = min(costs)
+        excess = min(SET_EXCESS * last, SET_DROP * (max(costs) - last))
+        is_molten = np.minimum.accumulate(costs) > last + max(excess, COLD_DIVISOR * self.coldest)
+        self.finish()
+        return HOT_OVER_SET * float(ladder[is_molten].min(initial=ladder[0]))

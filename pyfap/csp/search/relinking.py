@@ -7,7 +7,7 @@ from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 
 MOST_ENTRIES = 2_000_000  # of the fast table's costs: more are slow to copy for each new cap
@@ -19,7 +19,10 @@ SWEEPS_GROWTH = 2.5
 MOST_SWEEPS = 20_000
 CHILD_WORK = 0.4  # of a founder's
 PATIENCE = 60  # children without a better best member, before a new population
-TEMPERATURE_SPREAD = 1.6  # founders start this far to either side, and the best set the next centre
+BEHIND = 1.08  # times the run's best total: a population beyond it needs longer coolings, so it...
+PATIENCE_BEHIND = 10  # ...starts again sooner,
+SHARE_BEHIND = 0.4  # and gives time away
+TEMPERATURE_SPREAD = 1.3  # founders start this far to either side, and the best set the next centre
 PATH_SHARES = (0.3, 0.5)  # of the way from one parent to the other
 LEAST_DISTANCE = 0.1  # the share of variables in which members differ: variety against depth
 
@@ -32,10 +35,9 @@ LEAST_SUCCESS = 0.05
 
 # Long coolings. The first ends before half of the run, so that an interrupted run has a good plan.
 ENDS = (0.1, 0.47, 0.98)
-LONG_HEAT = 1.0  # times the founders' temperature
 LONGEST_SWEEPS = 30_000  # for the first, however long the run; each next one may take...
 LONGEST_GROWTH = 3  # ...so many times more
-LONG_SHARE = 1  # beside 1 for the population
+LONG_SHARE = 2  # beside 1 for the population
 
 # Rebuilding the best solution by regions. A longer round drifts further from it.
 REBUILDING_SWEEPS = 1500
@@ -56,11 +58,20 @@ class Population:
 
     def __init__(self, cooler: Cooler, hot: float) -> None:
         self.cooler = cooler
+        self.trial_hot = hot  # for the long coolings, which the short ones would mislead
         self.hot = hot
         self.rng = cooler.worker.rng
         self.members: list[Member] = []
         self.arrivals: list[Member] = []  # from other searches
         self.successes = np.full(WAYS, 0.5)
+
+    @property
+    def is_behind(self) -> bool:
+        cooler = self.cooler
+        return cooler.lowest > BEHIND * (cooler.model.budget(cooler.worker) + cooler.model.unit)
+
+    def share(self) -> float:
+        return SHARE_BEHIND if self.is_behind else 1
 
     def _found(self, work: float) -> Search:
         self.cooler.soften(self.hot)
@@ -107,7 +118,7 @@ class Population:
             work = sweeps * self.cooler.sweep
             yield from self._found(work)
             idle = 0
-            while idle < PATIENCE:
+            while idle < (PATIENCE_BEHIND if self.is_behind else PATIENCE):
                 while self.arrivals:
                     self.admit(self.arrivals.pop())
                 lowest = min(member.total for member in self.members)
@@ -124,7 +135,7 @@ class Population:
 def _cool_slowly(cooler: Cooler, population: Population) -> Search:
     worker, longest = cooler.worker, LONGEST_SWEEPS * cooler.sweep
     while True:
-        start, hot = worker.spent, LONG_HEAT * population.hot
+        start, hot = worker.spent, population.trial_hot
         end = next((end for end in ENDS if end > start + (1 - ENDS[-1])), 1.0)
         cooler.set_cap(population.cooler.cap)
         cooler.scatter()
@@ -180,5 +191,9 @@ class Coolings:
         self.coolers = [cooler, Cooler(model, bands, worker)]
         slowly = _cool_slowly(self.coolers[1], population)
         rebuilding = _rebuild_best(Cooler(model, bands, worker), population)
-        searches = [(1, population.search()), (LONG_SHARE, slowly), (REBUILDING_SHARE, rebuilding)]
+        searches: list[tuple[Share, Search]] = [
+            (population.share, population.search()),
+            (LONG_SHARE, slowly),
+            (REBUILDING_SHARE, rebuilding),
+        ]
         yield from interleave(worker, searches)

@@ -34,6 +34,10 @@ class WideWalk:
         return self.table.values
 
     @property
+    def cost(self) -> int:
+        return self.table.cost
+
+    @property
     def best_cost(self) -> int:
         return self.table.cost
 
