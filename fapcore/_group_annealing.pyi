@@ -2,17 +2,12 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from fapcore._shaped_values import ShapedValues
 from fapcore._shapes import ShapedNetwork
-from fapcore._typing import Ints
 from fapcore.deadline import Deadline
 
-class GroupAnnealing:
-    least: float
-    cost: float
-    broken: int
-    changes: int
+class GroupAnnealing(ShapedValues):
     sweeps: int
-    fewest_broken: int
     def __init__(
         self,
         network: ShapedNetwork,
@@ -28,9 +23,4 @@ class GroupAnnealing:
         chain_rate: float = 0.5,
         redraw_period: int = 16,
     ) -> None: ...
-    def reset(self, values: ArrayLike) -> None: ...
-    @property
-    def values(self) -> Ints: ...
-    @property
-    def current(self) -> Ints: ...
     def run(self, temperature: float, work: int, deadline: Deadline | None = None) -> int: ...

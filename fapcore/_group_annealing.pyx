@@ -2,11 +2,11 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, exp
 from libc.string cimport memcpy
 
-from fapcore._containers cimport IndexSet, index_set, set_add, set_clear
 from fapcore._random cimport below, uniform
+from fapcore._shaped_values cimport ShapedValues, hard_weight
 from fapcore._shapes cimport Arc, ShapedNetwork, share
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.deadline cimport Deadline, expired
@@ -17,76 +17,50 @@ cdef enum:
     LARGEST_GROUP = 8
     FREE = -1
     UNLISTED = -2
-    LONGEST_CHAIN = 12  # longer ones are rarely accepted, and cost as much again to undo
     FAINTEST = 16  # in temperatures above the best choice; beyond it, a choice is never drawn
 
 cdef double PRICE_STEP = 1.03  # a sweep, for the price that keeps the changes within their limit
-cdef double PENALTY_FADE = 0.9  # a sweep, for what repeated breaks have added to a penalty
 
 
 @cython.final
-cdef class GroupAnnealing:
+cdef class GroupAnnealing(ShapedValues):
     """A visit draws one group's values together, from the Boltzmann distribution.
 
     A group is a list of variables, and its kind lists the joint values that it may take. The kind
     -1 is one variable with all its values, and -2 a group whose members only trade values. Trading
     is far cheaper than a full redraw, so groups are redrawn only in every `redraw_period`th sweep,
-    or when they break a hard edge. That costs `penalty`, and more the longer it lasts.
-
-    A variable whose first home is not -1 pays `change_cost` on a value outside its row of `homes`,
-    and at most `most_changes` may do so.
+    or when they break a hard edge.
     """
-    cdef readonly double least  # the cost of the best valid values, with the price of their changes
-    cdef readonly double cost
-    cdef readonly i64 broken, changes, sweeps
-    cdef readonly i64 fewest_broken
-    cdef ShapedNetwork network
-    cdef u64 state
-    cdef double penalty, change_cost, price, chain_rate
-    cdef i64 most_changes, work
+    cdef readonly i64 sweeps
+    cdef double chain_rate
     cdef i32 turn, groups, inner_count, redraw_period, phase
     cdef u8[::1] trades  # by variable: whether it is in a group of several
-    cdef i32[::1] value, best, members, member_starts, kinds, slot_of
-    cdef i32[:, ::1] homes
+    cdef i32[::1] members, member_starts, kinds
     cdef i32[::1] choices, choice_starts  # the joint values of all kinds, end to end
-    cdef float[::1] stress  # by variable: it multiplies the penalty of its hard edges
     cdef double[:, ::1] prices  # by a member's slot: what each value would cost it
     cdef double[::1] row_weights, energies
     cdef i32[::1] touched
     cdef i64[:, ::1] inner  # the arcs within the group: (arc, tail's slot, head's slot)
-    cdef object storage
-    cdef IndexSet unsaved  # the variables that may differ from `best`
 
     def __cinit__(
         self, ShapedNetwork network not None, members, sizes, kinds, choices, u64 seed,
         double penalty, homes=None, double change_cost=0, most_changes=None, double chain_rate=0.5,
         i32 redraw_period=16,
     ):
-        within(penalty, "penalty", 1e-300, 1e280)
-        within(change_cost, "change_cost", 0, 1e300)
         within(chain_rate, "chain_rate", 0, 1)
         within(redraw_period, "redraw_period", 1, 2**30)
-        self.redraw_period = redraw_period
-        count, width = network.variables, network.width
-        self.network, self.state, self.penalty = network, seed, penalty
-        self.change_cost, self.chain_rate = change_cost, chain_rate
-        self.most_changes = count if most_changes is None else most_changes
-        homes = np.full((count, 1), -1) if homes is None else homes
-        self.homes = integers(homes, "homes", (count, None), -1, width)
-        if not self.homes.shape[1]:
-            raise ValueError("homes must have a column")
+        self.chain_rate, self.redraw_period = chain_rate, redraw_period
+        self.prepare(network, seed, penalty, homes, change_cost, most_changes)
         self.read_groups(members, sizes, kinds, choices)
-        self.value, self.best = np.zeros((2, count), np.int32)
-        self.slot_of = np.full(count, -1, np.int32)
-        self.stress = np.ones(count, np.float32)
-        self.prices = np.zeros((LARGEST_GROUP, width))
+        self.prices = np.zeros((LARGEST_GROUP, network.width))
         self.row_weights = np.zeros(network.rows.shape[0] + 1)
         self.touched = np.zeros(network.rows.shape[0] + 1, np.int32)
         self.inner = np.zeros((LARGEST_GROUP * np.diff(network.starts).max() + 1, 3), np.int64)
-        self.storage = np.empty((2, count), np.int32)
-        self.unsaved = index_set(self.storage)
-        self.least, self.fewest_broken = INFINITY, 2**62
-        self.reset(np.isfinite(network.unary).argmax(axis=1)[network.domain_of])
+
+    def reset(self, values):
+        """Go on from these values, with a sweep that redraws every group."""
+        ShapedValues.reset(self, values)
+        self.turn = self.phase = 0
 
     cdef read_groups(self, members, sizes, kinds, choices):
         width = self.network.width
@@ -107,33 +81,6 @@ cdef class GroupAnnealing:
         self.choices = np.concatenate([*choices, [0]], axis=None).astype(np.int32)
         self.choice_starts = offsets([it.size for it in choices])
         self.energies = np.zeros(max([width] + [len(it) for it in choices]) + 1)
-
-    def reset(self, values):
-        """Go on from these values. Those that are not allowed give way to some that are."""
-        network = self.network
-        values = integers(values, "values", (network.variables,), -1, network.width)
-        unary, domain_of = np.asarray(network.unary), np.asarray(network.domain_of)
-        values = values.clip(0, network.width - 1)
-        fallback = np.isfinite(unary).argmax(axis=1)[domain_of]
-        values = np.where(np.isfinite(unary[domain_of, values]), values, fallback)
-        self.value = values.astype(np.int32)
-        self.broken, self.cost = network.measure(values)
-        self.changes, self.price, self.phase, self.turn = 0, self.change_cost, 0, 0
-        self.stress[:] = 1
-        cdef i32 variable
-        for variable in range(self.network.variables):
-            self.changes += self.is_away(variable, self.value[variable])
-            set_add(&self.unsaved, variable)
-        self.remember()
-
-    @property
-    def values(self):
-        """The best valid values; while there are none, those that break the fewest edges."""
-        return np.array(self.best)
-
-    @property
-    def current(self):
-        return np.array(self.value)
 
     def run(self, double temperature, i64 work, Deadline deadline=None):
         """Visit the groups in turn, until about this many arcs and values have been looked at."""
@@ -181,55 +128,6 @@ cdef class GroupAnnealing:
         else:
             self.price = max(self.price / PRICE_STEP, self.change_cost)
 
-    cdef inline void remember(self) noexcept nogil:
-        cdef double total = self.cost + self.change_cost * self.changes
-        cdef i32 place
-        if self.changes > self.most_changes or self.broken > self.fewest_broken:
-            return
-        if self.broken == self.fewest_broken and (self.broken or total >= self.least):
-            return
-        self.fewest_broken = self.broken
-        if not self.broken:
-            self.least = total
-        for place in range(self.unsaved.size):
-            self.best[self.unsaved.items[place]] = self.value[self.unsaved.items[place]]
-        set_clear(&self.unsaved)
-
-    cdef inline bint is_away(self, i32 variable, i32 value) noexcept nogil:
-        cdef i32 place
-        for place in range(self.homes.shape[1]):
-            if self.homes[variable, place] == value:
-                return False
-        return self.homes[variable, 0] >= 0
-
-    cdef inline double hard_weight(self, i32 one, i32 other) noexcept nogil:
-        return self.penalty * (self.stress[one] + self.stress[other])
-
-    cdef double assign(self, i32 variable, i32 new) noexcept nogil:
-        """Returns the change in energy, with penalties and prices."""
-        cdef i32 old = self.value[variable], moved
-        cdef const double* unary = &self.network.unary[self.network.domain_of[variable], 0]
-        cdef double soft = unary[new] - unary[old], hard = 0, step
-        cdef const double* row
-        cdef const Arc* arc
-        cdef i64 place, middle = self.network.soft_starts[variable]
-        for place in range(self.network.starts[variable], self.network.starts[variable + 1]):
-            arc = &self.network.arcs[place]
-            row = &self.network.rows[self.network.row_of[arc.shape + self.value[arc.head]], 0]
-            step = row[new] - row[old]
-            if place >= middle:
-                soft += arc.weight * step
-            elif step != 0:
-                self.broken += <i64>step
-                hard += step * self.hard_weight(variable, arc.head)
-        self.work -= 10 + self.network.starts[variable + 1] - self.network.starts[variable]
-        moved = <i32>self.is_away(variable, new) - <i32>self.is_away(variable, old)
-        self.value[variable] = new
-        self.cost += soft
-        self.changes += moved
-        set_add(&self.unsaved, variable)
-        return soft + hard + moved * self.price
-
     cdef inline i32 gather(self, i32 variable, i32 slot, i64 first) noexcept nogil:
         """Add up the arcs from `first` on by their rows, and return how many rows they touch.
 
@@ -251,7 +149,7 @@ cdef class GroupAnnealing:
                 if sums[row] == 0:
                     touched[count] = row
                     count += 1
-                sums[row] += arcs[place].weight if place >= middle else self.hard_weight(variable, head)
+                sums[row] += arcs[place].weight if place >= middle else hard_weight(self, variable, head)
             elif slots[head] > slot:
                 self.inner[self.inner_count, 0] = place
                 self.inner[self.inner_count, 1] = slot
@@ -341,7 +239,7 @@ cdef class GroupAnnealing:
             if self.inner[at, 0] >= self.network.soft_starts[members[tail]]:
                 energy += paid * arc.weight
             elif paid:
-                energy += self.hard_weight(members[tail], members[head])
+                energy += hard_weight(self, members[tail], members[head])
         return energy
 
     cdef i32 draw(self, double* energies, i32 count, double least, double temperature) noexcept nogil:
@@ -399,62 +297,3 @@ cdef class GroupAnnealing:
                 self.assign(members[slot], choice[slot])
         for slot in range(size):
             self.update_stress(members[slot])
-
-    cdef inline bint is_broken(self, i32 variable) noexcept nogil:
-        cdef i64 place
-        cdef const Arc* arc
-        self.work -= self.network.soft_starts[variable] - self.network.starts[variable]
-        for place in range(self.network.starts[variable], self.network.soft_starts[variable]):
-            arc = &self.network.arcs[place]
-            if share(self.network, arc, self.value[variable], self.value[arc.head]):
-                return True
-        return False
-
-    cdef inline void update_stress(self, i32 variable) noexcept nogil:
-        if self.broken and self.is_broken(variable):
-            self.stress[variable] += <float>uniform(&self.state)
-        else:
-            self.stress[variable] = <float>(1 + (self.stress[variable] - 1) * PENALTY_FADE)
-
-    cdef void try_chain(self, i32 start, double temperature) noexcept nogil:
-        """Exchange two values along the hard edges that the exchange would otherwise break.
-
-        The second value is a neighbour's, so the shortest chain is a swap of the two.
-        """
-        cdef i32 chain[LONGEST_CHAIN]
-        cdef i64 place = self.network.starts[start], end = self.network.soft_starts[start]
-        if place == end:
-            end = self.network.starts[start + 1]
-        if place == end:
-            return
-        chain[0] = start
-        chain[1] = self.network.arcs[place + below(&self.state, <i32>(end - place))].head
-        cdef i32 both = self.value[start] + self.value[chain[1]], length = 2, at = 0, new
-        if self.value[start] == self.value[chain[1]]:
-            return
-        cdef bint is_possible = True
-        cdef const Arc* arc
-        self.slot_of[start] = self.slot_of[chain[1]] = 0
-        while is_possible and at < length:
-            new = both - self.value[chain[at]]
-            is_possible = self.network.unary[self.network.domain_of[chain[at]], new] < INFINITY
-            for place in range(self.network.starts[chain[at]], self.network.soft_starts[chain[at]]):
-                arc = &self.network.arcs[place]
-                if self.value[arc.head] != new or self.slot_of[arc.head] == 0:
-                    continue
-                if length == LONGEST_CHAIN:
-                    is_possible = False
-                elif share(self.network, arc, new, new):
-                    chain[length], self.slot_of[arc.head] = arc.head, 0
-                    length += 1
-            self.work -= self.network.soft_starts[chain[at]] - self.network.starts[chain[at]]
-            at += 1
-        cdef double energy = 0, cost = self.cost
-        for at in range(length):
-            self.slot_of[chain[at]] = -1
-            if is_possible:
-                energy += self.assign(chain[at], both - self.value[chain[at]])
-        if is_possible and energy > -temperature * log(uniform(&self.state)):
-            for at in range(length):
-                self.assign(chain[at], both - self.value[chain[at]])
-            self.cost = cost
