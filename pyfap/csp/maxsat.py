@@ -1,4 +1,4 @@
-"""Weighted MAX-SAT with hard clauses, by Kolen's reduction to a partial CSP."""
+"""Weighted MAX-SAT with hard clauses, solved as a partial CSP."""
 
 import math
 from itertools import chain

@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from pyfap.base.errors import listed
-from pyfap.base.numbers import Array, Ints, State, runs
+from pyfap.base.numbers import Ints, State, runs
 from pyfap.base.report import Report
 from pyfap.csp.check import check_clauses, check_values
+from pyfap.csp.clauses import PAIR_POSITIONS, Clauses
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData, CspSolution, MaxSatData, MaxSatSolution
 from pyfap.csp.model import CostModel, CostTask, Rules
@@ -71,45 +71,51 @@ class MaxSatTask(CostTask):
         return self.data.objective
 
     @cached_property
-    def literals(self) -> tuple[Array, Array]:
-        """Each clause's size, and all their literals. An empty clause holds the false literal 0."""
-        clauses = [clause or (0,) for clause in self.data.clauses]
-        return np.array(list(map(len, clauses)), int), np.fromiter(chain(*clauses), np.int64)
+    def clauses(self) -> Clauses:
+        return Clauses.of(self.data)
 
     @cached_property
-    def clause_costs(self) -> Costs:
-        weights = [0 if weight == math.inf else weight for weight in self.data.weights]
-        hard = np.array([weight == math.inf for weight in self.data.weights], bool)
-        return Costs(np.array(weights or np.zeros(0, int)), hard)
+    def _picking(self) -> Clauses:
+        """Those that need a variable of their own."""
+        return self.clauses.where((self.clauses.sizes > 2) | self.clauses.are_empty)
 
     @cached_property
     def model(self) -> CostModel:
-        """A clause is a variable that picks one of its literals, and pays if that one is false.
+        """A clause of one or two literals is a cost on their variables. Any other is a variable
+        that picks one of its literals, and pays if that one is false.
 
         A truth value's position is the literal that it makes false, so a distance rule of 0 stands
         in for each table.
         """
-        sizes, literals = self.literals
         count = len(self.data.variables)
+        sizes, literals, (weights, hard) = self._picking
         clause = runs(sizes)[0]
-        weights, hard = self.clause_costs
         falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
+        positions = np.concatenate((falsified, literals, PAIR_POSITIONS))
         starts = 2 * count + np.cumsum(sizes) - sizes
         keys = np.sort((clause << 32 | np.abs(literals) - 1)[literals != 0])
         owner, variable = np.divmod(keys[np.diff(keys, prepend=-1) > 0], 2**32)
-        zero = np.zeros(len(owner), int)
-        rows = np.column_stack((count + owner, variable, starts[owner], 2 * variable, zero, zero))
-        rules = Rules(np.append(falsified, literals), rows, Costs(weights[owner], hard[owner]))
+        picks = np.column_stack((count + owner, variable, starts[owner], 2 * variable))
+        pairs, pair_costs = self.clauses.pair_rules(len(positions) - len(PAIR_POSITIONS))
+        rows = np.pad(np.vstack((picks, pairs)), ((0, 0), (0, 2)))
+        costs = Costs(*map(np.append, (weights[owner], hard[owner]), pair_costs))
         empty = Costs(np.where(literals == 0, weights[clause], 0), hard[clause] & (literals == 0))
-        unary = Costs(*map(np.append, Costs.none(2 * count), empty))
+        unary = Costs(*map(np.append, self.clauses.unit_costs(count), empty))
+        rules = Rules(positions, rows, costs)
         return CostModel(self, np.append(np.full(count, 2), sizes), unary, rules=rules)
 
     def names(self, variables: Ints) -> str:
-        return f"the empty hard clauses {listed(variables - len(self.data.variables) + 1)}"
+        count = len(self.data.variables)
+        if (variables < count).any():
+            torn = listed(variables[variables < count] + 1)
+            return f"the variables {torn}, which hard clauses make both true and false"
+        numbers = [at for at, clause in enumerate(self.data.clauses, 1) if not clause]
+        empty = np.cumsum(self._picking.are_empty)[variables - count] - 1
+        return f"the empty hard clauses {listed(np.array(numbers)[empty])}"
 
     def state_of(self, truth: Ints) -> State:
-        """The state in which each clause picks a true literal if it has one."""
-        sizes, literals = self.literals
+        """The state in which each long clause picks a true literal if it has one."""
+        sizes, literals, _ = self._picking
         holds = (np.append(0, truth)[np.abs(literals)] == (literals > 0)) & (literals != 0)
         picks = np.maximum.reduceat(np.where(holds, runs(sizes)[1], 0), np.cumsum(sizes) - sizes)
         return np.append(truth, picks).astype(np.int32)

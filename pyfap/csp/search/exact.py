@@ -6,12 +6,15 @@ from fapcore.learning import LearningSolver
 from pyfap.base.numbers import Array, State
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.search.branching import NO_SOLUTION, Branching
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
 MOST_PRICE = 2**61  # of all flags together, so that the solver's sums cannot overflow
+LEARNING_SHARE = 1  # beside branch and bound, whose share follows its progress
 
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
 SLICE = 4_000_000  # of the solver's work
@@ -102,11 +105,16 @@ class ClauseEncoding:
 
     def build(self, seed: int) -> Search:
         model = self.task.model
-        sizes, literals = self.task.literals
-        weights, hard = self.task.clause_costs
-        # The weight of an empty clause is already in the model's offset.
-        is_empty = literals[np.cumsum(sizes) - sizes] == 0
-        prices = model.scaled(Costs(np.where(is_empty, 0, weights), np.zeros_like(hard)))
+        clauses = self.task.clauses
+        sizes, literals, (weights, hard) = clauses.where(clauses.sizes > 1)
+        prices = model.scaled(Costs(weights, np.zeros_like(hard)))
+        # Shorter clauses are taken from the model, whose offset holds what they cost in any case.
+        values = np.flatnonzero(model.unary[: 2 * self.count])
+        is_barred = model.forbidden[values]
+        sizes = np.append(sizes, np.ones(len(values), int))
+        literals = np.append(literals, (values // 2 + 1) * (1 - 2 * (values % 2)))
+        prices = np.append(prices, np.where(is_barred, 0, model.unary[values]))
+        hard = np.append(hard, is_barred)
         self.solver = LearningSolver(np.ones(self.count + len(sizes), int), seed=seed)
         excuses = np.where(hard, 0, self.count + 1 + np.arange(len(sizes)))
         add_ragged(self.solver, sizes + 1, np.insert(literals, np.cumsum(sizes), excuses))
@@ -125,7 +133,7 @@ class ClauseEncoding:
         return self.task.state_of(self.solver.values[: self.count])
 
 
-def search_exactly(task: CostTask, worker: Worker) -> Search:
+def learn_clauses(task: CostTask, worker: Worker) -> Search:
     model = task.model
     encoding = ClauseEncoding(task) if isinstance(task, MaxSatTask) else ValueEncoding(model)
     if encoding.pair_count > MOST_PAIRS:
@@ -148,7 +156,16 @@ def search_exactly(task: CostTask, worker: Worker) -> Search:
             # Where costs are rounded, this solution may be no better and still within the budget.
             solver.add_clauses(-encoding.literals(state)[None])
         if outcome is False:
-            reason = "an exhaustive search shows that the hard constraints cannot all hold"
-            worker.exhaust(worker.upper, reason)
+            worker.exhaust(worker.upper, NO_SOLUTION)
             return
         yield
+
+
+def search_exactly(task: CostTask, worker: Worker) -> Search:
+    """Both exact searches, for a caller that brings its own heuristics."""
+    branching = Branching(task.model, worker)
+    searches: list[tuple[Share, Search]] = [
+        (LEARNING_SHARE, learn_clauses(task, worker)),
+        (branching.share, branching.search()),
+    ]
+    yield from interleave(worker, searches)

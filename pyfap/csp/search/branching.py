@@ -1,0 +1,107 @@
+"""Branch and bound on a cost model, with a share of the time that follows its chance of a proof."""
+
+import math
+
+from fapcore._branching import BranchAndBound
+from pyfap.csp.model import CostModel
+from pyfap.engine.method import Search
+from pyfap.engine.worker import Worker
+
+NO_SOLUTION = "an exhaustive search shows that the hard constraints cannot all hold"
+
+# Beyond these sizes even the tables would take long to prepare, for no hope of a bound.
+MOST_PAIRS = 100_000_000  # of values, over all edges
+MOST_TERMS = 100_000  # edges and variables
+MEMORY = 2**28  # bytes; more lets the bound rise for longer
+
+# The work between two yields. More has less overhead; less lets the searches take turns sooner.
+WORK_A_STEP = 10_000_000
+WORK_A_SOLUTION = 300_000  # for offering it
+
+# A small problem is tried at once. A longer trial proves more, but delays the heuristics.
+TRIAL_PAIRS = 2_000_000
+TRIAL_TERMS = 2_500
+TRIAL_STEPS = 4
+
+# Shares of time, beside about 4 for the heuristics. The bound gains about as much from each
+# doubling of the work, which tells how many more doublings a proof needs.
+LEAST_SHARE = 0.05
+STALLED_SHARE = 0.2  # once the best solution has stood for half of the run
+CLOSING_SHARE = 16
+IMPROVING_DIVISOR = 4  # of that share, until the heuristics stall
+NEAR_DOUBLINGS = 6  # up to which a proof gets the whole of it
+DOUBLINGS_A_HALVING = 1.5  # of the share, beyond those
+DOUBLINGS_A_PACE = 4  # more judge the pace better, but notice later that it has slowed
+
+
+class Branching:
+    """Of several threads only the first runs it, as the others would repeat its work."""
+
+    def __init__(self, model: CostModel, worker: Worker) -> None:
+        self.model, self.worker = model, worker
+        edges = model.network.edges
+        pairs = model.sizes[edges].prod(axis=1).sum(dtype=float)
+        terms = len(edges) + len(model.sizes)
+        self.is_useful = worker.index == 0 and pairs <= MOST_PAIRS and terms <= MOST_TERMS
+        self.is_small = pairs <= TRIAL_PAIRS and terms <= TRIAL_TERMS
+        self.kernel = BranchAndBound(model.network, worker.seed(), MEMORY)
+        self.budget = model.hard
+        self.improved_at = worker.steps
+        self.history: list[tuple[int, int]] = []  # work and bound, at each doubling of the work
+
+    def doublings_left(self) -> float:
+        kernel = self.kernel
+        if not self.history:
+            return math.inf
+        work, bound = self.history[-DOUBLINGS_A_PACE:][0]
+        if kernel.bound == bound:
+            return math.inf
+        pace = (kernel.bound - bound) / max(math.log2(kernel.work / work), 1)
+        return (self.budget + 1 - kernel.bound) / pace
+
+    def share(self) -> float:
+        excess = max(self.doublings_left() - NEAR_DOUBLINGS, 0)
+        closing = CLOSING_SHARE * math.pow(0.5, excess / DOUBLINGS_A_HALVING)
+        if self.worker.steps >= 2 * self.improved_at:
+            return max(closing, STALLED_SHARE)
+        return max(closing / IMPROVING_DIVISOR, LEAST_SHARE)
+
+    def trial(self) -> Search:
+        for _ in range(TRIAL_STEPS if self.is_small else 0):
+            if self.is_useful:
+                self._step()
+                yield
+
+    def search(self) -> Search:
+        while self.is_useful:
+            self._step()
+            yield
+
+    def _follow_best(self) -> None:
+        budget = self.model.budget(self.worker)
+        if budget < self.budget:
+            self.budget, self.improved_at = budget, self.worker.steps
+            if best := self.worker.best:
+                self.kernel.guide(best.state)
+
+    def _step(self) -> None:
+        """A solution that is not admitted, or no better once unrounded, leaves the budget as it
+        was. The kernel then shows every solution within the budget before it says that it is done.
+        """
+        model, worker, kernel = self.model, self.worker, self.kernel
+        left = WORK_A_STEP
+        outcome: bool | None = True
+        while outcome and left > 0:
+            self._follow_best()
+            before = kernel.work
+            outcome = kernel.run(left, self.budget, worker.deadline)
+            left -= kernel.work - before + WORK_A_SOLUTION
+            if outcome:
+                model.offer(worker, kernel.values, model.network.cost(kernel.values))
+        if outcome is False:
+            worker.exhaust(worker.upper, NO_SOLUTION)
+        else:
+            model.claim_bound(worker, kernel.bound)
+        self.is_useful = outcome is not False and not kernel.is_out_of_memory
+        if kernel.nodes and (not self.history or kernel.work >= 2 * self.history[-1][0]):
+            self.history.append((kernel.work, kernel.bound))
