@@ -12,8 +12,12 @@ import numpy as np
 
 from pyfap.base.numbers import State
 from pyfap.base.pairs import Pairs
+from pyfap.channels.bounds.interference import interference_bounds
 from pyfap.channels.search import auto as channels
 from pyfap.channels.task import ChannelTask
+from pyfap.csp.axis import distance_positions
+from pyfap.csp.bounds.cliques import with_bounds
+from pyfap.csp.bounds.distances import distance_bounds
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search import tables
@@ -131,10 +135,16 @@ def _least_span(task: LinkTask, worker: Worker) -> Search:
         yield
 
 
+def _link_bounds(task: LinkTask, worker: Worker) -> Search:
+    if found := (yield from in_links(task)):
+        yield from distance_bounds(task.model, np.concatenate(found.positions), worker)
+
+
 def search_links(task: LinkTask, worker: Worker) -> Search:
     own = links.search(task, worker)
     if task.objective == "cost":
-        yield from with_channel_searches(task, worker, own, in_links(task))
+        plans = with_channel_searches(task, worker, own, in_links(task))
+        yield from with_bounds(worker, plans, _link_bounds(task, worker))
     elif len(task.data.links) < FEWEST_VARIABLES:
         yield from own
     elif next(own, False) is None:
@@ -142,8 +152,14 @@ def search_links(task: LinkTask, worker: Worker) -> Search:
         yield from interleave(worker, [(1, own), (SPAN_SHARE, _least_span(task, worker))])
 
 
+def _table_bounds(task: CspTask, worker: Worker) -> Search:
+    if (positions := distance_positions(task.data)) is not None:
+        yield from distance_bounds(task.model, positions, worker)
+
+
 def search_tables(task: CspTask, worker: Worker) -> Search:
-    return with_channel_searches(task, worker, tables.search(task, worker), in_tables(task.data))
+    plans = with_channel_searches(task, worker, tables.search(task, worker), in_tables(task.data))
+    return with_bounds(worker, plans, _table_bounds(task, worker))
 
 
 def _suits_penalties(task: ChannelTask) -> bool:
@@ -157,6 +173,13 @@ def _suits_penalties(task: ChannelTask) -> bool:
 
 
 def search_cells(task: ChannelTask, worker: Worker) -> Search:
+    plans = _plans_for_cells(task, worker)
+    if task.objective == "span":
+        return plans
+    return with_bounds(worker, plans, interference_bounds(task.grid, worker))
+
+
+def _plans_for_cells(task: ChannelTask, worker: Worker) -> Search:
     own = channels.search(task, worker)
     if not _suits_penalties(task):
         yield from own

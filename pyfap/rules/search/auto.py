@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from pyfap.base.numbers import State, exactly
+from pyfap.csp.bounds.cliques import with_bounds
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.exact import search_exactly
 from pyfap.csp.search.tables import MOST_EDGE_VALUES, MOST_VALUE_PAIRS, choose_searches
@@ -17,6 +18,7 @@ from pyfap.engine.worker import Worker
 from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.rule import Overlap, Separation
 from pyfap.rules.search.across import with_channel_searches
+from pyfap.rules.search.bounds import separation_bounds
 from pyfap.rules.search.separations import in_rules
 from pyfap.rules.search.span import narrow
 from pyfap.rules.task import RuleTask
@@ -87,6 +89,11 @@ def search(task: RuleTask, worker: Worker) -> Search:
     if task.objective == "span":
         yield from narrow(task, worker, start)
         return
+    bounds = separation_bounds(task.transmitters, worker)
+    yield from with_bounds(worker, _least_cost(task, worker, start), bounds)
+
+
+def _least_cost(task: RuleTask, worker: Worker, start: State) -> Search:
     shaped, moves = task.transmitters.shaped, task.moves
     outlet = Outlet(partial(_offer, task, worker), partial(_claim, worker))
     groups = find_groups(shaped)

@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+class CrowdSearch:
+    def __init__(
+        self, sizes: ArrayLike, edges: ArrayLike, windows: ArrayLike, repeats: int, seed: int = 0
+    ) -> None: ...
+    def find(
+        self, savings: ArrayLike, own_savings: ArrayLike, root: int, moves: int
+    ) -> tuple[float, NDArray[np.bool_]]: ...
