@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pyfap.base.numbers import Array
+from pyfap.base.numbers import Array, Flags
 from pyfap.lp.highs import LinearProgram, Outcome, Rows
 
 # Work is simplex iterations times the size of the program.
@@ -28,6 +28,10 @@ GUIDE_EVERY = 50  # points between two fractional guides: better solutions again
 PRIOR_TRIALS = 0.5  # the weight of the usual pseudo-cost against a column's own record
 LEAST_DISTANCE = 1e-3  # keeps a tiny move from inflating a pseudo-cost
 PLUNGE_UP_ABOVE = 0.3  # lower sets columns to 1 sooner, which reaches solutions sooner
+MOST_PROBES = 8  # columns at a node: more choose better, but take longer
+PROBE_ITERATIONS = 30  # likewise
+RELIABLE_TRIALS = 1  # each way, after which a column's pseudo-costs stand in for a probe
+UNPROBED_NODES = 10  # a search that ends within so many is faster without probes
 WHOLE = 1e-6  # how near to 0 or 1 a value counts as integral
 TINY = 1e-9  # keeps sizes and rates above zero
 
@@ -66,12 +70,59 @@ class _Node:
     branch: tuple[int, int, float] | None = field(default=None, compare=False)
 
 
+class PacedProgram:
+    """Solves a program in steps of even work, and retires the cuts that stay slack."""
+
+    def __init__(self, program: LinearProgram) -> None:
+        self.program, self.permanent = program, len(program.row_lower)
+        self.idle = np.zeros(0, int)
+        self.work = 0
+
+    def _charge(self, iterations: int) -> None:
+        self.work += WORK_A_SOLVE + iterations * self.program.size // SIZE_A_WORK
+
+    def solve(self) -> Outcome:
+        """About one step's worth of simplex iterations."""
+        program = self.program
+        before = program.iterations
+        outcome = program.solve(LEAST_ITERATIONS + SIZE_A_WORK * WORK_A_STEP // program.size)
+        self._charge(program.iterations - before)
+        return outcome
+
+    def probe(self, column: int, value: int) -> float:
+        before = self.program.iterations
+        guess = self.program.probe(column, value, PROBE_ITERATIONS)
+        self._charge(self.program.iterations - before)
+        return guess
+
+    def ends_step(self) -> bool:
+        if self.work < WORK_A_STEP:
+            return False
+        self.work = 0
+        return True
+
+    def retire_cuts(self, may_drop: bool = True) -> Flags:
+        """Call it once after each optimum. Returns which of the cuts stay."""
+        self.idle = np.where(self.program.slack_rows()[self.permanent :], self.idle + 1, 0)
+        stale = self.idle > IDLE_SOLVES
+        if not may_drop or stale.sum() <= LEAST_STALE + len(self.program.row_lower) // ROWS_A_STALE:
+            return np.ones(len(stale), bool)
+        self.program.drop_rows(np.append(np.zeros(self.permanent, bool), stale))
+        self.idle = self.idle[~stale]
+        return ~stale
+
+    def add_cuts(self, rows: Rows) -> None:
+        self.program.add_rows(rows)
+        self.idle = np.append(self.idle, np.zeros(len(rows.sizes), int))
+
+
 class BranchAndCut:
     """Best first, with plunges and pseudo-costs. Every bound comes from the duals, rechecked.
 
     `separate` gives rows that a point violates, or None. `complete` must offer each integral point
     without such rows, and gets a fractional one now and then as a guide. The program may leave out
-    columns that no better solution uses.
+    columns that no better solution uses, and those that none below `ceiling` uses. With `probes`,
+    strong branching starts the pseudo-costs off.
     """
 
     def __init__(
@@ -80,34 +131,47 @@ class BranchAndCut:
         separate: Callable[[Array], Rows | None],
         complete: Callable[[Array], None],
         gauge: _Gauge,
+        *,
+        ceiling: float = math.inf,
+        probes: bool = False,
     ) -> None:
         self.program, self.separate, self.complete = program, separate, complete
         self.gauge, self.worker = gauge, gauge.worker
-        self.permanent = len(program.row_lower)
-        self.idle = np.zeros(self.permanent, int)
+        self.paced, self.ceiling, self.probes = PacedProgram(program), ceiling, probes
+        self.is_finished = False
         self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
         self.serial = count()
-        self.work = self.points = 0
+        self.points = 0
+
+    @property
+    def _limit(self) -> float:
+        return min(self.gauge.cutoff, self.ceiling)
 
     def search(self, reason: str) -> Iterator[None]:
-        """Ends with a proof, unless memory or HiGHS gives out; `reason` is for no solution at all."""
+        """Ends with a proof or at the ceiling, unless memory or HiGHS gives out.
+
+        `reason` is for no solution at all.
+        """
         worker = self.worker
         waiting: list[_Node] = []
         node: _Node | None = _Node(-math.inf, 0, np.full(len(self.program.costs), -1, np.int8))
         while node or waiting:
             node = node or heapq.heappop(waiting)
             children: list[_Node] | None = []
-            if node.bound <= self.gauge.cutoff:
+            if node.bound <= self._limit:
                 for children in self._expand(node, waiting):  # noqa: B007
-                    if self.work >= WORK_A_STEP:
-                        self.work = 0
+                    if self.paced.ends_step():
                         yield
             if children is None or len(waiting) * len(node.settled) > MOST_OPEN_ENTRIES:
                 return
             node = children.pop() if children else None
             for child in children:
                 heapq.heappush(waiting, child)
-        worker.exhaust(worker.upper, reason)
+        self.is_finished = True
+        if self.ceiling == math.inf:
+            worker.exhaust(worker.upper, reason)
+        else:
+            self.gauge.claim(self.ceiling)
 
     def _expand(self, node: _Node, waiting: list[_Node]) -> Iterator[list[_Node] | None]:
         """Yields None while it cuts, then the children; if it fails, None comes last."""
@@ -115,7 +179,7 @@ class BranchAndCut:
         program.bound_columns(node.settled == 1, node.settled != 0)
         parent_bound, flat_rounds = node.bound, 0
         while True:
-            outcome = self._solve()
+            outcome = self.paced.solve()
             yield None
             if outcome == "paused":
                 continue
@@ -124,23 +188,24 @@ class BranchAndCut:
                 return
             point = program.x
             bound, reduced = program.dual_bound(self.gauge.is_delicate)
-            limit = self.gauge.cutoff
+            limit = self._limit
             if bound - node.bound < FLAT_GAIN * (limit - bound):
                 flat_rounds += 1
             node.bound = max(node.bound, bound)
-            self.gauge.claim(min([node.bound, *(it.bound for it in waiting[:1])]))
+            self.gauge.claim(min([node.bound, self.ceiling, *(it.bound for it in waiting[:1])]))
             fractions = np.minimum(point, 1 - point)
             is_whole = fractions.max() < WHOLE
             tailing_off = node.branch and flat_rounds >= MOST_FLAT_ROUNDS and not is_whole
             if bound > limit or tailing_off or not self._cut(point):
                 break
-        self._learn(node, min(node.bound, limit) - parent_bound)
+        if node.branch:
+            self._learn(*node.branch, min(node.bound, limit) - parent_bound)
         if bound <= limit:
             self.points += 1
             if is_whole or self.points.bit_count() == 1 or self.points % GUIDE_EVERY == 0:
                 self.complete(point)
         worker.count(1)
-        limit = self.gauge.cutoff
+        limit = self._limit
         dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
         settled = np.where(dear, reduced < 0, node.settled).astype(np.int8)
         if bound > limit or not (node.settled < 0).any():
@@ -148,55 +213,52 @@ class BranchAndCut:
         elif not (settled < 0).any():
             yield [_Node(node.bound, -next(self.serial), settled)]
         else:
+            if self.probes and self.points > UNPROBED_NODES:
+                yield from self._probe(bound, settled, point)
             yield self._branch(node.bound, settled, point)
 
-    def _solve(self) -> Outcome:
-        """About one step's worth of simplex iterations."""
-        program = self.program
-        before = program.iterations
-        outcome = program.solve(LEAST_ITERATIONS + SIZE_A_WORK * WORK_A_STEP // program.size)
-        self.work += WORK_A_SOLVE + (program.iterations - before) * program.size // SIZE_A_WORK
-        return outcome
-
     def _cut(self, point: Array) -> bool:
-        program = self.program
-        self.idle = np.where(program.slack_rows(), self.idle + 1, 0)
         rows = self.separate(point)
-        if rows is None:
-            return False
-        stale = self.idle > IDLE_SOLVES
-        stale[: self.permanent] = False
-        if stale.sum() > LEAST_STALE + len(stale) // ROWS_A_STALE:
-            program.drop_rows(stale)
-            self.idle = self.idle[~stale]
-        self.add_cuts(rows)
-        return True
+        self.paced.retire_cuts(may_drop=rows is not None)
+        if rows is not None:
+            self.add_cuts(rows)
+        return rows is not None
 
     def add_cuts(self, rows: Rows) -> None:
-        self.program.add_rows(rows)
-        self.idle = np.append(self.idle, np.zeros(len(rows.sizes), int))
+        self.paced.add_cuts(rows)
 
-    def _learn(self, node: _Node, gain: float) -> None:
-        if node.branch:
-            column, value, distance = node.branch
-            self.gains[value, column] += (
-                max(gain, 0) / self.program.unit / max(distance, LEAST_DISTANCE)
-            )
-            self.trials[value, column] += 1
+    def _learn(self, column: int, value: int, distance: float, gain: float) -> None:
+        rate = max(gain, 0) / self.program.unit / max(distance, LEAST_DISTANCE)
+        self.gains[value, column] += rate
+        self.trials[value, column] += 1
 
-    def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
-        """The child to plunge into comes last."""
+    def _probe(self, bound: float, settled: Array, point: Array) -> Iterator[None]:
+        """Try both values of the most promising columns that have no record yet."""
+        scores = self._scores(settled, point)
+        for column in np.argsort(-scores, kind="stable")[:MOST_PROBES].tolist():
+            for value in (0, 1):
+                if scores[column] > 0 and self.trials[value, column] < RELIABLE_TRIALS:
+                    gain = min(self.paced.probe(column, value), self._limit) - bound
+                    if math.isfinite(gain):
+                        self._learn(column, value, abs(value - point[column]), gain)
+                    yield None
+
+    def _scores(self, settled: Array, point: Array) -> Array:
         distances = np.array([point, 1 - point])
         sizes = np.abs(self.program.costs) / self.program.unit + TINY
         usual = (self.gains.sum(axis=1) + TINY) / ((self.trials * sizes).sum(axis=1) + TINY)
         rates = (self.gains + PRIOR_TRIALS * usual[:, None] * sizes) / (self.trials + PRIOR_TRIALS)
         products = ((rates + TINY) * distances).prod(axis=0)
         scores = np.where(distances.min(axis=0) > WHOLE, products, 0)
-        column = int(np.where(settled < 0, scores, -1).argmax())
+        return np.where(settled < 0, scores, -1)
+
+    def _branch(self, bound: float, settled: Array, point: Array) -> list[_Node]:
+        """The child to plunge into comes last."""
+        column = int(self._scores(settled, point).argmax())
         children = []
         for value in (0, 1) if point[column] > PLUNGE_UP_ABOVE else (1, 0):
             child = settled.copy()
             child[column] = value
-            branch = column, value, distances[value, column]
+            branch = column, value, abs(value - point[column])
             children.append(_Node(bound, -next(self.serial), child, branch))
         return children

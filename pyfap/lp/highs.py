@@ -101,6 +101,25 @@ class LinearProgram:
         self._columns = np.append(self._columns, columns)
         self._values = np.append(self._values, values)
 
+    def add_columns(self, costs: Array, upper: float, blocks: Sequence[Rows]) -> None:
+        """`blocks` give every row's entries in the new columns, which they number from 0."""
+        count, first = len(costs), len(self.costs)
+        sizes = np.concatenate([block.sizes for block in blocks])
+        columns = np.concatenate([block.columns for block in blocks]).astype(np.int32)
+        values = np.concatenate([np.full(len(it.columns), it.values, float) for it in blocks])
+        numbers = np.arange(len(sizes), dtype=np.int32)
+        rows, order = numbers.repeat(sizes), np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], np.arange(count)).astype(np.int32)
+        bounds = np.zeros(count), np.full(count, upper, float)
+        entries = len(rows), starts, rows[order], values[order]
+        self._call("addCols", count, costs / self.unit, *bounds, *entries)
+        self.costs = np.append(self.costs, costs)
+        self.lower, self.upper = np.append(self.lower, bounds[0]), np.append(self.upper, bounds[1])
+        by_row = np.argsort(np.append(numbers.repeat(self._sizes), rows), kind="stable")
+        self._columns = np.append(self._columns, columns + first)[by_row]
+        self._values = np.append(self._values, values)[by_row]
+        self._sizes = self._sizes + sizes
+
     def drop_rows(self, drop: Array) -> None:
         self._call("deleteRows", int(drop.sum()), np.flatnonzero(drop).astype(np.int32))
         entries = np.repeat(~drop, self._sizes)
@@ -166,6 +185,22 @@ class LinearProgram:
             return "paused"
         return "infeasible" if model == kinds.kInfeasible else "stopped"
 
+    def probe(self, column: int, value: float, most_iterations: int) -> float:
+        """A guess at the optimum with a column fixed, which proves nothing. The basis stays."""
+        if self._deadline.expired:
+            return -math.inf
+        basis = self._highs.getBasis()
+        self._call("changeColBounds", column, value, value)
+        self.configure(simplex_iteration_limit=most_iterations)
+        self._highs.run()
+        self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        is_infeasible = self._highs.getModelStatus() == self._api.HighsModelStatus.kInfeasible
+        guess = math.inf if is_infeasible else float(self._highs.getObjectiveValue()) * self.unit
+        self._call("changeColBounds", column, self.lower[column], self.upper[column])
+        if basis.valid:
+            self._call("setBasis", basis)
+        return guess
+
     @property
     def size(self) -> int:
         return len(self._columns) + len(self.costs)
@@ -174,6 +209,11 @@ class LinearProgram:
         activities = self._activities
         return (self.row_lower + SLACK < activities) & (activities < self.row_upper - SLACK)
 
+    def usable_duals(self) -> Array:
+        """The last duals, but 0 for those that price an infinite bound."""
+        limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
+        return np.where(np.isfinite(limits), self.duals, 0.0)
+
     def dual_bound(self, strict: bool = False) -> tuple[float, Array]:
         """A bound and reduced costs from the last duals, valid whatever HiGHS's tolerances.
 
@@ -181,7 +221,7 @@ class LinearProgram:
         """
         limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
         finite = np.isfinite(limits)
-        duals = np.where(finite, self.duals, 0.0)
+        duals = self.usable_duals()
         prices = np.repeat(duals, self._sizes) * self._values
         reduced = self.costs - np.bincount(self._columns, prices, len(self.costs))
         earned = duals[finite] * limits[finite]

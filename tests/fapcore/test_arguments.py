@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from fapcore import (
+    _blossoms,
     _colour_core,
     _colour_tabu,
     _edge_assembly,
     _partial_colouring,
+    _subgraphs,
     annealing,
     breakout,
     clique,
@@ -96,6 +98,7 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     [(clique.CliqueSearch, 3, EDGES, THREE), ("run", 1000)],
     [(colouring.TabuColouring, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
     [(_colour_core.ColourCore, 3, EDGES), ("reduce", 2), ("complete", VALUES)],
+    [(_subgraphs.Subgraphs, 3, EDGES), ("odd_wheel", 99), ("tightest_first", 0, [1, 1], THREE)],
     [(_colour_tabu.ColourTabu, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
     [
         (_partial_colouring.PartialColouring, 3, EDGES),
@@ -151,6 +154,7 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     ],
     [(ordinal.decode_ordinal, [[0, 0, 1, 0, 0]], [2, 1])],
     [(partitions.weakest_partitions, EDGES, THREE, SQUARE)],
+    [(_blossoms.weakest_blossoms, EDGES, np.full(3, 0.5), THREE, np.zeros(3), 2)],
     [(paths.PathSearch, POINTS, np.ones((9, 2), int), np.zeros(9), np.arange(9), 1), ("run", 9)],
     [(_edge_assembly.nearest_walk, POINTS, np.ones((9, 2), int), 1)],
     [

@@ -1,7 +1,6 @@
 """The default method for trees: Lagrangian ascent guides annealing and a proof."""
 
 import math
-from itertools import repeat
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
 from pyfap.trees.search.annealing import Annealer
 from pyfap.trees.search.construction import Builder
-from pyfap.trees.search.exact import MOST_COLUMNS, MOST_EDGES, TreeProgram
+from pyfap.trees.search.exact import MOST_EDGES, RESTART_GAP, TreeProof
 from pyfap.trees.search.nearness import Nearness
 from pyfap.trees.search.paths import PathImprover, suits_path_search
 from pyfap.trees.task import TreeTask
@@ -40,10 +39,6 @@ GOAL_PARTS = 5  # without a tree, aim one such part above the bound: further is 
 LEAF_PENALTY = 2  # times the spread of costs, to start with: it keeps leaves from joining leaves
 NEAREST = 5  # edges a node that join candidates found lacking: more save rounds, but slow each
 PENALTY_ROUNDING = 1e-14  # relative, for each node: what the bound gives up to be safe
-
-# A proof starts again, and loses its work, only if a much smaller program is likely.
-RESTART_GAP = 0.5  # of the gap that it began with
-RESTART_EDGES_A_NODE = 5
 
 # Shares of time: proofs against annealing, then both together against path search.
 # A wider gap makes a proof less likely and a better tree more so, and gives annealing more.
@@ -123,30 +118,40 @@ class _Relaxation:
     def settle(self, first_attempt: int = 0) -> Search:
         for attempt in range(first_attempt, MOST_ROUNDS):
             yield from self.ascend(attempt)
-            self.candidates.add_cheapest(self.penalties)
             if self.worker.stopped:
                 return
             before, gap = self.bound, self.gap
             parts = GAP_PARTS if self.certify() else LACKING_GAP_PARTS
+            # Only now, or the edges that the ascent lacked would pass for ones that it had.
+            self.candidates.add_cheapest(self.penalties)
             is_early = parts == LACKING_GAP_PARTS and attempt < RESUMED_ROUND
             if self.bound - before <= gap / parts and not is_early:
                 return
             yield
 
+    def _adopt(self, penalties: Reals) -> None:
+        """The LP's penalties are the best there are, however far the ascent was from them."""
+        before, own = self.bound, self.penalties
+        self.penalties = penalties
+        self.certify()
+        if self.bound == before:
+            self.penalties = own
+
     def prove(self) -> Search:
-        """Start again whenever a better tree rules out many more edges."""
+        """A proof that gives out waits for a much smaller gap. One begun blind starts again."""
         while self.builder.data.edge_count <= MOST_EDGES:
             gap = self.gauge.upper - self.bound
-            program = TreeProgram(self.builder, self.nearness, self.bound)
-            can_shrink = program.edges.size > RESTART_EDGES_A_NODE * self.builder.size
-            # A program that is too large waits for a better tree.
-            steps = program.search() if program.edges.size <= MOST_COLUMNS else repeat(None)
-            for _ in steps:
+            proof = TreeProof(self.builder, self.nearness, self.bound)
+            yield from proof.tighten(self._adopt)
+            for _ in proof.branch():
                 yield
-                if can_shrink and self.gauge.upper - self.bound < RESTART_GAP * gap:
+                if proof.is_rough and self.gauge.upper - self.bound < RESTART_GAP * gap:
                     break
-            else:
-                return
+            while not self.gauge.upper - self.bound < RESTART_GAP * gap:
+                if not proof.is_rough:
+                    return
+                yield
+            yield
 
     def anneal(self) -> Search:
         """The ascent goes on between coolings if it has a much better goal, or far to go."""
