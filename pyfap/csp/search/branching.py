@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from fapcore._branching import BranchAndBound
 from pyfap.csp.model import CostModel
 from pyfap.engine.method import Search
@@ -23,12 +25,16 @@ TRIAL_PAIRS = 2_000_000
 TRIAL_TERMS = 2_500
 TRIAL_STEPS = 4
 
-# Shares of time, beside about 4 for the heuristics. The bound gains about as much from each
-# doubling of the work, which tells how many more doublings a proof needs.
-LEAST_SHARE = 0.05
-STALLED_SHARE = 0.2  # once the best solution has stood for half of the run
+# Shares of time, beside about 4 for the heuristics, once the best solution has stood for half of
+# the run. Raising them favours proofs over good solutions.
+LEAST_SHARE = 0.2
+IMPROVING_DIVISOR = 4  # of any share, until then
+# On a small problem the bound can lie flat for most of a proof, so size alone earns a share.
+FEW_BITS = 100  # log2 of the number of solutions; beyond it that share falls with their square
+FEW_BITS_SHARE = 5
+# Otherwise the bound gains about as much from each doubling of the work, which tells how many more
+# doublings a proof needs.
 CLOSING_SHARE = 16
-IMPROVING_DIVISOR = 4  # of that share, until the heuristics stall
 NEAR_DOUBLINGS = 6  # up to which a proof gets the whole of it
 DOUBLINGS_A_HALVING = 1.5  # of the share, beyond those
 DOUBLINGS_A_PACE = 4  # more judge the pace better, but notice later that it has slowed
@@ -44,6 +50,8 @@ class Branching:
         terms = len(edges) + len(model.sizes)
         self.is_useful = worker.index == 0 and pairs <= MOST_PAIRS and terms <= MOST_TERMS
         self.is_small = pairs <= TRIAL_PAIRS and terms <= TRIAL_TERMS
+        bits = max(float(np.log2(model.sizes).sum()), FEW_BITS)
+        self.share_by_size = max(FEW_BITS_SHARE * (FEW_BITS / bits) ** 2, LEAST_SHARE)
         self.kernel = BranchAndBound(model.network, worker.seed(), MEMORY)
         self.budget = model.hard
         self.improved_at = worker.steps
@@ -62,9 +70,8 @@ class Branching:
     def share(self) -> float:
         excess = max(self.doublings_left() - NEAR_DOUBLINGS, 0)
         closing = CLOSING_SHARE * math.pow(0.5, excess / DOUBLINGS_A_HALVING)
-        if self.worker.steps >= 2 * self.improved_at:
-            return max(closing, STALLED_SHARE)
-        return max(closing / IMPROVING_DIVISOR, LEAST_SHARE)
+        share = max(closing, self.share_by_size)
+        return share if self.worker.steps >= 2 * self.improved_at else share / IMPROVING_DIVISOR
 
     def trial(self) -> Search:
         for _ in range(TRIAL_STEPS if self.is_small else 0):
