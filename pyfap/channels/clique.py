@@ -102,7 +102,7 @@ class _BranchAndBound(Method):
             portfolio.step(worker.deadline)
             worker.count(portfolio.evaluations - evaluations)
             worker.offer(search.clique, -search.weight)
-            worker.raise_bound(-search.bound)
+            worker.raise_bound(-portfolio.bound)
             yield
 
 

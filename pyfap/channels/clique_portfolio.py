@@ -9,6 +9,7 @@ from fapcore._clique_weighting import CliqueWeighting
 from fapcore.clique import CliqueSearch
 from fapcore.deadline import Deadline
 from pyfap.base.numbers import Array
+from pyfap.channels.clique_proof import DenseProof, suits_dense_proof
 
 SLICE = 10_000_000  # work a step: more saves overhead, less reports progress sooner
 LOCAL_SLICE = 5_000_000  # the same for a local search, whose unit of work takes longer
@@ -49,12 +50,14 @@ def _local_searches(nodes: int, edges: Array, weights: Array) -> list[LocalSearc
 class CliquePortfolio:
     """Shares steps between the searches by work alone, so that every run takes the same course.
 
-    `exact` holds the best clique of them all, and the bound.
+    `exact` holds the best clique of them all. On a dense graph without weights, a stronger search
+    takes its place once the local searches have started.
     """
 
     def __init__(self, nodes: int, edges: Array, weights: Array) -> None:
         self.exact = CliqueSearch(nodes, edges, weights)
         self._nodes, self._edges, self._weights = nodes, edges, weights
+        self._dense: DenseProof | None = None
         self._local: list[LocalSearch] = []
         self._roots_by_step: list[int] = []  # of the exact search
         self._local_steps = self._steps_at_gain = 0
@@ -62,7 +65,13 @@ class CliquePortfolio:
 
     @property
     def evaluations(self) -> int:
-        return self.exact.branches + sum(search.moves for search in self._local)
+        branches = self.exact.branches + (self._dense.branches if self._dense else 0)
+        return branches + sum(search.moves for search in self._local)
+
+    @property
+    def bound(self) -> int:
+        """No clique is heavier."""
+        return min(self.exact.bound, self._dense.bound) if self._dense else self.exact.bound
 
     def step(self, deadline: Deadline) -> bool:
         """Do a slice of work. True once the best clique is proved."""
@@ -74,11 +83,14 @@ class CliquePortfolio:
             self._local = _local_searches(self._nodes, self._edges, self._weights)
             for search in self._local:
                 self._search_locally(search, LOCAL_SLICE // 20, deadline)
+            if suits_dense_proof(self._nodes, self._edges, self._weights):
+                self._dense = DenseProof(self._nodes, self._edges, self.exact)
         else:
-            self.exact.run(SLICE, deadline)
-            self._roots_by_step.append(self.exact.roots_opened)
+            prover = self._dense or self.exact
+            prover.run(SLICE, deadline)
+            self._roots_by_step.append(prover.roots_opened)
             self._owed += self._local_share()
-        return self.exact.finished
+        return self.exact.weight == self.bound
 
     def _head_start_is_over(self) -> bool:
         return (len(self._roots_by_step) - FIRST_SLICES) * SLICE > HEAD_START * len(self._edges)

@@ -1,0 +1,112 @@
+"""Proofs of the largest clique of a dense graph, in the order of nodes that suits it."""
+
+from collections.abc import Iterator
+from itertools import count, repeat
+
+import numpy as np
+
+from fapcore._dense_clique import MOST_NODES, DenseCliqueSearch
+from fapcore.clique import CliqueSearch, smallest_last
+from fapcore.deadline import Deadline
+from pyfap.base.numbers import Array
+
+LEAST_DENSITY = 0.3  # below it, the plain search's small subproblems are quicker
+REDUCTION_DEGREE = 10  # missing edges a node, up to which vertex cover reductions repay their cost
+COLOURING_DENSITY = 0.6  # below it, largest independent sets are as hard to find as the clique
+SLICES_BEFORE_COLOURING = 10  # more spares easy graphs the colouring, fewer helps those it suits
+CLASS_WORK = 5_000_000  # on each colour class: more finds larger ones
+PAIR_WORK = 100  # what it takes to set up that search, for each missing edge
+COLOURING_LEAD = 2  # its order leads if it divides the gap to the bound by this: more is warier
+
+
+def _density(nodes: int, edges: Array) -> float:
+    return 2 * len(edges) / nodes**2
+
+
+def suits_dense_proof(nodes: int, edges: Array, weights: Array) -> bool:
+    is_unweighted = bool((weights == 1).all())
+    return is_unweighted and 0 < nodes <= MOST_NODES and _density(nodes, edges) >= LEAST_DENSITY
+
+
+def colour_classes(order: Array, edges: Array) -> Iterator[tuple[Array, int]]:
+    """Independent sets, each the largest found among the nodes left, and the work it took."""
+    apart = ~np.eye(len(order), dtype=bool)
+    apart[edges[:, 0], edges[:, 1]] = apart[edges[:, 1], edges[:, 0]] = False
+    pairs = np.argwhere(np.triu(apart[np.ix_(order, order)]))
+    left = order
+    while len(left):
+        search = CliqueSearch(len(left), pairs)
+        work = PAIR_WORK * (len(pairs) + len(left))
+        if not search.run(CLASS_WORK):
+            work += CLASS_WORK
+        yield left[search.clique], work
+        stays = np.ones(len(left), bool)
+        stays[search.clique] = False
+        left, pairs = left[stays], (np.cumsum(stays) - 1)[pairs[stays[pairs].all(axis=1)]]
+
+
+class DenseProof:
+    """Searches in smallest-last order, and class by class of a colouring if that takes long.
+
+    Either order can be quicker by orders of magnitude, so the less likely one keeps a share that
+    fades. `holder` has the best clique: it is read before each slice and is offered every gain.
+    """
+
+    def __init__(self, nodes: int, edges: Array, holder: CliqueSearch) -> None:
+        self.bound = holder.bound
+        self._nodes, self._edges, self._holder = nodes, edges, holder
+        self._searches: list[DenseCliqueSearch] = []  # the leader comes first
+        self._work = 0  # of the current slice
+        self._turns = self._take_turns()
+
+    @property
+    def branches(self) -> int:
+        return sum(search.branches for search in self._searches)
+
+    @property
+    def roots_opened(self) -> int:
+        return self._searches[0].roots_opened if self._searches else 0
+
+    def run(self, work: int, deadline: Deadline) -> None:
+        self._work = work
+        search = next(self._turns)
+        if search is None:
+            return
+        if self._holder.weight > search.size:
+            search.offer(self._holder.clique)
+        if search.run(work, deadline):
+            self.bound = search.size
+        if search.size > self._holder.weight:
+            self._holder.offer(search.clique)
+
+    def _add_search(self, order: Array) -> DenseCliqueSearch:
+        missing = self._nodes * (1 - _density(self._nodes, self._edges))
+        search = DenseCliqueSearch(self._nodes, self._edges, order, missing <= REDUCTION_DEGREE)
+        self._searches.append(search)
+        return search
+
+    def _take_turns(self) -> Iterator[DenseCliqueSearch | None]:
+        """The search that gets each slice, or None for a slice that went into the colouring."""
+        order = smallest_last(self._nodes, self._edges)
+        first = self._add_search(order)
+        for _ in range(SLICES_BEFORE_COLOURING):
+            yield first
+        if _density(self._nodes, self._edges) >= COLOURING_DENSITY:
+            yield from self._add_colour_order(order)
+        for lead in count(1, 2):
+            yield self._searches[-1]
+            yield from repeat(self._searches[0], lead)
+
+    def _add_colour_order(self, order: Array) -> Iterator[None]:
+        classes, work = [], 0
+        for members, cost in colour_classes(order, self._edges):
+            classes.append(members)
+            work += cost
+            if work >= self._work:
+                work = 0
+                yield None
+        self._add_search(np.concatenate(classes))
+        best = self._holder.weight
+        if COLOURING_LEAD * (len(classes) - best) <= self.bound - best:
+            self._searches.reverse()
+        self.bound = min(self.bound, len(classes))

@@ -1,0 +1,37 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from fapcore.clique import CliqueSearch
+from fapcore.deadline import Deadline
+from pyfap.channels import clique_proof
+from pyfap.channels.clique_proof import DenseProof, colour_classes, suits_dense_proof
+
+
+@pytest.mark.parametrize("density", [0.1, 0.6, 0.9, 1])
+def test_colour_classes_are_a_colouring(density):
+    graph = nx.gnp_random_graph(50, density, 1)
+    order = np.random.default_rng(1).permutation(50)
+    classes = [members.tolist() for members, _ in colour_classes(order, np.array(graph.edges))]
+    assert sorted(node for members in classes for node in members) == list(range(50))
+    assert not any(graph.subgraph(members).number_of_edges() for members in classes)
+
+
+@pytest.mark.parametrize("lead", [0, 1000])
+def test_the_bound_holds_whichever_order_leads(monkeypatch, lead):
+    monkeypatch.setattr(clique_proof, "COLOURING_LEAD", lead)
+    for seed in range(40):
+        graph = nx.gnp_random_graph(30, 0.55 + seed / 100, seed)
+        optimum, edges = nx.max_weight_clique(graph, None)[1], np.array(graph.edges)
+        holder = CliqueSearch(30, edges)
+        proof = DenseProof(30, edges, holder)
+        while holder.weight < proof.bound:
+            proof.run(20, Deadline())
+            assert holder.weight <= optimum <= proof.bound
+
+
+def test_weighted_and_sparse_graphs_keep_the_plain_search():
+    edges, ones = np.array(nx.complete_graph(9).edges), np.ones(9, int)
+    assert suits_dense_proof(9, edges, ones)
+    assert not suits_dense_proof(9, edges, np.arange(9))
+    assert not suits_dense_proof(9, edges[:2], ones)
