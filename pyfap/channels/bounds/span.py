@@ -8,6 +8,7 @@ import numpy as np
 
 from fapcore.clique import CliqueSearch
 from pyfap.base.numbers import Array, Flags, Ints
+from pyfap.channels.bounds.cycles import odd_parts
 from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
@@ -117,29 +118,42 @@ def _short_cells(grid: Grid, known: Ints) -> Array:
     return np.array(short, int)
 
 
+def _claim_colours(grid: Grid, worker: Worker, colours: int, level: int, groups: Ints) -> None:
+    """Use the fact that these groups need so many channels that are all `level` apart."""
+    claim_span(grid, worker, max(colours - 1, 0) * level, groups)
+    usable = grid.masks[np.unique(grid.mask_of[groups])].any(axis=0).sum()
+    if grid.confines(groups) and colours > usable:
+        reason = (
+            f"the cells {grid.names(groups)} need {colours} different "
+            f"{grid.kind_of_channels(groups)}, but only {usable} are allowed"
+        )
+        claim_no_valid_plan(grid, worker, reason)
+
+
 def _level_bounds(grid: Grid, worker: Worker, groups: Ints, found: list[Array]) -> Search:
-    """Among these groups, a clique of n transmitters that are all s apart spans (n - 1) s."""
+    """Among these groups, a part whose separations of s or more need n colours spans (n - 1) s.
+
+    That holds because the channels, divided by s and rounded down, colour the part.
+    """
     gaps = grid.gaps if len(groups) == grid.size else grid.induced(groups)
     levels = np.unique(gaps.values) if gaps.size else np.ones(1, int)
     for level in levels[:: math.ceil(len(levels) / MOST_LEVELS)].tolist():
         weights = np.where(grid.own_gap >= level, grid.demand, 1)[groups]
-        portfolio = CliquePortfolio(len(groups), gaps.where(gaps.values >= level).edges, weights)
+        edges = gaps.where(gaps.values >= level).edges
+        portfolio = CliquePortfolio(len(groups), edges, weights)
         search = portfolio.exact
         for _ in range(MOST_CLIQUE_SLICES):
             finished = portfolio.step(worker.deadline)
-            clique = groups[search.clique]
-            claim_span(grid, worker, max(search.weight - 1, 0) * level, clique)
-            usable = grid.masks[np.unique(grid.mask_of[clique])].any(axis=0).sum()
-            if grid.confines(clique) and search.weight > usable:
-                reason = (
-                    f"the cells {grid.names(clique)} need {search.weight} different "
-                    f"{grid.kind_of_channels(clique)}, but only {usable} are allowed"
-                )
-                claim_no_valid_plan(grid, worker, reason)
+            _claim_colours(grid, worker, search.weight, level, groups[search.clique])
             if finished:
                 break
             yield
         found.append(groups[search.clique])
+        for colours, part in odd_parts(edges, weights):
+            if colours > search.weight:
+                _claim_colours(grid, worker, colours, level, groups[part])
+            if grid.gaps.size > MOST_PAIRS_IN_ONE_STEP:
+                yield
         if grid.gaps.size > MOST_PAIRS_IN_ONE_STEP:
             yield
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore._colour_tabu import MAX_DEGREE
+from fapcore._subgraphs import Subgraphs
 from fapcore.eviction import EvictionSearch
 from fapcore.weighting import WeightingSearch
 from pyfap.base.numbers import State
@@ -18,6 +19,7 @@ from pyfap.channels.search.colouring import (
     MemeticColouring,
     WeightedColouring,
 )
+from pyfap.channels.search.critical import RISING_SHARE, raise_span_bound, refute_better_plans
 from pyfap.channels.search.enumeration import enumerate_plans
 from pyfap.channels.search.exact import search_exactly
 from pyfap.channels.search.fitting import SLICE, SLICES_A_STEP, Goal, fit
@@ -143,6 +145,10 @@ def _conflict_free_searches(goal: Goal) -> Shares:
             searches.append((mix.lasting_weighting, _weighting(goal, forgetful=False)))
         if colouring:
             searches += _colouring_searches(goal)
+        if worker.index == 0 and not crowded:
+            searches.append(refute_better_plans(goal))
+            if goal.narrows:
+                searches.append((RISING_SHARE, raise_span_bound(goal)))
     if grid.masks.all() and grid.demand.max() >= PATTERN_DEMAND:
         searches.append((mix.patterns, reuse_patterns(goal)))
     return searches
@@ -173,6 +179,16 @@ def _fewest_conflicts(scorer: Scorer, start: State) -> Search:
             yield
 
 
+def _offer_two_sides(scorer: Scorer) -> None:
+    """Without an odd cycle two channels do, which local searches miss on long cycles."""
+    grid = scorer.grid
+    widest = grid.network.widest
+    if grid.transmitters == grid.size and grid.masks.all() and widest < grid.channels:
+        sides = Subgraphs(grid.size, grid.gaps.edges).sides()
+        if sides is not None:
+            scorer.offer(sides * widest)
+
+
 def search(task: ChannelTask, worker: Worker) -> Search:
     grid = task.grid
     windows, scorer = quick_bounds(grid, worker), Scorer(grid, worker)
@@ -186,6 +202,7 @@ def search(task: ChannelTask, worker: Worker) -> Search:
     start = plan if worker.hint is None else worker.hint
     searches: Shares = [(BOUNDS_SHARE, span_bounds(grid, worker))] if worker.index == 0 else []
     if task.objective == "span" and not scorer.baseline:
+        _offer_two_sides(scorer)
         yield
         searches += _conflict_free_searches(Goal(grid, windows, worker, plan))
     else:

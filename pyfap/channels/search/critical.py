@@ -1,0 +1,220 @@
+"""Proofs on a part of the network: if the part does not fit in a span, the whole does not.
+
+A part starts where a local search's conflicts stay, and grows for as long as it fits.
+"""
+
+import math
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from fapcore._subgraphs import Subgraphs
+from fapcore.weighting import WeightingSearch
+from pyfap.base.numbers import Array, Ints, State
+from pyfap.channels.bounds.encodings import ColourModel, OrderModel
+from pyfap.channels.bounds.span import claim_no_valid_plan, claim_span
+from pyfap.channels.model import Grid
+from pyfap.channels.search.fitting import Goal
+from pyfap.engine.method import Search
+from pyfap.engine.portfolio import Fading
+
+SLICE = 16_000_000  # work a step: more saves overhead, less shares the time more finely
+SAMPLES = 6  # of conflicts: more finds the hard region more surely
+SAMPLE_WORK_A_PAIR = 3000  # likewise
+SHAKEN = 0.2  # the part of a plan that is placed afresh for each sample
+FIRST_SIZE = 6  # groups in a part
+GROWTH = 1.12  # of a part that fits: less gives smaller parts, after more searches
+FIRST_LIMIT, LIMIT_GROWTH = 64, 4  # groups: a part that outgrows this starts again elsewhere
+FIRST_WORK = 300_000  # on a part, which doubles up to a slice: most parts are settled at once
+SETUP_WORK = 400_000  # roughly what it costs to set up a search
+EXACT_STEPS = 4  # for each step of the local search on the same part
+PEELING_ROUNDS = 10  # more leaves fewer loose groups in a part
+MOST_PAIRS = 50_000  # of transmitters in a part, and
+MOST_ATOMS = 1_000_000  # those or the transmitters, times channels: larger models take too long
+
+# Raising any of these gives proofs sooner, and takes time from the searches for plans.
+OPENING_SHARE = Fading(0.4, patience=20)
+MOST_SHARE = 3  # for a part within reach, once the best plan has long stayed the same
+STEPS_TO_MOST_SHARE = 40
+BITS_WITHIN_REACH = 250  # that it takes to write down a plan for the part
+RISING_SHARE = Fading(0.4, patience=15)
+STRIDE_PATIENCE = 10  # steps for a span above the bound, before a nearer one is tried
+
+
+def _load(grid: Grid, groups: Ints) -> Array:
+    """For each of these groups, the most channels that they can block for one of its own."""
+    demand, (rows, columns, gaps) = grid.demand[groups], grid.induced(groups)
+    load = (demand - 1) * (2 * grid.own_gap[groups] - 1)
+    for one, other in ((rows, columns), (columns, rows)):
+        load = load + np.bincount(one, (2 * gaps - 1) * demand[other], len(groups))
+    return np.asarray(load)
+
+
+class Refutation:
+    """The search for a part that does not fit in this span."""
+
+    def __init__(self, goal: Goal, span: int) -> None:
+        self.goal, self.grid, self.worker, self.span = goal, goal.grid, goal.worker, span
+        self.bits = math.inf  # of a plan for the part in hand
+        self._plan = np.array(goal.plan)
+        self._heat = np.zeros(self.grid.size, int)
+        self._low = self._high = self._work = 0
+
+    def search(self) -> Search:
+        """Ends with a proof, with a plan, or at a part that is too large."""
+        grid, limit = self.grid, FIRST_LIMIT
+        starts = self.goal.windows.starts(self.span)
+        if not starts.size:
+            return
+        graph = Subgraphs(grid.size, grid.gaps.edges)
+        whole = WeightingSearch(grid.network, self.worker.seed())
+        while True:
+            self._low = int(self.worker.rng.choice(starts))
+            self._high = min(self._low + self.span, grid.channels - 1)
+            if (yield from self._sample_conflicts(whole)):
+                self.goal.accept(whole.plan)
+                return
+            appeal = self._heat + self._heat.max() + 1
+            order = graph.tightest_first(int(self._heat.argmax()), 2 * grid.gaps.values - 1, appeal)
+            if not (yield from self._grow(order[:limit])):
+                return
+            self._heat[order[:limit]] = 0
+            limit = min(LIMIT_GROWTH * limit, grid.size)
+
+    def _spend(self, work: int) -> Search:
+        """Make one step of many small jobs."""
+        self._work += work
+        if self._work >= SLICE:
+            self._work = 0
+            yield
+
+    def _sample_conflicts(self, whole: WeightingSearch) -> Generator[None, None, bool]:
+        """Every plan has a conflict in each part that cannot fit. True if one has none at all."""
+        grid, plan = self.grid, self._plan
+        pairs, gaps = grid.network.transmitter_pairs()
+        work = min(SAMPLE_WORK_A_PAIR * len(pairs), SLICE)
+        for _ in range(SAMPLES):
+            whole.reset(plan, self._low, self._high)
+            if whole.run(work, self.worker.deadline):
+                return True
+            plan = whole.plan
+            broken = np.abs(plan[pairs[:, 0]] - plan[pairs[:, 1]]) < gaps
+            self._heat += np.bincount(grid.group_of[pairs[broken]].ravel(), minlength=grid.size)
+            plan[self.worker.rng.random(len(plan)) < SHAKEN] = -1
+            yield from self._spend(SETUP_WORK + work)
+        return False
+
+    def _core(self, groups: Ints) -> Ints:
+        """Without the groups that find room whatever the others do."""
+        room = self.grid.masks[:, self._low : self._high + 1].sum(axis=1)
+        for _ in range(PEELING_ROUNDS):
+            is_tight = _load(self.grid, groups) >= room[self.grid.mask_of[groups]]
+            if is_tight.all():
+                break
+            groups = groups[is_tight]
+        return groups
+
+    def _grow(self, order: Ints) -> Generator[None, None, bool]:
+        """Whether all these groups were found to fit."""
+        size, fitted = 0, 0
+        while size < len(order):
+            size = max(math.ceil(GROWTH * size), FIRST_SIZE)
+            part = self._core(order[:size])
+            if len(part) > fitted:
+                plan = yield from self._fit(part)
+                if plan is None:
+                    return False
+                self._plan[self.grid.transmitters_of(part)], fitted = plan, len(part)
+            yield from self._spend(SETUP_WORK + PEELING_ROUNDS * self.grid.gaps.size)
+        return True
+
+    def _fit(self, part: Ints) -> Generator[None, None, State | None]:
+        """A plan for the part. None if it has none, which is then claimed, or is too large."""
+        grid, worker = self.grid, self.worker
+        transmitters = grid.transmitters_of(part)
+        self.bits = len(transmitters) * math.log2(self.span + 1)
+        local = WeightingSearch(grid.reordered(part), worker.seed())
+        local.reset(self._plan[transmitters], self._low, self._high)
+        model, work = None, FIRST_WORK
+        while not local.run(work, worker.deadline):
+            yield from self._spend(work)
+            model = model or self._model(part)
+            if model is None:
+                return None
+            for _ in range(EXACT_STEPS):
+                outcome = model.solver.run(work, worker.deadline)
+                if outcome is False:
+                    self._claim(part)
+                    return None
+                yield from self._spend(work)
+                if outcome:
+                    return model.plan
+            work = min(2 * work, SLICE)
+        yield from self._spend(work)
+        return local.plan
+
+    def _model(self, part: Ints) -> ColourModel | OrderModel | None:
+        grid, span = self.grid, self.span
+        demand, gaps = grid.demand[part], grid.induced(part)
+        pairs = demand[gaps.rows] @ demand[gaps.columns] + demand @ (demand - 1) // 2
+        has_holes = not grid.masks[np.unique(grid.mask_of[part])].all()
+        if pairs > MOST_PAIRS or demand.sum() * (grid.channels if has_holes else span) > MOST_ATOMS:
+            return None
+        if not has_holes and grid.reordered(part).widest == 1:
+            fits = pairs * span <= MOST_ATOMS
+            return ColourModel(grid, part, span, self.worker.seed()) if fits else None
+        model = OrderModel(grid, part, span, self.worker.seed())
+        model.limit(span)
+        model.break_mirror(int(_load(grid, part).argmax()))
+        return model
+
+    def _claim(self, part: Ints) -> None:
+        grid = self.grid
+        if self.span < grid.channels - 1:
+            claim_span(grid, self.worker, self.span + 1, part)
+        elif grid.is_complete:
+            reason = (
+                f"an exhaustive search shows that the cells {grid.names(part)} "
+                f"do not fit in their {grid.kind_of_channels(part)}"
+            )
+            claim_no_valid_plan(grid, self.worker, reason)
+
+
+def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
+    """A search for the proof that ends the run, and its share, which grows with its prospects."""
+    steps, bits = 0, math.inf
+
+    def share() -> float:
+        grown = MOST_SHARE * min(steps / STEPS_TO_MOST_SHARE, 1) if bits <= BITS_WITHIN_REACH else 0
+        return max(OPENING_SHARE.after(steps), grown)
+
+    def search() -> Search:
+        nonlocal steps, bits
+        while not goal.met:
+            refutation, steps = Refutation(goal, goal.span), 0
+            attempt = refutation.search()
+            while goal.span == refutation.span and not goal.met:
+                has_ended = next(attempt, True)
+                steps, bits = steps + 1, math.inf if has_ended else refutation.bits
+                yield
+
+    return share, search()
+
+
+def raise_span_bound(goal: Goal) -> Search:
+    """Refute spans from below, in strides that grow while the proofs come easily."""
+    worker, stride = goal.worker, 0
+    while worker.floor < goal.span:
+        floor = int(worker.floor)
+        stride = min(stride, (goal.span - floor) // 2)
+        for step, _ in enumerate(Refutation(goal, floor + stride).search()):
+            yield
+            if worker.floor > floor + stride or (stride and step >= STRIDE_PATIENCE):
+                break
+        if worker.floor > floor:
+            stride = 2 * stride + 1
+        elif stride:
+            stride //= 4
+        else:
+            return
+        yield

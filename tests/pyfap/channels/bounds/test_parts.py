@@ -1,0 +1,133 @@
+"""Odd cycles, odd wheels and critical parts, against a search through all plans."""
+
+import math
+from itertools import combinations, islice
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import pyfap
+from pyfap import ChannelProblem
+from pyfap.base.problem import data_of
+from pyfap.channels.bounds.cycles import odd_parts
+from pyfap.channels.bounds.encodings import ColourModel, OrderModel
+from pyfap.channels.bounds.windows import Windows
+from pyfap.channels.model import Grid
+from pyfap.channels.search.critical import Refutation
+from pyfap.channels.search.fitting import Goal
+from pyfap.engine.ledger import Ledger
+from pyfap.engine.worker import Worker
+
+
+def fits(matrix, demand, lists, plan=()):
+    if len(plan) == len(demand):
+        return True
+    cell = len(plan)
+    free = [
+        channel
+        for channel in lists[cell]
+        if all(abs(channel - it) >= matrix[cell][at] for at, own in enumerate(plan) for it in own)
+    ]
+    return any(
+        (np.diff(own) >= matrix[cell][cell]).all() and fits(matrix, demand, lists, (*plan, own))
+        for own in combinations(free, demand[cell])
+    )
+
+
+def least_span(matrix, demand, lists=None):
+    for span in range(12 if lists else 99):
+        for low in range(1, 13 if lists else 2):
+            window = range(low, low + span + 1)
+            inside = [[it for it in own if it in window] for own in lists or [window] * len(demand)]
+            if fits(matrix, demand, inside):
+                return span
+    return math.inf
+
+
+def random_network(seed):
+    rng = np.random.default_rng(seed)
+    size, widest = (7, 1) if seed % 2 else (5, 3)
+    upper = np.triu(rng.integers(1, widest + 1, (size, size)) * (rng.random((size, size)) < 0.65))
+    return np.maximum(upper, upper.T).tolist(), (1 + (rng.random(size) < 0.2)).tolist()
+
+
+def grid_of(matrix, demand, **options):
+    return Grid(data_of(ChannelProblem(matrix, demand=demand, objective="span", **options)), None)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_models_with_broken_symmetry_find_the_least_span(seed):
+    matrix, demand = random_network(seed)
+    grid, least = grid_of(matrix, demand), least_span(matrix, demand)
+    groups = np.random.default_rng(seed).permutation(grid.size)
+    for span in (least - 1, least):
+        model = OrderModel(grid, groups, span, seed)
+        model.break_mirror(seed % grid.size)
+        assert model.solver.run() == (span == least)
+        if grid.network.widest == 1:
+            assert ColourModel(grid, groups, span, seed).solver.run() == (span == least)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_span_is_refuted_exactly_if_it_is_too_small(seed):
+    matrix, demand = random_network(seed)
+    rng, lists, options = np.random.default_rng(seed), None, {}
+    if seed % 3 == 0:
+        lists = [sorted(rng.choice(range(1, 9), 4, replace=False).tolist()) for _ in demand]
+        options = {"spectrum": range(1, 9), "allowed": dict(enumerate(lists))}
+    grid, least = grid_of(matrix, demand, **options), least_span(matrix, demand, lists)
+    windows = Windows(grid)
+    for span in {min(it, grid.channels - 1) for it in (least - 1, least)}:
+        if windows.starts(span).size:
+            worker = Worker(Ledger(0, math.inf, None), seed)
+            goal = Goal(grid, windows, worker, np.full(grid.transmitters, -1, np.int32))
+            list(islice(Refutation(goal, span).search(), 1000))
+            assert (worker.infeasible or worker.bound > span) == (span < least)
+            assert span < least or worker.upper == least
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_weighted_cycles_and_wheels_need_their_colours(seed):
+    graph = (nx.cycle_graph(5), nx.wheel_graph(6))[seed % 2]
+    demand = np.random.default_rng(seed).integers(1, 3, len(graph))
+    matrix = (nx.to_numpy_array(graph) + np.eye(len(graph))).tolist()
+    colours = max(count for count, _ in odd_parts(np.array(graph.edges), demand))
+    assert 3 + seed % 2 <= colours <= least_span(matrix, demand) + 1
+
+
+def span_problem(graph, gap=1, **options):
+    return ChannelProblem(dict.fromkeys(graph.edges, gap), objective="span", **options)
+
+
+@pytest.mark.parametrize(
+    ("graph", "gap", "span"),
+    [
+        (nx.cycle_graph(5001), 1, 2),
+        (nx.cycle_graph(5001), 3, 6),
+        (nx.wheel_graph(5002), 1, 3),
+        (nx.Graph(np.random.default_rng(0).permutation(nx.cycle_graph(5000).edges).tolist()), 2, 2),
+    ],
+)
+def test_long_cycles_and_wheels_are_proved(graph, gap, span):
+    result = pyfap.solve(span_problem(graph, gap), iterations=30, seed=1)
+    assert (result.status, result.objective) == ("optimal", span)
+
+
+def test_the_reason_names_a_critical_part_of_a_large_network():
+    graph = nx.disjoint_union(nx.mycielski_graph(4), nx.grid_2d_graph(40, 40))
+    graph.add_edge(0, 500)
+    goal_grid = Grid(data_of(span_problem(graph, spectrum=[1, 2, 3])), None)
+    worker = Worker(ledger := Ledger(0, math.inf, None), 1)
+    goal = Goal(goal_grid, Windows(goal_grid), worker, np.full(len(graph), -1, np.int32))
+    list(islice(Refutation(goal, 2).search(), 1000))
+    named = ledger.record.infeasible.split("cells ")[1].split(" do not fit")[0]
+    assert sorted(map(int, named.split(", "))) == list(range(11))
+
+
+def test_the_reason_names_an_odd_cycle():
+    graph = nx.cycle_graph("ABCDE")
+    graph.add_edge("E", "F")
+    result = pyfap.solve(span_problem(graph, spectrum=[1, 2]))
+    assert result.status == "infeasible"
+    assert "cells A, B, E, C, D need" in result.reason
