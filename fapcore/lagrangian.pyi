@@ -14,6 +14,7 @@ class DegreeAscent:
         upper: ArrayLike,
         penalties: ArrayLike,
         step: float = 1.0,
+        groups: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
     ) -> None: ...
     @property
     def penalties(self) -> Reals: ...

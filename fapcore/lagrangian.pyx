@@ -16,17 +16,21 @@ cdef class DegreeAscent:
     """A positive penalty prices a node's upper bound, and a negative one its lower bound.
 
     The value bounds the trees within the given edges, which must connect the nodes.
+
+    `groups` is an order of the nodes, runs in it as starts and ends, and a weight for each run.
+    Besides their own steps, a run's penalties step together, by its weight times its total slope.
     """
     cdef readonly double value  # the best so far
     cdef readonly double step  # it shrinks whenever the value stalls, and is 0 at the optimum
     cdef i32 nodes, stalled
-    cdef i32[::1] starts, heads, low, high, degree, parent
-    cdef double[::1] cost, penalty, best, direction, key
+    cdef i32[::1] starts, heads, low, high, degree, parent, order
+    cdef i32[:, ::1] runs
+    cdef double[::1] cost, penalty, best, direction, key, weight, slope, before, rise
     cdef u8[::1] done
     cdef object storage
     cdef IndexSet heap
 
-    def __cinit__(self, edges, costs, lower, upper, penalties, double step=1.0):
+    def __cinit__(self, edges, costs, lower, upper, penalties, double step=1.0, groups=None):
         self.low = integers(lower, "lower")
         self.nodes = self.low.shape[0]
         self.high = integers(upper, "upper", (self.nodes,))
@@ -37,6 +41,11 @@ cdef class DegreeAscent:
         self.best, self.value, self.step = np.array(self.penalty), -INFINITY, step
         self.direction, self.key = np.zeros((2, self.nodes + 1))
         self.degree, self.parent = np.zeros((2, self.nodes), np.int32)
+        order, runs, weights = groups or (np.arange(self.nodes), np.zeros((0, 2), int), ())
+        self.order = integers(order, "order", (self.nodes,), 0, self.nodes - 1)
+        self.runs = integers(runs, "runs", (None, 2), 0, self.nodes)
+        self.weight = reals(weights, "weights", (self.runs.shape[0],), 0, 1e12)
+        self.slope, self.before, self.rise = np.zeros((3, self.nodes + 1))
         self.done = np.zeros(self.nodes, np.uint8)
         self.storage = np.empty((2, self.nodes + 1), np.int32)
         self.heap = index_set(self.storage)
@@ -89,6 +98,23 @@ cdef class DegreeAscent:
                     heap_raise(&self.heap, &self.key[0], head)
         return total
 
+    cdef double share_slopes(self) noexcept nogil:
+        """Add each group's weighted slope to its members'. Returns what that adds to the norm."""
+        cdef i32 place, run
+        cdef double norm = 0, total, shared = 0
+        for place in range(self.nodes):
+            self.before[place + 1] = self.before[place] + self.slope[self.order[place]]
+        self.rise[:] = 0
+        for run in range(self.runs.shape[0]):
+            total = self.before[self.runs[run, 1]] - self.before[self.runs[run, 0]]
+            norm += self.weight[run] * total * total
+            self.rise[self.runs[run, 0]] += self.weight[run] * total
+            self.rise[self.runs[run, 1]] -= self.weight[run] * total
+        for place in range(self.nodes):
+            shared += self.rise[place]
+            self.slope[self.order[place]] += shared
+        return norm
+
     cdef void move(self, double gap) noexcept nogil:
         cdef i32 node, slope, wrong = 0
         cdef double norm = 0, moved
@@ -99,12 +125,15 @@ cdef class DegreeAscent:
             elif self.penalty[node] < 0 or self.degree[node] < self.low[node]:
                 slope = self.degree[node] - self.low[node]
             wrong += slope != 0
-            self.direction[node] = 0.6 * slope + 0.4 * self.direction[node]
+            self.slope[node] = slope
             norm += slope * slope
         if wrong == 0 or gap == 0:
             self.step = 0
             return
+        if self.runs.shape[0]:
+            norm += self.share_slopes()
         for node in range(self.nodes):
+            self.direction[node] = 0.6 * self.slope[node] + 0.4 * self.direction[node]
             moved = self.penalty[node] + self.step * gap / norm * self.direction[node]
             # The value has a kink at 0, so a penalty rests there before it changes sign.
             if moved * self.penalty[node] < 0 or (self.penalty[node] == 0 and (

@@ -1,11 +1,13 @@
 """The default method for trees: Lagrangian ascent guides annealing and a proof."""
 
 import math
+from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 
 from fapcore.lagrangian import DegreeAscent
-from pyfap.base.numbers import Reals
+from pyfap.base.numbers import Ints, Reals
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
@@ -14,6 +16,7 @@ from pyfap.trees.bounds import needs_search
 from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
 from pyfap.trees.search.annealing import Annealer
+from pyfap.trees.search.clusters import Clusters, cluster_weightings
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.exact import MOST_EDGES, RESTART_GAP, TreeProof
 from pyfap.trees.search.nearness import Nearness
@@ -30,6 +33,7 @@ EDGES_A_STEP = 200_000  # visited between two trees: fewer give more trees, and 
 FEWEST_STEPS, MOST_STEPS = 5, 40  # between two trees, whatever the size
 MOST_BUILT_NODES = 800  # above it, a round builds one tree only, as each costs many steps
 FIRST_STEP, LATER_STEP = 1.0, 0.2  # a round's first step length: a long one undoes earlier work
+PLAIN_ROUNDS = 2  # before clusters step together, which runs far astray while edges are lacking
 SETTLED_STEP = 0.01  # a shorter step ends the round
 RESUMED_ROUND = 5  # where the ascent goes on between coolings: later rounds are longer
 CLOSED_GAP = 0.99  # of a whole step in cost: a smaller gap ends the round
@@ -53,6 +57,7 @@ class _Relaxation:
         self.penalties: Reals = np.zeros(builder.size)
         self.nearness: Nearness  # under the penalties of the best bound, once there is one
         self.gauge, self.bound = builder.gauge, -np.inf
+        self.groupings: Iterator[Clusters | None] = iter(())  # one for each round
         self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
 
     def certify(self) -> bool:
@@ -93,13 +98,19 @@ class _Relaxation:
         if not (self.worker.best and suits_path_search(self.builder)):  # which finds better ones
             self.builder.build_under(penalties)
 
+    def _groupings(self, cheapest: Ints) -> Iterator[Clusters | None]:
+        """No one weighting suits all layouts, so they take turns with plain rounds."""
+        yield from [None] * PLAIN_ROUNDS
+        yield from cycle([*cluster_weightings(cheapest, self.candidates.costs(*cheapest.T)), None])
+
     def ascend(self, attempt: int) -> Search:
         candidates, worker = self.candidates, self.worker
         if worker.best:
             candidates.add(worker.best.state)
         bounds, step = self.builder.bounds, LATER_STEP if attempt else FIRST_STEP
+        groups = next(self.groupings, None)
         ascent = DegreeAscent(
-            candidates.ends, candidates.edges.values, *bounds, self.penalties, step
+            candidates.ends, candidates.edges.values, *bounds, self.penalties, step, groups
         )
         steps = min(max(EDGES_A_STEP // candidates.edges.size, FEWEST_STEPS), MOST_STEPS)
         length = min(int(FIRST_ROUND_STEPS * ROUND_GROWTH**attempt), MOST_ROUND_STEPS)
@@ -174,6 +185,7 @@ class _Relaxation:
         yield
         if self.bound == -np.inf:  # time ran out
             return
+        self.groupings = self._groupings(self.nearness.tree)
         if (is_leaf := self.builder.bounds[1] == 1).any():
             spread = float(np.ptp(self.candidates.edges.values))
             self.penalties = np.where(is_leaf, LEAF_PENALTY * spread, 0.0)
