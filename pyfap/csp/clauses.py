@@ -1,7 +1,7 @@
 """The clauses of a MAX-SAT formula as arrays, and the short ones as costs on their variables."""
 
 import math
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ PAIR_STARTS = np.array([0, 3])
 
 
 class Clauses(NamedTuple):
-    """No clause repeats a literal. An empty one holds the false literal 0."""
+    """No clause repeats a literal, and none is just "x or not x". An empty one holds the false 0."""
 
     sizes: Array
     literals: Array  # end to end
@@ -26,8 +26,10 @@ class Clauses(NamedTuple):
     @classmethod
     def of(cls, data: MaxSatData) -> "Clauses":
         clauses = [tuple(dict.fromkeys(clause)) or (0,) for clause in data.clauses]
-        weights = [0 if weight == math.inf else weight for weight in data.weights]
-        hard = np.array([weight == math.inf for weight in data.weights], bool)
+        can_fail = [len(clause) != 2 or clause[0] != -clause[1] for clause in clauses]
+        clauses, given = list(compress(clauses, can_fail)), list(compress(data.weights, can_fail))
+        weights = [0 if weight == math.inf else weight for weight in given]
+        hard = np.array([weight == math.inf for weight in given], bool)
         return cls(
             np.array(list(map(len, clauses)), int),
             np.fromiter(chain.from_iterable(clauses), np.int64),
@@ -58,8 +60,6 @@ class Clauses(NamedTuple):
 
         `PAIR_POSITIONS` begins at `start` among all positions.
         """
-        _, literals, (weights, hard) = self.where(self.sizes == 2)
+        _, literals, costs = self.where(self.sizes == 2)
         pairs = literals.reshape(-1, 2)
-        can_fail = pairs[:, 0] != -pairs[:, 1]
-        rows = np.column_stack((np.abs(pairs) - 1, start + PAIR_STARTS + (pairs < 0)))
-        return rows[can_fail], Costs(weights[can_fail], hard[can_fail])
+        return np.column_stack((np.abs(pairs) - 1, start + PAIR_STARTS + (pairs < 0))), costs

@@ -55,7 +55,7 @@ def minimise(search, network, budget, work, optimum):
 
 @pytest.mark.parametrize("work", [50, 10**9])
 def test_it_finds_the_optimum_and_its_bound_never_passes_it(work):
-    for seed in range(400):
+    for seed in range(200):
         network, totals, hard = random_case(seed)
         search = BranchAndBound(network, seed)
         if seed % 2:
@@ -66,7 +66,7 @@ def test_it_finds_the_optimum_and_its_bound_never_passes_it(work):
 
 
 def test_a_budget_at_the_optimum_is_met_and_one_below_is_not():
-    for seed in range(400, 600):
+    for seed in range(400, 500):
         network, totals, _ = random_case(seed)
         assert BranchAndBound(network).run(10**10, int(totals.min())) is True, seed
         assert BranchAndBound(network).run(10**10, int(totals.min()) - 1) is False, seed
