@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyfap.base.numbers import State
+from pyfap.csp.bounds.parts import parts_share
 from pyfap.csp.model import CostModel
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.group_annealing import GroupAnnealer, Moves
@@ -16,7 +17,7 @@ from pyfap.csp.search.quotient import Quotient
 from pyfap.csp.search.ties import Groups
 from pyfap.csp.shaped import ShapedModel
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker
 
 ANNEALING_SHARE = 1
@@ -63,8 +64,9 @@ def _by_classes(
     worker, upper = annealer.worker, math.inf
     aside, model = worker.aside(), quotient.model
     hot = annealer.hot / quotient.unit * float(model.unit)
-    searches = [
-        (1, penalties.search(quotient, aside)),
+    stalled = parts_share(aside, lambda: COOLINGS_SHARE)  # the bound by parts is among the first
+    searches: list[tuple[Share, Search]] = [
+        (lambda: 1 + stalled(), penalties.search(quotient, aside)),
         (COOLINGS_SHARE if completes else 0, _cool_and_cross(model, aside, hot)),
     ]
     for _ in chain(interleave(aside, searches), [None]):
