@@ -11,12 +11,13 @@ from fapcore._types cimport i32, i64, u8, u64
 from fapcore._arrays import adjacency, edge_list, integers, pack, reals, within
 
 cdef i32 LEAST_TENURE = 2, TENURE_SPREAD = 7  # moves: longer leaves a peak sooner, but sees less
+cdef i32 MOST_MOVES = 5000
 cdef double NOISE = 1e-4  # breaks ties
 
 
 cdef inline double meetings(i64 balls, i64 bins) noexcept nogil:
     """Turan's number. Below one ball a bin it goes on falling, which leads a small set to grow."""
-    cdef i64 depth = max(balls // bins, 1) if balls >= 2 * bins else 1
+    cdef i64 depth = max(balls // bins, 1)
     return depth * (balls - 0.5 * bins * (depth + 1))
 
 
@@ -61,17 +62,17 @@ cdef class CrowdSearch:
         cdef double others = self.count - size * self.inside[node]
         return self.repeats * size * (others + 0.5 * (size - 1)) - self.saved[node]
 
-    cdef inline i64 bins_after(self, i32 node) noexcept nogil:
+    cdef inline i64 change_of_bins(self, i32 node) noexcept nogil:
         cdef i64 change = 0
         cdef i32 word
         if self.is_uniform:
-            return self.bins
+            return 0
         for word in range(self.once.shape[0]):
             if self.inside[node]:
                 change -= count_bits(self.windows[node, word] & ~self.twice[word])
             else:
                 change += count_bits(self.windows[node, word] & ~self.once[word])
-        return self.bins + change
+        return change
 
     cdef void count_bins(self) noexcept nogil:
         cdef i32 node, word
@@ -96,42 +97,49 @@ cdef class CrowdSearch:
     cdef i32 best_flip(self, i32 move) noexcept nogil:
         cdef i32 node, sign, chosen = -1
         cdef double value, best = -INFINITY
+        # Turan's number is taken as linear around this set.
+        cdef double depth = max(self.repeats * self.count // self.bins, 1)
+        cdef double a_ball = depth * self.repeats, a_bin = 0.5 * depth * (depth + 1)
         for node in range(self.nodes):
-            if self.free_at[node] > move or (self.saved[node] == 0 and not self.inside[node]):
-                continue
             sign = 1 - 2 * self.inside[node]
-            value = meetings(
-                self.repeats * (self.count + sign * self.sizes[node]), self.bins_after(node)
-            ) - sign * self.allowance(node)
+            value = sign * (a_ball * self.sizes[node] - self.allowance(node))
+            if sign > 0 and value + NOISE <= best:
+                continue
+            if self.free_at[node] > move or (sign > 0 and self.saved[node] == 0):
+                continue
+            value -= a_bin * self.change_of_bins(node)
             if value + NOISE > best:
                 value += NOISE * uniform(&self.random)
                 if value > best:
                     best, chosen = value, node
         return chosen
 
-    def find(self, savings, own_savings, i32 root, i32 moves):
-        """The largest excess met among the sets that hold `root`, and flags for that set."""
+    def find(self, savings, own_savings, i32 root, i32 patience):
+        """The largest excess met among the sets that hold `root`, flags for that set, and the
+        number of moves. It ends after `patience` moves without a gain."""
         within(root, "root", 0, self.nodes - 1)
-        within(moves, "moves", 0, 2**30)
+        within(patience, "patience", 0, MOST_MOVES)
         cdef double[::1] by_edge = reals(savings, "savings", (self.edges,))
         self.saved = reals(own_savings, "own_savings", (self.nodes,))
         members = np.zeros(self.nodes, np.uint8)
         cdef u8[::1] kept = members
         cdef double allowed = 0, excess, best = -INFINITY
-        cdef i32 move, node = root
+        cdef i32 move, node = root, gained_at = 0
         with nogil:
             self.inside[:] = 0
             self.free_at[:] = 0
             self.count = self.bins = 0
-            for move in range(moves + 1):
+            for move in range(MOST_MOVES):
                 if node >= 0:
                     allowed += (1 - 2 * self.inside[node]) * self.allowance(node)
                     self.flip(node, &by_edge[0])
                     self.free_at[node] = move + LEAST_TENURE + below(&self.random, TENURE_SPREAD)
-                    self.free_at[root] = moves + 1
+                    self.free_at[root] = MOST_MOVES
                     excess = meetings(self.repeats * self.count, self.bins) - allowed
-                    if excess > best:
-                        best = excess
+                    if excess > best + NOISE:
+                        best, gained_at = excess, move
                         kept[:] = self.inside
+                if move - gained_at >= patience:
+                    break
                 node = self.best_flip(move)
-        return best, members.view(bool)
+        return best, members.view(bool), move + 1

@@ -2,6 +2,7 @@
 
 It follows Montemanni, Smith and Allen: columns count broken separations, and each row says how
 many a crowded set must break. Rows are found by tabu search against the LP's last point.
+A dual ascent gathers most of them, and HiGHS goes on from there.
 """
 
 import math
@@ -12,34 +13,28 @@ from typing import TypeAlias
 import numpy as np
 
 from pyfap.base.numbers import Reals
+from pyfap.csp.bounds.covering import WORK_A_CALL, WORK_A_COLUMN, WORK_A_STEP, Ascent, Simplex
 from pyfap.csp.bounds.crowding import Bands, Row, Spacing, Windows, window_kinds
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
-from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 
 # Limits on size. Beyond them a step takes too long.
 MOST_PAIRS = 1_000_000
 MOST_WINDOW_FLAGS = 20_000_000  # nodes times channels
-MOST_ENTRIES = 1_500_000  # in the LP
 
-# Work, in units of about a nanosecond.
-WORK_A_STEP = 10_000_000
-WORK_A_CALL = 60_000
-WORK_A_COLUMN = 12  # in a pass over all of them
 WORK_A_FLIP = 6  # for each node that a move of the tabu search looks at
-WORK_AN_ENTRY = 60  # to start or resume a solve
-WORK_A_PIVOT = 1.0  # for each entry
-PIVOTS = (60, 2000)  # in a solve: fewer keep steps short, but each start costs a factorisation
+WORK_AN_ENTRY = 20  # of a new row, for each kind of window
+ROW_CALLS = 3  # what a new row costs beside its entries
+WORK_A_PAIR = 60  # to set up one kind of window
 
 # The search for rows. More in a round need fewer solves, but each takes longer.
 ROWS_A_ROUND = 30
 TRIES_A_ROUND = 90
-MOVES = (40, 300)  # of a tabu search, which grow with the nodes
+PATIENCE = 30  # moves of the tabu search without a gain
 LEAST_EXCESS = 0.02  # a row that is broken by less is not worth its place
 LEAST_CHANCE = 0.03  # for a kind of window or a root that has given no row lately
 SUCCESS_KEPT = 0.9
-IDLE_ROUNDS = 3  # that a row may stay slack: more solve slower, fewer find it again
 
 # The end.
 EMPTY_ROUNDS = 4  # in a row, without a broken row
@@ -83,7 +78,6 @@ class _Separator:
     def __init__(self, spacing: Spacing, bands: Bands, kinds: list[Windows], worker: Worker):
         self.bands, self.kinds, self.rng = bands, kinds, worker.rng
         self.nodes = len(spacing.demand)
-        self.moves = min(MOVES[0] + 2 * self.nodes, MOVES[1])
         self.success = np.ones(len(kinds))
         self.promise = np.full((len(kinds), self.nodes), LEAST_CHANCE)
         self.cheapness = bands.upper * (bands.prices.min() / bands.prices)
@@ -94,27 +88,26 @@ class _Separator:
 
     def broken_rows(self, point: Reals) -> Generator[float, None, list[Row]]:
         point, rows = point.copy(), list[Row]()
-        a_pass = WORK_A_CALL + WORK_A_COLUMN * (len(point) + len(self.bands.counts))
-        savings: dict[int, tuple[Reals, Reals]] = {}
+        for kind in self.kinds:
+            kind.look_at(point)
+            yield WORK_A_COLUMN * len(point)
         for _ in range(min(TRIES_A_ROUND, self.nodes * len(self.kinds))):
             at = self._draw(self.success + LEAST_CHANCE)
             kind, root = self.kinds[at], self._draw(self.promise[at])
-            if at not in savings:
-                savings[at] = kind.savings_at(point)
-                yield a_pass
-            excess, members = kind.search.find(*savings[at], root, self.moves)
-            yield WORK_A_CALL + WORK_A_FLIP * self.moves * self.nodes + len(kind.between)
+            excess, members, moves = kind.find(root, PATIENCE)
+            yield WORK_A_CALL + WORK_A_FLIP * moves * self.nodes + kind.edges
             self.success[at] *= SUCCESS_KEPT
             self.promise[at, root] = max(self.promise[at, root] / 2, LEAST_CHANCE)
             if excess < LEAST_EXCESS:
                 continue
             row = kind.row(members)
+            if row.least <= 0:  # the excess was a rounding error
+                continue
             self.success[at] += 1 - SUCCESS_KEPT
             self.promise[at, members] = 1
             rows.append(row)
             self._meet(row, point)
-            savings.clear()
-            yield a_pass
+            yield ROW_CALLS * WORK_A_CALL + WORK_AN_ENTRY * len(self.kinds) * len(row.columns)
             if len(rows) == ROWS_A_ROUND:
                 break
         return rows
@@ -127,23 +120,10 @@ class _Separator:
             (row.weights * rise).sum(),
         )
         if gain > 0:
-            point[row.columns] += rise * (max(lack, 0) / gain)
-
-
-def _stacked(rows: list[Row]) -> Rows:
-    least, columns, weights = zip(*rows, strict=True)
-    sizes = np.array([len(it) for it in columns])
-    return Rows(np.array(least), math.inf, sizes, np.concatenate(columns), np.concatenate(weights))
-
-
-def _solve(program: LinearProgram) -> Generator[float, None, bool]:
-    pivots = int(np.clip(WORK_A_STEP / (WORK_A_PIVOT * program.size), *PIVOTS))
-    while True:
-        before = program.iterations
-        outcome = program.solve(pivots)
-        yield program.size * (WORK_AN_ENTRY + WORK_A_PIVOT * (program.iterations - before))
-        if outcome != "paused":
-            return outcome == "optimal"
+            rise *= max(lack, 0) / gain
+            point[row.columns] += rise
+            for kind in self.kinds:
+                kind.raise_point(row.columns, rise)
 
 
 def _has_converged(bounds: list[float]) -> bool:
@@ -152,41 +132,35 @@ def _has_converged(bounds: list[float]) -> bool:
     )
 
 
-def _rounds(spacing: Spacing, worker: Worker, claim: Callable[[Fraction], None]) -> Working:
+def _rounds(
+    solver: Ascent | Simplex, separator: _Separator, claim: Callable[[Fraction], None]
+) -> Working:
+    bounds, empty_rounds = [0.0], 0
+    while empty_rounds < EMPTY_ROUNDS and not _has_converged(bounds):
+        rows = yield from separator.broken_rows(solver.point)
+        empty_rounds = 0 if rows else empty_rounds + 1
+        if not (rows or solver.has_rows):
+            continue
+        bound = yield from solver.solve(rows)
+        if bound is None:
+            return
+        if bounds[-1] < bound < math.inf:
+            claim(Fraction(bound) * (1 - ROUNDING))
+        bounds.append(max(bounds[-1], bound))
+
+
+def _work(spacing: Spacing, worker: Worker, claim: Callable[[Fraction], None]) -> Working:
     bands = Bands(spacing)
     if not bands.prices.size:
         return
     kinds = []
     for width, sliding in window_kinds(bands):
         kinds.append(Windows(spacing, bands, width, sliding, worker.seed()))
-        yield WORK_AN_ENTRY * len(bands.counts)
-    separator = _Separator(spacing, bands, kinds, worker)
-    program: LinearProgram | None = None
-    point, idle = np.zeros(len(bands.prices)), np.zeros(0, int)
-    bounds: list[float] = []
-    empty_rounds = 0
-    while empty_rounds < EMPTY_ROUNDS and not _has_converged(bounds):
-        rows = yield from separator.broken_rows(point)
-        empty_rounds = 0 if rows else empty_rounds + 1
-        if not rows:
-            continue
-        if program is None:
-            unit = fitting_unit(bands.prices)
-            program = LinearProgram(bands.prices, bands.upper, worker.deadline, unit)
-        program.add_rows(_stacked(rows))
-        if not (yield from _solve(program)):
-            return
-        bounds.append(program.dual_bound(strict=True)[0])
-        if bounds[-1] > 0:
-            claim(Fraction(bounds[-1]) * (1 - ROUNDING))
-        point = program.x
-        idle = (np.append(idle, np.zeros(len(rows), int)) + 1) * program.slack_rows()
-        drop = idle > (0 if program.size > MOST_ENTRIES else IDLE_ROUNDS)
-        if drop.any():
-            program.drop_rows(drop)
-            idle = idle[~drop]
-        if program.size > MOST_ENTRIES:
-            return
+        yield WORK_A_PAIR * len(bands.counts)
+    separator, ascent = _Separator(spacing, bands, kinds, worker), Ascent(bands)
+    yield from _rounds(ascent, separator, claim)
+    if ascent.has_rows:
+        yield from _rounds(Simplex(ascent, worker.deadline), separator, claim)
 
 
 def _in_steps(working: Iterator[float]) -> Search:
@@ -203,7 +177,7 @@ def clique_bounds(spacing: Spacing, worker: Worker, claim: Callable[[Fraction], 
     pairs = spacing.hard.size + spacing.priced.size
     flags = len(spacing.demand) * len(spacing.channels)
     if pairs <= MOST_PAIRS and flags <= MOST_WINDOW_FLAGS and spacing.allowed.any(axis=1).all():
-        yield from _in_steps(_rounds(spacing, worker, claim))
+        yield from _in_steps(_work(spacing, worker, claim))
 
 
 def plan_bounds(spacing: Spacing, worker: Worker) -> Search:

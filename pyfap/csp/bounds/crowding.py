@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore._crowds import CrowdSearch
-from pyfap.base.numbers import Array, Flags, Ints, Reals
+from pyfap.base.numbers import Array, Flags, Ints, Reals, runs
 from pyfap.base.pairs import Pairs
 from pyfap.channels.priced import PricedGaps
 
@@ -54,6 +54,14 @@ class Bands:
         is_range = nearest < gaps
         self.pair, self.nearest, self.prices = pair[is_range], nearest[is_range], prices[is_range]
         self.upper = self.counts[self.pair]
+        self._first_pair = np.searchsorted(self.ones, np.arange(nodes + 1))
+        self._first_column = np.searchsorted(self.pair, np.arange(len(keys) + 1))
+
+    def among(self, members: Flags) -> tuple[Array, Array]:
+        """The pairs within a set of nodes, and their columns."""
+        pairs = _ranges(self._first_pair, np.flatnonzero(members))
+        pairs = pairs[members[self.others[pairs]]]
+        return pairs, _ranges(self._first_column, pairs)
 
     def widths(self) -> list[int]:
         """The distances at which most prices change."""
@@ -61,6 +69,11 @@ class Bands:
         widths, counts = np.unique(steps[steps > 1], return_counts=True)
         commonest = widths[np.argsort(-counts, kind="stable")[: MOST_LEVELS - 1]]
         return [1, *sorted(commonest.tolist())]
+
+
+def _ranges(starts: Array, chosen: Array) -> Array:
+    owner, place = runs(starts[chosen + 1] - starts[chosen])
+    return starts[chosen][owner] + place
 
 
 def _sums_to_the_end(values: Reals, follows: Flags) -> Reals:
@@ -122,28 +135,39 @@ class Windows:
         self.weights = shared - shared_when_free[bands.pair]
         # The meetings that a pair avoids by paying nothing, beside a pair that is not related.
         self.savings = (self.repeats - shared_when_free) * bands.counts
-        self.between = np.flatnonzero((self.savings > 0) & ~bands.is_own)
-        self.within = np.flatnonzero(bands.is_own)
-        edges = np.column_stack((bands.ones, bands.others))[self.between]
+        is_edge = (self.savings > 0) & ~bands.is_own
+        edges = np.column_stack((bands.ones, bands.others))[is_edge]
+        # The search's savings lie in one array: by edge, by node, and a last place for the rest.
+        self.edges, nodes = len(edges), len(spacing.demand)
+        places = np.where(bands.is_own, self.edges + bands.ones, self.edges + nodes)
+        places[is_edge] = np.arange(self.edges)
+        self._place_of = places[bands.pair]
+        self._at_zero = np.bincount(places, self.savings, self.edges + nodes + 1)
+        self._left = self._at_zero.copy()
         windows = self.reached[spacing.domain_of]
-        self.search = CrowdSearch(spacing.demand, edges, windows, self.repeats, seed)
+        self._search = CrowdSearch(spacing.demand, edges, windows, self.repeats, seed)
 
-    def savings_at(self, point: Reals) -> tuple[Reals, Reals]:
-        """By edge of the search, and by node."""
-        bands = self.bands
-        left = self.savings - np.bincount(bands.pair, self.weights * point, len(self.savings))
-        own = np.bincount(bands.ones[self.within], left[self.within], len(self.spacing.demand))
-        return left[self.between], own.astype(float)
+    def look_at(self, point: Reals) -> None:
+        used = np.bincount(self._place_of, self.weights * point, len(self._at_zero))
+        self._left = self._at_zero - used
+
+    def raise_point(self, columns: Array, rise: Reals) -> None:
+        np.subtract.at(self._left, self._place_of[columns], self.weights[columns] * rise)
+
+    def find(self, root: int, patience: int) -> tuple[float, Flags, int]:
+        """How far the point breaks the row of a set around the root, that set, and the moves."""
+        left, edges = self._left, self.edges
+        return self._search.find(left[:edges], left[edges:-1], root, patience)
 
     def row(self, members: Flags) -> Row:
         """It holds for any set of nodes, and is worked out in integers."""
         spacing, bands = self.spacing, self.bands
         count = int(spacing.demand[members].sum())
         bins = int(self.reached[spacing.domain_of[members]].any(axis=0).sum())
-        inside = members[bands.ones] & members[bands.others]
-        unpaid = self.repeats * (count * (count - 1) // 2) - int(self.savings[inside].sum())
+        pairs, columns = bands.among(members)
+        unpaid = self.repeats * (count * (count - 1) // 2) - int(self.savings[pairs].sum())
         least = least_meetings(self.repeats * count, bins) - unpaid
-        columns = np.flatnonzero(inside[bands.pair] & (self.weights > 0))
+        columns = columns[self.weights[columns] > 0]
         # Columns count whole pairs, so no weight need exceed what the row asks for.
         return Row(least, columns, np.minimum(self.weights[columns], max(least, 0)))
 

@@ -27,6 +27,7 @@ from pyfap.engine.portfolio import interleave
 from pyfap.engine.worker import Worker
 from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
+from pyfap.rules.search.cell_branching import with_branching
 from pyfap.rules.search.cell_costs import CellCosts
 from pyfap.rules.search.separations import AsCells, Finding, Separations, in_links, in_tables
 
@@ -182,7 +183,7 @@ def search_cells(task: ChannelTask, worker: Worker) -> Search:
 def _plans_for_cells(task: ChannelTask, worker: Worker) -> Search:
     own = channels.search(task, worker)
     if not _suits_penalties(task):
-        yield from own
+        yield from with_branching(task, worker, own)
         return
     if next(own, False) is False:
         return

@@ -6,8 +6,10 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import pyfap
+from fapcore._covering import ascend
 from fapcore._crowds import CrowdSearch
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
@@ -162,7 +164,7 @@ def test_the_kernel_reports_the_excess_of_its_set(seed):
     windows = (rng.random((9, 4)) < 0.5 + seed % 2) | (np.arange(4) == 0)
     savings = 2 * sizes[edges].prod(axis=1) - rng.random(len(edges))
     own = sizes * (sizes - 1) * rng.random(9)
-    excess, members = CrowdSearch(sizes, edges, windows, 2, seed).find(savings, own, 3, 60)
+    excess, members, _ = CrowdSearch(sizes, edges, windows, 2, seed).find(savings, own, 3, 60)
     count, saved = sizes[members].sum(), savings[members[edges].all(axis=1)].sum()
     allowed = count * (count - 1) - saved - own[members].sum()
     assert members[3]
@@ -172,11 +174,28 @@ def test_the_kernel_reports_the_excess_of_its_set(seed):
     )
 
 
-def test_the_kernel_refuses_bad_arguments():
+@pytest.mark.parametrize("seed", range(5))
+def test_the_ascent_nears_the_optimum_of_the_lp(seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.integers(3, size=(8, 20))
+    prices, upper, least = 10 ** rng.uniform(-3, 1, 20), rng.integers(1, 4, 20), matrix.sum(1) // 2
+    rows = np.count_nonzero(matrix, axis=1), matrix.nonzero()[1], matrix[matrix > 0], least
+    centre, duals = np.zeros(20), np.zeros(8)
+    for _ in range(300):
+        centre, duals = ascend(*rows, prices, upper, centre, duals, 2, 3)
+    bound = duals @ least - np.maximum(duals @ matrix - prices, 0) @ upper
+    optimum = linprog(prices, -matrix, -least, bounds=[(0, it) for it in upper]).fun
+    assert duals.min() >= 0
+    assert bound == pytest.approx(optimum, rel=0.01)
+
+
+def test_the_kernels_refuse_bad_arguments():
     with pytest.raises(ValueError, match="a window for each"):
         CrowdSearch([1, 1], [(0, 1)], [[1], [0]], 1)
     with pytest.raises(ValueError, match="root"):
         CrowdSearch([1, 1], [(0, 1)], [[1], [1]], 1).find([1], [0, 0], 2, 5)
+    with pytest.raises(ValueError, match="columns"):
+        ascend([1], [1], [1], [1], [1], [1], [0], [0], 1, 1)
 
 
 @pytest.mark.parametrize("form", ["priced", "cells", "tables"])
