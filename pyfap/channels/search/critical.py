@@ -33,11 +33,12 @@ MOST_PAIRS = 50_000  # of transmitters in a part, and
 MOST_ATOMS = 1_000_000  # those or the transmitters, times channels: larger models take too long
 
 # Raising any of these gives proofs sooner, and takes time from the searches for plans.
-OPENING_SHARE = Fading(0.4, patience=20)
+OPENING_SHARE = Fading(1, patience=10)
 MOST_SHARE = 3  # for a part within reach, once the best plan has long stayed the same
 STEPS_TO_MOST_SHARE = 40
+HALVING_GAP = 2  # between the bound and the span in question, at which that share is halved
 BITS_WITHIN_REACH = 250  # that it takes to write down a plan for the part
-RISING_SHARE = Fading(0.4, patience=15)
+RISING_SHARE = Fading(0.5, patience=15)
 STRIDE_PATIENCE = 10  # steps for a span above the bound, before a nearer one is tried
 
 
@@ -185,7 +186,10 @@ def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
     steps, bits = 0, math.inf
 
     def share() -> float:
-        grown = MOST_SHARE * min(steps / STEPS_TO_MOST_SHARE, 1) if bits <= BITS_WITHIN_REACH else 0
+        if bits > BITS_WITHIN_REACH:
+            return OPENING_SHARE.after(steps)
+        gap = max(goal.span - goal.worker.floor, 0) if goal.narrows else 0
+        grown = MOST_SHARE * min(steps / STEPS_TO_MOST_SHARE, 1) / (1 + gap / HALVING_GAP)
         return max(OPENING_SHARE.after(steps), grown)
 
     def search() -> Search:
@@ -193,6 +197,7 @@ def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
         while not goal.met:
             refutation, steps = Refutation(goal, goal.span), 0
             attempt = refutation.search()
+            yield  # start only once the span has lasted for a turn
             while goal.span == refutation.span and not goal.met:
                 has_ended = next(attempt, True)
                 steps, bits = steps + 1, math.inf if has_ended else refutation.bits
