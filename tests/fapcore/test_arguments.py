@@ -98,7 +98,7 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     [(clique.CliqueSearch, 3, EDGES, THREE), ("run", 1000)],
     [(colouring.TabuColouring, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
     [(_colour_core.ColourCore, 3, EDGES), ("reduce", 2), ("complete", VALUES)],
-    [(_subgraphs.Subgraphs, 3, EDGES), ("odd_wheel", 99), ("tightest_first", 0, [1, 1], THREE)],
+    [(_subgraphs.Subgraphs, 3, EDGES), ("odd_wheel", 99), ("tightest_first", 0, THREE, THREE)],
     [(_colour_tabu.ColourTabu, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
     [
         (_partial_colouring.PartialColouring, 3, EDGES),
