@@ -6,13 +6,16 @@ import numpy as np
 
 from fapcore.messages import MessagePassing
 from pyfap.base.numbers import Array, Flags
+from pyfap.csp.bounds.parts import bound_by_parts, parts_share
 from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.search.branching import Branching
 from pyfap.csp.search.breeder import Breeder as Breeder
-from pyfap.csp.search.exact import search_exactly
+from pyfap.csp.search.exact import learn_clauses
+from pyfap.csp.search.packing import pack
 from pyfap.csp.search.relinking import Coolings
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Fading, Share, interleave
 from pyfap.engine.worker import Worker
 
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
@@ -45,6 +48,9 @@ HOT_LIMIT = 2.0**54
 FEWEST_TEMPERATURES = 5
 TEMPERATURES_AN_E_FOLD = 6  # more for each factor e between the first and the last
 SWEEPS_A_TEMPERATURE = 4
+BRIEF_TEMPERATURES = 20  # in the one cooling before a small problem is tried exactly
+BRIEF_VISITS = 10_000
+MOST_BRIEF_SWEEPS = 10
 
 # Message passing. Its pace is what the bound gained in the last few steps.
 MOST_ROUNDS = 10  # in a step: more raise the bound faster, but decode fewer solutions
@@ -59,13 +65,14 @@ NOISE_GAP_LIMIT = 2**57  # keeps the noise within the kernel's integers
 # Shares of time. A weak bound favours fresh populations, and a strong one annealing.
 LOOSE_DIVISOR = 3  # a bound is loose below the best value over this
 MESSAGES_SHARE = 1
+PACKING_SHARE = Fading(4, patience=200)
 LOOSE_SHARES = {"restart": 0.3, "anneal": 0.2, "rebuild": 1.5}
 TIGHT_SHARES = {"restart": 0.03, "anneal": 1.5, "rebuild": 0.2}
 
-# Exact search gets time by its chance of a proof.
+# Clause learning gets time by its chance of a proof.
 TINY_BITS = 40  # log2 of the number of solutions, up to which a proof is likely
 FEW_VARIABLES = 60  # up to which it has a fair chance
-LIKELY_PROOF_SHARE = 10
+LIKELY_PROOF_SHARE = 2
 FAIR_PROOF_SHARE = 1
 UNLIKELY_PROOF_SHARE = 0.02
 
@@ -133,9 +140,20 @@ def _anneal(model: CostModel, worker: Worker) -> Search:
         visits += SWEEPS_A_POLISH * size
 
 
-def _pass_messages(model: CostModel, worker: Worker) -> Search:
+def _cool_briefly(model: CostModel, worker: Worker) -> None:
+    """A first upper bound for branch and bound, in about a millisecond."""
+    breeder = Breeder(model, worker)
+    levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
+    hot, cold = min(levels[-1], HOT_LIMIT), min(levels[0] / COLD_DIVISOR, COLD_LIMIT)
+    sweeps = min(BRIEF_VISITS // (BRIEF_TEMPERATURES * len(model.sizes) + 1), MOST_BRIEF_SWEEPS)
+    breeder.table.values = worker.rng.integers(model.sizes)
+    schedule = np.geomspace(hot, cold, BRIEF_TEMPERATURES)
+    breeder.table.anneal(schedule, max(sweeps, 1), None, worker.deadline)
+    breeder.polish(breeder.table.values[None])
+
+
+def _pass_messages(model: CostModel, worker: Worker, messages: MessagePassing) -> Search:
     """The bound, and solutions that follow it. A bound far from them is no guide, so then it ends."""
-    messages = MessagePassing(model.network, worker.seed())
     breeder = Breeder(model, worker)
     pairs = int(model.sizes[model.network.edges].prod(axis=1).sum())
     pairs += PAIRS_A_VARIABLE * len(model.sizes)
@@ -165,8 +183,8 @@ def _pass_messages(model: CostModel, worker: Worker) -> Search:
         size = min(2 * size, MOST_DECODED)
 
 
-def _exact_share(task: CostTask, worker: Worker) -> float:
-    """Exact search proves small problems, and it is the surest way to a valid solution."""
+def _learning_share(task: CostTask, worker: Worker) -> float:
+    """Clause learning proves small problems, and it is the surest way to a valid solution."""
     sizes = task.model.sizes
     if np.log2(sizes).sum() <= TINY_BITS:
         return LIKELY_PROOF_SHARE
@@ -184,19 +202,31 @@ def search(task: CostTask, worker: Worker, positions: Array | None = None) -> Se
     start = worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
     Breeder(model, worker).polish(start[None])
     yield
+    branching = Branching(model, worker)
+    if branching.is_useful and branching.is_small:
+        _cool_briefly(model, worker)
+        yield from branching.trial()
+
+    messages = MessagePassing(model.network, worker.seed())
 
     def shares() -> dict[str, float]:
-        """A weak bound marks dense clusters, which only a fresh population can rearrange."""
-        is_loose = worker.bound - model.offset < (worker.upper - model.offset) / LOOSE_DIVISOR
+        """Weak messages mark dense clusters, which only a fresh population can rearrange."""
+        is_loose = messages.bound < model.budget(worker) / LOOSE_DIVISOR
         return LOOSE_SHARES if is_loose else TIGHT_SHARES
 
     coolings = Coolings(model, worker, positions)
     searches: list[tuple[Share, Search]] = [
-        (MESSAGES_SHARE, _pass_messages(model, worker)),
+        (MESSAGES_SHARE, _pass_messages(model, worker, messages)),
         (lambda: shares()["restart"], _restart(model, worker)),
         (lambda: shares()["anneal"], _anneal(model, worker)),
         (lambda: shares()["rebuild"], _rebuild(model, worker)),
         (coolings.share, coolings.search()),
-        (_exact_share(task, worker), search_exactly(task, worker)),
+        (
+            parts_share(worker, lambda: sum(shares().values()) + coolings.share()),
+            bound_by_parts(model, worker),
+        ),
+        (_learning_share(task, worker), learn_clauses(task, worker)),
+        (PACKING_SHARE, pack(model, worker)),
+        (branching.share, branching.search()),
     ]
     yield from interleave(worker, searches)

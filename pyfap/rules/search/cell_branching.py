@@ -42,15 +42,15 @@ class TransmitterCosts(CellCosts):
         pairs, gaps = grid.network.transmitter_pairs()
         add(pairs, 0, gaps - 1, np.ones(len(pairs), int) if counts_breaks else None)
         if not counts_breaks:
-            for distance, prices in enumerate((grid.data.co, grid.data.adjacent)):
-                between = grid.expand(prices.upper().merged(np.add))
+            for distance, priced in enumerate((grid.data.co, grid.data.adjacent)):
+                between = grid.expand(priced.upper().merged(np.add))
                 pairs, edge = grid.network.expand(between.edges)
                 add(pairs, distance, distance, between.values[edge])
         cell_of = grid.cell_of[grid.group_of]
-        pairs = np.argwhere(np.triu(cell_of[:, None] == cell_of, 1))
-        are_alike = grid.group_of[pairs[:, 0]] == grid.group_of[pairs[:, 1]]
-        add(pairs[~are_alike], 0, 0, None)
-        add(pairs[are_alike], width, 2 * width, None, at=width)
+        mates = np.argwhere(np.triu(cell_of[:, None] == cell_of, 1))
+        are_alike = grid.group_of[mates[:, 0]] == grid.group_of[mates[:, 1]]
+        add(mates[~are_alike], 0, 0, None)
+        add(mates[are_alike], width, 2 * width, None, at=width)
 
         prices = np.concatenate(values)
         if (prices % 1 == 0).all() and prices.sum(dtype=float) < LARGEST_WHOLE_TOTAL:
