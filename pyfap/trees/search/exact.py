@@ -77,7 +77,7 @@ class TreeProof:
             low, high = start[place - 1], end[place]
             start[high], end[low] = low, high
             run = inner_before[low], inner_before[high + 1]
-            inside = np.count_nonzero((lows >= low) & (highs <= high))
+            inside = int(np.count_nonzero((lows >= low) & (highs <= high)))
             if inside >= run[1] - run[0] > 0 and run not in cuts:
                 cuts[run] = Cut.subtour((rank >= low) & (rank <= high) & is_inner)
                 entries += len(ends) - inside if cuts[run].shift else inside
