@@ -196,7 +196,8 @@ class Cooler:
 
     def find_temperature(self) -> Generator[None, None, float]:
         """Cool once, quickly, and see where the cost stops falling. This also finds the least cap."""
-        ladder, costs, work = self._ladder(), [], TRIAL_SWEEPS * self.sweep
+        ladder, work = self._ladder(), TRIAL_SWEEPS * self.sweep
+        costs: list[int] = []
         values = self.worker.rng.integers(self.model.sizes)
         for temperature in ladder:
             before = self.cap if costs else 0

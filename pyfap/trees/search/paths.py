@@ -26,7 +26,7 @@ JOINS_A_STEP = 150_000  # more save on switching, but keep the other searches wa
 IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay the next
 
 # Shares of time, where the bound and the proof have 1. Both need a good path more than time.
-OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 8.0, 0.3
+OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 30.0, 0.3
 MOST_PROVABLE_NODES = 200  # up to it the proof is likely to finish, so it keeps the lead
 MOST_OPENING_NODES = 2000  # up to it a bound comes quickly, so the first population waits for it
 NODES_A_MEMBER = 3  # a population this large that gains nothing settles the search
