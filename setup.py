@@ -27,13 +27,13 @@ else:
 
 
 def extension(name: str, source: str) -> Extension:
-    # The vector loops are compiled into one module, and the others reach them through a table.
-    headers = ["*.h"] if name == "vector" else ["_platform.h", "_vector_table.h"]
+    # A module's own headers start with its name. The vector loops are reached through a table.
+    headers = [f"_{name.lstrip('_')}*.h", "_platform.h", "_vector_table.h"]
     return Extension(
         f"fapcore.{name}",
         [source],
         include_dirs=["fapcore"],
-        depends=sorted(str(path) for it in headers for path in Path("fapcore").glob(it)),
+        depends=sorted({str(path) for it in headers for path in Path("fapcore").glob(it)}),
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
