@@ -81,7 +81,7 @@ TARGET FAP_INLINE void NAME(reduce)(FapDenseSearch *search, FapLevel *level, con
                 const int32_t vertex = 64 * at + fap_lowest_bit(bits);
                 EACH_WORD rivals[w] = left[w] & apart[vertex * words + w];
                 const int32_t count = NAME(count)(rivals, words);
-                search->work += 2 + words;
+                search->work += 8 + 2 * words;
                 if (count > 2) continue;
                 if (count == 2) {
                     const uint64_t *row = apart + NAME(first)(rivals, words) * words;

@@ -10,9 +10,10 @@ from fapcore.clique import CliqueSearch, smallest_last
 from fapcore.deadline import Deadline
 from pyfap.base.numbers import Array
 
-LEAST_DENSITY = 0.3  # below it, the plain search's small subproblems are quicker
+LEAST_DENSITY = 0.15  # below it, the plain search ends too soon to repay a matrix of all nodes
 REDUCTION_DEGREE = 10  # missing edges a node, up to which vertex cover reductions repay their cost
 COLOURING_DENSITY = 0.6  # below it, largest independent sets are as hard to find as the clique
+MOST_COLOURED_PAIRS = 300_000  # missing edges: with more, one colour class makes too long a step
 SLICES_BEFORE_COLOURING = 10  # more spares easy graphs the colouring, fewer helps those it suits
 CLASS_WORK = 5_000_000  # on each colour class: more finds larger ones
 PAIR_WORK = 100  # what it takes to set up that search, for each missing edge
@@ -91,7 +92,11 @@ class DenseProof:
         first = self._add_search(order)
         for _ in range(SLICES_BEFORE_COLOURING):
             yield first
-        if _density(self._nodes, self._edges) >= COLOURING_DENSITY:
+        missing = self._nodes**2 // 2 - len(self._edges)
+        if (
+            _density(self._nodes, self._edges) >= COLOURING_DENSITY
+            and missing <= MOST_COLOURED_PAIRS
+        ):
             yield from self._add_colour_order(order)
         for lead in count(1, 2):
             yield self._searches[-1]
@@ -102,8 +107,8 @@ class DenseProof:
         for members, cost in colour_classes(order, self._edges):
             classes.append(members)
             work += cost
-            if work >= self._work:
-                work = 0
+            while work >= self._work:
+                work -= self._work
                 yield None
         self._add_search(np.concatenate(classes))
         best = self._holder.weight

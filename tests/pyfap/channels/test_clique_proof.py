@@ -20,6 +20,7 @@ def test_colour_classes_are_a_colouring(density):
 @pytest.mark.parametrize("lead", [0, 1000])
 def test_the_bound_holds_whichever_order_leads(monkeypatch, lead):
     monkeypatch.setattr(clique_proof, "COLOURING_LEAD", lead)
+    monkeypatch.setattr(clique_proof, "PAIR_WORK", 1)
     for seed in range(40):
         graph = nx.gnp_random_graph(30, 0.55 + seed / 100, seed)
         optimum, edges = nx.max_weight_clique(graph, None)[1], np.array(graph.edges)
