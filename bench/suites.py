@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 import pyfap
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
-from pyfap.channels.priced import PricedGaps
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,39 @@ class Pairs(NamedTuple):
 NO_PAIRS = Pairs(*frozen(np.zeros((3, 0), np.int64)))
 
 
+class PricedGaps(NamedTuple):
+    """Each pair of the two cells' channels that is nearer than the gap pays the price."""
+
+    rows: Array
+    columns: Array
+    gaps: Array
+    prices: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @property
+    def pairs(self) -> Pairs:
+        """With the gaps as values."""
+        return Pairs(self.rows, self.columns, self.gaps)
+
+    def where(self, keep: Array) -> "PricedGaps":
+        return PricedGaps(*(frozen(part[keep]) for part in self))
+
+    def ordered(self) -> "PricedGaps":
+        """Sorted and with the lower cell first, so that the order of the input leaves no trace."""
+        upper = PricedGaps(*self.pairs.upper(), self.prices)
+        return upper.where(np.lexsort(upper[::-1]))
+
+    def labelled(self, labels: Labels) -> list[tuple[Label, Label, int, float]]:
+        rows, columns, gaps, prices = (part.tolist() for part in self)
+        return list(zip(labels.take(rows), labels.take(columns), gaps, prices, strict=True))
+
+
+NO_PRICED_GAPS = PricedGaps(*NO_PAIRS, NO_PAIRS.values)
+
+
 def joined(*parts: Pairs) -> Pairs:
     return Pairs(*map(np.concatenate, zip(NO_PAIRS, *parts, strict=True)))
 

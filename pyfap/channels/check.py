@@ -13,11 +13,10 @@ from pyfap.base.data import entries_by_place
 from pyfap.base.errors import shown
 from pyfap.base.labels import Label, Labels, sequence
 from pyfap.base.numbers import Array, is_whole
-from pyfap.base.pairs import Pairs, joined
+from pyfap.base.pairs import Pairs, PricedGaps, joined
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.channels.data import ChannelData
 from pyfap.channels.nearness import SortedPlan
-from pyfap.channels.priced import PricedGaps
 from pyfap.channels.restrictions import Restrictions
 
 

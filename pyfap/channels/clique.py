@@ -16,7 +16,7 @@ from pyfap.base.problem import data_of
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Result
 from pyfap.base.slips import distinct_labels, ensure_attribute
-from pyfap.channels.clique_portfolio import CliquePortfolio
+from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
 from pyfap.channels.problem import ChannelProblem
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Callback, Run

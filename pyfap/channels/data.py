@@ -8,8 +8,7 @@ from pyfap.base.data import ProblemData
 from pyfap.base.errors import shown
 from pyfap.base.labels import Label, Labels, sequence
 from pyfap.base.numbers import Array, whole
-from pyfap.base.pairs import Pairs, joined
-from pyfap.channels.priced import NO_PRICED_GAPS, PricedGaps
+from pyfap.base.pairs import NO_PRICED_GAPS, Pairs, PricedGaps, joined
 from pyfap.channels.restrictions import Restrictions
 
 Plan = dict[Label, list[int]]

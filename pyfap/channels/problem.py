@@ -10,13 +10,13 @@ from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame, values_by_label
 from pyfap.base.labels import Label, Labels, is_keyed, plain, sequence
 from pyfap.base.numbers import Array, per_label, whole
-from pyfap.base.pairs import Pairs, has_labels, implied_labels, joined, read_pairs
+from pyfap.base.pairs import Pairs, PricedGaps, has_labels, implied_labels, joined, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.base.slips import distinct_labels, ensure_attribute, merged_by_text
+from pyfap.channels.arguments.priced import priced_rows, read_priced
+from pyfap.channels.arguments.unused import caution_unused, caution_unused_spectrum
 from pyfap.channels.data import ChannelData
-from pyfap.channels.priced import PricedGaps, priced_rows, read_priced
 from pyfap.channels.restrictions import BANDS, Restrictions
-from pyfap.channels.unused import caution_unused, caution_unused_spectrum
 
 if TYPE_CHECKING:
     import networkx as nx

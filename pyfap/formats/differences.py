@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from pyfap.base.numbers import Array
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import Problem, data_of
-from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.json_problem import LABEL_FIELDS
 from pyfap.graphs.problem import GraphProblem

@@ -11,10 +11,9 @@ from pyfap.base.errors import InputError, shown
 from pyfap.base.labels import Labels, items, sequence
 from pyfap.base.notes import note
 from pyfap.base.numbers import as_array, whole
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import Problem, choice, data_of
 from pyfap.base.result import FORMAT_VERSION
-from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.costs import Costs
 from pyfap.csp.maxsat import MaxSat

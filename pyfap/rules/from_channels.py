@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.channels.data import ChannelData
-from pyfap.channels.priced import PricedGaps
 from pyfap.rules.data import Places, RuleData
 from pyfap.rules.rule import Overlap, Roles, Rule, Separation
 

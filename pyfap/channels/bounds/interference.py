@@ -3,9 +3,8 @@
 import numpy as np
 
 from pyfap.base.numbers import Array
-from pyfap.base.pairs import Pairs, joined
+from pyfap.base.pairs import Pairs, PricedGaps, joined
 from pyfap.channels.model import Grid
-from pyfap.channels.priced import PricedGaps
 from pyfap.csp.bounds.cliques import MOST_PAIRS, plan_bounds
 from pyfap.csp.bounds.crowding import Spacing
 from pyfap.engine.method import Search

@@ -8,11 +8,11 @@ import numpy as np
 
 from fapcore.clique import CliqueSearch
 from pyfap.base.numbers import Array, Flags, Ints
+from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
 from pyfap.channels.bounds.cycles import odd_parts
 from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
-from pyfap.channels.clique_portfolio import CliquePortfolio
 from pyfap.channels.model import Grid
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

@@ -229,7 +229,8 @@ class Annealer:
             if has_run_long:
                 progress, depth = _until(worker, 1), REHEAT_DEPTH
             elif not (restarts or pace * length < (1 - begun) / runs_left):
-                progress, has_run_long = _until(worker, HALFWAY if begun < LATEST_START else 1), True
+                progress = _until(worker, HALFWAY if begun < LATEST_START else 1)
+                has_run_long = True
             self._restart(worker.best.state if worker.best else self.start, *window)
             top = hot * (cold / hot) ** depth
             if self.pliable:

@@ -6,8 +6,7 @@ import numpy as np
 
 from fapcore._crowds import CrowdSearch
 from pyfap.base.numbers import Array, Flags, Ints, Reals, runs
-from pyfap.base.pairs import Pairs
-from pyfap.channels.priced import PricedGaps
+from pyfap.base.pairs import Pairs, PricedGaps
 
 MOST_LEVELS = 6  # more widths of window find more rows, but each gets less of the search
 WIDEST_SLIDING = 8  # wider sliding windows are many, and seldom give a row

@@ -6,8 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from pyfap.base.numbers import Ints
-from pyfap.base.pairs import Pairs
-from pyfap.channels.priced import PricedGaps
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.csp.bounds.cliques import MOST_WINDOW_FLAGS, clique_bounds
 from pyfap.csp.bounds.crowding import Spacing
 from pyfap.csp.model import CostModel

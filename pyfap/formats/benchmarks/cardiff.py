@@ -9,8 +9,9 @@ from fapcore.network import MAX_SEPARATION
 from pyfap.base.errors import InputError
 from pyfap.base.labels import MAX_LABELS
 from pyfap.base.notes import caution, note
+from pyfap.base.pairs import PricedGaps
 from pyfap.base.problem import data_of
-from pyfap.channels.priced import MAX_PRICE, PricedGaps
+from pyfap.channels.arguments.priced import MAX_PRICE
 from pyfap.channels.problem import ChannelProblem
 from pyfap.formats.text.left_out import counted
 from pyfap.formats.text.numbers import Place, parse_number, words_by_line

@@ -8,8 +8,8 @@ import numpy as np
 from fapcore.network import MAX_SEPARATION
 from pyfap.base.errors import InputError
 from pyfap.base.notes import caution, note
-from pyfap.base.pairs import Pairs
-from pyfap.channels.priced import MAX_PRICE, PricedGaps
+from pyfap.base.pairs import Pairs, PricedGaps
+from pyfap.channels.arguments.priced import MAX_PRICE
 from pyfap.formats.sheets.cell_text import is_own
 from pyfap.formats.sheets.columns import Row, Table, resembled
 from pyfap.formats.sheets.sheet import Sheet, header_key

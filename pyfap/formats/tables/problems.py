@@ -9,9 +9,8 @@ from pyfap.base.errors import InputError
 from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import note
 from pyfap.base.numbers import Array
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
-from pyfap.channels.priced import PricedGaps
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import BANDS
 from pyfap.formats.sheets.columns import Grid, Table, channel_text, resembled

@@ -4,8 +4,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from pyfap.base.pairs import NO_PAIRS, joined
-from pyfap.channels.priced import NO_PRICED_GAPS, PricedGaps
+from pyfap.base.pairs import NO_PAIRS, NO_PRICED_GAPS, PricedGaps, joined
 from pyfap.csp.bounds.cliques import MOST_PAIRS, plan_bounds
 from pyfap.csp.bounds.crowding import Spacing
 from pyfap.engine.method import Search

@@ -4,8 +4,8 @@ import pytest
 
 from fapcore.clique import CliqueSearch
 from fapcore.deadline import Deadline
-from pyfap.channels import clique_proof
-from pyfap.channels.clique_proof import DenseProof, colour_classes, suits_dense_proof
+from pyfap.channels.bounds import clique_proof
+from pyfap.channels.bounds.clique_proof import DenseProof, colour_classes, suits_dense_proof
 
 
 @pytest.mark.parametrize("density", [0.1, 0.6, 0.9, 1])

@@ -11,10 +11,9 @@ from scipy.optimize import linprog
 import pyfap
 from fapcore._covering import ascend
 from fapcore._crowds import CrowdSearch
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
 from pyfap.channels.bounds.interference import interference_bounds
-from pyfap.channels.priced import PricedGaps
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.axis import on_one_axis
 from pyfap.csp.bounds.cliques import clique_bounds

@@ -9,7 +9,7 @@ from fapcore._clique_weighting import CliqueWeighting
 from fapcore.clique import CliqueSearch
 from fapcore.deadline import Deadline
 from pyfap.base.numbers import Array
-from pyfap.channels.clique_proof import DenseProof, suits_dense_proof
+from pyfap.channels.bounds.clique_proof import DenseProof, suits_dense_proof
 
 SLICE = 10_000_000  # work a step: more saves overhead, less reports progress sooner
 LOCAL_SLICE = 5_000_000  # the same for a local search, whose unit of work takes longer

@@ -1,56 +1,22 @@
 """Separations that may be broken at a price."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from fapcore.network import MAX_SEPARATION
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
-from pyfap.base.labels import Label, Labels, is_keyed, items, sequence
+from pyfap.base.labels import Labels, is_keyed, items, sequence
 from pyfap.base.notes import note
-from pyfap.base.numbers import Array, as_array, checked, frozen
+from pyfap.base.numbers import as_array, checked
 from pyfap.base.pair_frames import end_columns
-from pyfap.base.pairs import NO_PAIRS, Pairs
+from pyfap.base.pairs import NO_PRICED_GAPS, PricedGaps
 
 NAME = "priced_separation"
 MAX_PRICE = 1e15
 _DISTANCE_HEADINGS = (NAME, "distance", "separation")
 _PRICE_HEADINGS = ("price", "cost", "weight", "penalty")
-
-
-class PricedGaps(NamedTuple):
-    """Each pair of the two cells' channels that is nearer than the gap pays the price."""
-
-    rows: Array
-    columns: Array
-    gaps: Array
-    prices: Array
-
-    @property
-    def size(self) -> int:
-        return len(self.rows)
-
-    @property
-    def pairs(self) -> Pairs:
-        """With the gaps as values."""
-        return Pairs(self.rows, self.columns, self.gaps)
-
-    def where(self, keep: Array) -> "PricedGaps":
-        return PricedGaps(*(frozen(part[keep]) for part in self))
-
-    def ordered(self) -> "PricedGaps":
-        """Sorted and with the lower cell first, so that the order of the input leaves no trace."""
-        upper = PricedGaps(*self.pairs.upper(), self.prices)
-        return upper.where(np.lexsort(upper[::-1]))
-
-    def labelled(self, labels: Labels) -> list[tuple[Label, Label, int, float]]:
-        rows, columns, gaps, prices = (part.tolist() for part in self)
-        return list(zip(labels.take(rows), labels.take(columns), gaps, prices, strict=True))
-
-
-NO_PRICED_GAPS = PricedGaps(*NO_PAIRS, NO_PAIRS.values)
 
 
 def _frame_rows(frame: frames.Frame) -> list[list[object]]:

@@ -1,0 +1,1 @@
+"""Reads and judges the arguments of a channel problem."""
