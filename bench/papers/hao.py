@@ -42,8 +42,8 @@ AUTO_SECONDS = 10
 
 def shape(name: str) -> Any:
     number, cells, percent, *degree = map(int, name.split("."))
-    if degree:
-        return pyfap.planted_network(max(2 * number, 11), cells, *degree, percent / 100, seed=1)
+    if degree:  # only set 2 names one, and it contradicts the density
+        return pyfap.planted_network(max(2 * number, 11), cells, density=percent / 100, seed=1)
     return pyfap.planted_colouring(number, cells, percent / 100, seed=1)
 
 

@@ -36,12 +36,21 @@ def planted_colouring(
 
 
 def planted_network(
-    channels: int, cells: int, degree: float, wide: float = 0.05, *, seed: int | None = None
+    channels: int,
+    cells: int,
+    degree: float | None = None,
+    wide: float = 0.05,
+    *,
+    density: float | None = None,
+    seed: int | None = None,
 ) -> ChannelProblem:
-    """Test set 2: two channels a cell, 3 apart, and `degree` neighbours a cell on average.
+    """Test set 2: two channels a cell, 3 apart.
 
-    The share `wide` of the separations between cells is 2, and the rest are 1.
+    Give either `density`, the share of all pairs of cells that are separated, or `degree`, a cell's
+    mean number of neighbours. The share `wide` of these separations is 2, and the rest are 1.
     """
+    if (degree is None) == (density is None):
+        raise InputError("give either degree or density" + ("" if degree is None else ", not both"))
     cells, channels = whole(cells, "cells", 1, MOST_CELLS), whole(channels, "channels", 4, 10_000)
     rng = generator(seed)
     lower, upper = np.triu_indices(channels, 3)
@@ -49,10 +58,13 @@ def planted_network(
     ones, others = np.triu_indices(cells, 1)
     plan = lower[pick].astype(np.int16), upper[pick].astype(np.int16)
     distance = np.min([np.abs(one[ones] - other[others]) for one in plan for other in plan], axis=0)
-    count = round(number(degree, "degree", 0, cells) * cells / 2)
+    if density is None:
+        name, count = "degree", round(number(degree, "degree", 0, cells) * cells / 2)
+    else:
+        name, count = "density", round(number(density, "density", 0, 1) * len(ones))
     twos = round(number(wide, "wide", 0, 1) * count)
-    far = _draw(rng, np.flatnonzero(distance >= 2), twos, "degree")
-    near = _draw(rng, np.setdiff1d(np.flatnonzero(distance), far), count - twos, "degree")
+    far = _draw(rng, np.flatnonzero(distance >= 2), twos, name)
+    near = _draw(rng, np.setdiff1d(np.flatnonzero(distance), far), count - twos, name)
     edges, every = np.append(far, near), np.arange(cells)
     separation = joined(
         Pairs(ones[edges], others[edges], np.repeat([2, 1], [twos, count - twos])),

@@ -48,13 +48,21 @@ def colouring(
 def network(
     channels: int = 16,
     cells: int = 75,
-    degree: Annotated[float, Option(help="A cell's mean number of neighbours.")] = 10,
+    degree: Annotated[
+        float | None, Option(help="A cell's mean number of neighbours; 10 without --density.")
+    ] = None,
     wide: Annotated[float, Option(help="The share of separations that are 2.")] = 0.05,
     seed: Seed = 1,
     output: Output = None,
+    density: Annotated[
+        float | None, Option(help="The share of all pairs that are related, in place of --degree.")
+    ] = None,
 ) -> None:
     """Hao and Dorne's test set 2: two channels a cell, with a valid plan in this many."""
-    _deliver(pyfap.planted_network(channels, cells, degree, wide, seed=seed), output)
+    if degree is None and density is None:
+        degree = 10
+    problem = pyfap.planted_network(channels, cells, degree, wide, density=density, seed=seed)
+    _deliver(problem, output)
 
 
 @app.command()
