@@ -12,7 +12,7 @@ from fapcore._random cimport below, shuffle, uniform
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.deadline cimport Deadline, expired
 from fapcore.delta_fitness cimport DeltaFitness
-from fapcore.genetic cimport ONE_POINT, UNIFORM, cross_pair, spin_evenly
+from fapcore.genetic cimport ONE_POINT, UNIFORM, cross_pair
 from fapcore.interference cimport Interference
 from fapcore.network cimport Network
 
@@ -21,6 +21,11 @@ from fapcore._arrays import within
 CROSSOVERS = (
     "none", "one-point", "uniform", "cell-one-point", "cell-uniform", "conflict", "conflict-random"
 )
+
+cdef enum:
+    GUESSES = 6  # random draws that may spare a scan; more are wasted where few can hit
+    BLOCK = 16  # genes that one test can show to be free of conflicts
+    MOVES_PER_RECOUNT = 4  # a child is recounted once more than one gene in this many is new
 
 
 @cython.final
@@ -35,8 +40,8 @@ cdef class ConflictPopulation:
     cdef i32 size, length, low, high, crossover, units
     cdef bint elitist, windowed, co_cell_safe, soft
     cdef double crossover_rate, mutation_rate, acceptance, conflict_cost
-    cdef i32[:, ::1] genes, conflicts
-    cdef i32[::1] best, picks, copies, order, unit_starts, steps, troubled
+    cdef i32[:, ::1] genes, conflicts, children
+    cdef i32[::1] best, copies, order, unit_starts, steps, troubled, ties
     cdef i64[::1] violations
     cdef double[::1] noise, shares, costs  # by member, by member, and by channel
 
@@ -71,11 +76,12 @@ cdef class ConflictPopulation:
         self.conflict_cost = 2 * worst.max(initial=0) or 1
         self.genes, self.conflicts = np.zeros((2, size, self.length), np.int32)
         self.best, self.troubled = np.zeros((2, self.length), np.int32)
-        self.picks, self.copies, self.order = np.tile(np.arange(size, dtype=np.int32), (3, 1))
+        self.children = np.zeros((2, self.length), np.int32)
+        self.copies, self.order = np.tile(np.arange(size, dtype=np.int32), (2, 1))
         self.violations = np.zeros(size, np.int64)
         self.noise, self.shares = np.zeros((2, size))
         self.costs = np.zeros(network.channels + 2)
-        self.steps = np.zeros(network.channels + 2, np.int32)
+        self.steps, self.ties = np.zeros((2, network.channels + 2), np.int32)
         cdef i32 member
         with nogil:
             for member in range(size):
@@ -134,8 +140,10 @@ cdef class ConflictPopulation:
     cdef i32 cheapest(self, const i32* plan, i32 gene, i32 barred) noexcept nogil:
         """A random one of the gene's allowed channels with the least entry in costs, or -1."""
         cdef i32 cell = self.network.cell_of[gene], gap = self.network.own_gap[cell]
-        cdef i32 other, channel, chosen = -1, ties = 0
+        cdef i32 other, channel, count = 0
         cdef const u8* allowed = &self.network.masks[self.network.mask_of[cell], 0]
+        cdef const double* costs = &self.costs[1]
+        cdef i32* ties = &self.ties[0]
         cdef double least = 1e300
         for other in range(self.network.first[cell], self.network.first[cell + 1]):
             if self.co_cell_safe and other != gene:
@@ -144,12 +152,23 @@ cdef class ConflictPopulation:
                 ):
                     self.costs[channel + 1] = INFINITY
         for channel in range(self.low, self.high + 1):
-            if allowed[channel] and channel != barred and self.costs[channel + 1] <= least:
-                ties = ties + 1 if self.costs[channel + 1] == least else 1
-                least = self.costs[channel + 1]
-                if below(&self.state, ties) == 0:
-                    chosen = channel
-        return chosen
+            if allowed[channel] and channel != barred:
+                least = min(least, costs[channel])
+        for channel in range(self.low, self.high + 1):
+            ties[count] = channel
+            count += (costs[channel] == least) & (allowed[channel] != 0) & (channel != barred)
+        return ties[below(&self.state, count)] if count else -1
+
+    cdef i32 any_channel(self, const i32* plan, i32 gene) noexcept nogil:
+        """A random one of the channels that the encoding allows the gene, or -1."""
+        cdef i32 channel, _guess, width = self.high - self.low + 1
+        cdef i32 mask = self.network.mask_of[self.network.cell_of[gene]]
+        for _guess in range(0 if self.co_cell_safe else GUESSES):
+            channel = self.low + below(&self.state, width)
+            if self.network.masks[mask, channel]:
+                return channel
+        memset(&self.costs[self.low + 1], 0, width * sizeof(double))
+        return self.cheapest(plan, gene, -1)
 
     cdef void draw(self, i32* plan) noexcept nogil:
         """Random genes. The safe encoding packs each cell tightly first, then redraws its genes."""
@@ -164,8 +183,7 @@ cdef class ConflictPopulation:
             plan[gene] = channel
         for _turn in range(4 if self.co_cell_safe else 1):
             for gene in range(self.length - 1, -1, -1):
-                memset(&self.costs[self.low + 1], 0, (self.high - self.low + 1) * sizeof(double))
-                channel = self.cheapest(plan, gene, -1)
+                channel = self.any_channel(plan, gene)
                 if channel >= 0:
                     plan[gene] = channel
 
@@ -175,23 +193,32 @@ cdef class ConflictPopulation:
         self.violations[target], self.noise[target] = self.violations[source], self.noise[source]
 
     cdef void select(self) noexcept nogil:
-        cdef i32 member, best = 0, worst = 0, spare = 0
+        """Stochastic universal sampling in place: spare copies replace the members with none."""
+        cdef i32 member, pointers, passed = 0, best = 0, worst = 0, spare = 0
+        cdef double* shares = &self.shares[0]
+        cdef double lowest = INFINITY, highest = -INFINITY, total = 0
         for member in range(self.size):
-            best = member if self.cost(member) < self.cost(best) else best
-            worst = member if self.cost(member) > self.cost(worst) else worst
+            shares[member] = self.cost(member)
+            if shares[member] < lowest:
+                best, lowest = member, shares[member]
+            if shares[member] > highest:
+                worst, highest = member, shares[member]
         if self.elitist:
             if best != worst:
                 self.copy(best, worst)
             return
         for member in range(self.size):
-            self.copies[member] = 0
-            self.shares[member] = (
-                self.cost(worst) - self.cost(member) + self.conflict_cost if self.windowed
-                else 1 / (self.conflict_cost + self.cost(member))
+            total += (
+                highest - shares[member] + self.conflict_cost if self.windowed
+                else 1 / (self.conflict_cost + shares[member])
             )
-        spin_evenly(&self.shares[0], self.size, &self.picks[0], self.size, &self.state)
-        for member in range(self.size):
-            self.copies[self.picks[member]] += 1
+            shares[member] = total
+        cdef double scale = self.size / total, start = uniform(&self.state), reach
+        for member in range(self.size - 1):
+            reach = shares[member] * scale + start
+            pointers = <i32>reach if 0 <= reach < self.size else self.size
+            self.copies[member], passed = max(pointers - passed, 0), max(pointers, passed)
+        self.copies[self.size - 1] = self.size - passed
         for member in range(self.size):
             while self.copies[member] > 1:
                 while self.copies[spare]:
@@ -201,10 +228,12 @@ cdef class ConflictPopulation:
                 self.copies[spare] = 1
 
     cdef void cross(self, i32 one, i32 other) noexcept nogil:
-        cdef i32* first = &self.genes[one, 0]
-        cdef i32* second = &self.genes[other, 0]
+        cdef i32* first = &self.children[0, 0]
+        cdef i32* second = &self.children[1, 0]
         cdef i32 unit, gene, mine, theirs
         cdef bint take, give
+        memcpy(first, &self.genes[one, 0], self.length * sizeof(i32))
+        memcpy(second, &self.genes[other, 0], self.length * sizeof(i32))
         if self.crossover < 5:
             cross_pair(
                 first, second, &self.unit_starts[0], self.units,
@@ -223,33 +252,74 @@ cdef class ConflictPopulation:
                 first[gene], second[gene] = (
                     second[gene] if take else first[gene], first[gene] if give else second[gene]
                 )
-        self.evaluate(one)
-        self.evaluate(other)
+        self.replace(one, first)
+        self.replace(other, second)
+
+    cdef void replace(self, i32 member, const i32* child) noexcept nogil:
+        """Parents soon resemble each other, so a child is mostly valued by its few new genes."""
+        cdef i32* plan = &self.genes[member, 0]
+        cdef i32* conflicts = &self.conflicts[member, 0]
+        cdef i32 gene, new = 0, length = self.length
+        for gene in range(length):
+            new += plan[gene] != child[gene]
+        if new > length // MOVES_PER_RECOUNT:
+            memcpy(plan, child, length * sizeof(i32))
+            self.evaluate(member)
+            return
+        self.evaluations += 1
+        if new == 0:
+            return
+        for gene in range(length):
+            if plan[gene] != child[gene]:
+                self.violations[member] += self.fitness.move(plan, conflicts, gene, child[gene])
+        self.noise[member] = self.interference.total(plan) if self.soft else 0
+        self.note(member)
+
+    cdef i32 cell_in_conflict(self, const i32* conflicts) noexcept nogil:
+        """Each is as likely as any other, whether guessed or listed. There must be one."""
+        cdef const i32* cell_of = &self.network.cell_of[0]
+        cdef i32* troubled = &self.troubled[0]
+        cdef i32 gene, cell, found, _guess, start = 0, count = 0, last = -1, length = self.length
+        for _guess in range(GUESSES):
+            cell = below(&self.state, self.network.cells)
+            for gene in range(self.network.first[cell], self.network.first[cell + 1]):
+                if conflicts[gene]:
+                    return cell
+        while start < length:
+            found = start + BLOCK > length
+            if not found:
+                for gene in range(BLOCK):
+                    found |= conflicts[start + gene]
+            if found:
+                for gene in range(start, min(start + BLOCK, length)):
+                    troubled[count] = cell_of[gene]
+                    count += (conflicts[gene] != 0) & (cell_of[gene] != last)
+                    last = cell_of[gene] if conflicts[gene] else last
+            start += BLOCK
+        return troubled[below(&self.state, count)]
 
     cdef i32 pick_gene(self, i32 member) noexcept nogil:
         """Any gene of a random cell in conflict; with interference alone, of any cell."""
-        cdef i32 gene, cell, count = 0
-        for gene in range(self.length if self.violations[member] else 0):
-            cell = self.network.cell_of[gene]
-            if self.conflicts[member, gene] and not (count and self.troubled[count - 1] == cell):
-                self.troubled[count] = cell
-                count += 1
-        if count == 0:
+        if self.violations[member] == 0:
             return below(&self.state, self.length)
-        cell = self.troubled[below(&self.state, count)]
-        gene = self.network.first[cell]
+        cdef i32 cell = self.cell_in_conflict(&self.conflicts[member, 0])
+        cdef i32 gene = self.network.first[cell]
         return gene + below(&self.state, self.network.first[cell + 1] - gene)
 
     cdef void price_channels(self, const i32* plan, i32 gene) noexcept nogil:
         """Formula (2) for all channels at once, as a running sum."""
         cdef i32 arc, other, at, cell = self.network.cell_of[gene], running = 0
-        memset(&self.steps[self.low], 0, (self.high - self.low + 2) * sizeof(i32))
+        cdef const i32* heads = &self.fitness.heads[0]
+        cdef const i32* gaps = &self.fitness.gaps[0]
+        cdef i32* steps = &self.steps[0]
+        cdef i32 gap, low = self.low, end = self.high + 1
+        memset(&steps[low], 0, (end - low + 1) * sizeof(i32))
         for arc in range(self.fitness.starts[gene], self.fitness.starts[gene + 1]):
-            at = plan[self.fitness.heads[arc]]
-            self.steps[max(at - self.fitness.gaps[arc] + 1, self.low)] += 1
-            self.steps[min(at + self.fitness.gaps[arc], self.high + 1)] -= 1
-        for at in range(self.low, self.high + 1):
-            running += self.steps[at]
+            at, gap = plan[heads[arc]], gaps[arc]
+            steps[max(at - gap + 1, low)] += 1
+            steps[min(at + gap, end)] -= 1
+        for at in range(low, end):
+            running += steps[at]
             self.costs[at + 1] = running * self.conflict_cost
         for arc in range(self.interference.starts[cell], self.interference.starts[cell + 1]):
             at = self.interference.heads[arc]

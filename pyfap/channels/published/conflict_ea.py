@@ -1,7 +1,8 @@
 """The evolutionary algorithms of Hao and Dorne (1996) for a fixed spectrum."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from operator import methodcaller
 from typing import ClassVar
 
@@ -16,10 +17,13 @@ from pyfap.channels.search.sequential import greedy_plan, span_of
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.population import check_size
-from pyfap.engine.worker import Worker
+from pyfap.engine.worker import Item, Outcome, Worker
 
 MOST_PAIRS = 20_000_000  # of transmitters, to bound the memory
-GENERATIONS_A_CALL = 2000  # more saves overhead, less reports progress sooner
+FIRST_STRIDE = 64  # generations a call, doubled each time; less wastes less after an early success
+LONGEST_STRIDE = 4096  # more saves hand-overs to threads, less reports progress sooner
+SHARED_GENES = 20_000  # genes times generations; a smaller call costs less than its hand-over
+LAST_SECONDS = 0.1  # so near the time limit, a plan is offered before its generations are counted
 ELITIST_ACCEPTANCE = 0.1  # the default `acceptance` under elitist selection
 
 
@@ -80,32 +84,55 @@ class ConflictEA(Method):
     ) -> Generator[None, None, bool]:
         """Up to `tries` populations on one band, one a thread. True once a plan costs nothing."""
         worker = scorer.worker
-        stride = GENERATIONS_A_CALL if worker.iterations is None else 1
         for first in range(0, self.tries, worker.threads):
             if worker.stopped:
                 break
             seeds = [worker.seed() for _ in range(min(worker.threads, self.tries - first))]
-            tries = worker.map(
-                lambda seed: self._population(fitness, scorer, low, high, seed), seeds
+            tries = self._each(
+                lambda seed: self._population(fitness, scorer, low, high, seed), seeds, scorer, 1
             )
-            counted, least = 0, np.inf
-            for done in (*range(0, self.generations, stride), self.generations):
-                evaluations = sum(it.evaluations for it in tries)
-                worker.count(evaluations - counted)
-                counted = evaluations
-                best = min(tries, key=lambda it: it.least)
-                if best.least < least:
-                    least = best.least
-                    scorer.offer(best.plan)
-                if least == 0:
-                    worker.describe(evaluations_of_last_success=best.evaluations)
-                    return True
-                if (steps := min(stride, self.generations - done)) > 0:
-                    yield
-                    if scorer.objective != "span" and (state := worker.migrant()) is not None:
-                        best.adopt(state)
-                    worker.map(methodcaller("evolve", steps, worker.deadline), tries)
+            if (yield from self._evolve(tries, scorer)):
+                return True
         return False
+
+    def _evolve(
+        self, tries: Sequence[ConflictPopulation], scorer: Scorer
+    ) -> Generator[None, None, bool]:
+        """Run the tries side by side, many generations a call. True once a plan costs nothing."""
+        worker = scorer.worker
+        done, counted, least, stride = 0, 0, np.inf, FIRST_STRIDE
+        while True:
+            evaluations = sum(it.evaluations for it in tries)
+            worker.count(evaluations - counted)
+            counted = evaluations
+            best = min(tries, key=lambda it: (it.least, it.generations))
+            if best.least < least:
+                least = best.least
+                scorer.offer(best.plan)
+            if least == 0:
+                worker.describe(evaluations_of_last_success=best.evaluations)
+                return True
+            if done == self.generations:
+                return False
+            yield
+            if scorer.objective != "span" and (state := worker.migrant()) is not None:
+                best.adopt(state)
+            steps = min(stride, self.generations - done)
+            if worker.iterations is not None:
+                steps = min(steps, worker.iterations - worker.steps + 1)
+            self._each(methodcaller("evolve", steps, worker.deadline), tries, scorer, steps)
+            if worker.iterations is not None and worker.deadline.remaining > LAST_SECONDS:
+                # Each generation is an iteration, up to the first success.
+                yield from repeat(None, min(it.generations for it in tries) - done - 1)
+            done, stride = done + steps, min(2 * stride, LONGEST_STRIDE)
+
+    def _each(
+        self, job: Callable[[Item], Outcome], items: Sequence[Item], scorer: Scorer, steps: int
+    ) -> list[Outcome]:
+        """On the run's threads, if this many generations of work pay for them."""
+        if len(items) > 1 and steps * self.population * scorer.grid.transmitters >= SHARED_GENES:
+            return scorer.worker.map(job, items)
+        return [job(item) for item in items]
 
     def _population(
         self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int, seed: int

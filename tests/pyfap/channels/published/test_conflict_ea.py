@@ -65,3 +65,39 @@ def test_conflict_ea_lowers_the_channels_to_the_optimum(options):
     )
     assert (result.objective, result.history[0].value) == (7, 10)
     assert result.evaluations > result.details["evaluations_of_last_success"] > 50
+
+
+@pytest.mark.parametrize("crossover", ["none", "uniform"])
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("iterations", [1, 64, 65, 300])
+def test_an_iteration_is_one_generation_whatever_the_stride(iterations, threads, crossover):
+    problem = pyfap.planted_network(16, 40, density=0.4, seed=1).replace(spectrum=range(9))
+    method = pyfap.ConflictEA(crossover=crossover, mutation_rate=1, crossover_rate=1, population=10)
+    result = pyfap.solve(problem, method, iterations=iterations, threads=threads, seed=1)
+    each = 10 if crossover == "none" else 20
+    assert (result.iterations, result.stopped_by) == (iterations, "iterations")
+    assert result.evaluations == threads * (10 + each * iterations)
+
+
+def test_a_success_is_reported_at_the_generation_that_found_it():
+    problem, method = pyfap.planted_network(16, 40, density=0.1, seed=1), pyfap.ConflictEA()
+    needed = pyfap.solve(problem, method, iterations=10**6, seed=1).iterations
+    assert pyfap.solve(problem, method, iterations=needed + 1, seed=1).objective == 0
+    assert pyfap.solve(problem, method, iterations=needed - 1, seed=1).objective > 0
+
+
+def test_mutation_picks_evenly_among_the_cells_in_conflict():
+    grid = task_for(ChannelProblem(np.ones((37, 37), int), spectrum=range(40))).grid
+    fitness, plan = DeltaFitness(grid.network), np.arange(37)
+    plan[[15, 16, 36]] = 0
+    moved = []
+    for seed in range(400):
+        population = ConflictPopulation(
+            fitness, grid.interference, 0, 39, seed, size=1, mutation_rate=1
+        )
+        population.adopt(plan)
+        population.evolve(1)
+        moved.extend(np.flatnonzero(population.members[0][0] != plan))
+    cells, counts = np.unique(moved, return_counts=True)
+    assert cells.tolist() == [0, 15, 16, 36]
+    assert counts.min() > 70
