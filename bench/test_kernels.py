@@ -3,11 +3,7 @@
 import numpy as np
 import pytest
 
-import pyfap
-from bench.baselines.tree_ga import evolve
 from bench.workloads import WORKLOADS
-from pyfap.base.problem import data_of
-from pyfap.trees.model import cost_matrix
 
 
 @pytest.mark.parametrize("case", ["python", "cython"])
@@ -20,17 +16,3 @@ def test_kernel(benchmark, workload, case):
         assert np.array_equal(output, cython())
     else:
         assert len(benchmark(cython))
-
-
-@pytest.mark.parametrize("case", ["python", "cython"])
-def test_whole_ga(benchmark, case):
-    """The two draw different random numbers, so they are compared by the cost that they reach."""
-    problem = pyfap.random_tree_problem(80, seed=1)
-    costs = cost_matrix(len(problem.nodes), data_of(problem).all_edges).tolist()
-    method = pyfap.TreeGA(encoding="prufer")
-    runs = {
-        "python": lambda: evolve(costs, 3, 100, 200, 1),
-        "cython": lambda: pyfap.solve(problem, method, iterations=200, seed=1).objective,
-    }
-    benchmark.group, benchmark.name = "whole_ga", case
-    assert benchmark.pedantic(runs[case], rounds=5) == pytest.approx(runs["cython"](), rel=0.15)

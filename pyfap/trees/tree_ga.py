@@ -1,16 +1,17 @@
 """The genetic algorithm of Chou, Premkumar and Chu (2001) for degree-constrained trees."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from fapcore.genetic import crossover, mutate_order, roulette
-from fapcore.tree_codes import TreeRepair, decode_pruefer
+from fapcore._tree_population import TreePopulation
+from fapcore.tree_codes import decode_pruefer
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Array, State
 from pyfap.engine.method import Method, Search, amount, count, option, rate
-from pyfap.engine.population import Batch, check_size, in_batches
+from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import degree_bounds, needs_search
@@ -19,7 +20,7 @@ from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix
 from pyfap.trees.task import TreeTask
 
 SAME_COST = 1e-12  # relative: a population whose costs differ by less has converged
-EFFORT_A_NODE = 4  # in mending a chromosome: a higher guess makes smaller batches
+SMALLEST_SHARE = 25_000  # genes of a brood; handing fewer to a thread costs more than it saves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,76 +58,72 @@ class TreeGA(Method):
         if not needs_search(data, worker):
             return
         breeder = _Breeder(self, data, worker)
-        genes, costs = breeder.first_generation()
+        population = breeder.population
+        breeder.breed()  # the first brood is random
+        population.survive()
+        breeder.offer_best()
         stalled = 0
-        while np.ptp(costs) > SAME_COST * abs(costs[0]) and stalled < self.patience:
+        while not population.converged(SAME_COST) and stalled < self.patience:
             yield
             if (state := worker.migrant()) is not None:
-                worst = costs.argmax()
-                genes[worst] = breeder.encode(state)
-                costs[worst] = worker.upper
-            parents = roulette(costs.max() - costs, self.offspring, worker.seed())
-            children, their_costs = breeder.breed(genes, parents)
-            stalled = 0 if their_costs.min() < costs.max() else stalled + 1
-            genes, costs = np.vstack((genes, children)), np.append(costs, their_costs)
-            survivors = np.argsort(costs, kind="stable")[: self.population]
-            genes, costs = genes[survivors], costs[survivors]
+                population.admit(breeder.encode(state), worker.upper)
+            population.select()
+            breeder.breed()
+            stalled = 0 if population.survive() else stalled + 1
+            breeder.offer_best()
 
 
 class _Breeder:
-    """Makes, repairs and scores chromosomes in batches, which threads share."""
+    """Joins the kernel's population to the run: its threads, its trees and its best solution."""
 
     def __init__(self, method: TreeGA, data: TreeData, worker: Worker) -> None:
-        self.method, self.data, self.worker = method, data, worker
-        self.size = len(data.nodes)
-        self.length = self.size - 2 if method.encoding == "prufer" else self.size - 1
-        self.repair = TreeRepair(cost_matrix(self.size, data.all_edges), *degree_bounds(data))
+        self.data, self.worker = data, worker
+        self.determinant = method.encoding == "determinant"
+        self.offered = math.inf
+        size = len(data.nodes)
+        self.shares = max(1, min(worker.threads, method.offspring * size // SMALLEST_SHARE))
         usual = float(np.abs(data.all_edges.values).mean()) or 1.0
-        self.weight = usual if method.penalty_weight is None else method.penalty_weight
+        self.population = TreePopulation(
+            cost_matrix(size, data.all_edges),
+            *degree_bounds(data),
+            size=method.population,
+            offspring=method.offspring,
+            determinant=self.determinant,
+            heuristic=method.repair == "heuristic",
+            crossover=method.crossover,
+            crossover_rate=method.crossover_rate,
+            exchange=method.mutation == "exchange",
+            mutation_rate=method.mutation_rate,
+            weight=usual if method.penalty_weight is None else method.penalty_weight,
+            shares=self.shares,
+            seed=worker.seed(),
+        )
 
     def encode(self, tree: State) -> list[int]:
         import networkx as nx
 
         graph = nx.Graph(tree.tolist())
-        if self.method.encoding == "prufer":
-            return nx.to_prufer_sequence(graph)
-        return [parent for _, parent in sorted(nx.bfs_predecessors(graph, 0))]
+        if self.determinant:
+            return [parent for _, parent in sorted(nx.bfs_predecessors(graph, 0))]
+        return nx.to_prufer_sequence(graph)
 
-    def first_generation(self) -> tuple[Array, Array]:
-        genes = self.worker.rng.integers(self.size, size=(self.method.population, self.length))
-        return self._gather(len(genes), lambda part, seed: self._mend(genes[part], seed))
+    def decode(self, genes: Array) -> State:
+        if self.determinant:
+            return np.column_stack((np.arange(1, len(genes) + 1, dtype=np.int32), genes))
+        return decode_pruefer(genes[np.newaxis])[0]
 
-    def breed(self, genes: Array, parents: Array) -> tuple[Array, Array]:
-        def batch(part: slice, seed: int) -> tuple[Array, ...]:
-            method = self.method
-            children = crossover(
-                genes, parents[part], method.crossover, method.crossover_rate, seed
-            )
-            children = mutate_order(children, method.mutation, method.mutation_rate, seed ^ 1)
-            return self._mend(children, seed)
-
-        return self._gather(len(parents), batch)
-
-    def _mend(self, genes: Array, seed: int) -> tuple[Array, ...]:
-        """For determinants, the paper's three passes: legal, feasible, and legal again."""
-        if self.method.encoding == "prufer":
-            genes = self.repair.repair_degrees(genes, seed ^ 2)
-            trees = decode_pruefer(genes)
+    def breed(self) -> None:
+        """Cross, mutate, repair and score the children."""
+        if self.shares == 1:
+            self.worker.count(self._breed_share(0))
         else:
-            genes = self.repair.repair_determinant(genes, seed ^ 2)
-            genes = self.repair.repair_degrees(genes, seed ^ 3, self.method.repair == "heuristic")
-            genes = self.repair.repair_determinant(genes, seed ^ 4)
-            trees = np.empty((*genes.shape, 2), np.int32)
-            trees[..., 0], trees[..., 1] = np.arange(1, self.size), genes
-        return genes, trees, *self.repair.evaluate(trees)
+            self.worker.count(sum(self.worker.map(self._breed_share, range(self.shares))))
 
-    def _gather(self, rows: int, batch: Batch) -> tuple[Array, Array]:
-        genes, trees, costs, misses = in_batches(
-            self.worker, rows, EFFORT_A_NODE * self.size, batch
-        )
-        self.worker.count(len(genes))
-        valid = np.where(misses == 0, costs, np.inf)
-        if valid.min() < self.worker.upper:
-            tree = trees[valid.argmin()]
+    def _breed_share(self, share: int) -> int:
+        return self.population.breed(share, self.worker.deadline)
+
+    def offer_best(self) -> None:
+        if self.population.least < self.offered and (genes := self.population.best) is not None:
+            self.offered = self.population.least
+            tree = self.decode(genes)
             self.worker.offer(tree, total(self.data.costs(*tree.T)))
-        return genes, costs + np.where(misses > 0, misses + self.length, 0) * self.weight
