@@ -4,12 +4,26 @@ import numpy as np
 from fapcore._types cimport i32, i64
 from fapcore.vector cimport loops
 
+from fapcore import vector
 from fapcore._arrays import integers, offsets
 
 
-cdef void unrank(const i32* ranks, i32 count, i32 first, i32* out, i32* tree) noexcept nogil:
+cdef extern from "_ordinal.h" nogil:
+    const i32 MOST_RANKS "FAP_MOST_RANKS"
+    void unrank_blocks "fap_unrank_blocks"(const i32* ranks, i32 count, i32 first, i32* out)
+    void prepare_unranking "fap_prepare_unranking"()
+
+prepare_unranking()
+
+
+cdef void unrank(
+    const i32* ranks, i32 count, i32 first, i32* out, i32* tree, bint avx2
+) noexcept nogil:
     cdef i64 size = 1, node, step
     cdef i32 place, rank
+    if avx2 and 24 <= count <= MOST_RANKS:
+        unrank_blocks(ranks, count, first, out)
+        return
     if count <= 1024:
         loops().unrank(ranks, count, first, out)
         return
@@ -52,29 +66,35 @@ def decode_ordinal(genes, sizes=None):
     cdef i32 parts = len(sizes), head = parts if blocked else 0, items = starts[parts]
     if rows.shape[1] != <i64>head + items:
         raise ValueError(f"genes has rows of {rows.shape[1]}, expected {<i64>head + items}")
-    cdef const i32[::1] limits = gene_limits(sizes)[parts - head:]
     orders = np.empty((rows.shape[0], items), np.int32)
     if items == 0:
         return orders
     cdef i32[:, ::1] out = orders
     cdef i32[::1] part_order = np.zeros(parts, np.int32)
     cdef i32[::1] tree = np.empty(2 * <i64>max(items, parts), np.int32)
+    cdef i32[::1] limits = np.empty(rows.shape[1], np.int32)
     cdef Py_ssize_t row, gene
     cdef i32 turn, part, size, filled
     cdef int bad = 0
+    cdef bint avx2 = vector.current() != "portable"
     with nogil:
+        for gene in range(head):
+            limits[gene] = head - gene
+        for part in range(parts):
+            for gene in range(starts[part], starts[part + 1]):
+                limits[head + gene] = starts[part + 1] - gene
         for row in range(rows.shape[0]):
             bad = out_of_range(&rows[row, 0], &limits[0], head + items)
             if bad:
                 break
-            unrank(&rows[row, 0], head, 0, &part_order[0], &tree[0])
+            unrank(&rows[row, 0], head, 0, &part_order[0], &tree[0], avx2)
             filled = 0
             for turn in range(parts):
                 part = part_order[turn]
                 size = starts[part + 1] - starts[part]
                 if size:
                     gene = head + starts[part]
-                    unrank(&rows[row, gene], size, starts[part], &out[row, filled], &tree[0])
+                    unrank(&rows[row, gene], size, starts[part], &out[row, filled], &tree[0], avx2)
                 filled += size
     if bad:
         raise ValueError(f"genes row {row} has a rank beyond the items left")

@@ -12,7 +12,24 @@ from fapcore._containers cimport find_root
 from fapcore._random cimport below
 from fapcore._types cimport i32, u8, u64
 
+from fapcore import vector
 from fapcore._arrays import integers, reals
+
+
+cdef extern from "_tree_codes.h" nogil:
+    ctypedef struct Forest "FapForest":
+        u8* parent
+        u8* label
+        u64* marks
+
+    i32 decode_lanes "fap_decode_lanes"(const i32* genes, i32 rows, i32 length, i32* out)
+    bint fits_bytes "fap_fits_bytes"(i32 nodes)
+    bint read_forest "fap_read_forest"(Forest* forest, const i32* genes, i32 nodes)
+    void label_forest "fap_label_forest"(Forest* forest, i32 nodes)
+    void join_labels "fap_join_labels"(Forest* forest, i32 one, i32 other)
+
+cdef enum:
+    BATCH = 16  # chromosomes that take each stage of a repair in turn, so that their work overlaps
 
 
 cdef inline u64 unmarked(const u8* last) noexcept nogil:
@@ -73,9 +90,12 @@ def decode_pruefer(genes):
     edges = np.empty((rows.shape[0], nodes - 1, 2), np.int32)
     cdef i32[:, :, ::1] out = edges
     cdef i32[::1] scratch = np.zeros(nodes, np.int32)
-    cdef i32 length = rows.shape[1], row
+    cdef i32 length = rows.shape[1], row, done = 0
+    cdef bint avx2 = vector.current() != "portable"
     with nogil:
-        for row in range(rows.shape[0]):
+        if avx2 and length and rows.shape[0]:
+            done = decode_lanes(&rows[0, 0], rows.shape[0], length, &out[0, 0, 0])
+        for row in range(done, rows.shape[0]):
             if length <= 126:
                 decode_small(&rows[row, 0] if length else NULL, length, &out[row, 0, 0])
             else:
@@ -91,12 +111,21 @@ cdef inline i32 root_of(i32* sets, i32 node) noexcept nogil:
     return root
 
 
+cdef inline i32 take_mark(Forest* forest) noexcept nogil:
+    """Unmarks the lowest marked node, of which there must be one."""
+    cdef i32 word = forest.marks[0] == 0
+    cdef u64 marks = forest.marks[word]
+    forest.marks[word] = marks & (marks - 1)
+    return 64 * word + lowest_bit(marks)
+
+
 @cython.final
 cdef class TreeRepair:
     """Holds a symmetric matrix of finite costs, and each node's lower and upper degree."""
     cdef i32 nodes
     cdef double[:, ::1] cost
     cdef i32[:, ::1] by_cost  # the other nodes, cheapest first
+    cdef i32[::1] ties  # how many of them are the cheapest
     cdef i32[::1] low, high
 
     def __cinit__(self, costs, lower, upper):
@@ -109,11 +138,10 @@ cdef class TreeRepair:
         np.fill_diagonal(matrix, np.inf)
         self.cost = matrix
         self.by_cost = np.argsort(matrix, axis=1, kind="stable").astype(np.int32)
+        self.ties = (matrix == matrix.min(axis=1, keepdims=True)).sum(axis=1, dtype=np.int32)
 
     cdef inline i32 nearest(self, i32 node, u64* state) noexcept nogil:
-        cdef i32 ties = 1
-        while self.cost[node, self.by_cost[node, ties]] == self.cost[node, self.by_cost[node, 0]]:
-            ties += 1
+        cdef i32 ties = self.ties[node]
         return self.by_cost[node, below(state, ties) if ties > 1 else 0]
 
     cdef inline i32 nearest_outside(self, i32 node, i32* sets) noexcept nogil:
@@ -123,10 +151,58 @@ cdef class TreeRepair:
             other += 1
         return other[0]
 
+    cdef inline i32 nearest_unlike(self, i32 node, const u8* label) noexcept nogil:
+        cdef const i32* other = &self.by_cost[node, 0]
+        while label[other[0]] == label[node]:
+            other += 1
+        return other[0]
+
+    cdef void mend_loops(self, Forest* forest, i32* parents, u64* state) noexcept nogil:
+        cdef i32 node
+        if not read_forest(forest, parents, self.nodes):
+            node = self.nearest(0, state)
+            forest.parent[node] = parents[node - 1] = 0
+        while forest.marks[0] | forest.marks[1]:
+            node = take_mark(forest)
+            if parents[node - 1] == node:  # it may have gone to the root just now
+                parents[node - 1] = self.nearest(node, state)
+                forest.parent[node] = parents[node - 1]
+
+    cdef void mend_cycles(self, Forest* forest, i32* parents) noexcept nogil:
+        cdef i32 one, other, mine, theirs
+        while forest.marks[0] | forest.marks[1]:
+            one = take_mark(forest)
+            other = parents[one - 1]
+            mine = self.nearest_unlike(one, forest.label)
+            theirs = self.nearest_unlike(other, forest.label)
+            if self.cost[other, theirs] < self.cost[one, mine]:
+                one, mine = other, theirs
+            parents[one - 1] = mine
+            join_labels(forest, one, mine)
+
+    cdef void repair_in_bytes(self, i32[:, ::1] rows, u64* state) noexcept nogil:
+        """The same repair for few nodes, with vector instructions in place of union-find."""
+        cdef Forest[BATCH] forests
+        cdef Py_ssize_t first = 0, row, count
+        memset(forests, 0, sizeof(forests))
+        while first < rows.shape[0]:
+            count = min(<Py_ssize_t>BATCH, rows.shape[0] - first)
+            for row in range(count):
+                self.mend_loops(&forests[row], &rows[first + row, 0], state)
+            for row in range(count):
+                label_forest(&forests[row], self.nodes)
+            for row in range(count):
+                self.mend_cycles(&forests[row], &rows[first + row, 0])
+            first += count
+
     def repair_determinant(self, genes, u64 seed):
         """Copies that are trees: a missing root, self-loops and cycles are mended at least cost."""
         repaired = integers(genes, "genes", (None, self.nodes - 1), 0, self.nodes - 1)
         cdef i32[:, ::1] rows = repaired
+        if fits_bytes(self.nodes) and vector.current() != "portable":
+            with nogil:
+                self.repair_in_bytes(rows, &seed)
+            return repaired
         cdef i32[::1] storage = np.zeros(2 * self.nodes, np.int32)
         cdef i32* sets = &storage[0]
         cdef i32* closers = sets + self.nodes
