@@ -1,14 +1,20 @@
-"""Kolen's optimal crossover: reductions, then an LP with 3-cycle cuts, then a MIP if need be."""
+"""Kolen's optimal crossover: reductions, then an LP with 3-cycle cuts, then a MIP if need be.
+
+A large core goes first to a branch and bound that solves the same LP as a maximum flow.
+"""
 
 import numpy as np
 
+from fapcore._roof_dual import minimise
 from fapcore.costs import CostNetwork
 from fapcore.deadline import Deadline
 from fapcore.reduction import Reduction
 from pyfap.base.numbers import Array, runs
 from pyfap.lp.highs import LinearProgram, Rows
 
-STAGES = ("reductions", "lp", "cuts", "mip")
+STAGES = ("reductions", "lp", "cuts", "mip", "branching")
+LARGE_CORE = 16  # variables; a smaller core is cheap enough to settle as the paper does
+BRANCHING_WORK = 10**8  # arcs looked at, about a second, before the stronger cuts take over
 LARGEST_COST = 2.0**40  # HiGHS loses its footing on larger coefficients
 SLACK = 1e-6  # what an LP point may be off by and still count as whole, or as within a facet
 
@@ -85,5 +91,9 @@ def optimal_child(
     core = reduction.core
     if not len(core[0]):
         return reduction.expand(core[0]), "reductions"
+    if len(core[0]) >= LARGE_CORE:
+        choices, _ = minimise(*core, BRANCHING_WORK, deadline)
+        if choices is not None:
+            return reduction.expand(choices), "branching"
     choices, stage = _solve_core(core, deadline)
     return reduction.expand(choices), stage

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import pyfap
 from pyfap import PartialCSP
+from pyfap.csp.published import crossover
 from tests.pyfap.csp.cases import SEEDS, random_tables, total
 
 
@@ -39,6 +40,22 @@ def test_each_stage_of_the_crossover_settles_a_max_cut(size, stage, cut):
     )
     result = pyfap.crossover(problem, dict.fromkeys(range(size), 0), dict.fromkeys(range(size), 1))
     assert (result.objective, result.details["stage"]) == (cut, stage)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_large_core_costs_the_same_by_branching_and_by_highs(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    pairs = [pair for pair in combinations(range(30), 2) if rng.random() < 0.2]
+    problem = PartialCSP(
+        [2] * 30, binary={pair: rng.integers(1, 9) * np.eye(2, dtype=int) for pair in pairs}
+    )
+    parents = dict.fromkeys(range(30), 0), dict.fromkeys(range(30), 1)
+    branched = pyfap.crossover(problem, *parents)
+    monkeypatch.setattr(crossover, "BRANCHING_WORK", 0)
+    by_highs = pyfap.crossover(problem, *parents)
+    assert branched.details["stage"] == "branching"
+    assert by_highs.details["stage"] in {"lp", "cuts", "mip"}
+    assert branched.objective == by_highs.objective
 
 
 def test_crossover_ga_counts_its_stages_and_takes_costs_below_zero():
