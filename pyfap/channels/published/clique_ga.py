@@ -3,31 +3,25 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
+from fapcore._order_population import OrderPopulation
 from fapcore.clique import CliqueSearch
-from fapcore.genetic import crossover, mutate_reset, roulette, sigma_truncation
-from fapcore.greedy import assign_greedy
-from fapcore.ordinal import decode_ordinal, gene_limits
 from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, rate
-from pyfap.engine.population import check_size, in_batches
+from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
 
 MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
 CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
-
-
-class _Scored(NamedTuple):
-    genes: Array
-    span: Array
-    fitness: Array
+SMALLEST_SHARE = 50_000  # genes a generation; with fewer, a thread costs more than it saves
 
 
 def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
@@ -85,98 +79,74 @@ class CliqueGA(Method):
         if worker.stopped:
             return
         breeder = _Breeder(self, grid, partitions, worker)
-        population = breeder.first_generation()
+        population = breeder.population
+        population.draw(worker.seed())
+        breeder.breed()
+        breeder.replace_worst()
         record, stalled = (math.inf, math.inf), 0
         for _ in range(self.generations):
-            if population.span.min() <= breeder.goal or stalled >= self.patience:
+            if population.least_span <= breeder.goal or stalled >= self.patience:
                 return
             yield
             if (state := worker.migrant()) is not None:
-                population = _replace_worst(population, breeder.adopt(state))
-            parents = roulette(sigma_truncation(population.fitness), self.offspring, worker.seed())
-            children = breeder.breed(population.genes, parents)
-            population = _replace_worst(population, children)
-            now = population.span.min(), population.span.mean()
+                breeder.adopt(state)
+                breeder.replace_worst()
+            population.select(worker.seed())
+            breeder.breed()
+            breeder.replace_worst()
+            now = population.least_span, population.mean_span
             stalled = 0 if now[0] < record[0] or now[1] < record[1] else stalled + 1
             record = min(record[0], now[0]), min(record[1], now[1])
 
 
-def _replace_worst(population: _Scored, children: _Scored) -> _Scored:
-    """Steady state: keep the fittest of both, and the child where two are equal."""
-    size = len(children.genes)
-    ranking = np.argsort(-np.concatenate((children.fitness, population.fitness)), kind="stable")
-    survivors, losers = np.split(ranking, [len(population.genes)])
-    entering, leaving = survivors[survivors < size], losers[losers >= size] - size
-    for old, new in zip(population, children, strict=True):
-        old[leaving] = new[entering]
-    return population
-
-
 class _Breeder:
-    """Makes and scores chromosomes in batches, which threads share."""
+    """Shares each generation among the threads, and hands its best plan to the run."""
 
     def __init__(
         self, method: CliqueGA, grid: Grid, partitions: list[Array], worker: Worker
     ) -> None:
-        self.method, self.worker = method, worker
+        self.worker, self.channels = worker, grid.channels
         self.goal = worker.bound if method.lower_bound is None else method.lower_bound
         self.sizes = [int(grid.demand[groups].sum()) for groups in partitions]
-        self.limits = gene_limits(self.sizes)
         # Renumber the transmitters so that each partition is a run, as decoding numbers them.
         self.transmitters = grid.transmitters_of(np.concatenate(partitions))
-        self.network = grid.reordered(np.concatenate(partitions))
-        self.channels = grid.channels
+        shares = min(method.offspring * grid.transmitters // SMALLEST_SHARE, method.offspring // 2)
+        self.population = OrderPopulation(
+            grid.reordered(np.concatenate(partitions)),
+            self.sizes,
+            method.population,
+            method.offspring,
+            method.crossover_rate,
+            method.mutation_rate,
+            goal=max(self.goal, 1),
+            weights=(method.c1, method.c2, method.b1, method.b2, method.threshold),
+            lanes=max(1, min(worker.threads, shares)),
+        )
         worker.describe(partitions=self.sizes)
 
-    def first_generation(self) -> _Scored:
-        def batch(part: slice, seed: int) -> tuple[Array, ...]:
-            blank = np.zeros((part.stop - part.start, len(self.limits)), np.int32)
-            return self._score(mutate_reset(blank, self.limits, 1.0, seed))
+    def breed(self) -> None:
+        """Two-point crossover, mutation, decoding, greedy assignment and fitness."""
+        share = partial(self.population.breed, deadline=self.worker.deadline)
+        if self.population.lanes == 1:
+            share(0)
+        else:
+            self.worker.map(share, range(self.population.lanes))
 
-        return self._gather(
-            in_batches(self.worker, self.method.population, len(self.limits), batch)
-        )
-
-    def adopt(self, plan: State) -> _Scored:
-        """The chromosome that serves each partition in the order of this plan's channels."""
+    def adopt(self, plan: State) -> None:
+        """The only child is the chromosome that serves each partition in this plan's order."""
         genes = [0] * len(self.sizes)
         for channels in np.split(plan[self.transmitters], np.cumsum(self.sizes)[:-1]):
             left = list(range(len(channels)))
             for transmitter in np.argsort(channels, kind="stable").tolist():
                 genes.append(bisect_left(left, transmitter))
                 del left[genes[-1]]
-        return self._gather(self._score(np.array([genes], np.int32)))
+        self.population.adopt(genes, self.worker.deadline)
 
-    def breed(self, genes: Array, parents: Array) -> _Scored:
-        def batch(part: slice, seed: int) -> tuple[Array, ...]:
-            method = self.method
-            children = crossover(genes, parents[part], "two-point", method.crossover_rate, seed)
-            return self._score(mutate_reset(children, self.limits, method.mutation_rate, seed ^ 1))
-
-        return self._gather(in_batches(self.worker, len(parents), len(self.limits), batch))
-
-    def _score(self, genes: Array) -> tuple[Array, ...]:
-        orders = decode_ordinal(genes, self.sizes)
-        plans = assign_greedy(self.network, orders, self.worker.deadline)
-        lowest = plans.min(axis=1)
-        span = plans.max(axis=1) - lowest
-        if lowest.min() < 0:
-            span = np.where(lowest < 0, self.channels + (plans < 0).sum(axis=1), span)
-        # The span when the clique is done covers the partitions that went before it too.
-        tops = np.maximum.reduceat(plans, np.cumsum(self.sizes) - self.sizes, axis=1)
-        turns = decode_ordinal(genes[:, : len(self.sizes)])
-        so_far = np.maximum.accumulate(np.take_along_axis(tops, turns, axis=1), axis=1)
-        clique_span = so_far[turns == 0] - lowest
-        return genes, span, clique_span, plans[span.argmin()][None], span.min(keepdims=True)
-
-    def _gather(self, batches: tuple[Array, ...]) -> _Scored:
-        genes, span, clique_span, best_plans, best_spans = batches
-        self.worker.count(len(genes))
-        if span.min() < self.channels:
-            plan = np.empty_like(best_plans[0])
-            plan[self.transmitters] = best_plans[best_spans.argmin()]
-            self.worker.offer(plan, span.min())
-        method, allowed = self.method, max(self.goal, 1)
-        penalty = method.b1 * np.maximum(clique_span - allowed - method.threshold, 0)
-        penalty = penalty + method.b2 * np.maximum(span - allowed - method.threshold, 0)
-        return _Scored(genes, span, (method.c1 * allowed - method.c2 * span - penalty) / allowed)
+    def replace_worst(self) -> None:
+        """Steady state: keep the fittest of both, and the child where two are equal."""
+        self.worker.count(self.population.survive())
+        span, channels = self.population.best_child()
+        if span < min(self.channels, self.worker.upper):
+            plan = np.empty_like(channels)
+            plan[self.transmitters] = channels
+            self.worker.offer(plan, span)

@@ -31,3 +31,9 @@ def test_clique_ga_partitions_and_stopping_rules():
 
 def test_clique_ga_reaches_p2():
     assert pyfap.solve(pyfap.read("philadelphia:P2"), "clique-ga", seed=1).objective == 426
+
+
+def test_clique_ga_gives_one_answer_on_any_number_of_threads():
+    problem, method = pyfap.read("philadelphia:P3"), pyfap.CliqueGA(lower_bound=257)
+    one, two = (pyfap.solve(problem, method, seed=1, iterations=4, threads=it) for it in (1, 2))
+    assert (one.solution, one.evaluations) == (two.solution, two.evaluations)
