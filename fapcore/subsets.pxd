@@ -16,6 +16,25 @@ cdef class SubsetSystem:
     cdef i32[::1] starts, listing  # the same as lists
 
 
+@cython.final
+cdef class _Graph:
+    cdef SubsetSystem system
+    cdef i32[::1] present
+    cdef double cost
+    cdef i32 size
+    cdef u64[:, ::1] adjacent  # by node
+    cdef u64[:, ::1] origins, reached_in  # by word of subsets and by node
+    cdef u64[::1] reached, waiting, doubtful
+
+    cdef void join(self, i32 count) noexcept nogil
+    cdef void restart(self, i32 count) noexcept nogil
+    cdef void load(self, const i32* genes) noexcept nogil
+    cdef u64 sweep(self, i32 word) noexcept nogil
+    cdef bint reach(self, i32 subset, i32 start) noexcept nogil
+    cdef bint connect(self, i32 subset, u64* state) noexcept nogil
+    cdef i32 any_way_out(self, const i32* nodes, i32 size, u64* state) noexcept nogil
+
+
 cdef inline bint closure(
     const u64* adjacent, const u64* within, i32 words, i32 start, u64* reached, u64* waiting
 ) noexcept nogil:

@@ -36,7 +36,7 @@ cdef class SubsetSystem:
     def connected(self, graph):
         """For each subset, whether the graph connects it."""
         cdef const i32[::1] genes = np.pad(integers(graph, "graph", (self.edges,), 0, 1), (0, 1))
-        cdef Graph loaded = Graph(self)
+        cdef _Graph loaded = _Graph(self)
         verdicts = np.zeros(self.subsets, np.int32)
         cdef i32[::1] out = verdicts
         cdef i32 subset
@@ -63,91 +63,103 @@ cdef class SubsetSystem:
         cdef bint shuffled = order == "random"
         cdef i32[:, ::1] rows = repaired
         cdef double[::1] total = costs
-        cdef Graph graph = Graph(self)
-        cdef i32 row, turn
+        cdef _Graph graph = _Graph(self)
+        cdef i32 row, turn, word, place, given
         with nogil:
             for row in range(rows.shape[0]):
                 if row and expired(deadline):
                     break
                 graph.load(&rows[row, 0])
-                graph.find_doubtful()
+                given = graph.size
+                for word in range(graph.doubtful.shape[0]):
+                    graph.doubtful[word] = graph.sweep(word)
                 if shuffled:
                     shuffle(&seed, &turns[0], self.subsets)
                 for turn in range(self.subsets):
                     if has_bit(&graph.doubtful[0], turns[turn]) and not graph.connect(
-                        turns[turn], &rows[row, 0], &seed
+                        turns[turn], &seed
                     ):
                         break
                 else:
                     total[row] = graph.cost
+                for place in range(given, graph.size):
+                    rows[row, graph.present[place]] = 1
         return repaired, costs
 
 
-@cython.final
-@cython.internal
-cdef class Graph:
-    cdef SubsetSystem system
-    cdef double cost
-    cdef i32 size
-    cdef i32[::1] present
-    cdef u64[:, ::1] adjacent  # by node
-    cdef u64[:, ::1] origins, reached_in  # by word of subsets and by node
-    cdef u64[::1] reached, waiting, doubtful
+def _apart(shape, dtype=np.uint64):
+    """Zeros that share no cache line with what another thread writes."""
+    count = int(np.prod(shape))
+    return np.zeros(count + 64, dtype)[32 : 32 + count].reshape(shape)
 
-    def __cinit__(self, SubsetSystem system):
-        self.system, self.present = system, np.zeros(system.edges + 1, np.int32)
-        self.adjacent = np.zeros((system.nodes + 1, system.words), np.uint64)
-        self.reached, self.waiting = np.zeros((2, system.words), np.uint64)
-        self.doubtful = np.zeros(system.holders.shape[1], np.uint64)
-        self.origins, self.reached_in = np.zeros((2, len(self.doubtful), system.nodes), np.uint64)
+
+@cython.final
+cdef class _Graph:
+    """One graph under repair. `present` lists its edges, those that repair has added last."""
+
+    def __cinit__(self, SubsetSystem system not None):
+        self.system, self.present = system, _apart(system.edges + 1, np.int32)
+        self.adjacent = _apart((system.nodes + 1, system.words))
+        self.reached, self.waiting = _apart((2, system.words))
+        self.doubtful = _apart(system.holders.shape[1])
+        self.origins, self.reached_in = _apart((2, len(self.doubtful), system.nodes))
         cdef i32 subset
         for subset in range(system.subsets):
             self.origins[subset >> 6, system.listing[system.starts[subset]]] |= bit_of(subset)
 
-    cdef inline void join(self, i32 edge) noexcept nogil:
-        cdef i32 one = self.system.ends[edge, 0], other = self.system.ends[edge, 1]
-        set_bit(&self.adjacent[one, 0], other)
-        set_bit(&self.adjacent[other, 0], one)
-        self.cost += self.system.cost[edge]
+    cdef void join(self, i32 count) noexcept nogil:
+        """Take in the next edges of `present`."""
+        cdef u64* adjacent = &self.adjacent[0, 0]
+        cdef i64 one, other, words = self.system.words
+        cdef i32 place, edge
+        cdef double cost = self.cost
+        for place in range(self.size, self.size + count):
+            edge = self.present[place]
+            one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
+            set_bit(adjacent + one * words, other)
+            set_bit(adjacent + other * words, one)
+            cost += self.system.cost[edge]
+        self.size, self.cost = self.size + count, cost
+
+    cdef void restart(self, i32 count) noexcept nogil:
+        """Become the graph of the first edges of `present`."""
+        memset(&self.adjacent[0, 0], 0, <i64>self.system.nodes * self.system.words * sizeof(u64))
+        self.size, self.cost = 0, 0
+        self.join(count)
 
     cdef void load(self, const i32* genes) noexcept nogil:
         cdef i32* present = &self.present[0]
         cdef i32 edge, size = 0
-        memset(&self.adjacent[0, 0], 0, <i64>self.system.nodes * self.system.words * sizeof(u64))
         for edge in range(self.system.edges):
             present[size] = edge
             size += genes[edge]
-        self.size, self.cost = size, 0
-        for edge in range(size):
-            self.join(present[edge])
+        self.restart(size)
 
-    cdef void find_doubtful(self) noexcept nogil:
-        """Three sweeps over the edges, for 64 subsets at once, show most of them to be connected."""
-        cdef i32 word, step, node, edge, one, other
-        cdef u64* reached
+    cdef u64 sweep(self, i32 word) noexcept nogil:
+        """Of 64 subsets, those that three sweeps over the edges do not show to be connected."""
+        cdef i32 step, node, edge, one, other
+        cdef u64* reached = &self.reached_in[word, 0]
         cdef u64 both
-        for word in range(self.doubtful.shape[0]):
-            reached = &self.reached_in[word, 0]
-            for node in range(self.system.nodes):
-                reached[node] = self.origins[word, node]
-            for step in range(-2 * self.size, self.size):
-                edge = self.present[step + 2 * self.size if step < -self.size else max(step, ~step)]
-                one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
-                both = reached[one] | reached[other]
-                reached[one] = both & self.system.holders[one, word]
-                reached[other] = both & self.system.holders[other, word]
-            both = 0
-            for node in range(self.system.nodes):
-                both |= self.system.holders[node, word] & ~reached[node]
-            self.doubtful[word] = both
+        for node in range(self.system.nodes):
+            reached[node] = self.origins[word, node]
+        for step in range(-2 * self.size, self.size):
+            edge = self.present[step + 2 * self.size if step < -self.size else max(step, ~step)]
+            one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
+            both = reached[one] | reached[other]
+            reached[one] = both & self.system.holders[one, word]
+            reached[other] = both & self.system.holders[other, word]
+        both = 0
+        for node in range(self.system.nodes):
+            both |= self.system.holders[node, word] & ~reached[node]
+        return both
 
-    cdef inline bint reach(self, i32 subset, i32 start) noexcept nogil:
+    cdef bint reach(self, i32 subset, i32 start) noexcept nogil:
         return closure(
             &self.adjacent[0, 0], &self.system.members[subset, 0], self.system.words, start,
             &self.reached[0], &self.waiting[0],
         )
 
-    cdef bint connect(self, i32 subset, i32* genes, u64* state) noexcept nogil:
+    cdef bint connect(self, i32 subset, u64* state) noexcept nogil:
         """Join a random node to a random one outside its closure, until that is the subset."""
         cdef i32 size = self.system.starts[subset + 1] - self.system.starts[subset]
         cdef const i32* nodes = &self.system.listing[self.system.starts[subset]]
@@ -169,8 +181,8 @@ cdef class Graph:
                 edge = self.any_way_out(nodes, size, state)
             if edge < 0:
                 return False
-            genes[edge] = 1
-            self.join(edge)
+            self.present[self.size] = edge
+            self.join(1)
         return True
 
     cdef i32 any_way_out(self, const i32* nodes, i32 size, u64* state) noexcept nogil:

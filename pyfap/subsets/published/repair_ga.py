@@ -1,22 +1,53 @@
 """The genetic algorithm of AbuAli, Wainwright and Schoenefeld (1996)."""
 
+import math
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from fapcore.genetic import crossover, mutate_flip, roulette
+from fapcore._repair_ga import RepairPopulation
 from fapcore.subsets import ORDERS
-from pyfap.base.numbers import Array
 from pyfap.engine.method import Method, Search, count, option, rate
-from pyfap.engine.population import check_size, in_batches
+from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
 from pyfap.subsets.model import SubsetModel
 from pyfap.subsets.task import SubsetTask
 
-FLAGS_AN_EFFORT = (
-    4  # member flags that cost a repair as much as an edge: fewer make smaller batches
-)
+# A child's effort is counted in edges, and this many member flags cost a repair as much as one.
+FLAGS_AN_EFFORT = 4
+SHARE_EFFORT = 20_000  # taken by a thread at once: more saves locking, less heeds a stop sooner
+THREAD_EFFORT = 40_000  # of a generation, for each thread: with less, sharing costs what it saves
+
+
+class _Assistants:
+    """Threads that stay in the kernel from one generation to the next.
+
+    A generation can be shorter than the hand-over of a job. They leave the kernel by themselves
+    when the search pauses, so a search that is dropped holds no core.
+    """
+
+    def __init__(self, population: RepairPopulation, threads: int) -> None:
+        self._population = population
+        self._pool = ThreadPoolExecutor(max(threads, 1), "pyfap")
+        self._shifts: dict[int, Future[None] | None] = {
+            population.add_assistant(): None for _ in range(threads)
+        }
+
+    def call(self) -> None:
+        for number, shift in self._shifts.items():
+            if shift is None or shift.done():
+                self._shifts[number] = self._pool.submit(self._population.assist, number)
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,45 +75,49 @@ class RepairGA(Method):
         check_size(2 * self.population, len(model.costs))
         if not model.needs_search(worker):
             return
-        genes = worker.rng.integers(2, size=(self.population, len(model.costs)), dtype=np.int32)
-        genes, costs = self._breed(model, worker, genes, None)
-        record, stalled = costs.min(), 0
+        effort = len(model.costs) + int(model.members.size) // FLAGS_AN_EFFORT
+        population = RepairPopulation(
+            model.system,
+            self.population,
+            self.crossover == "uniform",
+            self.crossover_rate,
+            self.mutation == "adaptive",
+            self.mutation_rate,
+            self.order,
+            max(1, SHARE_EFFORT // (2 * effort)),
+            worker.seed(),
+        )
+        threads = min(worker.threads, _cores(), self.population * effort // THREAD_EFFORT)
+        with closing(_Assistants(population, threads - 1)) as assistants:
+            yield from self._evolve(model, worker, population, assistants)
+
+    def _evolve(
+        self,
+        model: SubsetModel,
+        worker: Worker,
+        population: RepairPopulation,
+        assistants: _Assistants,
+    ) -> Search:
+        offered = math.inf
+
+        def breed() -> None:
+            nonlocal offered
+            assistants.call()
+            worker.count(population.breed(worker.deadline))
+            row, cost = population.cheapest()
+            if cost < offered:
+                offered = cost
+                model.offer(worker, population.graph(row))
+
+        breed()  # without parents: random graphs, repaired
+        record, stalled = offered, 0
         while stalled < self.patience:
             yield
             if (state := worker.migrant()) is not None:
-                dearest = costs.argmax()
-                genes[dearest] = model.graph_of(state)
-                costs[dearest] = worker.upper
-            parents = roulette(costs.max() - costs, self.population, worker.seed())
-            elite = np.argsort(costs, kind="stable")[: self.elite]
-            children, their_costs = self._breed(model, worker, genes, parents)
-            worst = np.argsort(-their_costs, kind="stable")[: len(elite)]
-            elite = elite[: len(worst)]
-            children[worst] = genes[elite]
-            their_costs[worst] = costs[elite]
-            genes, costs = children, their_costs
-            stalled = 0 if costs.min() < record else stalled + 1
-            record = min(record, costs.min())
-
-    def _breed(
-        self, model: SubsetModel, worker: Worker, genes: Array, parents: Array | None
-    ) -> tuple[Array, Array]:
-        """The repaired children of these parents, or without any, the repaired genes."""
-
-        def batch(part: slice, seed: int) -> tuple[Array, ...]:
-            children = genes[part]
-            if parents is not None:
-                children = crossover(
-                    genes, parents[part], self.crossover, self.crossover_rate, seed
-                )
-                children = mutate_flip(
-                    children, self.mutation_rate, self.mutation == "adaptive", seed ^ 1
-                )
-            return model.system.repair(children, self.order, seed ^ 2, worker.deadline)
-
-        effort = len(model.costs) + int(model.members.size) // FLAGS_AN_EFFORT
-        children, costs = in_batches(worker, self.population, effort, batch)
-        worker.count(len(children))
-        if costs.min() < worker.upper:
-            model.offer(worker, children[costs.argmin()])
-        return children, costs
+                population.admit(model.graph_of(state))
+            population.select()
+            breed()  # crossover, mutation and repair
+            population.keep_elite(min(self.elite, self.population))
+            _, cost = population.cheapest()
+            stalled = 0 if cost < record else stalled + 1
+            record = min(record, cost)
