@@ -26,6 +26,13 @@ cdef enum:
     GUESSES = 6  # random draws that may spare a scan; more are wasted where few can hit
     BLOCK = 16  # genes that one test can show to be free of conflicts
     MOVES_PER_RECOUNT = 4  # a child is recounted once more than one gene in this many is new
+    MARGIN = 128  # bytes, the longest cache line
+
+
+def _zeros_apart(shape, dtype=np.float64):
+    """An array that shares no cache line with another thread's, where writes would stall both."""
+    margin = MARGIN // np.dtype(dtype).itemsize
+    return np.zeros(np.prod(shape) + 2 * margin, dtype)[margin:-margin].reshape(shape)
 
 
 @cython.final
@@ -74,14 +81,15 @@ cdef class ConflictPopulation:
         worst = np.maximum(interference.co, interference.adjacent)
         worst = np.bincount(tails, worst * np.diff(network.first)[interference.heads])
         self.conflict_cost = 2 * worst.max(initial=0) or 1
-        self.genes, self.conflicts = np.zeros((2, size, self.length), np.int32)
-        self.best, self.troubled = np.zeros((2, self.length), np.int32)
-        self.children = np.zeros((2, self.length), np.int32)
-        self.copies, self.order = np.tile(np.arange(size, dtype=np.int32), (2, 1))
-        self.violations = np.zeros(size, np.int64)
-        self.noise, self.shares = np.zeros((2, size))
-        self.costs = np.zeros(network.channels + 2)
-        self.steps, self.ties = np.zeros((2, network.channels + 2), np.int32)
+        self.genes, self.conflicts = _zeros_apart((2, size, self.length), np.int32)
+        self.best, self.troubled = _zeros_apart((2, self.length), np.int32)
+        self.children = _zeros_apart((2, self.length), np.int32)
+        self.copies, self.order = _zeros_apart((2, size), np.int32)
+        np.asarray(self.order)[:] = np.arange(size)
+        self.violations = _zeros_apart(size, np.int64)
+        self.noise, self.shares = _zeros_apart((2, size))
+        self.costs = _zeros_apart(network.channels + 2)
+        self.steps, self.ties = _zeros_apart((2, network.channels + 2), np.int32)
         cdef i32 member
         with nogil:
             for member in range(size):
