@@ -5,6 +5,7 @@ from fapcore.deadline import Deadline
 from fapcore.subsets import SubsetSystem
 
 class RepairPopulation:
+    dismissed: int
     def __init__(
         self,
         system: SubsetSystem,

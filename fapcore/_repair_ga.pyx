@@ -192,6 +192,7 @@ cdef class RepairPopulation:
     cdef bint by_coins, adaptive, selected
     cdef double crossover_rate, mutation_rate
     cdef u64 state, generation_seed
+    cdef public int dismissed  # while it is set, `assist` returns
     cdef char[64] _gap  # keeps the counter that all threads write off the lines that they read
     cdef int waiting  # pairs that no thread has taken yet
 
@@ -320,7 +321,7 @@ cdef class RepairPopulation:
         cdef Repairer repairer = self.assistants[number]
         cdef double since = fap_now()
         with nogil:
-            while fap_now() - since < IDLE_SECONDS:
+            while not fap_load_flag(&self.dismissed) and fap_now() - since < IDLE_SECONDS:
                 if fap_load_flag(&self.waiting):  # only a hint: `work` looks under the lock
                     repairer.busy.take()
                     self.work(repairer)
