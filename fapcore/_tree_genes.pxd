@@ -17,6 +17,7 @@ cdef struct Network:
     const i16* by_cost  # the other nodes, cheapest first; for determinants only
     const i16* low
     const i16* high
+    const u64* step_bits  # 64 zeros, the 64 bits of a word, and 64 zeros
 
 
 cdef struct Scratch:  # one thread's own; each array has an entry a node, and at least 128
@@ -214,55 +215,54 @@ cdef inline double determinant_cost(const Network* net, const i16* parents) noex
     return total
 
 
-cdef inline double pruefer_cost(const Network* net, Scratch* own, const i16* code) noexcept nogil:
-    """Decode and add up at once, without a branch that depends on the genes.
+cdef inline void find_last_genes(const Network* net, Scratch* own, const i16* code) noexcept nogil:
+    cdef i16* last = own.last
+    cdef i32 gene
+    memset(last, 0, net.nodes * sizeof(i16))
+    for gene in range(net.length):
+        last[code[gene]] = gene + 1
+
+
+cdef inline void decode(const Network* net, Scratch* own, const i16* code) noexcept nogil:
+    """Leave in `own.sets` each node's parent in a Prüfer tree, whose root is the last node.
 
     Step s joins a leaf to gene s, and a node is a leaf from the step after its last gene. So the
-    nodes, smallest first, take that step if the earliest free step has not passed it, and else the
-    earliest free one. The gene after the last must name the last node.
+    nodes, smallest first, each take the first free step from then on. `own.last` must be up to
+    date, and the gene after the last must name the root.
     """
-    cdef i16* ready = own.last
-    cdef const double* cost = net.cost
-    cdef i32 node, gene, step, nodes = net.nodes
-    cdef u64 low = ~<u64>0, high = ~<u64>0, taken
-    cdef double total = 0
-    memset(ready, 0, nodes * sizeof(i16))
-    for gene in range(net.length):
-        ready[code[gene]] = gene + 1
-    if nodes > 128:
-        return large_pruefer_cost(net, own, code)
-    node = 0
-    while low and node < nodes - 1:
-        step = max(<i32>ready[node], lowest_bit(low))
-        taken = <u64>1 << (step & 63)
-        low ^= taken & (<u64>(step >> 6) - 1)
-        high ^= taken & -<u64>(step >> 6)
-        total += cost[code[step]]
-        node, cost = node + 1, cost + nodes
-    while node < nodes - 1:
-        step = max(<i32>ready[node], 64 + lowest_bit(high))
-        high ^= <u64>1 << (step & 63)
-        total += cost[code[step]]
-        node, cost = node + 1, cost + nodes
-    return total
-
-
-cdef inline double large_pruefer_cost(
-    const Network* net, Scratch* own, const i16* code
-) noexcept nogil:
-    """The costs are read in a loop of their own, so that their cache misses overlap."""
     cdef i16* taken = own.earlier
-    cdef i32* parents = own.sets
     cdef i32 node, step, earliest = 0
-    cdef double total = 0
     memset(taken, 0, net.nodes * sizeof(i16))
     for node in range(net.nodes - 1):
         step = max(<i32>own.last[node], earliest)
-        taken[step], parents[node] = True, code[step]
+        taken[step], own.sets[node] = True, code[step]
         earliest += taken[earliest]
         earliest += taken[earliest]
         while taken[earliest]:
             earliest += 1
-    for node in range(net.nodes - 1):
-        total += net.cost[node * net.nodes + parents[node]]
+
+
+cdef inline double pruefer_cost(const Network* net, Scratch* own, const i16* code) noexcept nogil:
+    """As `decode`, adding up the edges. Up to 128 steps are bits of two words.
+
+    Adding a step's bit to those of the taken steps carries to the first free one from there on, so
+    a node waits for the one before it only for an addition, and needs no branch.
+    """
+    cdef const i16* last = own.last
+    cdef const double* cost = net.cost
+    cdef i32 node, nodes = net.nodes
+    cdef u64 low = 0, high = 0, low_sum, high_sum
+    cdef double total = 0
+    if nodes > 128:
+        decode(net, own, code)  # apart from the costs, so that their cache misses overlap
+        for node in range(nodes - 1):
+            total += cost[node * nodes + own.sets[node]]
+        return total
+    for node in range(nodes - 1):
+        low_sum = low + net.step_bits[64 + last[node]]
+        high_sum = high + net.step_bits[last[node]] + (low_sum < low)
+        total += cost[code[
+            lowest_bit(low_sum & ~low | high_sum & ~high) + ((high_sum != high) << 6)
+        ]]
+        low, high, cost = low | low_sum, high | high_sum, cost + nodes
     return total

@@ -13,7 +13,9 @@ from fapcore._random cimport below, next_word, uniform
 from fapcore._tree_genes cimport (
     Network,
     Scratch,
+    decode,
     determinant_cost,
+    find_last_genes,
     i16,
     misses,
     pruefer_cost,
@@ -30,6 +32,7 @@ from fapcore.genetic import CROSSOVERS
 
 MOST_NODES = 30_000  # genes and degrees have 16 bits
 cdef i32 PAIRS_A_POLL = 16  # of the deadline
+cdef u64[192] STEP_BITS = [0] * 64 + [2**bit for bit in range(64)] + [0] * 64
 cdef u64[16] GENE_MASKS = [  # for four coins, the genes of a word that they choose
     sum([0xFFFF << 16 * gene for gene in range(4) if coins >> gene & 1]) for coins in range(16)
 ]
@@ -141,7 +144,7 @@ cdef class TreePopulation:
         ).astype(np.int16)
         self.net = Network(
             nodes, length, determinant, heuristic,
-            &self.matrix[0, 0], &self.by_cost[0, 0], &self.low[0], &self.high[0],
+            &self.matrix[0, 0], &self.by_cost[0, 0], &self.low[0], &self.high[0], &STEP_BITS[0],
         )
         self.size, self.offspring, self.shares, self.state = size, offspring, shares, seed
         self.cut, self.crossover_rate = <Cut><int>CROSSOVERS.index(crossover), crossover_rate
@@ -149,7 +152,7 @@ cdef class TreePopulation:
         self.least, self.width = INFINITY, 4 * (length // 4 + 1)
         rows = size + offspring
         self.genes = np.full((rows, self.width), nodes - 1, np.int16)
-        self.champion = np.zeros(length, np.int16)
+        self.champion = np.zeros(self.width, np.int16)
         self.cost, self.valid_cost = np.full((2, rows), np.inf)
         self.ranking, self.spare = np.arange(rows, dtype=np.int32), np.zeros(rows, np.int32)
         self.wheel, self.parents = np.zeros(size), np.zeros(offspring, np.int32)
@@ -160,8 +163,22 @@ cdef class TreePopulation:
 
     @property
     def best(self):
-        """The genes of the tree that costs `least`."""
-        return np.array(self.champion, np.int32) if self.least < INFINITY else None
+        """The edges of the tree that costs `least`. No share may be breeding."""
+        if self.least == INFINITY:
+            return None
+        edges = np.empty((self.net.nodes - 1, 2), np.int32)
+        cdef i32[:, ::1] out = edges
+        cdef Scratch own = self.scratch(0)
+        cdef i32 edge
+        if not self.net.determinant:
+            find_last_genes(&self.net, &own, &self.champion[0])
+            decode(&self.net, &own, &self.champion[0])
+        for edge in range(self.net.nodes - 1):
+            if self.net.determinant:
+                out[edge, 0], out[edge, 1] = edge + 1, self.champion[edge]
+            else:
+                out[edge, 0], out[edge, 1] = edge, own.sets[edge]
+        return edges
 
     @property
     def members(self):
@@ -205,17 +222,12 @@ cdef class TreePopulation:
         """Cross, mutate, repair and score a share of the brood. Returns how many were made."""
         if not 0 <= share < self.shares:
             raise ValueError(f"share must lie in 0..{self.shares - 1}, not {share}")
-        cdef i32 room = self.flag_scratch.shape[1], made = 0, pair, child, count
+        cdef i32 made = 0, pair, child, count
         cdef i32 brood = self.offspring if self.founded else self.size
         cdef i32* rows = &self.ranking[self.size if self.founded else 0]
         cdef i64 pairs = (brood + 1) // 2
         cdef i32 first = pairs * share // self.shares, end = pairs * (share + 1) // self.shares
-        cdef i16* narrow = &self.narrow_scratch[share, 0]
-        cdef i32* wide = &self.wide_scratch[share, 0]
-        cdef Scratch own = Scratch(
-            0, narrow, narrow + room, narrow + 2 * room, wide, wide + room,
-            &self.flag_scratch[share, 0],
-        )
+        cdef Scratch own = self.scratch(share)
         with nogil:
             for pair in range(first, end):
                 if pair > first and pair % PAIRS_A_POLL == 0 and expired(deadline):
@@ -231,6 +243,15 @@ cdef class TreePopulation:
                     self.mend(rows[2 * pair + child], &own)
                 made += count
         return made
+
+    cdef Scratch scratch(self, i32 share) noexcept:
+        cdef i32 room = self.flag_scratch.shape[1]
+        cdef i16* narrow = &self.narrow_scratch[share, 0]
+        cdef i32* wide = &self.wide_scratch[share, 0]
+        return Scratch(
+            0, narrow, narrow + room, narrow + 2 * room, wide, wide + room,
+            &self.flag_scratch[share, 0],
+        )
 
     cdef void draw(self, const i32* rows, i32 count, u64* state) noexcept nogil:
         cdef i32 child, gene
@@ -262,7 +283,8 @@ cdef class TreePopulation:
                 tally(net, own, code)
             cost = determinant_cost(net, code)
         else:
-            repair_degrees(net, own, code)
+            if repair_degrees(net, own, code):
+                find_last_genes(net, own, code)
             cost = pruefer_cost(net, own, code)
         cdef i32 missed = misses(net, own.degree)
         self.cost[row] = cost + (missed + net.length) * self.weight if missed else cost
@@ -278,7 +300,7 @@ cdef class TreePopulation:
             for row in range(rows):
                 if self.valid_cost[row] < self.least:
                     self.least = self.valid_cost[row]
-                    memcpy(&self.champion[0], &self.genes[row, 0], self.net.length * sizeof(i16))
+                    memcpy(&self.champion[0], &self.genes[row, 0], self.width * sizeof(i16))
             if not self.founded:
                 sort_rows(ranking, self.size, cost, &self.spare[0])
             for place in range(self.size, rows):

@@ -7,9 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from fapcore._tree_population import TreePopulation
-from fapcore.tree_codes import decode_pruefer
 from pyfap.base.errors import InputError
-from pyfap.base.numbers import Array, State
+from pyfap.base.numbers import State
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.population import check_size
 from pyfap.engine.worker import Worker
@@ -82,7 +81,12 @@ class _Breeder:
         self.offered = math.inf
         size = len(data.nodes)
         self.shares = max(1, min(worker.threads, method.offspring * size // SMALLEST_SHARE))
-        usual = float(np.abs(data.all_edges.values).mean()) or 1.0
+        amounts = np.abs(data.all_edges.values)
+        usual = float(amounts.mean()) or 1.0
+        # Then the kernel's sum of a tree is neither rounded nor raised by a missing edge.
+        self.exact = (
+            data.is_complete and amounts.dtype.kind == "i" and size * int(amounts.max()) < 2**53
+        )
         self.population = TreePopulation(
             cost_matrix(size, data.all_edges),
             *degree_bounds(data),
@@ -107,11 +111,6 @@ class _Breeder:
             return [parent for _, parent in sorted(nx.bfs_predecessors(graph, 0))]
         return nx.to_prufer_sequence(graph)
 
-    def decode(self, genes: Array) -> State:
-        if self.determinant:
-            return np.column_stack((np.arange(1, len(genes) + 1, dtype=np.int32), genes))
-        return decode_pruefer(genes[np.newaxis])[0]
-
     def breed(self) -> None:
         """Cross, mutate, repair and score the children."""
         if self.shares == 1:
@@ -123,7 +122,7 @@ class _Breeder:
         return self.population.breed(share, self.worker.deadline)
 
     def offer_best(self) -> None:
-        if self.population.least < self.offered and (genes := self.population.best) is not None:
-            self.offered = self.population.least
-            tree = self.decode(genes)
-            self.worker.offer(tree, total(self.data.costs(*tree.T)))
+        least = self.population.least
+        if least < self.offered and (tree := self.population.best) is not None:
+            self.offered = least
+            self.worker.offer(tree, int(least) if self.exact else total(self.data.costs(*tree.T)))

@@ -32,6 +32,10 @@ def generations(population, count, shares=1):
 def score(genes, determinant, costs, lower, upper):
     genes = genes.tolist()
     tree = nx.Graph(list(enumerate(genes, 1))) if determinant else nx.from_prufer_sequence(genes)
+    return measure(tree, costs, lower, upper)
+
+
+def measure(tree, costs, lower, upper):
     assert nx.is_tree(tree)
     assert len(tree) == len(costs)
     missed = sum(max(lower[node] - it, it - upper[node], 0) for node, it in tree.degree)
@@ -58,7 +62,7 @@ def test_members_are_ranked_trees_with_their_penalised_costs(nodes, coding, oper
     if population.best is None:
         assert population.least == math.inf
     else:
-        assert score(population.best, coding[0], *case) == (population.least, 0)
+        assert measure(nx.Graph(population.best.tolist()), *case) == (population.least, 0)
 
 
 def test_pruefer_repair_meets_bounds_that_can_be_met():
