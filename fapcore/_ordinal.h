@@ -117,8 +117,16 @@ FAP_AVX2 static void fap_unrank_blocks(const int32_t *genes, int32_t count, int3
 #pragma GCC unroll 8
     for (int i = 0; i < FAP_TAIL; i++) out[head + i] = first + left[last[i]];
 }
+
+FAP_AVX2 static int fap_exceeds(const int32_t *genes, const int32_t *limits, int32_t count) {
+    uint32_t signs = 0;
+#pragma GCC unroll 4
+    for (int32_t i = 0; i < count; i++) signs |= genes[i] | ~((uint32_t)genes[i] - limits[i]);
+    return signs >> 31;
+}
 #else
 #define FAP_MOST_RANKS (-1)
+#define fap_exceeds(genes, limits, count) 0
 #define fap_prepare_unranking() ((void)0)
 #define fap_unrank_blocks(genes, count, first, out) ((void)0)
 #endif

@@ -11,6 +11,7 @@ from fapcore._arrays import integers, offsets
 cdef extern from "_ordinal.h" nogil:
     const i32 MOST_RANKS "FAP_MOST_RANKS"
     void unrank_blocks "fap_unrank_blocks"(const i32* ranks, i32 count, i32 first, i32* out)
+    int exceeds "fap_exceeds"(const i32* genes, const i32* limits, i32 count)
     void prepare_unranking "fap_prepare_unranking"()
 
 prepare_unranking()
@@ -84,7 +85,7 @@ def decode_ordinal(genes, sizes=None):
             for gene in range(starts[part], starts[part + 1]):
                 limits[head + gene] = starts[part + 1] - gene
         for row in range(rows.shape[0]):
-            bad = out_of_range(&rows[row, 0], &limits[0], head + items)
+            bad = out_of_range(&rows[row, 0], &limits[0], head + items, avx2)
             if bad:
                 break
             unrank(&rows[row, 0], head, 0, &part_order[0], &tree[0], avx2)
@@ -101,7 +102,11 @@ def decode_ordinal(genes, sizes=None):
     return orders
 
 
-cdef inline int out_of_range(const i32* genes, const i32* limits, i32 count) noexcept nogil:
+cdef inline int out_of_range(
+    const i32* genes, const i32* limits, i32 count, bint avx2
+) noexcept nogil:
+    if avx2:
+        return exceeds(genes, limits, count)
     cdef unsigned int signs = 0
     cdef i32 gene
     for gene in range(count):

@@ -28,6 +28,15 @@ def test_ordinal_decoding(size):
     assert decode_ordinal(genes, sizes).tolist() == channels.decode_ordinal(genes.tolist(), sizes)
 
 
+def test_a_bad_rank_is_refused_in_every_place():
+    for place, limit in enumerate(gene_limits([40, 5])):
+        for rank in (-(2**31), -1, limit, 2**31 - 1):
+            genes = np.zeros((2, 47), np.int32)
+            genes[1, place] = rank
+            with pytest.raises(ValueError, match="genes row 1"):
+                decode_ordinal(genes, [40, 5])
+
+
 @pytest.mark.parametrize("nodes", NODES)
 def test_pruefer_decoding(nodes):
     path = np.arange(nodes - 2)
