@@ -19,7 +19,7 @@ from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix
 from pyfap.trees.task import TreeTask
 
 SAME_COST = 1e-12  # relative: a population whose costs differ by less has converged
-SMALLEST_SHARE = 25_000  # genes of a brood; handing fewer to a thread costs more than it saves
+SMALLEST_SHARE = 50_000  # genes of a brood; handing fewer to a thread costs more than it saves
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,6 +37,15 @@ def test_the_papers_example(method):
     assert nx.is_tree(graph)
 
 
+@pytest.mark.parametrize("encoding", ["determinant", "prufer"])
+def test_threads_that_share_a_brood_change_no_result(encoding):
+    problem = pyfap.random_tree_problem(40, seed=1)
+    method = TreeGA(encoding=encoding, offspring=4001)
+    one, three = (pyfap.solve(problem, method, iterations=3, seed=1, threads=it) for it in (1, 3))
+    assert one.solution == three.solution
+    assert one.evaluations == three.evaluations == 100 + 3 * 4001
+
+
 def test_the_papers_pruefer_example():
     assert (decode_pruefer([[2, 1, 0, 2]])[0] + 1).tolist() == [
         [4, 3],
