@@ -27,7 +27,8 @@ def _row(key: tuple[str, int, int], results: list[Any]) -> tuple[Any, ...]:
     costs = [result.objective for result in results]
     stages = sum((Counter(result.details["crossovers"]) for result in results), Counter[str]())
     shares = " / ".join(
-        f"{100 * stages[it] / stages.total():.0f}" for it in ("reductions", "lp", "cuts", "mip")
+        f"{100 * stages[it] / stages.total():.0f}"
+        for it in ("reductions", "branching", "lp", "cuts", "mip")
     )
     seconds = round(max(result.seconds for result in results), 1)
     return (
@@ -51,7 +52,7 @@ def report(runs: Runs) -> None:
         for key in PAPER
     }
     header = "instance | population | paper best | worst | mean | our best | worst | mean "
-    header += "| % by reductions / LP / cuts / MIP | cut off | most s"
+    header += "| % by reductions / branching / LP / cuts / MIP | cut off | most s"
     table(
         "Kolen, Tables 2 and 3: costs", header, (_row(key, list(it)) for key, it in started.items())
     )

@@ -7,6 +7,7 @@ from fapcore._branching import BranchAndBound
 from fapcore._covering import ascend
 from fapcore._crowds import CrowdSearch
 from fapcore._group_annealing import GroupAnnealing
+from fapcore._roof_dual import minimise
 from fapcore._shapes import ShapedNetwork
 from fapcore.costs import CostNetwork
 from tests.fapcore import test_arguments
@@ -21,6 +22,7 @@ SCRIPTS = [
         ("reset", [0, 0, 2]),
         ("run", 1.0, 3000),
     ],
+    [(minimise, [-1, 2, -2], test_arguments.EDGES, test_arguments.THREE, 999)],
     [(BranchAndBound, COSTS, 1), ("guide", [0, 1]), ("run", 9999, 5)],
     [
         (CrowdSearch, [1, 2, 1], [[0, 1], [1, 2]], [[1, 1]] * 3, 1, 1),
