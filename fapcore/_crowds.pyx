@@ -119,12 +119,12 @@ cdef class CrowdSearch:
         number of moves. It ends after `patience` moves without a gain."""
         within(root, "root", 0, self.nodes - 1)
         within(patience, "patience", 0, MOST_MOVES)
-        cdef double[::1] by_edge = reals(savings, "savings", (self.edges,))
+        cdef double[::1] by_edge = np.append(reals(savings, "savings", (self.edges,)), 0)  # never empty
         self.saved = reals(own_savings, "own_savings", (self.nodes,))
         members = np.zeros(self.nodes, np.uint8)
         cdef u8[::1] kept = members
         cdef double allowed = 0, excess, best = -INFINITY
-        cdef i32 move, node = root, gained_at = 0
+        cdef i32 move = 0, node = root, gained_at = 0
         with nogil:
             self.inside[:] = 0
             self.free_at[:] = 0

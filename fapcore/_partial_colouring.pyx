@@ -43,7 +43,8 @@ cdef class PartialColouring:
     cdef IndexSet waiting
 
     def __cinit__(self, i32 nodes, edges, u64 seed=0):
-        self.starts, self.heads, _ = adjacency(edge_list(edges, nodes), nodes)
+        self.starts, heads, _ = adjacency(edge_list(edges, nodes), nodes)
+        self.heads = np.append(heads, np.int32(0))  # never empty
         self.nodes, self.state = nodes, seed
         self.heaviest = (BARRED // 2) // int(np.diff(self.starts).max(initial=1))
         self.storage = np.empty((2, nodes + 1), np.int32)

@@ -38,7 +38,8 @@ cdef class ShapedValues:
         self.homes = integers(homes, "homes", (count, None), -1, network.width)
         if not self.homes.shape[1]:
             raise ValueError("homes must have a column")
-        self.value, self.best = np.zeros((2, count), np.int32)
+        self.value = np.zeros(count, np.int32)
+        self.best = np.zeros(count, np.int32)
         self.slot_of = np.full(count, -1, np.int32)
         self.stress = np.ones(count, np.float32)
         self.storage = np.empty((2, count), np.int32)
