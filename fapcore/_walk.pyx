@@ -11,6 +11,7 @@ from fapcore._types cimport i32, i64, u64
 from fapcore.costs cimport CostNetwork
 from fapcore.vector cimport Loops, loops
 
+from fapcore import _walk_tables as tables
 from fapcore._arrays import aligned_zeros, integers, offsets, within
 
 cdef enum:
@@ -57,7 +58,7 @@ cdef class Walk:
     cdef u64 state
     cdef i64 total, best_total, turn
     cdef i32 variables
-    cdef object firsts, value_at
+    cdef object value_at
     cdef i32[::1] table, rows, slot, best_slot, entries, zeros, places, floors
     cdef i32[::1] first_chunk, chunk_places, chunk_costs  # the bands, by tail
     cdef i32[::1] first_table, table_arcs  # the other arcs
@@ -89,61 +90,30 @@ cdef class Walk:
         self.values = self.values
 
     cdef load(self, i64 cap):
-        cdef i32 count = self.variables
-        sizes, rows = np.asarray(self.network.sizes), np.asarray(self.rows)
-        firsts = self.firsts = offsets(sizes)[:count]
-        owner = np.repeat(np.arange(count), sizes)
-        values = np.arange(len(owner)) - firsts[owner]
-        unary = np.asarray(self.network.unary)[np.asarray(self.network.rows)[owner] + values]
-        unary = np.minimum(unary, cap)
-        entries = np.minimum(self.bands.entries[:self.bands.used + CHUNK], cap)
-        heads = np.asarray(self.network.heads)
-        tails = np.repeat(np.arange(count), np.diff(self.network.starts))
-        at, width, low, lows = np.asarray(self.bands.arc_data)[:len(heads)].T
-        peaks = np.where(width > 0, np.maximum.reduceat(entries, at), 0)
-        dearest = (np.bincount(heads, peaks, count) + np.maximum.reduceat(unary, firsts)).max()
-        costs = np.concatenate((entries[entries > 0], unary[unary > 0]))
-        divisor = int(np.gcd.reduce(costs[costs < cap])) or int(cap)
-        self.unit = divisor * max(int(np.ceil(dearest / divisor / DEAREST)), 1)
-        self.least_cost = max(costs.min(initial=cap), self.unit)
-        scaled = ((entries + self.unit - 1) // self.unit).astype(np.int32)
-        self.entries = scaled
+        cdef CostNetwork network = self.network
+        cdef Bands bands = self.bands
+        values = tables.Values(network.sizes, network.rows, network.unary, bands.slot, cap)
+        arcs = tables.Arcs(
+            network.starts, network.heads, bands.arc_data, bands.entries[:bands.used + CHUNK], cap
+        )
+        self.unit, self.least_cost = tables.unit_and_least_cost(values, arcs, cap, DEAREST)
+        self.entries = entries = tables.in_units(arcs.entries, self.unit)
+        table, rows, lengths = np.asarray(self.table), np.asarray(self.rows), np.asarray(bands.length)
 
-        slots = np.asarray(self.bands.slot)[np.asarray(self.network.rows)[owner] + values]
-        table = np.asarray(self.table)
-        table[:] = HOLE
-        table[rows[owner] + slots] = unary = (unary + self.unit - 1) // self.unit
-        self.floors = np.minimum.reduceat(unary, firsts).astype(np.int32)
+        places, unary = rows[values.owners] + values.slots, tables.in_units(values.costs, self.unit)
         self.value_at = np.zeros(len(table), np.int32)
-        self.value_at[rows[owner] + slots] = values
-        self.slot = slots[firsts]
+        table[:] = HOLE
+        table[places], self.value_at[places] = unary, values.numbers
+        self.floors = np.minimum.reduceat(unary, values.firsts)
+        self.slot = values.slots[values.firsts]
 
-        chunks = np.where(lows < 0, width // CHUNK, 0)
-        arcs = np.repeat(np.arange(len(heads)), chunks)
-        shifts = CHUNK * (np.arange(len(arcs)) - offsets(chunks)[arcs])
-        costs = scaled.reshape(-1, CHUNK)[(at[arcs] + shifts) // CHUNK]
-        kept = costs.any(axis=1)
-        self.chunk_costs = np.append(costs[kept], np.int32(0))
-        self.chunk_places = np.append((rows[heads[arcs]] + low[arcs] + shifts)[kept], 0).astype("i4")
-        self.first_chunk = offsets(np.bincount(tails[arcs][kept], minlength=count))
-        self.table_arcs = np.flatnonzero(lows >= 0).astype(np.int32)
-        self.first_table = offsets(np.bincount(tails[lows >= 0], minlength=count))
-        self.chunks_a_move = 2 * (kept.sum() + width[lows >= 0].sum() / CHUNK) / count
-
-        highest = np.zeros(count, np.int64)
-        np.maximum.at(highest, tails, peaks)
-        lengths = np.asarray(self.bands.length)
-        is_partner = (peaks > highest[tails] // 2) & (lengths[tails] == lengths[heads])
-        self.partner_arcs = np.flatnonzero(is_partner).astype(np.int32)
-        self.first_partner = offsets(np.bincount(tails[is_partner], minlength=count))
-
-        marks = np.random.default_rng(0).integers(1, 2**63, count).astype(np.uint64)
-        kinds = np.where(width > 0, np.add.reduceat(scaled, at, dtype=np.int64) + peaks, 0).astype("u8")
-        sums = np.zeros(count, np.uint64)
-        np.add.at(sums, tails, kinds * marks[heads])
-        alike = sums[tails] + kinds * marks[tails] == sums[heads] + kinds * marks[heads]
-        alike &= (tails < heads) & (lengths[tails] == lengths[heads])
-        self.twins = np.column_stack((tails, heads))[alike].astype(np.int32)
+        chunks = tables.band_chunks(arcs, entries, rows, CHUNK)
+        self.first_chunk, self.chunk_places, self.chunk_costs = chunks
+        self.first_table, self.table_arcs = arcs.listed(~arcs.is_band)
+        in_tables = arcs.width[~arcs.is_band].sum() / CHUNK
+        self.chunks_a_move = 2 * (self.first_chunk[self.variables] + in_tables) / self.variables
+        self.first_partner, self.partner_arcs = tables.partners(arcs, lengths)
+        self.twins = tables.twins(arcs, entries, lengths)
 
     @property
     def cost(self):
