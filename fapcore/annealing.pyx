@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 
 from fapcore._bits cimport lowest_bit
 from fapcore._random cimport below, uniform
+from fapcore._spaced_places cimport Offer, Scratch, cheapest_place, cheapest_spaced
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.deadline cimport Deadline, expired
 from fapcore.interference cimport Interference
@@ -351,42 +352,17 @@ cdef class CellAnnealing:
         self.mobility[cell] += (1024 * min(moves, 1) - self.mobility[cell]) >> 5
 
     cdef bint choose(self, i32 cell, const i32* extra, i32 limit, const Loops* vector) noexcept nogil:
-        """The cheapest places that keep the cell's gap, of those that cost at most the limit.
-
-        sums[k, i] is the least cost of k places among the first i options.
-        """
-        cdef const i32* row = self.row(cell)
-        cdef i32* options = &self.options[0]
-        cdef i32* costs = &self.costs[0]
-        cdef i32* earlier = &self.earlier[0]
-        cdef i32 count = vector.list_at_most(row, extra, padded(self.width), limit, options)
+        """The cheapest places that keep the cell's gap, of those that cost at most the limit."""
+        cdef Offer offer = Offer(self.row(cell), extra, &self.options[0], 0)
+        offer.count = vector.list_at_most(offer.row, extra, padded(self.width), limit, &self.options[0])
         cdef i32 demand = self.network.first[cell + 1] - self.network.first[cell]
-        cdef i32 rank, at, fitting = 0, gap = self.own_gap[cell]
-        cdef const i64* fewer
-        cdef i64* sums
-        cdef i64 least = 1LL << 61
         if demand == 1:
-            for at in range(count):
-                least = min(least, <i64>(row[options[at]] + extra[options[at]]) * (1LL << 30) + at)
-            self.chosen[0] = options[least & ((1 << 30) - 1)]
+            self.chosen[0] = cheapest_place(offer)
             return True
-        for at in range(count):
-            while options[fitting] <= options[at] - gap:
-                fitting += 1
-            earlier[at], costs[at] = fitting, row[options[at]] + extra[options[at]]
-        for rank in range(1, demand + 1):
-            fewer, sums = &self.sums[rank - 1, 0], &self.sums[rank, 0]
-            least = sums[0] = 1LL << 61
-            for at in range(count):
-                least = sums[at + 1] = min(least, fewer[earlier[at]] + costs[at])
-        if least >= 1LL << 60:
-            return False
-        for rank in range(demand, 0, -1):
-            sums = &self.sums[rank, 0]
-            while sums[count - 1] == sums[count]:
-                count -= 1
-            self.chosen[rank - 1], count = options[count - 1], earlier[count - 1]
-        return True
+        cdef Scratch scratch = Scratch(
+            &self.costs[0], &self.earlier[0], &self.sums[0, 0], self.sums.shape[1]
+        )
+        return cheapest_spaced(offer, demand, self.own_gap[cell], scratch, &self.chosen[0])
 
     cdef i32 adopt(self, i32 cell) noexcept nogil:
         """Move the transmitters whose place is not among the chosen, and count them.
