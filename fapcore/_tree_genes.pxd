@@ -30,15 +30,21 @@ cdef struct Scratch:  # one thread's own; each array has an entry a node, and at
     u8* flags
 
 
+cdef inline u64 word_of(const u8* entries) noexcept nogil:
+    """Eight bytes, the first lowest on any machine."""
+    cdef u64 word = 0
+    cdef i32 entry
+    for entry in range(8):
+        word |= <u64>entries[entry] << 8 * entry
+    return word
+
+
 cdef inline u64 flag_bits(const u8* flags) noexcept nogil:
     """A bit for each of 64 entries that are 0 or 1. The product gathers eight of them."""
-    cdef u64 bits = 0, word
-    cdef i32 part, entry
+    cdef u64 bits = 0
+    cdef i32 part
     for part in range(8):
-        word = 0
-        for entry in range(8):
-            word |= <u64>flags[8 * part + entry] << 8 * entry
-        bits |= (word * 0x0102040810204080ULL) >> 56 << 8 * part
+        bits |= (word_of(flags + 8 * part) * 0x0102040810204080ULL) >> 56 << 8 * part
     return bits
 
 

@@ -8,8 +8,8 @@ cimport cython
 from libc.string cimport memset
 
 from fapcore._bits cimport lowest_bit
-from fapcore._containers cimport find_root
 from fapcore._random cimport below
+from fapcore._tree_genes cimport root_of, word_of
 from fapcore._types cimport i32, u8, u64
 
 from fapcore import vector
@@ -34,13 +34,11 @@ cdef enum:
 
 cdef inline u64 unmarked(const u8* last) noexcept nogil:
     """A bit for each of 64 entries that is still 128. The product gathers eight top bits."""
-    cdef u64 bits = 0, word
-    cdef i32 part, entry
+    cdef u64 bits = 0, tops
+    cdef i32 part
     for part in range(8):
-        word = 0
-        for entry in range(8):
-            word |= <u64>last[8 * part + entry] << 8 * entry
-        bits |= ((word & 0x8080808080808080ULL) * 0x0002040810204081ULL) >> 56 << 8 * part
+        tops = word_of(last + 8 * part) & 0x8080808080808080ULL
+        bits |= (tops * 0x0002040810204081ULL) >> 56 << 8 * part
     return bits
 
 
@@ -102,13 +100,6 @@ def decode_pruefer(genes):
                 decode_large(&rows[row, 0], length, &scratch[0], &out[row, 0, 0])
             out[row, length, 1] = length + 1
     return edges
-
-
-cdef inline i32 root_of(i32* sets, i32 node) noexcept nogil:
-    """Nearly every path has at most four steps, and taking them blindly beats guessing."""
-    cdef i32 root = sets[sets[sets[sets[node]]]]
-    sets[node] = root = root if sets[root] == root else find_root(sets, root)
-    return root
 
 
 cdef inline i32 take_mark(Forest* forest) noexcept nogil:
