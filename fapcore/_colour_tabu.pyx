@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 from fapcore._bits cimport clear_bit, lowest_bit, set_bit
 from fapcore._containers cimport IndexSet, index_set, set_add, set_clear, set_remove
 from fapcore._random cimport below
+from fapcore._tabu_wheel cimport WHEEL, draw_tenure, end_bar_at
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.deadline cimport Deadline, expired
 
@@ -15,7 +16,6 @@ from fapcore._arrays import adjacency, aligned_zeros, edge_list, integers, pack,
 
 cdef enum:
     BARRED = 1 << 14
-    WHEEL = 4096  # moves: the longest tenure
     LOTS = 1 << 30
 
 cdef i64 NO_KEY = 1 << 62
@@ -241,6 +241,5 @@ cdef class ColourTabu:
             floor[node] = min(floor[node], left[node])
             if left[node] == BARRED and self.colour[node] == source:
                 set_remove(&self.troubled, node)
-        place = min(2 + below(&self.state, 10) + 3 * self.troubled.size // 5, WHEEL - 1)
-        place, node = (self.moves + place) & (WHEEL - 1), source * self.stride + mover
-        self.later[node], self.wheel[place] = self.wheel[place], node
+        cdef i32 tenure = draw_tenure(&self.state, self.troubled.size)
+        end_bar_at(&self.wheel[0], &self.later[0], self.moves + tenure, source * self.stride + mover)

@@ -5,6 +5,7 @@ cimport cython
 
 from fapcore._containers cimport IndexSet, index_set, set_add, set_clear, set_remove
 from fapcore._random cimport below, next_word
+from fapcore._tabu_wheel cimport WHEEL, draw_tenure, end_bar_at, lift_bars
 from fapcore._types cimport i32, i64, u64
 from fapcore.deadline cimport Deadline, expired
 from fapcore.vector cimport Loops, loops, padded
@@ -13,8 +14,6 @@ from fapcore._arrays import adjacency, aligned_zeros, edge_list, integers, withi
 
 cdef enum:
     BARRED = 1 << 29
-    WHEEL = 4096  # moves: the longest tenure
-    TENURE = 10  # the random part of it: more leaves a plateau sooner, but bars good moves
     MEMORY = 100  # weight gained a node between fadings: more digs deeper, less adapts sooner
     FADING = 4  # a fading takes one part in so many
     MOVES_A_TRANSFER = 20  # of a unit of weight, in annealing: fewer adapts sooner, but stirs more
@@ -128,15 +127,11 @@ cdef class PartialColouring:
     cdef inline void advance(self) noexcept nogil:
         """Count a move, and lift the bars that end with it."""
         self.moves += 1
-        cdef i32 entry = self.wheel[self.moves & (WHEEL - 1)]
-        self.wheel[self.moves & (WHEEL - 1)] = -1
-        while entry >= 0:
-            self.table[entry] -= BARRED
-            entry = self.later[entry]
+        lift_bars(&self.wheel[0], &self.later[0], self.moves, &self.table[0], BARRED)
 
     cdef void take_best_move(self, const Loops* vector) noexcept nogil:
         cdef i32* table = &self.table[0]
-        cdef i32 place, node, change, target, due, chosen = -1, ties = 0, least = BARRED // 2
+        cdef i32 place, node, change, target, entry, tenure, chosen = -1, ties = 0, least = BARRED // 2
         cdef i32 stride = self.stride
         self.advance()
         self.work += 100 + self.waiting.size * (8 + stride // 8)
@@ -152,10 +147,10 @@ cdef class PartialColouring:
             return
         target = vector.pick_equal(table + chosen * stride, stride, least, next_word(&self.state))
         for place in range(self.serve(chosen, target)):
-            due = min(2 + below(&self.state, TENURE) + 3 * self.waiting.size // 5, WHEEL - 1)
-            due, node = (self.moves + due) & (WHEEL - 1), self.evicted[place] * stride + target
-            table[node] += BARRED
-            self.later[node], self.wheel[due] = self.wheel[due], node
+            entry = self.evicted[place] * stride + target
+            tenure = draw_tenure(&self.state, self.waiting.size)
+            table[entry] += BARRED
+            end_bar_at(&self.wheel[0], &self.later[0], self.moves + tenure, entry)
         self.burden_a_waiting_node()
         self.gained += 1
         if self.gained > <i64>MEMORY * self.nodes:

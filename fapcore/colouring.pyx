@@ -5,6 +5,7 @@ cimport cython
 
 from fapcore._containers cimport IndexSet, index_set, set_add, set_clear, set_remove
 from fapcore._random cimport below, next_word
+from fapcore._tabu_wheel cimport WHEEL, draw_tenure, end_bar_at, lift_bars
 from fapcore._types cimport i32, i64, u64
 from fapcore.deadline cimport Deadline, expired
 from fapcore.vector cimport Loops, loops, padded
@@ -12,7 +13,6 @@ from fapcore.vector cimport Loops, loops, padded
 from fapcore._arrays import adjacency, edge_list, integers, within
 
 cdef i32 BARRED = 1 << 30
-cdef i32 WHEEL = 4096
 
 
 @cython.final
@@ -101,11 +101,7 @@ cdef class TabuColouring:
         cdef i32* table = &self.table[0]
         cdef i32 place, node, chosen = -1, ties = 0, least = BARRED // 2, change, arc, stride = self.stride
         self.moves += 1
-        cdef i32 entry = self.wheel[self.moves % WHEEL]
-        self.wheel[self.moves % WHEEL] = -1
-        while entry >= 0:
-            table[entry] -= BARRED
-            entry = self.later[entry]
+        lift_bars(&self.wheel[0], &self.later[0], self.moves, table, BARRED)
         for place in range(self.troubled.size):
             node = self.troubled.items[place]
             change = vector.minimum(table + node * stride, stride)
@@ -130,9 +126,8 @@ cdef class TabuColouring:
                 set_add(&self.troubled, node)
             elif self.colour[node] == source and table[node * stride + source] == BARRED:
                 set_remove(&self.troubled, node)
-        place = min(2 + below(&self.state, 10) + 3 * self.troubled.size // 5, WHEEL - 1)
-        place, entry = (self.moves + place) % WHEEL, chosen * stride + source
-        self.later[entry], self.wheel[place] = self.wheel[place], entry
+        cdef i32 tenure = draw_tenure(&self.state, self.troubled.size)
+        end_bar_at(&self.wheel[0], &self.later[0], self.moves + tenure, chosen * stride + source)
 
 
 def cross_partitions(first, second, i32 colours, u64 seed):
