@@ -4,9 +4,10 @@ import numpy as np
 cimport cython
 
 from fapcore._containers cimport IndexSet, index_set, set_add, set_clear, set_remove
+from fapcore._polling cimport poll_expired
 from fapcore._random cimport below
 from fapcore._types cimport i32, i64, u64
-from fapcore.deadline cimport Deadline, expired
+from fapcore.deadline cimport Deadline
 
 from fapcore._arrays import adjacency, edge_list, integers
 
@@ -79,10 +80,8 @@ cdef class CliqueTabu:
                     self.restart()
                 self.climb_lead += self.work if self.climbing else -self.work
                 work -= self.work
-                if polled - work > 100000:
-                    polled = work
-                    if expired(deadline):
-                        break
+                if poll_expired(deadline, work, &polled):
+                    break
             self.keep_if_best()
 
     cdef inline i32 missed(self, i32 node) noexcept nogil:

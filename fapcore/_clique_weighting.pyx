@@ -5,9 +5,10 @@ cimport cython
 from libc.math cimport INFINITY
 
 from fapcore._containers cimport IndexSet, index_set, set_add, set_remove
+from fapcore._polling cimport poll_expired
 from fapcore._random cimport below
 from fapcore._types cimport i32, i64, u8, u64
-from fapcore.deadline cimport Deadline, expired
+from fapcore.deadline cimport Deadline
 
 from fapcore._arrays import adjacency, edge_list, integers
 
@@ -75,10 +76,8 @@ cdef class CliqueWeighting:
                 if not self.move():
                     break
                 work -= self.work
-                if polled - work > 100000:
-                    polled = work
-                    if expired(deadline):
-                        break
+                if poll_expired(deadline, work, &polled):
+                    break
             self.keep_if_best()
 
     cdef bint move(self) noexcept nogil:

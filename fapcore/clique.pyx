@@ -6,8 +6,9 @@ from libc.string cimport memset
 
 from fapcore._bits cimport clear_bit, lowest_bit, set_bit
 from fapcore._containers cimport IndexSet, heap_pop, heap_raise, index_set
+from fapcore._polling cimport poll_expired
 from fapcore._types cimport i32, i64, u64
-from fapcore.deadline cimport Deadline, expired
+from fapcore.deadline cimport Deadline
 from fapcore.vector cimport Loops, loops
 
 from fapcore._arrays import adjacency, edge_list, integers, offsets, reals
@@ -157,10 +158,8 @@ cdef class CliqueSearch:
                     work -= self.open_root(vector)
                 else:
                     break
-                if polled - work > 100000:
-                    polled = work
-                    if expired(deadline):
-                        break
+                if poll_expired(deadline, work, &polled):
+                    break
         return self.finished
 
     cdef i64 lay_out(self, const i32* nodes, i32 size) noexcept nogil:
