@@ -16,7 +16,7 @@ cdef class ShapedValues:
     cdef i32[::1] slot_of  # by variable: its place in the move at hand, or -1
     cdef i32[:, ::1] homes
     cdef float[::1] stress  # by variable: it multiplies the penalty of its hard edges
-    cdef object storage
+    cdef i32[:, ::1] storage  # of `unsaved`
     cdef IndexSet unsaved  # the variables that may differ from `best`
 
     cdef prepare(self, ShapedNetwork network, u64 seed, penalty, homes, change_cost, most_changes)
