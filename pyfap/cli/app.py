@@ -14,6 +14,7 @@ from pyfap.cli import generate, options
 from pyfap.cli.check import check
 from pyfap.cli.display import aligned, amount, conclude, show, show_json, text_rows
 from pyfap.cli.init import init
+from pyfap.cli.problem_options import with_problem_options
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of
 from pyfap.cli.solve import solve
@@ -52,14 +53,12 @@ def _root(
 
 
 @app.command()
+@with_problem_options("format", "encoding", "demand")
 def clique(
     context: Context,
     source: options.Input,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
-    format: options.Format = None,
-    encoding: options.Encoding = None,
-    demand: options.Demand = None,
 ) -> None:
     """Find the clique with the most transmitters. With --demand 1, the one with the most cells."""
     problem = problem_of(context)
@@ -75,17 +74,11 @@ def clique(
 
 
 @app.command()
+@with_problem_options()
 def info(
     context: Context,
     source: options.Input,
     as_json: options.Json = False,
-    format: options.Format = None,
-    encoding: options.Encoding = None,
-    objective: options.Objective = None,
-    channels: options.Channels = None,
-    demand: options.Demand = None,
-    max_degree: options.MaxDegree = None,
-    min_degree: options.MinDegree = None,
 ) -> None:
     """Describe a problem, with the bounds that a second of search gives."""
     problem = problem_of(context)
@@ -119,6 +112,7 @@ def _fact_rows(facts: dict[str, object], grouped: bool) -> Iterator[tuple[str, o
 
 
 @app.command()
+@with_problem_options()
 def convert(
     context: Context,
     source: options.Input,
@@ -127,13 +121,6 @@ def convert(
     drop: Annotated[
         list[str] | None, Option(help="A part that may be lost.", metavar="NAME")
     ] = None,
-    format: options.Format = None,
-    encoding: options.Encoding = None,
-    objective: options.Objective = None,
-    channels: options.Channels = None,
-    demand: options.Demand = None,
-    max_degree: options.MaxDegree = None,
-    min_degree: options.MinDegree = None,
 ) -> None:
     """Write a problem in another format. It refuses, by name, what that would lose."""
     ensure_input_survives(source, output)

@@ -12,6 +12,7 @@ from pyfap.cli import options
 from pyfap.cli.audit import audit_lines
 from pyfap.cli.display import report_lines, show, show_json
 from pyfap.cli.outputs import tell, tried_outputs, write_all
+from pyfap.cli.problem_options import with_problem_options
 from pyfap.cli.reading import problem_of, solution_of
 from pyfap.reports.plots.figure import ensure_plot_fits
 from pyfap.reports.writing import SolutionWriter, is_same_file
@@ -29,6 +30,7 @@ def _live_plan(problem: Problem) -> object:
     return problem.current
 
 
+@with_problem_options()
 def check(
     context: Context,
     source: options.Input,
@@ -42,13 +44,6 @@ def check(
     output: options.Outputs = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
-    format: options.Format = None,
-    encoding: options.Encoding = None,
-    objective: options.Objective = None,
-    channels: options.Channels = None,
-    demand: options.Demand = None,
-    max_degree: options.MaxDegree = None,
-    min_degree: options.MinDegree = None,
 ) -> None:
     """Judge a solution or a project's current plan, and explain which rules it breaks."""
     problem = problem_of(context)

@@ -7,28 +7,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pyfap.base.errors import InputError
-from pyfap.formats.reading import FORMATS
 from pyfap.formats.text.numbers import parse_number
-
-
-def _problem_option(text: str, metavar: str) -> object:
-    return Option(help=text, metavar=metavar, rich_help_panel="Problem", show_default=False)
-
 
 Input = Annotated[
     str, Argument(metavar="INPUT", help="A file, a folder or a built-in name like philadelphia:P1.")
 ]
-Format = Annotated[str | None, _problem_option(f"One of {', '.join(FORMATS)}.", "F")]
-Encoding = Annotated[
-    str | None, _problem_option("The code page of text files, such as cp1251 or gbk.", "E")
-]
-Objective = Annotated[
-    str | None, _problem_option("span, violations, interference, cost or order.", "O")
-]
-Channels = Annotated[int | None, _problem_option("Set the spectrum to 1..K.", "K")]
-Demand = Annotated[int | None, _problem_option("Give every cell this demand.", "D")]
-MaxDegree = Annotated[int | None, _problem_option("The most edges at any node.", "D")]
-MinDegree = Annotated[int | None, _problem_option("The fewest edges at any node.", "D")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds of search.", metavar="S")]
 Seed = Annotated[int | None, Option(help="Drawn and reported if not given.", metavar="N")]

@@ -11,10 +11,9 @@ import pyfap
 from pyfap.base.notes import taking_notes
 from pyfap.base.problem import Problem
 from pyfap.cli.display import printable
+from pyfap.cli.problem_options import PROBLEM_OPTIONS
 from pyfap.formats.given_solutions import starting_solution
 from pyfap.formats.text.encodings import stated_encoding
-
-_READ_OPTIONS = ("format", "objective", "channels", "demand", "max_degree", "min_degree")
 
 
 @contextmanager
@@ -31,9 +30,9 @@ def printing_notes() -> Iterator[None]:
 
 def problem_of(context: Context) -> Problem:
     """Read the command's input with those of the problem options that it takes."""
-    given = context.params
-    with printing_notes(), stated_encoding(given["encoding"]):
-        return pyfap.read(given["source"], **{name: given.get(name) for name in _READ_OPTIONS})
+    given = {name: context.params.get(name) for name in PROBLEM_OPTIONS}
+    with printing_notes(), stated_encoding(given.pop("encoding")):
+        return pyfap.read(context.params["source"], **given)
 
 
 def solution_of(context: Context, problem: Problem, path: Path) -> object:

@@ -25,6 +25,7 @@ from pyfap.cli.display import (
     summary_lines,
 )
 from pyfap.cli.outputs import nearest_path, tell, tried_outputs, write_all
+from pyfap.cli.problem_options import with_problem_options
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of, start_of
 from pyfap.engine.run import Callback
@@ -36,6 +37,7 @@ from pyfap.reports.writing import SolutionWriter
 from pyfap.rules.problem import RuleProblem
 
 
+@with_problem_options()
 def solve(
     context: Context,
     source: options.Input,
@@ -64,13 +66,6 @@ def solve(
         str | None, Option(help="Run islands on this Dask cluster.", metavar="ADDRESS")
     ] = None,
     as_json: options.Json = False,
-    format: options.Format = None,
-    encoding: options.Encoding = None,
-    objective: options.Objective = None,
-    channels: options.Channels = None,
-    demand: options.Demand = None,
-    max_degree: options.MaxDegree = None,
-    min_degree: options.MinDegree = None,
 ) -> None:
     """Search for the best solution. With no limit, auto takes at most 10 s."""
     chosen = method_named(method, options.parameters_from(param or []))
