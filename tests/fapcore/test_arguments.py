@@ -11,6 +11,7 @@ from fapcore import (
     _colour_tabu,
     _edge_assembly,
     _partial_colouring,
+    _repeats,
     _subgraphs,
     annealing,
     breakout,
@@ -163,6 +164,8 @@ SCRIPTS = [  # a callable with its arguments, then methods of what it returns wi
     ],
     [(prisner.add_by_benefit, SYSTEM, THREE)],
     [(reduction.Reduction, WEIGHTS, VALUES, [0, 0, 1]), ("expand", [])],
+    [(_repeats.spread, CELLS, PLAN, PLAN, THREE)],
+    [(_repeats.conflicts_outside, CELLS, PLAN, 1, 3)],
     [(rewiring.Rewiring, SYSTEM, [1, 1, 1], 1), ("run", 1.0, 9)],
     [
         (subsets.SubsetSystem, SQUARE, EDGES, THREE),

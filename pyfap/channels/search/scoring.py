@@ -5,23 +5,27 @@ from itertools import chain
 
 import numpy as np
 
+from fapcore._repeats import conflicts_outside, spread
 from pyfap.base.numbers import Array, State, exactly, runs
 from pyfap.channels.model import Grid
 from pyfap.channels.search.sequential import span_of
 from pyfap.engine.worker import Worker
 
 
-def _nearest_distinct(channels: State, allowed: Array) -> Array:
+def _best_distinct(channels: State, conflicts: Array, allowed: Array) -> Array:
+    """Different channels with the fewest conflicts, and of those the nearest to the given ones."""
     from scipy.optimize import linear_sum_assignment
 
     distances = np.abs(np.arange(allowed.shape[1]) - channels[:, None])
-    return np.asarray(linear_sum_assignment(np.where(allowed, distances, np.inf))[1])
+    costs = conflicts + distances / allowed.size
+    return np.asarray(linear_sum_assignment(np.where(allowed, costs, np.inf))[1])
 
 
 class Scorer:
     def __init__(self, grid: Grid, worker: Worker) -> None:
         self.grid, self.worker = grid, worker
         self.objective = grid.data.objective
+        self.may_repeat = self.objective == "violations" and grid.data.demand.max(initial=0) > 1
         baseline = grid.baseline
         self.baseline = baseline if baseline and baseline.binds else None
         self.change_cost = self.baseline.change_cost if self.baseline else 0
@@ -79,23 +83,23 @@ class Scorer:
         choices = grid.masks.sum(axis=1)[grid.mask_of[grid.group_of]]
         order = np.lexsort((choices, plan, cells))
         repeats = order[1:][(np.diff(cells[order]) == 0) & (np.diff(plan[order]) == 0)]
-        plan = plan.copy()
-        for transmitter in repeats:
-            own = slice(*np.searchsorted(cells, cells[transmitter] + np.arange(2)))
-            allowed = grid.masks[grid.mask_of[grid.group_of[transmitter]]]
-            free = np.setdiff1d(np.flatnonzero(allowed), plan[own])
-            if free.size:
-                plan[transmitter] = free[np.abs(free - plan[transmitter]).argmin()]
-            else:  # its band is full, so a channel of the other role has to make room
-                plan[own] = _nearest_distinct(
-                    plan[own], grid.masks[grid.mask_of[grid.group_of[own]]]
-                )
+        if not repeats.size:
+            return plan
+        plan, stuck = spread(grid.network, plan, cells, repeats)
+        # Their band is full, so a channel of the other role has to make room.
+        for cell in np.unique(cells[stuck]):
+            first, end = np.searchsorted(cells, [cell, cell + 1])
+            plan[first:end] = _best_distinct(
+                plan[first:end],
+                conflicts_outside(grid.network, plan, first, end),
+                grid.masks[grid.mask_of[grid.group_of[first:end]]],
+            )
         return plan
 
     def offer(self, plan: State) -> None:
         """Hand in a complete plan, unless it breaks something hard."""
         grid = self.grid
-        if self.objective == "violations":
+        if self.may_repeat:
             plan = self._without_repeats(plan)
         conflicts, interference = grid.interference.measure(plan)
         if conflicts and self.objective != "violations":
