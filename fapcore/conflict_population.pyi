@@ -27,6 +27,7 @@ class ConflictPopulation:
         elitist: bool = False,
         windowed: bool = False,
         co_cell_safe: bool = False,
+        owners: ArrayLike | None = None,
     ) -> None: ...
     @property
     def plan(self) -> Ints: ...

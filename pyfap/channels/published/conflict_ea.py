@@ -22,9 +22,20 @@ from pyfap.engine.worker import Item, Outcome, Worker
 MOST_PAIRS = 20_000_000  # of transmitters, to bound the memory
 FIRST_STRIDE = 64  # generations a call, doubled each time; less wastes less after an early success
 LONGEST_STRIDE = 4096  # more saves hand-overs to threads, less reports progress sooner
+RACING_GENES = 25_000_000  # genes times generations; how long a thread may idle after a success
 SHARED_GENES = 20_000  # genes times generations; a smaller call costs less than its hand-over
 LAST_SECONDS = 0.1  # so near the time limit, a plan is offered before its generations are counted
 ELITIST_ACCEPTANCE = 0.1  # the default `acceptance` under elitist selection
+
+
+def _next_turn(left: Sequence[int], threads: int) -> tuple[list[int], int]:
+    """The tries to run next, and the most generations after which all threads still have work."""
+    order = sorted(range(len(left)), key=lambda it: -left[it])
+    chosen = [it for it in order[:threads] if left[it]]
+    most = left[chosen[-1]]
+    if len(left) > threads:
+        most = min(most, max(sum(left) // threads - left[order[threads]], 1))
+    return chosen, most
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,12 +93,17 @@ class ConflictEA(Method):
     def _attempt(
         self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int
     ) -> Generator[None, None, bool]:
-        """Up to `tries` populations on one band, one a thread. True once a plan costs nothing."""
+        """Up to `tries` populations on one band. True once a plan costs nothing.
+
+        They run one a thread. Those left over join the last batch, so that none runs alone.
+        """
         worker = scorer.worker
-        for first in range(0, self.tries, worker.threads):
+        batches = max(self.tries // worker.threads, 1)
+        for batch in range(batches):
             if worker.stopped:
                 break
-            seeds = [worker.seed() for _ in range(min(worker.threads, self.tries - first))]
+            size = worker.threads if batch < batches - 1 else self.tries - batch * worker.threads
+            seeds = [worker.seed() for _ in range(size)]
             tries = self._each(
                 lambda seed: self._population(fitness, scorer, low, high, seed), seeds, scorer, 1
             )
@@ -98,9 +114,13 @@ class ConflictEA(Method):
     def _evolve(
         self, tries: Sequence[ConflictPopulation], scorer: Scorer
     ) -> Generator[None, None, bool]:
-        """Run the tries side by side, many generations a call. True once a plan costs nothing."""
-        worker = scorer.worker
-        done, counted, least, stride = 0, 0, np.inf, FIRST_STRIDE
+        """Run the tries in turns, many generations a call. True once a plan costs nothing."""
+        worker, by_span = scorer.worker, scorer.objective == "span"
+        left = [self.generations] * len(tries)
+        counted, least, stride, longest = 0, np.inf, FIRST_STRIDE, LONGEST_STRIDE
+        if by_span and len(tries) > 1:
+            genes = self.population * scorer.grid.transmitters
+            longest = min(max(RACING_GENES // genes, FIRST_STRIDE), longest)
         while True:
             evaluations = sum(it.evaluations for it in tries)
             worker.count(evaluations - counted)
@@ -108,23 +128,29 @@ class ConflictEA(Method):
             best = min(tries, key=lambda it: (it.least, it.generations))
             if best.least < least:
                 least = best.least
-                scorer.offer(best.plan)
+                if least == 0 or not by_span:
+                    scorer.offer(best.plan)
             if least == 0:
                 worker.describe(evaluations_of_last_success=best.evaluations)
                 return True
-            if done == self.generations:
+            if not any(left):
                 return False
             yield
-            if scorer.objective != "span" and (state := worker.migrant()) is not None:
+            if not by_span and (state := worker.migrant()) is not None:
                 best.adopt(state)
-            steps = min(stride, self.generations - done)
+            chosen, most = _next_turn(left, worker.threads)
+            steps = min(stride, most)
             if worker.iterations is not None:
                 steps = min(steps, worker.iterations - worker.steps + 1)
-            self._each(methodcaller("evolve", steps, worker.deadline), tries, scorer, steps)
+            running = [tries[it] for it in chosen]
+            self._each(methodcaller("evolve", steps, worker.deadline), running, scorer, steps)
+            for it in chosen:
+                left[it] -= steps
             if worker.iterations is not None and worker.deadline.remaining > LAST_SECONDS:
                 # Each generation is an iteration, up to the first success.
-                yield from repeat(None, min(it.generations for it in tries) - done - 1)
-            done, stride = done + steps, min(2 * stride, LONGEST_STRIDE)
+                missed = max(self.generations - left[it] - tries[it].generations for it in chosen)
+                yield from repeat(None, steps - missed - 1)
+            stride = min(2 * stride, longest)
 
     def _each(
         self, job: Callable[[Item], Outcome], items: Sequence[Item], scorer: Scorer, steps: int
@@ -137,11 +163,11 @@ class ConflictEA(Method):
     def _population(
         self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int, seed: int
     ) -> ConflictPopulation:
-        elitist = self.selection == "elitist"
+        grid, elitist = scorer.grid, self.selection == "elitist"
         usual = ELITIST_ACCEPTANCE if elitist else 1.0
         return ConflictPopulation(
             fitness,
-            scorer.grid.interference,
+            grid.interference,
             low,
             high,
             seed,
@@ -153,4 +179,6 @@ class ConflictEA(Method):
             elitist=elitist,
             windowed=self.scaling == "window",
             co_cell_safe=self.encoding == "co-cell-safe",
+            # Stacking a cell's transmitters on one channel saves conflicts, but is no plan.
+            owners=grid.cell_of[grid.group_of] if scorer.may_repeat else None,
         )

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
+from fapcore import vector
 from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
 from fapcore.delta_fitness import DeltaFitness
 from pyfap import ChannelProblem
@@ -101,3 +102,78 @@ def test_mutation_picks_evenly_among_the_cells_in_conflict():
     cells, counts = np.unique(moved, return_counts=True)
     assert cells.tolist() == [0, 15, 16, 36]
     assert counts.min() > 70
+
+
+def crowded(**options):
+    """Far too few channels, and wide gaps, which make it cheap to stack a cell's transmitters."""
+    upper = np.triu(np.random.default_rng(1).integers(3, size=(20, 20)), 1)
+    gaps = upper + upper.T + 2 * np.eye(20, dtype=int)
+    return ChannelProblem(gaps, 3, objective="violations", spectrum=range(12), **options)
+
+
+@pytest.mark.parametrize("crossover", CROSSOVERS)
+@pytest.mark.parametrize("options", [{}, {"fixed": {0: [3]}, "control_spectrum": range(6)}])
+def test_an_overfull_band_returns_the_best_that_the_population_saw(monkeypatch, crossover, options):
+    made = []
+
+    def recorded(*arguments, **keywords):
+        made.append(ConflictPopulation(*arguments, **keywords))
+        return made[-1]
+
+    monkeypatch.setattr("pyfap.channels.published.conflict_ea.ConflictPopulation", recorded)
+    method = pyfap.ConflictEA(crossover=crossover, generations=500, tries=1)
+    assert pyfap.solve(crowded(**options), method, seed=1).objective == made[0].least
+    cells = np.sort(made[0].members[0].reshape(-1, 3))
+    assert np.diff(cells).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"crossover": "uniform"}, {"elitist": True}])
+@pytest.mark.parametrize("cells", [31, 64, 200, 550])
+def test_sets_and_arcs_evolve_alike_and_count_truly(cells, options):
+    grid = task_for(pyfap.planted_network(16, cells, density=0.3, seed=1)).grid
+    chosen, outcomes = vector.current(), []
+    try:
+        for name in vector.available():  # the portable one walks arcs
+            vector.select(name)
+            population = ConflictPopulation(
+                DeltaFitness(grid.network), grid.interference, 2, 10, 1, size=9, **options
+            )
+            population.evolve(100)
+            outcomes.append(population.members)
+    finally:
+        vector.select(chosen)
+    for plans, counts in outcomes:
+        assert np.array_equal(plans, outcomes[0][0])
+        assert [grid.interference.measure(plan)[0] for plan in plans] == counts.tolist()
+
+
+@pytest.mark.parametrize("windowed", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_sampling_gives_each_member_its_share_rounded(seed, windowed):
+    grid = task_for(crowded()).grid
+    population = ConflictPopulation(
+        DeltaFitness(grid.network),
+        grid.interference,
+        0,
+        11,
+        seed,
+        mutation_rate=0,
+        windowed=windowed,
+    )
+    plans, costs = population.members
+    population.evolve(1)
+    copies = (plans[:, None] == population.members[0]).all(axis=2).sum(axis=1)
+    fitness = costs.max() - costs + 1 if windowed else 1 / (1 + costs)
+    assert copies.sum() == 50
+    assert np.abs(copies - 50 * fitness / fitness.sum()).max() < 1
+
+
+@pytest.mark.parametrize(("tries", "threads"), [(5, 1), (5, 2), (3, 2), (5, 3), (7, 4), (2, 3)])
+def test_every_try_runs_in_full_and_no_thread_is_left_without_one(tries, threads):
+    method = pyfap.ConflictEA(population=4, mutation_rate=1, generations=600, tries=tries)
+    one, again = (
+        pyfap.solve(crowded(), method, iterations=10**6, threads=threads, seed=1) for _ in range(2)
+    )
+    assert one.evaluations == tries * 4 * 601
+    assert one.iterations == pytest.approx(600 * max(tries / threads, 1), abs=threads)
+    assert one.solution == again.solution
