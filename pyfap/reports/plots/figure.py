@@ -82,7 +82,8 @@ def _solution_pictures(
 def _title(objective: str, report: Report | None, result: Result | None) -> str:
     verdict: str
     if result is not None and result.solution is None and report is not None:
-        verdict = f"{result.status}: the nearest plan, which is NOT VALID"
+        flaw = "has too many changes" if report.valid else "is NOT VALID"
+        verdict = f"{result.status}: the nearest plan, which {flaw}"
     elif result is not None:
         verdict = result.status
     elif report is None or not report.valid:

@@ -16,6 +16,7 @@ from pyfap.reports.plots.style import (
     GREY,
     MOST_LABELS,
     ORANGE,
+    PURPLE,
     RED,
     add_legend,
     label_rows,
@@ -128,8 +129,8 @@ def draw_chart(
     conflicting = _marked(data, report.violations, entries)
     for marks in (
         _Marks("assigned", entries, BLUE, marker, max(area * 0.7, 50 if few_rows else 0)),
+        _Marks("pays a cost", paying, PURPLE, "o", max(area, 12)),
         _Marks("changed", _changed(data, changes), ORANGE, "D", max(area, 20)),
-        _Marks("pays a cost", paying, ORANGE, "o", max(area, 12)),
         _Marks("conflict", conflicting, RED, "X", max(area * 1.2, 30)),
     ):
         _draw_marks(ax, marks)

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LOG_SCALE_FALL = 5  # an objective that falls by more than this factor gets a logarithmic axis
+WIDEST_PLAIN_RANGE = 1000  # the ratio of that axis's ends, beyond which powers of ten are enough
+MOST_TIME_STEPS = 5  # more labels would run together in the narrow panel
 
 
 def _draw_steps(
@@ -20,6 +22,17 @@ def _draw_steps(
     )
 
 
+def _make_logarithmic(ax: "Axes") -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    if high < WIDEST_PLAIN_RANGE * low:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_major_formatter("{x:,.10g}")
+        ax.yaxis.set_minor_formatter(NullFormatter())
+
+
 def draw_progress(ax: "Axes", objective: str, result: Result) -> None:
     history, bounds = result.history, result.bound_history
     if history:
@@ -28,6 +41,7 @@ def draw_progress(ax: "Axes", objective: str, result: Result) -> None:
     if bounds and (bounds[-1].value or not result.objective):
         _draw_steps(ax, bounds, result.seconds, ORANGE, "lower bound")
     if history and history[0].value > LOG_SCALE_FALL * history[-1].value > 0:
-        ax.set_yscale("log")
+        _make_logarithmic(ax)
+    ax.locator_params(axis="x", nbins=MOST_TIME_STEPS)
     ax.set(xlabel="seconds", ylabel=objective, title="Progress", xlim=(0, None))
     add_legend(ax)

@@ -106,7 +106,15 @@ def _draw_changes(ax: "Axes", handover: Handover, middles: Reals) -> None:
     cells = {handover.data.labels.index(it.cell, "a change") for it in handover.changes}
     if cells:
         area = np.clip(600 / max(handover.data.planned.sum(), 1), 1.5, 16)
-        ax.scatter(*middles[sorted(cells)].T, area, INK, linewidths=0, label="changed", zorder=4)
+        ax.scatter(
+            *middles[sorted(cells)].T,
+            2 * area,
+            INK,
+            edgecolors="white",  # or the dot would vanish on a dark sector
+            linewidths=area**0.5 / 4,
+            label="changed",
+            zorder=4,
+        )
 
 
 def _write_names(ax: "Axes", data: RuleData, shapes: Sectors, placed: Flags) -> None:

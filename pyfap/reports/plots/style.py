@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BLUE, ORANGE, RED, GREY = "#1f6fb2", "#e08a00", "#d1242f", "#c9ced4"
-INK = "#1b2733"
+INK, PURPLE = "#1b2733", "#8e5bb5"
 DISTINCT = (
-    *(BLUE, "#f0a020", "#1b9e77", "#8e5bb5", "#56b4e9", "#a6611a"),
+    *(BLUE, "#f0a020", "#1b9e77", PURPLE, "#56b4e9", "#a6611a"),
     *("#e377c2", "#9aab20", "#14375a", "#f4d03f", "#7fd8be", "#6b6b6b"),
 )
 MOST_LABELS = 60

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -61,3 +63,41 @@ def test_each_subset_has_a_panel():
     pyfap.plot(problem, [(0, 1), (1, 2)], kind="subsets", ax=ax)
     assert [panel.get_title() for panel in ax.child_axes] == ["a", "b"]
     assert ax.child_axes[1].collections[-1].get_offsets().tolist() == [[3, 4], [3, 0]]
+
+
+def test_a_change_stands_out_from_the_channels_that_pay():
+    ax = Figure().subplots()
+    pyfap.plot(town(), PLAN, kind="chart", ax=ax)
+    drawn = {it.get_label(): it for it in ax.collections}
+    changed, paying = drawn["changed"], drawn["pays a cost"]
+    assert changed.get_facecolors().tolist() != paying.get_facecolors().tolist()
+    assert ax.collections.index(changed) > ax.collections.index(paying)
+
+
+def test_the_dot_of_a_change_shows_on_dark_and_light_sectors():
+    ax = Figure().subplots()
+    pyfap.plot(town(), PLAN, kind="map", ax=ax)
+    (dots,) = (it for it in ax.collections if it.get_label() == "changed")
+    assert dots.get_facecolors()[0, :3].max() < 0.3 and dots.get_edgecolors().min() > 0.9
+    assert dots.get_linewidths()[0] > 0
+
+
+def test_a_steep_fall_is_labelled_in_plain_numbers(tmp_path):
+    problem, ax = pyfap.ChannelProblem([[1]]), Figure().subplots()
+    fall = (pyfap.Improvement(0, 24), pyfap.Improvement(1, 3))
+    result = replace(pyfap.solve(problem), history=fall, bound_history=(), seconds=2)
+    pyfap.plot(problem, result, tmp_path / "fall.png", kind="progress", ax=ax)
+    labels = [it for it in ax.get_yticklabels(which="both") if 3 <= it.get_position()[1] <= 24]
+    assert [it.get_text() for it in labels if it.get_text()] == ["5", "10", "20"]
+
+
+@pytest.mark.parametrize(
+    ("channels", "flaw"),
+    [(3, "has too many changes"), (2, "is NOT VALID")],
+    ids=["valid", "broken"],
+)
+def test_the_title_says_what_is_wrong_with_the_nearest_plan(tmp_path, channels, flaw):
+    problem = pyfap.ChannelProblem({("A", "B"): 2}, spectrum=range(channels), objective="span")
+    result = pyfap.solve(problem, initial={"A": [0], "B": [0]}, max_changes=0, seed=1)
+    figure = pyfap.plot(problem, result, tmp_path / "nearest.png")
+    assert figure.get_suptitle().endswith(f"the nearest plan, which {flaw}")
