@@ -133,7 +133,9 @@ class Cells(Subject):
             elif limits.spectrum is not None:
                 yield f"the spectrum is {runs_of(limits.spectrum)}"
         for cell in conflict.members.tolist():
-            label = data.cells[cell]
+            label = str(data.cells[cell])
+            if label[:1].isdigit():  # it would read as one more of the channels before it
+                label = f"cell {label}"
             if not data.planned[cell]:
                 yield f"{label} is kept on {runs_of(data.current[cell])}"
                 continue

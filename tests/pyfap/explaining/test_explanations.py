@@ -137,3 +137,9 @@ def test_ctrl_c_keeps_what_is_proved(monkeypatch):
     result = caught.value.result
     assert (result.status, result.stopped_by) == ("infeasible", "interrupt")
     assert not result.details["conflict"]["minimal"]
+
+
+def test_a_numbered_cell_does_not_read_as_a_channel():
+    problem = pyfap.ChannelProblem({}, {9: 6}, spectrum=range(1, 6), objective="span")
+    reason = pyfap.solve(problem, seed=1).reason
+    assert "where the spectrum is 1-5, cell 9 needs 6 channels" in reason
