@@ -32,3 +32,11 @@ def test_the_examples_run(page, tmp_path, cli, python):
 def test_the_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text())
     assert [it for it in targets if not (page.parent / it).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda it: it.stem)
+def test_the_links_to_sections_find_their_headings(page):
+    for file, section in re.findall(r"\]\(([^)#]*)#([^)]+)\)", page.read_text()):
+        text = (page.parent / file if file else page).read_text().lower()
+        headings = re.findall(r"^#+ (.+)", text, re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in headings]

@@ -13,7 +13,7 @@ ADJACENT_SHARE = 0.1  # of the traffic that a co-channel signal disturbs, for on
 ADJACENT_POWER = 0.016  # a GSM receiver rejects the next channel by 18 dB
 WIFI_OVERLAP = [1, 0.77, 0.55, 0.32, 0.09]  # of channels 22 MHz wide and 5 MHz apart
 WIFI_HIGH_STEP = 4  # between the numbers of channels above 2.4 GHz, which do not overlap
-LESSER_WEIGHTS = {4: 0.3, 6: 0.3, 30: 0.3}  # beside modulo 3; a column of prices takes no weight
+LESSER_WEIGHTS = {4: 0.3, 6: 0.3, 30: 0.3}  # beside 1 for modulo 3
 MODULI = {
     "lte": {
         3: "Equal modulo 3, two cells share a synchronisation signal and reference positions.",
