@@ -101,6 +101,11 @@ def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     return block[start : start + size].view(dtype)
 
 
+def private_zeros(count: int) -> NDArray[np.int32]:
+    """Zeros on cache lines of their own, which no other thread writes to."""
+    return aligned_zeros(count + 16, np.int32)[:count]
+
+
 def pack(flags: NDArray[Any]) -> NDArray[np.uint64]:
     """Flags along the last axis as bitsets of at least one word."""
     packed = np.packbits(flags, axis=-1, bitorder="little")

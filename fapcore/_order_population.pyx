@@ -6,17 +6,18 @@ from libc.math cimport log, log1p, sqrt
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
 
+from fapcore._crew cimport Crew
 from fapcore._first_fit cimport FirstFit
 from fapcore._random cimport below, next_word, uniform
 from fapcore._types cimport i32, i64, u8, u64
-from fapcore.deadline cimport Deadline, expired
+from fapcore.deadline cimport Deadline
 from fapcore.network cimport Network
 
 from fapcore._arrays import integers, reals, within
 from fapcore.ordinal import gene_limits
 
 cdef enum:
-    GENES_BETWEEN_POLLS = 8192  # fewer stop sooner, but read the clock more often
+    GENES_A_SHARE = 8192  # taken by a thread at once: more save locking, fewer heed a stop sooner
 
 
 cdef i32* sort_fittest_first(i32* rows, i32* spare, i64 count, const double* fitness) noexcept nogil:
@@ -48,13 +49,13 @@ cdef inline void merge(
 
 
 @cython.final
-cdef class OrderPopulation:
-    """A generation is `select` or `draw`, then `breed` for each lane, then `survive`.
+cdef class OrderPopulation(Crew):
+    """A generation is `select` or `draw`, then `breed`, then `survive`.
 
-    Only calls of `breed` for different lanes may run at once. Each pair of children has its own
-    random numbers, so the number of lanes changes no result. `weights` are c1, c2, b1, b2 and A.
+    Each pair of children has its own random numbers, so who breeds it changes no result. `weights`
+    are c1, c2, b1, b2 and A.
     """
-    cdef readonly i32 lanes, members
+    cdef readonly i32 members
     cdef readonly i32 least_span
     cdef readonly double mean_span
     cdef list scorers
@@ -79,10 +80,11 @@ cdef class OrderPopulation:
         within(goal, "goal", 1, 1e300)
         within(lanes, "lanes", 1, 2**16)
         self.c1, self.c2, self.b1, self.b2, self.threshold = reals(weights, "weights", (5,))
-        self.size, self.offspring, self.lanes, self.goal = size, offspring, lanes, goal
+        self.size, self.offspring, self.goal = size, offspring, goal
         self.crossover_rate, self.mutation_rate = crossover_rate, mutation_rate
         sizes = integers(sizes, "sizes")
         self.scorers = [FirstFit(network, sizes) for _ in range(lanes)]
+        self.hire(self.scorers)
         self.limits = gene_limits(sizes)
         self.length = self.limits.shape[0]
         total = size + offspring
@@ -141,34 +143,19 @@ cdef class OrderPopulation:
             self.wheel[at] = at + 1
         return self.members
 
-    def breed(self, i32 lane, Deadline deadline=None):
-        """Make and score this lane's share of the children, or as many as the deadline allows."""
-        within(lane, "lane", 0, self.lanes - 1)
-        cdef FirstFit scorer = self.scorers[lane]
-        cdef i64 pairs = (self.brood + 1) // 2
-        cdef i32 start = pairs * lane // self.lanes, end = pairs * (lane + 1) // self.lanes
-        with nogil:
-            self.breed_pairs(start, end, scorer, deadline)
+    def breed(self, Deadline deadline=None):
+        """Make and score the children, or as many as the deadline allows."""
+        self.share_out((self.brood + 1) // 2, GENES_A_SHARE // 2 // self.length, deadline)
 
-    cdef void breed_pairs(
-        self, i32 start, i32 end, FirstFit scorer, Deadline deadline
-    ) noexcept nogil:
-        cdef i64 unpolled = 0
-        cdef i32 pair, child
-        cdef u64 state
-        for pair in range(start, end):
-            state = self.seed + pair
-            state = next_word(&state)
-            if not self.at_random:
-                self.cross(2 * pair, &state)
-            for child in range(2 * pair, min(2 * pair + 2, self.brood)):
-                if unpolled >= GENES_BETWEEN_POLLS:
-                    if expired(deadline):
-                        return
-                    unpolled = 0
-                self.mutate(self.genes_of(child), &state)
-                self.score(child, scorer, deadline)
-                unpolled += self.length
+    cdef void do_job(self, scorer, i32 pair) noexcept nogil:
+        cdef i32 child
+        cdef u64 state = self.seed + pair
+        state = next_word(&state)
+        if not self.at_random:
+            self.cross(2 * pair, &state)
+        for child in range(2 * pair, min(2 * pair + 2, self.brood)):
+            self.mutate(self.genes_of(child), &state)
+            self.score(child, <FirstFit>scorer, self.deadline)
 
     cdef inline i32* genes_of(self, i32 child) noexcept nogil:
         return &self.genes[self.rows[self.members + child], 0]
@@ -207,7 +194,7 @@ cdef class OrderPopulation:
 
     cdef void score(self, i32 child, FirstFit scorer, Deadline deadline) noexcept nogil:
         cdef i32 row = self.rows[self.members + child]
-        scorer.score(&self.genes[row, 0], deadline)
+        scorer.score(&self.genes[row, 0], child, deadline)
         cdef double penalty = (
             self.b1 * max(scorer.clique_span - self.goal - self.threshold, 0.0)
             + self.b2 * max(scorer.span - self.goal - self.threshold, 0.0)
@@ -258,7 +245,7 @@ cdef class OrderPopulation:
         """The least span among the last children, and its plan, which is whole if it fits the band."""
         cdef FirstFit scorer, best = self.scorers[0]
         for scorer in self.scorers:
-            if scorer.best_span < best.best_span:
+            if (scorer.best_span, scorer.best_number) < (best.best_span, best.best_number):
                 best = scorer
         return best.best_span, np.array(best.best_plan)
 

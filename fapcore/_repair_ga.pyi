@@ -1,11 +1,11 @@
 from numpy.typing import ArrayLike
 
+from fapcore._crew import Crew
 from fapcore._typing import Flags, Reals
 from fapcore.deadline import Deadline
 from fapcore.subsets import SubsetSystem
 
-class RepairPopulation:
-    dismissed: int
+class RepairPopulation(Crew):
     def __init__(
         self,
         system: SubsetSystem,
@@ -17,6 +17,7 @@ class RepairPopulation:
         order: str,
         share: int,
         seed: int,
+        lanes: int = 1,
     ) -> None: ...
     def members(self) -> tuple[Flags, Reals]: ...
     def graph(self, row: int) -> Flags: ...
@@ -25,5 +26,3 @@ class RepairPopulation:
     def select(self) -> None: ...
     def breed(self, deadline: Deadline | None = None) -> int: ...
     def keep_elite(self, count: int) -> None: ...
-    def add_assistant(self) -> int: ...
-    def assist(self, number: int) -> None: ...

@@ -2,23 +2,15 @@
 import numpy as np
 
 cimport cython
-from cpython.pythread cimport (
-    NOWAIT_LOCK,
-    WAIT_LOCK,
-    PyThread_acquire_lock,
-    PyThread_allocate_lock,
-    PyThread_free_lock,
-    PyThread_release_lock,
-    PyThread_type_lock,
-)
 from libc.math cimport INFINITY
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from fapcore._bits cimport bit_of, count_bits, has_bit, lowest_bit, set_bit
+from fapcore._crew cimport Crew
 from fapcore._random cimport below, next_word, shuffle, uniform
 from fapcore._types cimport i32, i64, u64
-from fapcore.deadline cimport Deadline, expired, fap_load_flag, fap_now
+from fapcore.deadline cimport Deadline
 from fapcore.subsets cimport SubsetSystem, _Graph
 
 from fapcore._arrays import integers, pack, within
@@ -27,9 +19,6 @@ from fapcore.subsets import ORDERS
 cdef enum:
     FEW_DOUBTS = 12  # of 64 subsets: more are cheaper to sweep together than to search one by one
     FEW_RANKS = 8  # more are cheaper to sort than to pick
-    LOCK_TRIES = 20000  # before a thread sleeps: waking it costs as much as dozens of children
-
-cdef double IDLE_SECONDS = 0.0005  # that an assistant polls for the next generation
 
 
 cdef struct Ranked:
@@ -63,42 +52,16 @@ cdef void rank(Ranked* ranks, const double* costs, i32 size, double sign, i32 co
 
 @cython.final
 @cython.internal
-cdef class Lock:
-    cdef PyThread_type_lock lock
-
-    def __cinit__(self):
-        self.lock = PyThread_allocate_lock()
-        if self.lock == NULL:
-            raise MemoryError
-
-    def __dealloc__(self):
-        if self.lock != NULL:
-            PyThread_free_lock(self.lock)
-
-    cdef void take(self) noexcept nogil:
-        cdef i32 _try
-        for _try in range(LOCK_TRIES):
-            if PyThread_acquire_lock(self.lock, NOWAIT_LOCK):
-                return
-        PyThread_acquire_lock(self.lock, WAIT_LOCK)
-
-    cdef void give(self) noexcept nogil:
-        PyThread_release_lock(self.lock)
-
-
-@cython.final
-@cython.internal
 cdef class Repairer:
     """One thread's buffers."""
 
     cdef SubsetSystem system
     cdef _Graph graph
-    cdef Lock busy
     cdef i32[::1] by_size, turns
     cdef bint sorting, shuffling
 
     def __cinit__(self, SubsetSystem system not None, order):
-        self.system, self.graph, self.busy = system, _Graph(system), Lock()
+        self.system, self.graph = system, _Graph(system)
         self.sorting, self.shuffling = order == "sorted", order == "random"
         self.by_size = np.argsort(np.diff(system.starts), kind="stable").astype(np.int32)
         self.turns = np.zeros(system.subsets + 32, np.int32)  # the rest keeps other threads away
@@ -171,34 +134,29 @@ cdef class Repairer:
 
 
 @cython.final
-cdef class RepairPopulation:
+cdef class RepairPopulation(Crew):
     """Two generations, of which the newer is the population. `breed` makes the first at random.
 
-    One thread calls the methods, while others may `assist`. They take `share` pairs of children at
-    a time, and each pair has its own random numbers, so who breeds it makes no difference.
+    A thread takes `share` pairs of children at a time. Each pair has its own random numbers, so
+    who breeds it changes no result.
     """
 
     cdef SubsetSystem system
     cdef Repairer own
-    cdef list assistants
-    cdef Lock queue
-    cdef Deadline deadline
     cdef u64[:, :, ::1] genes
     cdef double[:, ::1] costs
     cdef double[::1] wheel
     cdef i32[::1] parents
     cdef unsigned char[:, ::1] ranks
-    cdef i32 size, words, share, now
+    cdef i32 size, words, pairs_a_share, now
     cdef bint by_coins, adaptive, selected
     cdef double crossover_rate, mutation_rate
     cdef u64 state, generation_seed
-    cdef public int dismissed  # while it is set, `assist` returns
-    cdef char[64] _gap  # keeps the counter that all threads write off the lines that they read
-    cdef int waiting  # pairs that no thread has taken yet
 
     def __cinit__(
         self, SubsetSystem system not None, i32 size, bint uniform_crossover,
         double crossover_rate, bint adaptive, double mutation_rate, order, i32 share, u64 seed,
+        i32 lanes=1,
     ):
         if order not in ORDERS:
             raise ValueError(f"order must be one of {', '.join(ORDERS)}")
@@ -206,9 +164,10 @@ cdef class RepairPopulation:
             raise ValueError("the system needs an edge and a subset")
         within(size, "size", 1, 2**30 // system.edges)
         within(share, "share", 1, 2**30)
+        within(lanes, "lanes", 1, 2**16)
         within(crossover_rate, "crossover_rate", 0, 1)
         within(mutation_rate, "mutation_rate", 0, 1)
-        self.system, self.size, self.share, self.state = system, size, share, seed
+        self.system, self.size, self.pairs_a_share, self.state = system, size, share, seed
         self.by_coins, self.crossover_rate = uniform_crossover, crossover_rate
         self.adaptive, self.mutation_rate = adaptive, mutation_rate
         self.words = (system.edges + 63) // 64
@@ -216,7 +175,8 @@ cdef class RepairPopulation:
         self.costs = np.full((2, size), np.inf)
         self.wheel, self.parents = np.zeros(size), np.zeros(size, np.int32)
         self.ranks = np.zeros((2, size * sizeof(Ranked)), np.uint8)
-        self.own, self.assistants, self.queue = Repairer(system, order), [], Lock()
+        self.own = Repairer(system, order)
+        self.hire([self.own] + [Repairer(system, order) for _ in range(lanes - 1)])
 
     def members(self):
         """The population's graphs, a row of flags each, and their costs."""
@@ -276,19 +236,9 @@ cdef class RepairPopulation:
 
         Returns their number. Those that the deadline leaves out have an infinite cost.
         """
-        cdef Repairer assistant
         cdef i32 row, count = 0
-        self.deadline, self.now = deadline, 1 - self.now
-        self.generation_seed = next_word(&self.state)
-        with nogil:
-            self.queue.take()
-            self.waiting = (self.size + 1) // 2
-            self.queue.give()
-            self.work(self.own)
-        for assistant in self.assistants:
-            with nogil:
-                assistant.busy.take()
-                assistant.busy.give()
+        self.now, self.generation_seed = 1 - self.now, next_word(&self.state)
+        self.share_out((self.size + 1) // 2, self.pairs_a_share, deadline)
         for row in range(self.size):
             count += self.costs[self.now, row] < INFINITY
         return count
@@ -309,41 +259,13 @@ cdef class RepairPopulation:
                     &self.genes[last, best[place].row, 0], self.words * sizeof(u64),
                 )
 
-    def add_assistant(self):
-        """The number under which one more thread may `assist`."""
-        order = "sorted" if self.own.sorting else "random" if self.own.shuffling else "sequential"
-        self.assistants.append(Repairer(self.system, order))
-        return len(self.assistants) - 1
+    cdef void do_job(self, repairer, i32 pair) noexcept nogil:
+        self.breed_pair(<Repairer>repairer, 2 * pair)
 
-    def assist(self, i32 number):
-        """Take part in every `breed`, and return when none has come for a moment."""
-        within(number, "number", 0, len(self.assistants) - 1)
-        cdef Repairer repairer = self.assistants[number]
-        cdef double since = fap_now()
-        with nogil:
-            while not fap_load_flag(&self.dismissed) and fap_now() - since < IDLE_SECONDS:
-                if fap_load_flag(&self.waiting):  # only a hint: `work` looks under the lock
-                    repairer.busy.take()
-                    self.work(repairer)
-                    repairer.busy.give()
-                    since = fap_now()
-
-    cdef void work(self, Repairer repairer) noexcept nogil:
-        cdef i32 first, count, pair, row, pairs = (self.size + 1) // 2
-        while True:
-            self.queue.take()
-            # Shares shrink toward the end, so that the threads finish together.
-            first, count = pairs - self.waiting, min(self.share, (self.waiting + 3) // 4)
-            self.waiting -= count
-            self.queue.give()
-            if not count:
-                return
-            if first and expired(self.deadline):
-                for row in range(2 * first, min(2 * (first + count), self.size)):
-                    self.costs[self.now, row] = INFINITY
-                continue
-            for pair in range(first, first + count):
-                self.breed_pair(repairer, 2 * pair)
+    cdef void skip_job(self, i32 pair) noexcept nogil:
+        cdef i32 row
+        for row in range(2 * pair, min(2 * pair + 2, self.size)):
+            self.costs[self.now, row] = INFINITY
 
     cdef void breed_pair(self, Repairer repairer, i32 first) noexcept nogil:
         cdef i32 row, word, gene, words = self.words, last = 1 - self.now

@@ -5,6 +5,9 @@ from fapcore.deadline import Deadline
 
 MAX_WEIGHT: int
 
+class RoofDual:
+    def __init__(self, work: int) -> None: ...
+
 def minimise(
     linear: ArrayLike,
     edges: ArrayLike,

@@ -8,13 +8,17 @@ true in some optimum. One more bit, which is always 1, carries the linear costs.
 import numpy as np
 
 cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport INT32_MAX
+from libc.string cimport memset
 
-from fapcore._types cimport i32, i64, u8
+from fapcore._types cimport i32, i64
 from fapcore.deadline cimport Deadline, expired
 
-from fapcore._arrays import edge_list, integers, offsets, within
+from fapcore._arrays import edge_list, integers, within
 
 MAX_WEIGHT = 2**59  # of all coefficients together, which keeps every flow within 64 bits
+cdef double most_weight = MAX_WEIGHT
 
 cdef enum:
     CANDIDATES = 4  # bits tried both ways before a branch: more give fewer nodes, but dearer ones
@@ -23,38 +27,118 @@ cdef enum:
     FREE = 2
 
 
-@cython.final
-@cython.internal
-cdef class Search:
-    cdef const i32[::1] starts, heads, twins
-    cdef i64[::1] room  # by arc: the capacity that is left
-    cdef i64[:, ::1] trail  # (arc, flow sent), or (-1, bit fixed)
-    cdef i32[::1] level, cursor, queue, path  # of the flow; a level of 0 is unreached
-    cdef i32[::1] parts  # a stack of connected parts, each as the literals of its best answer
-    cdef u8[::1] state, value, is_listed  # by bit; `value` outlives the undoing of `state`
-    cdef i64 trail_size, parts_size, work_left, branches
-    cdef i32 reached
-    cdef bint has_given_up
-    cdef Deadline deadline
+cdef inline i64 room_for_parts(i32 bits) noexcept nogil:
+    return min(DEEPEST * <i64>bits, (1 << 22) + <i64>bits)
 
-    def __cinit__(self, i32 bits, pairs, costs, i64 work, Deadline deadline):
-        one, other = pairs.T
-        tails = np.column_stack((one, other ^ 1, other, one ^ 1)).ravel()
-        order = np.argsort(tails, kind="stable")
-        places = np.empty(len(order), np.int32)
-        places[order] = np.arange(len(order))
-        self.starts = offsets(np.bincount(tails, minlength=2 * bits))
-        self.heads, self.twins = tails[order ^ 1].astype(np.int32), places[order ^ 1]
-        self.room = np.where(order & 1, 0, costs[order >> 2])
-        self.trail = np.empty((TRAIL_AN_ARC * (len(order) + bits), 2), np.int64)
-        self.level, self.cursor, self.queue, self.path = np.zeros((4, 2 * bits), np.int32)
-        self.parts = np.empty(min(DEEPEST * <i64>bits, 2**22 + bits), np.int32)
-        self.state = np.full(bits, FREE, np.uint8)
-        self.value, self.is_listed = np.zeros((2, bits), np.uint8)
-        self.work_left, self.deadline = work, deadline
+
+cdef double weight_of(const Quadratic* function) noexcept nogil:
+    cdef double weight = 0
+    cdef i32 at
+    for at in range(function.size):
+        weight += fabs(function.linear[at])
+    for at in range(function.edges):
+        weight += fabs(function.couplings[at])
+    return weight
+
+
+@cython.final
+cdef class RoofDual:
+    """Solves one function after another, in buffers that grow with them."""
+
+    def __cinit__(self, i64 work):
+        within(work, "work", 0, 2**62)
+        self.work = work
+
+    cdef bint reserve(self, i32 bits, i64 arcs) noexcept with gil:
+        """False if there is no memory for so many."""
+        bits, arcs = max(bits, self.most_bits), max(arcs, self.most_arcs)
+        self.most_bits = self.most_arcs = 0
+        try:
+            self.starts = np.empty(2 * bits + 2, np.int32)
+            self.heads, self.twins = np.empty((2, arcs), np.int32)
+            self.room, self.shifted = np.empty(arcs, np.int64), np.empty(bits, np.int64)
+            self.trail = np.empty((TRAIL_AN_ARC * (arcs + bits), 2), np.int64)
+            self.level, self.cursor, self.queue, self.path = np.empty((4, 2 * bits), np.int32)
+            self.parts, self.whole = np.empty(room_for_parts(bits), np.int32), np.empty(bits, np.int32)
+            self.state, self.value, self.is_listed = np.empty((3, bits), np.uint8)
+        except MemoryError:
+            return False
+        self.most_bits, self.most_arcs = bits, arcs
+        return True
+
+    cdef bint solve(self, const Quadratic* function, Deadline deadline) noexcept nogil:
+        """Leave the bits of least cost in `value`. False if the search gave up."""
+        cdef i32 bit, bits = function.size + 1
+        cdef i64 arcs = 4 * (<i64>function.edges + function.size), budget
+        self.branches = 0
+        if arcs > INT32_MAX or weight_of(function) > most_weight:
+            return False
+        if (bits > self.most_bits or arcs > self.most_arcs) and not self.reserve(bits, arcs):
+            return False
+        # The limits go by the function, so that earlier ones cannot change what is given up.
+        self.trail_limit, self.parts_limit = TRAIL_AN_ARC * (arcs + bits), room_for_parts(bits)
+        self.trail_size = self.parts_size = self.reached = self.has_given_up = 0
+        self.work_left, self.deadline = self.work, <void*>deadline
+        memset(&self.level[0], 0, 2 * bits * sizeof(i32))
+        for bit in range(bits):
+            self.state[bit], self.value[bit], self.is_listed[bit] = FREE, 0, False
+            self.whole[bit] = 2 * bit
+        budget = self.shift(function)
+        self.connect(function)
+        budget -= self.assume(2 * function.size + 1, budget)
+        if not self.has_given_up:
+            self.is_tight = self.split(&self.whole[0], function.size, budget, 0) == 0
+        return not self.has_given_up
+
+    cdef i64 shift(self, const Quadratic* function) noexcept nogil:
+        """Move negative couplings into the linear costs, as -xy = x(1 - y) - x.
+
+        Returns just over twice the cost of all zeros or all ones, above the constant that is left.
+        """
+        cdef i64 all_ones = 0, constant = 0
+        cdef i32 bit, edge
+        for bit in range(function.size):
+            self.shifted[bit] = function.linear[bit]
+            all_ones += function.linear[bit]
+        for edge in range(function.edges):
+            self.shifted[function.ends[2 * edge]] += min(function.couplings[edge], 0)
+            all_ones += function.couplings[edge]
+        for bit in range(function.size):
+            constant += min(self.shifted[bit], 0)
+        return 2 * (min(all_ones, 0) - constant) + 1
+
+    cdef void connect(self, const Quadratic* function) noexcept nogil:
+        """Two passes: the first counts each node's arcs, and the second places them."""
+        cdef i32 placing, at, one, other, node, nodes = 2 * function.size + 2
+        cdef i64 cost
+        memset(&self.starts[0], 0, (nodes + 2) * sizeof(i32))
+        for placing in range(2):
+            for at in range(function.edges + function.size):
+                if at < function.edges:
+                    cost = function.couplings[at]
+                    one, other = 2 * function.ends[2 * at] + 1, 2 * function.ends[2 * at + 1] + (cost > 0)
+                else:
+                    cost = self.shifted[at - function.edges]
+                    one, other = 2 * (at - function.edges) + (cost > 0), nodes - 1
+                self.add_arc(one, other ^ 1, max(cost, -cost), placing)
+                self.add_arc(other, one ^ 1, max(cost, -cost), placing)
+            if not placing:
+                for node in range(nodes):
+                    self.starts[node + 2] += self.starts[node + 1]
+
+    cdef inline void add_arc(self, i32 tail, i32 head, i64 room, bint placing) noexcept nogil:
+        """While arcs are placed, `starts[node + 1]` is the node's next free place."""
+        if not placing:
+            self.starts[tail + 2] += 1
+            self.starts[head + 2] += 1
+            return
+        cdef i32 arc = self.starts[tail + 1], twin = self.starts[head + 1]
+        self.starts[tail + 1], self.starts[head + 1] = arc + 1, twin + 1
+        self.heads[arc], self.twins[arc], self.room[arc] = head, twin, room
+        self.heads[twin], self.twins[twin], self.room[twin] = tail, arc, 0
 
     cdef inline void record(self, i64 arc, i64 amount) noexcept nogil:
-        if self.trail_size == self.trail.shape[0]:
+        if self.trail_size == self.trail_limit:
             self.has_given_up = True
             return
         self.trail[self.trail_size, 0], self.trail[self.trail_size, 1] = arc, amount
@@ -127,7 +211,7 @@ cdef class Search:
         cdef i32 at, node
         while self.find_levels(literal):
             flow += self.block(literal)
-            if self.work_left < 0 or expired(self.deadline):
+            if self.work_left < 0 or expired(<Deadline>self.deadline):
                 self.has_given_up = True
             if flow >= budget or self.has_given_up:
                 return budget
@@ -206,7 +290,7 @@ cdef class Search:
         """As `branch`, for the bits of a part that are still free: each new part on its own."""
         cdef i64 cost = 0, start = self.parts_size, end = start, place = start
         cdef i32 at, bit, count
-        if depth > DEEPEST or self.work_left < 0 or start + 2 * size > self.parts.shape[0]:
+        if depth > DEEPEST or self.work_left < 0 or start + 2 * size > self.parts_limit:
             self.has_given_up = True
             return budget
         for at in range(size):
@@ -232,30 +316,17 @@ def minimise(linear, edges, couplings, i64 work, Deadline deadline=None):
     The bits are None if the search gave up: after looking at about `work` arcs, at the deadline,
     short of room, or because the coefficients add up to more than MAX_WEIGHT.
     """
-    within(work, "work", 0, 2**62)
+    cdef RoofDual search = RoofDual(work)
     linear = integers(linear, "linear", (None,), -2**62, 2**62, np.int64)
-    cdef i32 size = len(linear)
-    edges = edge_list(edges, size)
+    edges = edge_list(edges, len(linear))
     couplings = integers(couplings, "couplings", (len(edges),), -2**62, 2**62, np.int64)
-    if np.abs(linear).sum(dtype=float) + np.abs(couplings).sum(dtype=float) > MAX_WEIGHT:
-        return None, 0
-    if size == 0:
+    if len(linear) == 0:
         return np.zeros(0, np.int64), 0
-    # Twice the cost of all zeros or of all ones, above the constant that is split off below.
-    cdef i64 budget = 2 * min(0, linear.sum() + couplings.sum()) + 1
-    shifted = linear.copy()
-    np.add.at(shifted, edges[:, 0], np.minimum(couplings, 0))  # -xy = x(1 - y) - x
-    budget -= 2 * np.minimum(shifted, 0).sum()
-    cdef i32 truth = 2 * size + 1
-    ones = np.append(2 * edges[:, 0] + 1, 2 * np.arange(size) + (shifted > 0))
-    others = np.append(2 * edges[:, 1] + (couplings > 0), np.full(size, truth))
-    costs = np.abs(np.append(couplings, shifted))
-    cdef Search search = Search(size + 1, np.column_stack((ones, others)), costs, work, deadline)
-    cdef const i32[::1] whole = 2 * np.arange(size, dtype=np.int32)
+    cdef const i64[::1] costs = np.append(linear, np.append(couplings, 0))
+    cdef const i32[::1] ends = np.append(edges, 0).astype(np.int32)
+    cdef Quadratic function = Quadratic(len(linear), len(edges), &costs[0], &ends[0], &costs[len(linear)])
+    cdef bint is_solved
     with nogil:
-        budget -= search.assume(truth, budget)
-        if not search.has_given_up:
-            search.split(&whole[0], size, budget, 0)
-    if search.has_given_up:
-        return None, search.branches
-    return np.asarray(search.value)[:size].astype(np.int64), search.branches
+        is_solved = search.solve(&function, deadline)
+    bits = np.asarray(search.value)[:function.size].astype(np.int64) if is_solved else None
+    return bits, search.branches

@@ -1,11 +1,12 @@
 from numpy.typing import ArrayLike
 
+from fapcore._crew import Crew
 from fapcore._typing import Ints, Reals
 from fapcore.deadline import Deadline
 
 MOST_NODES: int
 
-class TreePopulation:
+class TreePopulation(Crew):
     def __init__(
         self,
         costs: ArrayLike,
@@ -20,7 +21,7 @@ class TreePopulation:
         exchange: bool,
         mutation_rate: float,
         weight: float,
-        shares: int,
+        lanes: int,
         seed: int,
     ) -> None: ...
     @property
@@ -32,5 +33,5 @@ class TreePopulation:
     def converged(self, tolerance: float) -> bool: ...
     def admit(self, genes: ArrayLike, cost: float) -> None: ...
     def select(self) -> None: ...
-    def breed(self, share: int, deadline: Deadline | None = None) -> int: ...
+    def breed(self, deadline: Deadline | None = None) -> int: ...
     def survive(self) -> bool: ...

@@ -9,6 +9,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memmove
 
+from fapcore._crew cimport Crew
 from fapcore._random cimport below, next_word, uniform
 from fapcore._tree_genes cimport (
     Network,
@@ -23,15 +24,15 @@ from fapcore._tree_genes cimport (
     repair_determinant,
     tally,
 )
-from fapcore._types cimport i32, i64, u8, u64
-from fapcore.deadline cimport Deadline, expired
+from fapcore._types cimport i32, u8, u64
+from fapcore.deadline cimport Deadline
 from fapcore.genetic cimport ONE_POINT, TWO_POINT, Cut
 
 from fapcore._arrays import INT32_MAX, integers, reals, within
 from fapcore.genetic import CROSSOVERS
 
 MOST_NODES = 30_000  # genes and degrees have 16 bits
-cdef i32 PAIRS_A_POLL = 16  # of the deadline
+cdef i32 GENES_A_SHARE = 8192  # taken by a thread at once: more save locking, fewer stop sooner
 cdef u64[192] STEP_BITS = [0] * 64 + [2**bit for bit in range(64)] + [0] * 64
 cdef u64[16] GENE_MASKS = [  # for four coins, the genes of a word that they choose
     sum([0xFFFF << 16 * gene for gene in range(4) if coins >> gene & 1]) for coins in range(16)
@@ -94,17 +95,36 @@ cdef void sort_rows(i32* rows, i32 count, const double* cost, i32* spare) noexce
 
 
 @cython.final
-cdef class TreePopulation:
-    """Call `breed` for every share and then `survive`; from the second time on, `select` first.
+@cython.internal
+cdef class Workspace:
+    """One thread's buffers."""
+    cdef Scratch scratch
+    cdef i32[::1] wide
+    cdef i16[::1] narrow
+    cdef u8[::1] flags
 
-    The first brood is random. Threads may breed different shares at once, and the number of shares
+    def __cinit__(self, i32 nodes):
+        cdef i32 room = nodes + 192  # which also keeps the threads off each other's cache lines
+        self.wide, self.narrow = np.zeros(2 * room, np.int32), np.zeros(3 * room, np.int16)
+        self.flags = np.zeros(room, np.uint8)
+        self.scratch = Scratch(
+            0, &self.narrow[0], &self.narrow[room], &self.narrow[2 * room],
+            &self.wide[0], &self.wide[room], &self.flags[0],
+        )
+
+
+@cython.final
+cdef class TreePopulation(Crew):
+    """Call `breed` and then `survive`; from the second time on, `select` first.
+
+    The first brood is random. Each pair of children has its own random numbers, so who breeds it
     changes no result. `least` is the cost of the best tree so far that meets its degree bounds.
     """
     cdef readonly double least
     cdef Network net
     cdef Cut cut
     cdef bint exchange, founded
-    cdef i32 size, offspring, shares, width
+    cdef i32 size, offspring, brood, width
     cdef double crossover_rate, mutation_rate, weight
     cdef u64 state
     cdef double[:, ::1] matrix
@@ -112,21 +132,20 @@ cdef class TreePopulation:
     cdef i16[:, ::1] genes, by_cost
     cdef i16[::1] low, high, champion
     cdef i32[::1] ranking, spare, parents
-    cdef i32[:, ::1] wide_scratch
-    cdef i16[:, ::1] narrow_scratch
-    cdef u8[:, ::1] flag_scratch
+    cdef u8[::1] is_skipped  # by pair of children
+    cdef Workspace own
 
     def __cinit__(
         self, costs, lower, upper, i32 size, i32 offspring, bint determinant, bint heuristic,
         crossover, double crossover_rate, bint exchange, double mutation_rate, double weight,
-        i32 shares, u64 seed,
+        i32 lanes, u64 seed,
     ):
         lower = integers(lower, "lower")
         cdef i32 nodes = len(lower), length = nodes - 2 + determinant
         within(nodes, "the number of nodes", 3, MOST_NODES)
         within(size, "size", 1, INT32_MAX // 2)
         within(offspring, "offspring", 1, INT32_MAX // 2)
-        within(shares, "shares", 1, 1024)
+        within(lanes, "lanes", 1, 1024)
         within(crossover_rate, "crossover_rate", 0, 1)
         within(mutation_rate, "mutation_rate", 0, 1)
         within(weight, "weight", 0, 1e300)
@@ -146,7 +165,7 @@ cdef class TreePopulation:
             nodes, length, determinant, heuristic,
             &self.matrix[0, 0], &self.by_cost[0, 0], &self.low[0], &self.high[0], &STEP_BITS[0],
         )
-        self.size, self.offspring, self.shares, self.state = size, offspring, shares, seed
+        self.size, self.offspring, self.state = size, offspring, seed
         self.cut, self.crossover_rate = <Cut><int>CROSSOVERS.index(crossover), crossover_rate
         self.exchange, self.mutation_rate, self.weight = exchange, mutation_rate, weight
         self.least, self.width = INFINITY, 4 * (length // 4 + 1)
@@ -156,19 +175,17 @@ cdef class TreePopulation:
         self.cost, self.valid_cost = np.full((2, rows), np.inf)
         self.ranking, self.spare = np.arange(rows, dtype=np.int32), np.zeros(rows, np.int32)
         self.wheel, self.parents = np.zeros(size), np.zeros(offspring, np.int32)
-        room = nodes + 192  # which also keeps the threads off each other's cache lines
-        self.wide_scratch = np.zeros((shares, 2 * room), np.int32)
-        self.narrow_scratch = np.zeros((shares, 3 * room), np.int16)
-        self.flag_scratch = np.zeros((shares, room), np.uint8)
+        self.is_skipped, self.own = np.zeros(rows, np.uint8), Workspace(nodes)
+        self.hire([self.own] + [Workspace(nodes) for _ in range(lanes - 1)])
 
     @property
     def best(self):
-        """The edges of the tree that costs `least`. No share may be breeding."""
+        """The edges of the tree that costs `least`."""
         if self.least == INFINITY:
             return None
         edges = np.empty((self.net.nodes - 1, 2), np.int32)
         cdef i32[:, ::1] out = edges
-        cdef Scratch own = self.scratch(0)
+        cdef Scratch own = self.own.scratch
         cdef i32 edge
         if not self.net.determinant:
             find_last_genes(&self.net, &own, &self.champion[0])
@@ -218,40 +235,31 @@ cdef class TreePopulation:
                     span -= span >> 1
                 self.parents[child] = self.ranking[place if total else below(&self.state, self.size)]
 
-    def breed(self, i32 share, Deadline deadline=None):
-        """Cross, mutate, repair and score a share of the brood. Returns how many were made."""
-        if not 0 <= share < self.shares:
-            raise ValueError(f"share must lie in 0..{self.shares - 1}, not {share}")
-        cdef i32 made = 0, pair, child, count
-        cdef i32 brood = self.offspring if self.founded else self.size
-        cdef i32* rows = &self.ranking[self.size if self.founded else 0]
-        cdef i64 pairs = (brood + 1) // 2
-        cdef i32 first = pairs * share // self.shares, end = pairs * (share + 1) // self.shares
-        cdef Scratch own = self.scratch(share)
-        with nogil:
-            for pair in range(first, end):
-                if pair > first and pair % PAIRS_A_POLL == 0 and expired(deadline):
-                    break
-                own.state = self.state + pair + 1  # each pair has a stream of its own
-                own.state = next_word(&own.state)
-                count = min(2, brood - 2 * pair)
-                if self.founded:
-                    self.mate(&self.parents[2 * pair], rows + 2 * pair, count, &own.state)
-                else:
-                    self.draw(rows + 2 * pair, count, &own.state)
-                for child in range(count):
-                    self.mend(rows[2 * pair + child], &own)
-                made += count
+    def breed(self, Deadline deadline=None):
+        """Cross, mutate, repair and score the brood. Returns how many the deadline allowed."""
+        cdef i32 pair, made = 0
+        self.brood = self.offspring if self.founded else self.size
+        self.share_out((self.brood + 1) // 2, GENES_A_SHARE // 2 // self.width, deadline)
+        for pair in range((self.brood + 1) // 2):
+            made += 0 if self.is_skipped[pair] else min(2, self.brood - 2 * pair)
+            self.is_skipped[pair] = False
         return made
 
-    cdef Scratch scratch(self, i32 share) noexcept:
-        cdef i32 room = self.flag_scratch.shape[1]
-        cdef i16* narrow = &self.narrow_scratch[share, 0]
-        cdef i32* wide = &self.wide_scratch[share, 0]
-        return Scratch(
-            0, narrow, narrow + room, narrow + 2 * room, wide, wide + room,
-            &self.flag_scratch[share, 0],
-        )
+    cdef void do_job(self, workspace, i32 pair) noexcept nogil:
+        cdef Scratch own = (<Workspace>workspace).scratch
+        cdef i32* rows = &self.ranking[(self.size if self.founded else 0) + 2 * pair]
+        cdef i32 child, count = min(2, self.brood - 2 * pair)
+        own.state = self.state + pair + 1
+        own.state = next_word(&own.state)
+        if self.founded:
+            self.mate(&self.parents[2 * pair], rows, count, &own.state)
+        else:
+            self.draw(rows, count, &own.state)
+        for child in range(count):
+            self.mend(rows[child], &own)
+
+    cdef void skip_job(self, i32 pair) noexcept nogil:
+        self.is_skipped[pair] = True
 
     cdef void draw(self, const i32* rows, i32 count, u64* state) noexcept nogil:
         cdef i32 child, gene

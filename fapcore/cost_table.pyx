@@ -18,13 +18,6 @@ cdef i32 NOISE = 4096
 @cython.final
 cdef class CostTable:
     """One assignment of a CostNetwork, on which the cost of any single change is a look-up."""
-    cdef readonly i64 cost
-    cdef readonly i64 evaluations  # rows of the table that were scanned
-    cdef CostNetwork network
-    cdef u64 state
-    cdef i32[::1] value
-    cdef i64[::1] table, noise
-    cdef double[::1] gumbel
 
     def __cinit__(self, CostNetwork network not None, u64 seed=0):
         self.network, self.state = network, seed
@@ -107,21 +100,26 @@ cdef class CostTable:
         costs = np.empty(len(rows), np.int64)
         cdef i32[:, ::1] values = rows
         cdef i64[::1] out = costs
-        cdef const Loops* vector = loops()
-        cdef i32 row, variable
+        cdef i32 row
         with nogil:
             for row in range(values.shape[0]):
                 if expired(deadline):
                     out[row] = network.total_cost(&values[row, 0]) if network.variables else 0
                     continue
-                for variable in range(network.variables):
-                    if values[row, variable] != self.value[variable]:
-                        self.change(variable, values[row, variable], vector)
-                self.descend(deadline)
-                out[row] = self.cost
-                for variable in range(network.variables):
-                    values[row, variable] = self.value[variable]
+                out[row] = self.improve(&values[row, 0], deadline) if network.variables else self.cost
         return rows, costs
+
+    cdef i64 improve(self, i32* values, Deadline deadline) noexcept nogil:
+        """Make these values 1-optimal in place, and return their cost."""
+        cdef const Loops* vector = loops()
+        cdef i32 variable
+        for variable in range(self.network.variables):
+            if values[variable] != self.value[variable]:
+                self.change(variable, values[variable], vector)
+        self.descend(deadline)
+        for variable in range(self.network.variables):
+            values[variable] = self.value[variable]
+        return self.cost
 
     def anneal(self, temperatures, i32 sweeps=1, variables=None, Deadline deadline=None):
         """At each temperature, redraw every variable's value `sweeps` times by its Boltzmann weight.

@@ -4,7 +4,7 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
-from fapcore._containers cimport IndexSet, index_set, set_add, set_remove
+from fapcore._containers cimport index_set, set_add, set_remove
 from fapcore._random cimport below
 from fapcore._types cimport i32, i64, u8, u64
 from fapcore.costs cimport CostNetwork, term_cost
@@ -21,17 +21,6 @@ cdef class Reduction:
     Such a problem costs a constant, plus linear[v] if v is 1, plus an edge's coupling if both of
     its ends are 1. What the reductions leave of it is the core.
     """
-    cdef CostNetwork network
-    cdef i32 variables, removed, edges, core_size
-    cdef object first, second, storage
-    cdef i64[::1] bias, weight  # by variable, and by edge
-    cdef i32[::1] degree, first_half  # by variable; its half-edges form a linked list
-    cdef i32[::1] next_half, end  # by half-edge, 2e and 2e + 1; a dead edge has weight 0
-    cdef i32[::1] members  # of the core
-    cdef u8[::1] alive, taken, trial
-    cdef i64[::1] field, tabu
-    cdef i64[:, ::1] undo  # variable, bias, then two of (neighbour, coupling)
-    cdef IndexSet waiting
 
     def __cinit__(self, CostNetwork network not None, first, second):
         self.first, self.second = network.checked_values(first), network.checked_values(second)

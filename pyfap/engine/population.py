@@ -1,17 +1,19 @@
 """Spreads a generation of a genetic algorithm over the run's threads."""
 
-from collections.abc import Callable
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Self
 
-import numpy as np
-
+from fapcore._crew import Crew
 from pyfap.base.errors import InputError
-from pyfap.base.numbers import Array
 from pyfap.engine.worker import Worker
 
-Batch = Callable[[slice, int], tuple[Array, ...]]
 MAX_GENES = 2**30  # in a population; more would exhaust memory
-SMALLEST_SHARE = 20_000  # genes; below it, handing a batch to a thread costs more than it saves
-LARGEST_BATCH = 500_000  # genes; it bounds memory and the wait for a stopped run
+GENES_A_THREAD = 5_000  # of a generation: with fewer, sharing it costs what it saves
+TRIAL_SECONDS = 0.015  # of timing with or without assistants: longer is surer, but wastes more
+LONGEST_SPELL = 32  # trials' worth of the faster way before the other is tried again
+LONG_GENERATION = 0.002  # seconds; waiting for an assistant that lost its core costs about this
 
 
 def check_size(chromosomes: int, length: int) -> None:
@@ -22,22 +24,65 @@ def check_size(chromosomes: int, length: int) -> None:
         )
 
 
-def in_batches(worker: Worker, rows: int, effort: int, job: Batch) -> tuple[Array, ...]:
-    """Call job(rows, seed) on even slices of the rows, and join each of its arrays.
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
-    `effort` is the work for one row, counted in genes. Once the run is stopped, the slices that
-    have not started are left out, so the arrays can be short.
+
+def lanes_for(worker: Worker, genes: int) -> int:
+    """How many threads a generation with this much work can keep busy."""
+    return max(1, min(worker.threads, _cores(), genes // GENES_A_THREAD))
+
+
+class Assistants:
+    """Threads for a population's other lanes, which stay in its kernel between generations.
+
+    They leave by themselves when the search pauses, so a search that is dropped holds no core.
+    Where other programs take the cores they can hinder short generations, so there the clock
+    decides whether they work. The answer is the same.
     """
-    total = rows * effort
-    batches = max(1, min(worker.threads, total // SMALLEST_SHARE))
-    batches *= -(-total // (batches * LARGEST_BATCH)) or 1
-    size = 2 * -(-rows // (2 * batches))
-    tasks = [(slice(at, min(at + size, rows)), worker.seed()) for at in range(0, rows, size)]
-    if len(tasks) == 1:
-        return job(*tasks[0])
 
-    def attempt(task: tuple[slice, int]) -> tuple[Array, ...] | None:
-        return None if task[0].start and worker.deadline.expired else job(*task)
+    def __init__(self, crew: Crew) -> None:
+        self._crew = crew
+        self._pool = ThreadPoolExecutor(max(crew.lanes - 1, 1), "pyfap")
+        self._since, self._generations = time.perf_counter(), 0
+        self._rival_pace = 0.0  # seconds a generation, the other way
+        self._on_trial, self._spell = False, 2
 
-    done = [arrays for arrays in worker.map(attempt, tasks) if arrays is not None]
-    return tuple(map(np.concatenate, zip(*done, strict=True)))
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._crew.dismissed = True
+        self._pool.shutdown()
+
+    def _choose(self) -> None:
+        now = time.perf_counter()
+        seconds = TRIAL_SECONDS * (1 if self._on_trial else self._spell)
+        if now - self._since < seconds or not self._generations:
+            return
+        pace = (now - self._since) / self._generations
+        self._since, self._generations = now, 0
+        if not self._on_trial and pace > LONG_GENERATION:
+            self._crew.dismissed = False
+            return
+        if self._on_trial and pace < self._rival_pace:
+            self._spell = 2
+        else:
+            self._crew.dismissed = not self._crew.dismissed
+            if self._on_trial:
+                self._spell = min(4 * self._spell, LONGEST_SPELL)
+        self._on_trial, self._rival_pace = not self._on_trial, pace
+
+    def call(self) -> None:
+        """Before each generation."""
+        if self._crew.lanes == 1:
+            return
+        self._choose()
+        self._generations += 1
+        if self._crew.dismissed:
+            return
+        for lane in range(1, self._crew.lanes):
+            if self._crew.summon(lane):
+                self._pool.submit(self._crew.assist, lane)

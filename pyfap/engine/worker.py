@@ -1,6 +1,7 @@
 """One search's view of its run."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -142,8 +143,28 @@ class Worker:
         self._evaluations += int(evaluations)
 
     def map(self, job: Callable[[Item], Outcome], batch: Sequence[Item]) -> list[Outcome]:
-        """Do the jobs on all of the run's threads."""
-        return list(map(job, batch) if self._pool is None else self._pool.map(job, batch))
+        """Do the jobs on all of the run's threads, this one first: another can be slow to wake."""
+        if self._pool is None:
+            return list(map(job, batch))
+        waiting, outcomes = deque(enumerate(batch)), {}
+
+        def work() -> None:
+            while True:
+                try:
+                    place, item = waiting.popleft()
+                except IndexError:
+                    return
+                outcomes[place] = job(item)
+
+        others = [self._pool.submit(work) for _ in range(min(self.threads, len(batch)) - 1)]
+        try:
+            work()
+        finally:
+            waiting.clear()
+            for other in others:
+                if not other.cancel():
+                    other.result()
+        return [outcomes[place] for place in range(len(batch))]
 
     def publish(self) -> None:
         evaluations, self._evaluations = self._evaluations, 0

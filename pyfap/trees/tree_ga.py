@@ -10,7 +10,7 @@ from fapcore._tree_population import TreePopulation
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import State
 from pyfap.engine.method import Method, Search, amount, count, option, rate
-from pyfap.engine.population import check_size
+from pyfap.engine.population import Assistants, check_size, lanes_for
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import degree_bounds, needs_search
@@ -19,7 +19,6 @@ from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix
 from pyfap.trees.task import TreeTask
 
 SAME_COST = 1e-12  # relative: a population whose costs differ by less has converged
-SMALLEST_SHARE = 50_000  # genes of a brood; handing fewer to a thread costs more than it saves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +56,10 @@ class TreeGA(Method):
         if not needs_search(data, worker):
             return
         breeder = _Breeder(self, data, worker)
+        with breeder.assistants:
+            yield from self._evolve(breeder, worker)
+
+    def _evolve(self, breeder: "_Breeder", worker: Worker) -> Search:
         population = breeder.population
         breeder.breed()  # the first brood is random
         population.survive()
@@ -80,7 +83,6 @@ class _Breeder:
         self.determinant = method.encoding == "determinant"
         self.offered = math.inf
         size = len(data.nodes)
-        self.shares = max(1, min(worker.threads, method.offspring * size // SMALLEST_SHARE))
         amounts = np.abs(data.all_edges.values)
         usual = float(amounts.mean()) or 1.0
         # Then the kernel's sum of a tree is neither rounded nor raised by a missing edge.
@@ -99,9 +101,10 @@ class _Breeder:
             exchange=method.mutation == "exchange",
             mutation_rate=method.mutation_rate,
             weight=usual if method.penalty_weight is None else method.penalty_weight,
-            shares=self.shares,
+            lanes=lanes_for(worker, method.offspring * size),
             seed=worker.seed(),
         )
+        self.assistants = Assistants(self.population)
 
     def encode(self, tree: State) -> list[int]:
         import networkx as nx
@@ -113,13 +116,8 @@ class _Breeder:
 
     def breed(self) -> None:
         """Cross, mutate, repair and score the children."""
-        if self.shares == 1:
-            self.worker.count(self._breed_share(0))
-        else:
-            self.worker.count(sum(self.worker.map(self._breed_share, range(self.shares))))
-
-    def _breed_share(self, share: int) -> int:
-        return self.population.breed(share, self.worker.deadline)
+        self.assistants.call()
+        self.worker.count(self.population.breed(self.worker.deadline))
 
     def offer_best(self) -> None:
         least = self.population.least

@@ -9,6 +9,7 @@ from fapcore.greedy import assign_greedy
 from fapcore.network import Network
 from fapcore.ordinal import decode_ordinal
 from tests.fapcore import test_arguments
+from tests.fapcore.crews import assisted
 
 WEIGHTS, GOAL = (30, 15, 10, 20, 3), 20
 SHAPES = {  # cells, most demand, density, widest separation, channels, share allowed
@@ -39,13 +40,12 @@ def case(shape):
 
 
 def advance(population, deadline=None):
-    for lane in range(population.lanes):
-        population.breed(lane, deadline)
+    population.breed(deadline)
     return population.survive()
 
 
-def evolved(shape, generations, size=12, offspring=9, rates=(0.8, 0.1), lanes=1):
-    population = OrderPopulation(*case(shape), size, offspring, *rates, GOAL, WEIGHTS, lanes)
+def evolved(shape, generations, size=12, offspring=9, rates=(0.8, 0.1)):
+    population = OrderPopulation(*case(shape), size, offspring, *rates, GOAL, WEIGHTS)
     population.draw(1)
     assert advance(population) == size
     for seed in range(generations):
@@ -75,10 +75,17 @@ def test_scores_match_the_separate_kernels(shape, generations):
         assert span == spans.min() and plan.tolist() in plans
 
 
-def test_lanes_change_nothing():
-    one, many = (evolved("dense", 6, lanes=lanes) for lanes in (1, 7))
-    assert np.array_equal(one.snapshot()[0], many.snapshot()[0])
-    assert np.array_equal(one.best_child()[1], many.best_child()[1])
+def test_assistants_change_nothing():
+    def history(lanes):
+        population = OrderPopulation(*case("dense"), 300, 300, 0.8, 0.1, GOAL, WEIGHTS, lanes)
+        with assisted(population) as call:
+            for seed in range(30):
+                (population.select if seed else population.draw)(seed)
+                call()
+                advance(population)
+                yield population.snapshot()[0].tolist(), population.best_child()[1].tolist()
+
+    assert list(history(1)) == list(history(3))
 
 
 def test_no_rank_gets_worse():
@@ -129,7 +136,7 @@ def test_bad_arguments_are_refused():
     with pytest.raises(ValueError, match="empty"):
         population.select(1)
     with pytest.raises(ValueError, match="lane"):
-        population.breed(1)
+        population.assist(1)
     with pytest.raises(ValueError, match="rank"):
         population.adopt(np.ones(4 + network.transmitters, int))
 
@@ -137,5 +144,5 @@ def test_bad_arguments_are_refused():
 def test_a_spoilt_argument_raises_or_works():
     network = Network([2, 1], [2, 1], [[0, 1]], [1], 9)
     start = OrderPopulation, network, [2, 1], 3, 3, 0.8, 0.1, 2.0, WEIGHTS
-    steps = ("adopt", [1, 0, 1, 0, 0]), ("survive",), ("select", 1), ("breed", 0), ("survive",)
+    steps = ("adopt", [1, 0, 1, 0, 0]), ("survive",), ("select", 1), ("breed",), ("survive",)
     test_arguments.test_a_spoilt_argument_raises_or_works([start, *steps])

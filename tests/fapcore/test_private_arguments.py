@@ -5,6 +5,7 @@ import pytest
 
 from fapcore._branching import BranchAndBound
 from fapcore._covering import ascend
+from fapcore._crossover_population import CrossoverPopulation
 from fapcore._crowds import CrowdSearch
 from fapcore._group_annealing import GroupAnnealing
 from fapcore._roof_dual import minimise
@@ -23,6 +24,14 @@ SCRIPTS = [
         ("run", 1.0, 3000),
     ],
     [(minimise, [-1, 2, -2], test_arguments.EDGES, test_arguments.THREE, 999)],
+    [
+        (CrossoverPopulation, COSTS, [[0, 1], [1, 0]], 999, 2),
+        ("improve",),
+        ("cross", [1, 0]),
+        ("parents", 1),
+        ("replace", 1, [1, 1]),
+        ("member", 0),
+    ],
     [(BranchAndBound, COSTS, 1), ("guide", [0, 1]), ("run", 9999, 5)],
     [
         (CrowdSearch, [1, 2, 1], [[0, 1], [1, 2]], [[1, 1]] * 3, 1, 1),

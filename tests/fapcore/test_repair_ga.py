@@ -104,14 +104,14 @@ def test_a_spoilt_argument_raises_or_works():
     system = SubsetSystem([[1, 1, 1]], [[0, 1], [1, 2], [0, 2]], [1, 2, 3])
     test_arguments.test_a_spoilt_argument_raises_or_works(
         [
-            (RepairPopulation, system, 3, True, 0.5, True, 0.5, "random", 1, 1),
+            (RepairPopulation, system, 3, True, 0.5, True, 0.5, "random", 1, 1, 2),
             ("breed",),
             ("admit", [0, 0, 1]),
             ("select",),
             ("breed",),
             ("keep_elite", 1),
             ("graph", 0),
-            ("add_assistant",),
-            ("assist", 0),
+            ("summon", 1),
+            ("assist", 1),
         ]
     )

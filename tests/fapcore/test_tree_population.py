@@ -9,6 +9,7 @@ import pytest
 from fapcore._tree_population import TreePopulation
 from fapcore.deadline import Deadline
 from tests.fapcore import test_arguments
+from tests.fapcore.crews import assisted
 
 CODINGS = [(False, False), (True, False), (True, True)]
 OPERATORS = [("uniform", 1, True, 1), ("one-point", 0.7, False, 1), ("two-point", 1, False, 0.5)]
@@ -20,10 +21,10 @@ def network(nodes):
     return costs + costs.T
 
 
-def generations(population, count, shares=1):
+def generations(population, count, call=lambda: None):
     for _ in range(count):
-        for share in reversed(range(shares)):
-            population.breed(share)
+        call()
+        population.breed()
         population.survive()
         yield population.members
         population.select()
@@ -73,13 +74,14 @@ def test_pruefer_repair_meets_bounds_that_can_be_met():
 
 
 @pytest.mark.parametrize("coding", CODINGS)
-def test_shares_change_no_result(coding):
-    def last(shares):
-        case = network(20), [1] * 20, [3] * 20
-        population = TreePopulation(*case, 9, 13, *coding, *OPERATORS[0], WEIGHT, shares, 1)
-        return list(generations(population, 20, shares))[-1][0].tolist()
+def test_assistants_change_no_result(coding):
+    def last(lanes):
+        case = network(60), [1] * 60, [3] * 60
+        population = TreePopulation(*case, 90, 131, *coding, *OPERATORS[0], WEIGHT, lanes, 1)
+        with assisted(population) as call:
+            return list(generations(population, 100, call))[-1][0].tolist()
 
-    assert last(1) == last(2) == last(11)
+    assert last(1) == last(2) == last(5)
 
 
 def test_roulette_follows_the_distance_to_the_worst():
@@ -90,7 +92,7 @@ def test_roulette_follows_the_distance_to_the_worst():
     for genes, cost in [([0, 0], 1000), ([1, 1], 1200)] * 100 + [([2, 2], 1300)] * (size - 200):
         population.admit(genes, cost)
     population.select()
-    population.breed(0)
+    population.breed()
     assert population.survive()
     shares = np.bincount(population.members[0][:, 0]) / size
     assert shares == pytest.approx([0.75, 0.25], abs=0.03)
@@ -99,7 +101,7 @@ def test_roulette_follows_the_distance_to_the_worst():
 def test_a_deadline_cuts_a_brood_short():
     case = network(9), [1] * 9, [9] * 9
     population = TreePopulation(*case, 500, 500, True, False, *OPERATORS[0], WEIGHT, 1, 1)
-    made = population.breed(0, Deadline(0))
+    made = population.breed(Deadline(0))
     population.survive()
     assert 0 < made == np.isfinite(population.members[1]).sum() < 500
 
@@ -107,6 +109,6 @@ def test_a_deadline_cuts_a_brood_short():
 @pytest.mark.parametrize("coding", CODINGS)
 def test_a_spoilt_argument_raises_or_works(coding):
     case = network(4), [1, 1, 2, 1], [3, 2, 2, 1]
-    step = [("breed", 0), ("survive",), ("admit", [1, 2, 0][: 2 + coding[0]], 5.0), ("select",)]
+    step = [("breed",), ("survive",), ("admit", [1, 2, 0][: 2 + coding[0]], 5.0), ("select",)]
     script = [(TreePopulation, *case, 3, 3, *coding, *OPERATORS[0], 1.0, 1, 1), *step, *step]
     test_arguments.test_a_spoilt_argument_raises_or_works(script)

@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from typing import ClassVar
 
@@ -16,12 +15,11 @@ from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, rate
-from pyfap.engine.population import check_size
+from pyfap.engine.population import Assistants, check_size, lanes_for
 from pyfap.engine.worker import Worker
 
 MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
 CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
-SMALLEST_SHARE = 50_000  # genes a generation; with fewer, a thread costs more than it saves
 
 
 def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
@@ -79,6 +77,10 @@ class CliqueGA(Method):
         if worker.stopped:
             return
         breeder = _Breeder(self, grid, partitions, worker)
+        with breeder.assistants:
+            yield from self._evolve(breeder, worker)
+
+    def _evolve(self, breeder: "_Breeder", worker: Worker) -> Search:
         population = breeder.population
         population.draw(worker.seed())
         breeder.breed()
@@ -110,7 +112,6 @@ class _Breeder:
         self.sizes = [int(grid.demand[groups].sum()) for groups in partitions]
         # Renumber the transmitters so that each partition is a run, as decoding numbers them.
         self.transmitters = grid.transmitters_of(np.concatenate(partitions))
-        shares = min(method.offspring * grid.transmitters // SMALLEST_SHARE, method.offspring // 2)
         self.population = OrderPopulation(
             grid.reordered(np.concatenate(partitions)),
             self.sizes,
@@ -120,17 +121,15 @@ class _Breeder:
             method.mutation_rate,
             goal=max(self.goal, 1),
             weights=(method.c1, method.c2, method.b1, method.b2, method.threshold),
-            lanes=max(1, min(worker.threads, shares)),
+            lanes=lanes_for(worker, method.offspring * grid.transmitters),
         )
+        self.assistants = Assistants(self.population)
         worker.describe(partitions=self.sizes)
 
     def breed(self) -> None:
         """Two-point crossover, mutation, decoding, greedy assignment and fitness."""
-        share = partial(self.population.breed, deadline=self.worker.deadline)
-        if self.population.lanes == 1:
-            share(0)
-        else:
-            self.worker.map(share, range(self.population.lanes))
+        self.assistants.call()
+        self.population.breed(self.worker.deadline)
 
     def adopt(self, plan: State) -> None:
         """The only child is the chromosome that serves each partition in this plan's order."""

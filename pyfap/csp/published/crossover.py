@@ -1,6 +1,7 @@
 """Kolen's optimal crossover: reductions, then an LP with 3-cycle cuts, then a MIP if need be.
 
-A large core goes first to a branch and bound that solves the same LP as a maximum flow.
+A large core goes first to a branch and bound that solves the same LP as a maximum flow. In the
+genetic algorithm, where small cores come by the hundred, every core does.
 """
 
 import numpy as np
@@ -83,6 +84,12 @@ def _solve_core(core: tuple[Array, Array, Array], deadline: Deadline) -> tuple[A
     return np.zeros(size, int), None
 
 
+def child_by_highs(reduction: Reduction, deadline: Deadline) -> tuple[Array, str | None]:
+    """The paper's own stages for a core: the LP, then cuts, then the MIP."""
+    choices, stage = _solve_core(reduction.core, deadline)
+    return reduction.expand(choices), stage
+
+
 def optimal_child(
     network: CostNetwork, first: Array, second: Array, deadline: Deadline
 ) -> tuple[Array, str | None]:
@@ -95,5 +102,4 @@ def optimal_child(
         choices, _ = minimise(*core, BRANCHING_WORK, deadline)
         if choices is not None:
             return reduction.expand(choices), "branching"
-    choices, stage = _solve_core(core, deadline)
-    return reduction.expand(choices), stage
+    return child_by_highs(reduction, deadline)

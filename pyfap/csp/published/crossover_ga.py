@@ -4,15 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from fapcore.cost_table import one_opt
+from fapcore._crossover_population import CrossoverPopulation
 from fapcore.genetic import roulette
+from fapcore.reduction import Reduction
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel, CostTask
-from pyfap.csp.published.crossover import STAGES, optimal_child
+from pyfap.csp.published.crossover import BRANCHING_WORK, STAGES, child_by_highs
 from pyfap.engine.method import Method, Search, count
-from pyfap.engine.population import check_size, in_batches
+from pyfap.engine.population import Assistants, check_size, lanes_for
 from pyfap.engine.worker import Worker
 
 
@@ -46,36 +45,46 @@ class CrossoverGA(Method):
     def _evolve(self, model: CostModel, worker: Worker, settled: Counter[str]) -> Search:
         check_size(self.population, len(model.sizes))
         model.claim_bound(worker, 0)
+        population = CrossoverPopulation(
+            model.network,
+            worker.rng.integers(model.sizes, size=(self.population, len(model.sizes))),
+            BRANCHING_WORK,
+            lanes_for(worker, self.population * len(model.owner)),
+        )
+        assistants = Assistants(population)
 
-        def improve(members: Array) -> tuple[Array, Array]:
-            def batch(part: slice, seed: int) -> tuple[Array, ...]:
-                return one_opt(model.network, members[part], worker.deadline)
+        def make_one_optimal() -> Array:
+            assistants.call()
+            worker.count(population.improve(worker.deadline))
+            totals = population.totals
+            model.offer(worker, population.member(int(totals.argmin())), int(totals.min()))
+            return totals
 
-            members, totals = in_batches(worker, len(members), len(model.owner), batch)
-            worker.count(len(members))
-            model.offer(worker, members[totals.argmin()], int(totals.min()))
-            return members, totals
-
-        def cross(pair: tuple[Array, Array]) -> tuple[Array, str | None]:
+        def cross_by_highs(row: int) -> str | None:
             if worker.deadline.expired:
-                return pair[0], None
-            return optimal_child(model.network, *pair, worker.deadline)
+                return None
+            reduction = Reduction(model.network, *population.parents(row))
+            child, stage = child_by_highs(reduction, worker.deadline)
+            population.replace(row, child)
+            return stage
 
-        shape = self.population, len(model.sizes)
-        members, totals = improve(worker.rng.integers(model.sizes, size=shape))
-        for _ in range(self.generations):
-            if totals.min() == 0:
-                break
-            yield
-            state = worker.migrant()
-            if state is not None and model is model.task.model:
-                worst = totals.argmax()
-                totals[worst] = model.network.cost(state)
-                members[worst] = state
-            partners = members[roulette(_fitness(model, totals), len(members), worker.seed())]
-            parents = list(zip(members, partners, strict=True))
-            children, stages = zip(*worker.map(cross, parents), strict=True)
-            settled.update(filter(None, stages))
+        def cross(partners: Array) -> None:
+            assistants.call()
+            stages, unsettled = population.cross(partners, worker.deadline)
+            settled.update(stages)
+            settled.update(filter(None, worker.map(cross_by_highs, unsettled)))
             worker.describe(crossovers=dict(settled))
-            members, totals = improve(np.array(children))
+
+        with assistants:
+            totals = make_one_optimal()
+            for _ in range(self.generations):
+                if totals.min() == 0:
+                    break
+                yield
+                state = worker.migrant()
+                if state is not None and model is model.task.model:
+                    population.replace(int(totals.argmax()), state)
+                    totals = population.totals
+                cross(roulette(_fitness(model, totals), self.population, worker.seed()))
+                totals = make_one_optimal()
         yield

@@ -1,83 +1,21 @@
 """The genetic algorithm of AbuAli, Wainwright and Schoenefeld (1996)."""
 
 import math
-import os
-import time
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass
 from typing import ClassVar
 
 from fapcore._repair_ga import RepairPopulation
 from fapcore.subsets import ORDERS
 from pyfap.engine.method import Method, Search, count, option, rate
-from pyfap.engine.population import check_size
+from pyfap.engine.population import Assistants, check_size, lanes_for
 from pyfap.engine.worker import Worker
 from pyfap.subsets.model import SubsetModel
 from pyfap.subsets.task import SubsetTask
 
 # A child's effort is counted in edges, and this many member flags cost a repair as much as one.
 FLAGS_AN_EFFORT = 4
+EFFORT_A_GENE = 4  # the effort that takes as long as a gene of the other algorithms
 SHARE_EFFORT = 20_000  # taken by a thread at once: more saves locking, less heeds a stop sooner
-THREAD_EFFORT = 20_000  # of a generation, for each thread: with less, sharing costs what it saves
-TRIAL_SECONDS = 0.015  # of timing with or without assistants: longer is surer, but wastes more
-LONGEST_SPELL = 32  # trials' worth of the faster way before the other is tried again
-
-
-class _Assistants:
-    """Threads that stay in the kernel from one generation to the next.
-
-    A generation can be shorter than the hand-over of a job. They leave the kernel by themselves
-    when the search pauses, so a search that is dropped holds no core. Where other programs take
-    the cores they only hinder, so the clock decides whether they work; the answer is the same.
-    """
-
-    def __init__(self, population: RepairPopulation, threads: int) -> None:
-        self._population = population
-        self._pool = ThreadPoolExecutor(max(threads, 1), "pyfap")
-        self._shifts: dict[int, Future[None] | None] = {
-            population.add_assistant(): None for _ in range(threads)
-        }
-        self._since, self._generations = time.perf_counter(), 0
-        self._rival_pace = 0.0  # seconds a generation, the other way
-        self._on_trial, self._spell = False, 2
-
-    def _choose(self) -> None:
-        now = time.perf_counter()
-        seconds = TRIAL_SECONDS * (1 if self._on_trial else self._spell)
-        if now - self._since < seconds or not self._generations:
-            return
-        pace = (now - self._since) / self._generations
-        if self._on_trial and pace < self._rival_pace:
-            self._spell = 2
-        else:
-            self._population.dismissed = not self._population.dismissed
-            if self._on_trial:
-                self._spell = min(4 * self._spell, LONGEST_SPELL)
-        self._on_trial, self._rival_pace = not self._on_trial, pace
-        self._since, self._generations = now, 0
-
-    def call(self) -> None:
-        """Before each generation."""
-        if not self._shifts:
-            return
-        self._choose()
-        self._generations += 1
-        if self._population.dismissed:
-            return
-        for number, shift in self._shifts.items():
-            if shift is None or shift.done():
-                self._shifts[number] = self._pool.submit(self._population.assist, number)
-
-    def close(self) -> None:
-        self._population.dismissed = True
-        self._pool.shutdown()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,9 +54,9 @@ class RepairGA(Method):
             self.order,
             max(1, SHARE_EFFORT // (2 * effort)),
             worker.seed(),
+            lanes_for(worker, self.population * effort // EFFORT_A_GENE),
         )
-        threads = min(worker.threads, _cores(), self.population * effort // THREAD_EFFORT)
-        with closing(_Assistants(population, threads - 1)) as assistants:
+        with Assistants(population) as assistants:
             yield from self._evolve(model, worker, population, assistants)
 
     def _evolve(
@@ -126,7 +64,7 @@ class RepairGA(Method):
         model: SubsetModel,
         worker: Worker,
         population: RepairPopulation,
-        assistants: _Assistants,
+        assistants: Assistants,
     ) -> Search:
         offered = math.inf
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import pyfap
 from pyfap import PartialCSP
-from pyfap.csp.published import crossover
+from pyfap.csp.published import crossover, crossover_ga
 from tests.pyfap.csp.cases import SEEDS, random_tables, total
 
 
@@ -64,3 +64,15 @@ def test_crossover_ga_counts_its_stages_and_takes_costs_below_zero():
     result = pyfap.solve(problem, pyfap.CrossoverGA(population=20, generations=4), seed=1)
     assert sum(result.details["crossovers"].values()) == 80
     assert result.objective == total(unary, binary, result.solution) < 0
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_crossover_ga_hands_to_highs_what_branching_gives_up(threads, monkeypatch):
+    unary, binary = random_tables(np.random.default_rng(2), [4] * 14, "real", 0, 0.6)
+    problem, method = PartialCSP([4] * 14, unary, binary), pyfap.CrossoverGA(population=12)
+    branched = pyfap.solve(problem, method, seed=1, iterations=1)
+    monkeypatch.setattr(crossover_ga, "BRANCHING_WORK", 0)
+    by_highs = pyfap.solve(problem, method, seed=1, iterations=1, threads=threads)
+    stages = by_highs.details["crossovers"]
+    assert stages["branching"] == 0 < stages["cuts"] and sum(stages.values()) == 12
+    assert by_highs.solution == branched.solution

@@ -3,8 +3,8 @@
    A gene's item is its rank, raised by one for each earlier gene, last first, that is not above
    it. No gene waits for another, but the work is quadratic. So genes go back only to the start of
    their block, which gives their places in the list of the items left there. */
-#ifndef FAP_ORDINAL_H
-#define FAP_ORDINAL_H
+#ifndef FAP_UNRANKING_H
+#define FAP_UNRANKING_H
 #include "_platform.h"
 
 #if defined(__GNUC__) && defined(__x86_64__)
