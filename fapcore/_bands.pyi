@@ -1,6 +1,6 @@
 from numpy.typing import ArrayLike
 
-from fapcore._typing import Ints
+from fapcore._typing import Ints, Longs
 from fapcore.costs import CostNetwork
 from fapcore.deadline import Deadline
 
@@ -17,3 +17,5 @@ class Bands:
         positions: ArrayLike | None = None,
         deadline: Deadline | None = None,
     ) -> None: ...
+    def survey(self, cap: int) -> tuple[Longs, int, int]: ...
+    def in_units(self, cap: int, unit: int) -> tuple[Ints, Longs]: ...

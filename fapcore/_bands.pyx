@@ -15,6 +15,19 @@ cdef i64 MOST_HOLES = 3  # an axis may be so many times as long as the largest d
 cdef i64 READS_AN_ENTRY = 150  # pairs of values that may be read for each entry that may be kept
 
 
+cdef inline i64 common_divisor(i64 one, i64 other) noexcept nogil:
+    while other:
+        one, other = other, one % other
+    return one
+
+
+cdef inline i64 end_of(Bands bands, i32 arc) noexcept nogil:
+    """Where an arc's entries end. Incomplete bands have none."""
+    if not bands.complete:
+        return 0
+    return bands.used if arc + 1 == bands.network.heads.shape[0] else bands.arcs[arc + 1].at
+
+
 @cython.final
 cdef class Bands:
     """Each value has a slot: its place on a common axis if there is one, or else its index.
@@ -59,6 +72,48 @@ cdef class Bands:
                 if expired(deadline):
                     return
         self.complete = True
+
+    def survey(self, i64 cap):
+        """With costs lowered to the cap: each arc's dearest, the least above 0, and the common
+        divisor of those below the cap, or 0 if there are none.
+        """
+        peaks = np.zeros(self.network.heads.shape[0], np.int64)
+        cdef i64[::1] out = peaks
+        cdef i64 at, cost, peak, least = cap, divisor = 0, seen = 0
+        cdef i32 arc
+        with nogil:
+            for arc in range(out.shape[0]):
+                peak = 0
+                for at in range(self.arcs[arc].at, end_of(self, arc)):
+                    cost = self.entries[at]
+                    peak = max(peak, cost)
+                    if (cost != seen) & (cost > 0) & (cost < cap):  # costs come in runs
+                        seen, least = cost, min(least, cost)
+                        divisor = 1 if divisor == 1 else common_divisor(cost, divisor)
+                out[arc] = min(peak, cap)
+        return peaks, least, divisor
+
+    def in_units(self, i64 cap, i64 unit):
+        """The entries, lowered to the cap and rounded up to whole units, and each arc's sum."""
+        within(unit, "unit", 1, 2**62)
+        within(cap, "cap", 1, 2**62)
+        entries = np.zeros(self.used + CHUNK, np.int32)
+        totals = np.zeros(self.network.heads.shape[0], np.int64)
+        cdef i32[::1] out = entries
+        cdef i64[::1] sums = totals
+        cdef i64 at, cost, total, seen = 0
+        cdef i32 arc, units = 0
+        with nogil:
+            for arc in range(sums.shape[0]):
+                total = 0
+                for at in range(self.arcs[arc].at, end_of(self, arc)):
+                    cost = self.entries[at]
+                    if (cost != seen) & (cost > 0):
+                        seen, units = cost, <i32>((min(cost, cap) + unit - 1) // unit)
+                    out[at] = units & -<i32>(cost > 0)
+                    total += out[at]
+                sums[arc] = total
+        return entries, totals
 
     cdef choose_axis(self, positions):
         cdef CostNetwork network = self.network

@@ -93,11 +93,13 @@ cdef class Walk:
         cdef CostNetwork network = self.network
         cdef Bands bands = self.bands
         values = tables.Values(network.sizes, network.rows, network.unary, bands.slot, cap)
-        arcs = tables.Arcs(
-            network.starts, network.heads, bands.arc_data, bands.entries[:bands.used + CHUNK], cap
+        peaks, least, divisor = bands.survey(cap)
+        arcs = tables.Arcs(network.starts, network.heads, bands.arc_data, peaks)
+        self.unit, self.least_cost = tables.unit_and_least_cost(
+            values, arcs, least, divisor, cap, DEAREST
         )
-        self.unit, self.least_cost = tables.unit_and_least_cost(values, arcs, cap, DEAREST)
-        self.entries = entries = tables.in_units(arcs.entries, self.unit)
+        entries, totals = bands.in_units(cap, self.unit)
+        self.entries = entries
         table, rows, lengths = np.asarray(self.table), np.asarray(self.rows), np.asarray(bands.length)
 
         places, unary = rows[values.owners] + values.slots, tables.in_units(values.costs, self.unit)
@@ -113,7 +115,7 @@ cdef class Walk:
         in_tables = arcs.width[~arcs.is_band].sum() / CHUNK
         self.chunks_a_move = 2 * (self.first_chunk[self.variables] + in_tables) / self.variables
         self.first_partner, self.partner_arcs = tables.partners(arcs, lengths)
-        self.twins = tables.twins(arcs, entries, lengths)
+        self.twins = tables.twins(arcs, totals, lengths)
 
     @property
     def cost(self):

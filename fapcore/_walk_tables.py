@@ -1,5 +1,6 @@
 """A banded cost network as a walk reads it: in 32 bits, and with its arcs sorted by their use."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,10 @@ class Values:
 
 
 class Arcs:
-    """By tail. `layouts` has the fields of an `Arc` for each, which point into `entries`."""
+    """By tail. `layouts` has the fields of an `Arc` for each, and `peaks` its dearest cost."""
 
     def __init__(
-        self, starts: ArrayLike, heads: ArrayLike, layouts: ArrayLike, entries: ArrayLike, cap: int
+        self, starts: ArrayLike, heads: ArrayLike, layouts: ArrayLike, peaks: Longs
     ) -> None:
         degrees = np.diff(starts)
         self.variables = len(degrees)
@@ -36,8 +37,7 @@ class Arcs:
         self.tails = np.repeat(np.arange(self.variables), degrees)
         self.at, self.width, self.low, lows = np.asarray(layouts)[: len(self.heads)].T
         self.is_band: Flags = lows < 0
-        self.entries: Longs = np.minimum(entries, cap)
-        self.peaks = np.where(self.width > 0, np.maximum.reduceat(self.entries, self.at), 0)
+        self.peaks = peaks
 
     def listed(self, chosen: Flags) -> tuple[Ints, Ints]:
         """Where each tail's chosen arcs start, and those arcs."""
@@ -53,14 +53,19 @@ class Chunks(NamedTuple):
     costs: Ints
 
 
-def unit_and_least_cost(values: Values, arcs: Arcs, cap: int, limit: int) -> tuple[int, int]:
-    """The costs' common divisor, times what it takes to keep each value within `limit` units."""
+def unit_and_least_cost(
+    values: Values, arcs: Arcs, least: int, divisor: int, cap: int, limit: int
+) -> tuple[int, int]:
+    """The costs' common divisor, times what it takes to keep each value within `limit` units.
+
+    `least` and `divisor` are those of the arcs' costs.
+    """
     from_arcs = np.bincount(arcs.heads, arcs.peaks, arcs.variables)
     dearest = (from_arcs + np.maximum.reduceat(values.costs, values.firsts)).max()
-    costs = np.concatenate((arcs.entries[arcs.entries > 0], values.costs[values.costs > 0]))
-    divisor = int(np.gcd.reduce(costs[costs < cap])) or cap
+    costs = values.costs[values.costs > 0]
+    divisor = math.gcd(divisor, int(np.gcd.reduce(costs[costs < cap]))) or cap
     unit = divisor * max(int(np.ceil(dearest / divisor / limit)), 1)
-    return unit, max(int(costs.min(initial=cap)), unit)
+    return unit, max(int(costs.min(initial=least)), unit)
 
 
 def in_units(costs: Longs, unit: int) -> Ints:
@@ -89,11 +94,10 @@ def partners(arcs: Arcs, lengths: Ints) -> tuple[Ints, Ints]:
     return arcs.listed(is_dear & (lengths[arcs.tails] == lengths[arcs.heads]))
 
 
-def twins(arcs: Arcs, entries: Ints, lengths: Ints) -> Ints:
-    """The pairs of neighbours whose arcs to all others hash alike."""
+def twins(arcs: Arcs, totals: Longs, lengths: Ints) -> Ints:
+    """The pairs of neighbours whose arcs to all others hash alike, given each arc's total cost."""
     tails, heads = arcs.tails, arcs.heads
     marks = np.random.default_rng(0).integers(1, 2**63, arcs.variables).astype(np.uint64)
-    totals = np.add.reduceat(entries, arcs.at, dtype=np.int64)
     kinds = np.where(arcs.width > 0, totals + arcs.peaks, 0).astype(np.uint64)
     sums = np.zeros(arcs.variables, np.uint64)
     np.add.at(sums, tails, kinds * marks[heads])

@@ -132,6 +132,7 @@ def _anneal(model: CostModel, worker: Worker) -> Search:
         parts = min(count, 1 + SWEEPS_A_TEMPERATURE * count * size // VISITS_A_STEP)
         for part in np.array_split(np.geomspace(hot, cold, count), parts):
             table.anneal(part, SWEEPS_A_TEMPERATURE, None, worker.deadline)
+            worker.count(SWEEPS_A_TEMPERATURE * len(part))
             visits += len(part) * (SWEEPS_A_TEMPERATURE * size + VISITS_A_TEMPERATURE)
             if visits >= VISITS_A_STEP:
                 visits = 0

@@ -91,7 +91,7 @@ class Cooler:
         self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
         self.coldest = (int(levels[0]) if levels.size else model.hard) / COLD_DIVISOR
         self.lowest = model.hard  # the best total that it has reached by itself
-        self._unyielded = 0.0
+        self._unyielded = self._uncounted = 0.0
 
     def set_cap(self, cap: float) -> None:
         cap = min(round(cap) + 1, self.model.hard)
@@ -119,7 +119,13 @@ class Cooler:
         """The part of a cooling between two points of its progress."""
         self.walk.anneal(schedule.at(start), schedule.at(end), int(work) + 1, SWAPS, PACE)
 
+    def count(self, work: float) -> None:
+        """A sweep over all variables counts as one evaluation."""
+        sweeps, self._uncounted = divmod(self._uncounted + work, self.sweep)
+        self.worker.count(int(sweeps))
+
     def _pay(self, work: float) -> Search:
+        self.count(work)
         self._unyielded += work + WORK_A_CALL
         while self._unyielded >= WORK_A_STEP:
             self._unyielded -= WORK_A_STEP

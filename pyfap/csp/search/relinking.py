@@ -144,6 +144,7 @@ def _cool_slowly(cooler: Cooler, population: Population) -> Search:
             by_run = (worker.spent - start) / (end - start) if start < end else 0
             reached = min(max(progress + WORK_A_STEP / longest, by_run), 1)
             cooler.anneal(schedule, progress, reached, WORK_A_STEP)
+            cooler.count(WORK_A_STEP)
             progress = reached
             yield
         population.arrivals.append(cooler.finish())
