@@ -132,8 +132,9 @@ def _save(writer: SolutionWriter, source: str, outputs: list[Path]) -> tuple[lis
         return [], []
     files = [it for it in outputs if it.is_file() or not it.exists()]  # not beside a device
     written, errors = write_all(writer, source, map(nearest_path, files))
+    flaw = "has too many changes" if writer.report.valid else "is NOT VALID"
     for path in written:
-        tell(f"The nearest plan, which is NOT VALID, is in {path}.")
+        tell(f"The nearest plan, which {flaw}, is in {path}.")
     for error in errors:
         tell(f"The nearest plan was not written: {error}")
     return written, []

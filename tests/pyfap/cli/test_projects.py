@@ -91,3 +91,14 @@ def test_checkpoints_leave_out_what_does_not_read_back(tmp_path):
 
 def test_info(run):
     assert re.search(r"current objective +1,266,784,882", run("info", network())[1])
+
+
+@pytest.mark.parametrize(("channels", "flaw"), [(3, "has too many changes"), (2, "is NOT VALID")])
+def test_the_command_says_what_is_wrong_with_the_nearest_plan(run, channels, flaw):
+    problem = pyfap.ChannelProblem({("A", "B"): 2}, spectrum=range(channels), objective="span")
+    pyfap.write_solution(problem, {"A": [0], "B": [0]}, "live.json")
+    limits = "--initial", "live.json", "--max-changes", 0
+    code, out, errors = run("solve", problem, *limits, *QUICK, *outputs("p.csv"))
+    assert code == 1
+    assert f"The nearest plan, which {flaw}," in errors
+    assert ("NOT VALID" in out + errors) == (channels == 2)
