@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
@@ -60,23 +61,54 @@ def limits(seconds: float) -> Iterator[tuple[Any, ...]]:
                 yield name, method, "too large", None
 
 
-def threads(seconds: float) -> Iterator[tuple[Any, ...]]:
+def _rate(problem: Any, method: str, **limits: Any) -> float:
+    result = pyfap.solve(problem, method, **limits)
+    return result.evaluations / result.seconds
+
+
+def _gains(problem: Any, method: str, **limits: Any) -> tuple[float, float, float]:
+    """The rate of one thread, and over it those of two threads and of two separate runs at once.
+
+    The last shows what a second core has to give at this moment.
+    """
+    one, two = (_rate(problem, method, threads=it, **limits) for it in (1, 2))
+    with ThreadPoolExecutor(2) as pool:
+        apart = [pool.submit(_rate, problem, method, threads=1, **limits) for _ in range(2)]
+    return one, two / one, sum(it.result() for it in apart) / one
+
+
+def _equal_runs(problem: Any, method: str, seconds: float) -> dict[str, Any] | None:
+    """The limit for both runs; None if a proof ends them early, so that they show no pace.
+
+    Later generations are cheaper, so a GA gets equal generations, which are equal work.
+    """
+    trial = pyfap.solve(problem, method, time_limit=seconds, seed=1, threads=1)
+    if trial.status == "optimal":
+        return None
+    return {"iterations": trial.iterations} if method.endswith("-ga") else {"time_limit": seconds}
+
+
+def threads(seconds: float, seeds: int, only: list[str] | None) -> Iterator[tuple[Any, ...]]:
     problems = {
+        "span, P6": pyfap.read("philadelphia:P6"),
         "span": cellular(300, 3, 100),
         "interference": cellular(300, 3, 100, 30),
         "links": radio_links(200),
+        "links, 458 pairs": radio_links(458),
+        "tree, 100 nodes": pyfap.random_tree_problem(100, 3, side=10**6, seed=1),
         "path": pyfap.random_tree_problem(1000, 2, side=10**6, seed=1),
         "subsets": pyfap.random_subset_problem(60, 120, seed=1),
     }
     for name, problem in problems.items():
         for method in (it for it in _methods(problem) if it == "auto" or it[-3:] in ("-ga", "-ea")):
-            pyfap.solve(problem, method, time_limit=0.2, seed=1)
-            runs = [
-                pyfap.solve(problem, method, time_limit=seconds, seed=1, threads=it)
-                for it in (1, 2)
-            ]
-            one, two = (run.evaluations / run.seconds for run in runs)
-            yield name, method, round(one), round(two / one, 2)
+            if only and method not in only and f"{method}:{name}" not in only:
+                continue
+            if (limit := _equal_runs(problem, method, seconds)) is None:
+                continue
+            runs = [_gains(problem, method, seed=seed + 1, **limit) for seed in range(seeds)]
+            rates, gains, ceilings = zip(*runs, strict=True)
+            figures = median(gains), min(gains), median(ceilings)
+            yield name, method, round(median(rates)), *(round(it, 2) for it in figures)
 
 
 def _import_seconds(module: str) -> float:
@@ -115,12 +147,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="some of small, threads, limits; all by default")
     parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--seeds", type=int, default=5, help="for threads")
+    parser.add_argument("--only", nargs="+", help="for threads: METHOD or METHOD:PROBLEM")
     given = parser.parse_args()
     parts = {
         "small": ("measure | value", small()),
         "threads": (
-            "problem | method | evaluations a second | times that on 2 threads",
-            threads(given.seconds),
+            "problem | method | evaluations a second | times that on 2 threads, median | least "
+            "| two separate runs, median",
+            threads(given.seconds, given.seeds, given.only),
         ),
         "limits": (
             "problem | method | past the time limit, s | Ctrl-C to return, s",
