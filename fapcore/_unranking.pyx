@@ -1,11 +1,13 @@
-"""Decodes ordinal chromosomes one at a time, in buffers that one thread reuses."""
+"""Decodes ordinal chromosomes, in buffers that one thread reuses."""
+import numpy as np
+
 cimport cython
 
 from fapcore._types cimport i32, i64
 from fapcore.vector cimport loops
 
 from fapcore import vector
-from fapcore._arrays import offsets, private_zeros
+from fapcore._arrays import INT32_MAX, private_zeros, within
 
 
 cdef extern from "_unranking.h" nogil:
@@ -14,6 +16,13 @@ cdef extern from "_unranking.h" nogil:
     int exceeds "fap_exceeds"(const i32* genes, const i32* limits, i32 count)
     void prepare_unranking "fap_prepare_unranking"()
 
+
+cdef extern from "_unranking_rows.h" nogil:
+    const i32 MOST_ROW_RANKS "FAP_MOST_ROW_RANKS"
+    bint unrank_rows "fap_unrank_rows"(
+        const i32* genes, i64 stride, i32 count, i32 first, i32** outs
+    )
+
 prepare_unranking()
 
 
@@ -21,17 +30,24 @@ prepare_unranking()
 cdef class Decoder:
     """For consecutive partitions of these sizes. If `ordered`, the first genes give their order."""
 
-    def __cinit__(self, sizes, bint ordered):
+    def __cinit__(self, const i32[::1] sizes not None, bint ordered):
         cdef i32 gene, part
-        self.starts, self.parts = offsets(sizes), len(sizes)
-        self.head, self.items = self.parts if ordered else 0, self.starts[self.parts]
-        self.avx2 = vector.current() != "portable"
-        self.turns = private_zeros(self.parts)
-        self.tree = private_zeros(2 * <i64>max(self.items, self.parts))
-        self.limits = private_zeros(<i64>self.head + self.items)
+        cdef i64 items = 0
+        self.parts = sizes.shape[0]
+        for part in range(self.parts):
+            items += sizes[part]
+        within(items + self.parts, "the number of genes", 0, INT32_MAX - 1)
+        self.head, self.items = self.parts if ordered else 0, items
+        self.avx2, self.takes_rows = vector.current() != "portable", vector.current() == "avx512"
+        self.starts = np.zeros(self.parts + 1, np.int32)
+        self.limits = np.empty(self.head + items, np.int32)
+        cdef i32[::1] scratch = private_zeros(self.parts + 2 * max(items, self.parts))
+        self.turns, self.tree = scratch[:self.parts], scratch[self.parts:]
         for gene in range(self.head):
             self.limits[gene] = self.head - gene
         for part in range(self.parts):
+            self.starts[part + 1] = self.starts[part] + sizes[part]
+            self.takes_rows &= sizes[part] <= MOST_ROW_RANKS
             for gene in range(self.starts[part], self.starts[part + 1]):
                 self.limits[self.head + gene] = self.starts[part + 1] - gene
 
@@ -54,6 +70,31 @@ cdef class Decoder:
             if size:
                 self.unrank(genes + self.head + first, size, first, order)
             order += size
+
+    cdef bint decode_rows(self, const i32* genes, i32* orders, i32* places) noexcept nogil:
+        """ROWS chromosomes side by side, with AVX-512. `places` has room for ROWS a partition.
+
+        False if one of them is not valid.
+        """
+        cdef i64 row, length = self.head + self.items
+        cdef i32 turn, part, first, size, filled
+        cdef i32* outs[ROWS]
+        for row in range(ROWS):
+            if exceeds(genes + row * length, &self.limits[0], self.head):
+                return False
+            self.unrank(genes + row * length, self.head, 0, &self.turns[0])
+            filled = 0
+            for turn in range(self.parts):
+                part = self.turns[turn]
+                places[<i64>part * ROWS + row] = filled
+                filled += self.starts[part + 1] - self.starts[part]
+        for part in range(self.parts):
+            first, size = self.starts[part], self.starts[part + 1] - self.starts[part]
+            for row in range(ROWS):
+                outs[row] = orders + row * self.items + places[<i64>part * ROWS + row]
+            if not unrank_rows(genes + self.head + first, length, size, first, outs):
+                return False
+        return True
 
     cdef void unrank(self, const i32* ranks, i32 count, i32 first, i32* out) noexcept nogil:
         cdef i32* tree = &self.tree[0]

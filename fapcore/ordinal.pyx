@@ -2,9 +2,9 @@
 import numpy as np
 
 from fapcore._types cimport i32, i64
-from fapcore._unranking cimport Decoder
+from fapcore._unranking cimport ROWS, Decoder
 
-from fapcore._arrays import integers, offsets
+from fapcore._arrays import integers
 
 
 def gene_limits(sizes):
@@ -25,7 +25,7 @@ def decode_ordinal(genes, sizes=None):
     cdef const i32[:, ::1] rows = np.require(array, np.int32, "CA")
     cdef bint ordered = sizes is not None
     sizes = integers(sizes if ordered else [rows.shape[1]], "sizes")
-    cdef i64 items = offsets(sizes)[len(sizes)], length = items + (len(sizes) if ordered else 0)
+    cdef i64 items = sum(sizes.tolist()), length = items + (len(sizes) if ordered else 0)
     if rows.shape[1] != length:
         raise ValueError(f"genes has rows of {rows.shape[1]}, expected {length}")
     orders = np.empty((rows.shape[0], items), np.int32)
@@ -33,11 +33,18 @@ def decode_ordinal(genes, sizes=None):
         return orders
     cdef i32[:, ::1] out = orders
     cdef Decoder decoder = Decoder(sizes, ordered)
-    cdef Py_ssize_t row = 0
+    cdef Py_ssize_t row = 0, count = rows.shape[0]
+    cdef bint side_by_side = decoder.takes_rows and count >= ROWS
+    cdef i32[::1] places = np.empty(ROWS * len(sizes) if side_by_side else 0, np.int32)
     with nogil:
-        while row < rows.shape[0] and decoder.is_valid(&rows[row, 0]):
+        while side_by_side and row < count:
+            row = min(row, count - ROWS)  # the last batch may overlap the one before
+            if not decoder.decode_rows(&rows[row, 0], &out[row, 0], &places[0]):
+                break
+            row += ROWS
+        while row < count and decoder.is_valid(&rows[row, 0]):
             decoder.decode(&rows[row, 0], &out[row, 0])
             row += 1
-    if row < rows.shape[0]:
+    if row < count:
         raise ValueError(f"genes row {row} has a rank beyond the items left")
     return orders

@@ -28,10 +28,27 @@ def test_ordinal_decoding(size):
     assert decode_ordinal(genes, sizes).tolist() == channels.decode_ordinal(genes.tolist(), sizes)
 
 
-def test_a_bad_rank_is_refused_in_every_place():
+@pytest.mark.parametrize("rows", [32, 45])
+@pytest.mark.parametrize("size", [1, 15, 16, 17, 100, 1007, 1008, 1009])
+def test_ordinal_decoding_of_many_rows_at_once(size, rows):
+    sizes = [3, size, 0, 32]
+    limits = gene_limits(sizes)
+    drawn = np.random.default_rng(size).integers(limits, size=(rows - 3, len(limits)))
+    genes = np.vstack((drawn, limits - 1, limits // 2, 0 * limits))
+    assert decode_ordinal(genes, sizes).tolist() == channels.decode_ordinal(genes.tolist(), sizes)
+    alone = genes[:, 7 : 7 + size]
+    expected = channels.decode_ordinal([[0, *row] for row in alone.tolist()], [size])
+    assert decode_ordinal(alone).tolist() == expected
+    genes[-1, -1] = 1
+    with pytest.raises(ValueError, match=f"genes row {rows - 1}"):
+        decode_ordinal(genes, sizes)
+
+
+@pytest.mark.parametrize("rows", [2, 32])
+def test_a_bad_rank_is_refused_in_every_place(rows):
     for place, limit in enumerate(gene_limits([40, 5])):
         for rank in (-(2**31), -1, limit, 2**31 - 1):
-            genes = np.zeros((2, 47), np.int32)
+            genes = np.zeros((rows, 47), np.int32)
             genes[1, place] = rank
             with pytest.raises(ValueError, match="genes row 1"):
                 decode_ordinal(genes, [40, 5])
