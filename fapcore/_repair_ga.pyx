@@ -17,7 +17,7 @@ from fapcore._arrays import integers, pack, within
 from fapcore.subsets import ORDERS
 
 cdef enum:
-    FEW_DOUBTS = 12  # of 64 subsets: more are cheaper to sweep together than to search one by one
+    FEW_DOUBTS = 16  # more subsets than these are cheaper to sweep together than to search one by one
     FEW_RANKS = 8  # more are cheaper to sort than to pick
 
 
@@ -122,9 +122,7 @@ cdef class Repairer:
             while bits:
                 self.doubt(64 * word + lowest_bit(bits))
                 bits &= bits - 1
-        for word in range(self.graph.doubtful.shape[0]):
-            if count_bits(self.graph.doubtful[word]) > FEW_DOUBTS:
-                self.graph.doubtful[word] &= self.graph.sweep(word)
+        self.graph.sweep(FEW_DOUBTS)
         for place in range(self.list_turns(state)):
             if not self.graph.connect(self.turns[place], state):
                 return INFINITY

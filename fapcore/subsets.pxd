@@ -23,13 +23,13 @@ cdef class _Graph:
     cdef double cost
     cdef i32 size
     cdef u64[:, ::1] adjacent  # by node
-    cdef u64[:, ::1] origins, reached_in  # by word of subsets and by node
+    cdef u64[:, ::1] origins, held, reached_in  # by block of subsets: the words of each node
     cdef u64[::1] reached, waiting, doubtful
 
     cdef void join(self, i32 count) noexcept nogil
     cdef void restart(self, i32 count) noexcept nogil
     cdef void load(self, const i32* genes) noexcept nogil
-    cdef u64 sweep(self, i32 word) noexcept nogil
+    cdef void sweep(self, i32 few) noexcept nogil
     cdef bint reach(self, i32 subset, i32 start) noexcept nogil
     cdef bint connect(self, i32 subset, u64* state) noexcept nogil
     cdef i32 any_way_out(self, const i32* nodes, i32 size, u64* state) noexcept nogil

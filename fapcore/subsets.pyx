@@ -11,6 +11,13 @@ from fapcore.deadline cimport Deadline, expired
 
 from fapcore._arrays import edge_list, integers, offsets, pack, reals
 
+cdef extern from "_subsets.h" nogil:
+    enum: BLOCK "FAP_SWEEP_WORDS"
+    void fap_sweep(
+        const i32* ends, const i32* present, i32 size, i32 nodes, const u64* origins,
+        const u64* held, u64* reached, u64* unreached,
+    )
+
 ORDERS = ("sequential", "sorted", "random")
 
 
@@ -64,15 +71,15 @@ cdef class SubsetSystem:
         cdef i32[:, ::1] rows = repaired
         cdef double[::1] total = costs
         cdef _Graph graph = _Graph(self)
-        cdef i32 row, turn, word, place, given
+        cdef i32 row, turn, place, given
         with nogil:
             for row in range(rows.shape[0]):
                 if row and expired(deadline):
                     break
                 graph.load(&rows[row, 0])
                 given = graph.size
-                for word in range(graph.doubtful.shape[0]):
-                    graph.doubtful[word] = graph.sweep(word)
+                graph.doubtful[:] = ~(<u64>0)
+                graph.sweep(0)
                 if shuffled:
                     shuffle(&seed, &turns[0], self.subsets)
                 for turn in range(self.subsets):
@@ -102,10 +109,14 @@ cdef class _Graph:
         self.adjacent = _apart((system.nodes + 1, system.words))
         self.reached, self.waiting = _apart((2, system.words))
         self.doubtful = _apart(system.holders.shape[1])
-        self.origins, self.reached_in = _apart((2, len(self.doubtful), system.nodes))
-        cdef i32 subset
+        cdef i32 subset, node, word, blocks = (len(self.doubtful) + BLOCK - 1) // BLOCK
+        self.origins, self.held, self.reached_in = _apart((3, blocks, system.nodes * BLOCK))
         for subset in range(system.subsets):
-            self.origins[subset >> 6, system.listing[system.starts[subset]]] |= bit_of(subset)
+            word, node = subset >> 6, system.listing[system.starts[subset]]
+            self.origins[word // BLOCK, node * BLOCK + word % BLOCK] |= bit_of(subset)
+        for node in range(system.nodes):
+            for word in range(self.doubtful.shape[0]):
+                self.held[word // BLOCK, node * BLOCK + word % BLOCK] = system.holders[node, word]
 
     cdef void join(self, i32 count) noexcept nogil:
         """Take in the next edges of `present`."""
@@ -135,23 +146,22 @@ cdef class _Graph:
             size += genes[edge]
         self.restart(size)
 
-    cdef u64 sweep(self, i32 word) noexcept nogil:
-        """Of 64 subsets, those that three sweeps over the edges do not show to be connected."""
-        cdef i32 step, node, edge, one, other
-        cdef u64* reached = &self.reached_in[word, 0]
-        cdef u64 both
-        for node in range(self.system.nodes):
-            reached[node] = self.origins[word, node]
-        for step in range(-2 * self.size, self.size):
-            edge = self.present[step + 2 * self.size if step < -self.size else max(step, ~step)]
-            one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
-            both = reached[one] | reached[other]
-            reached[one] = both & self.system.holders[one, word]
-            reached[other] = both & self.system.holders[other, word]
-        both = 0
-        for node in range(self.system.nodes):
-            both |= self.system.holders[node, word] & ~reached[node]
-        return both
+    cdef void sweep(self, i32 few) noexcept nogil:
+        """Clear the doubts that passes over the edges can, in each block with more than a few."""
+        cdef i32 block, word, count, words = self.doubtful.shape[0]
+        cdef u64 unreached[BLOCK]
+        for block in range(self.held.shape[0]):
+            count = 0
+            for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
+                count += count_bits(self.doubtful[word])
+            if count <= few:
+                continue
+            fap_sweep(
+                &self.system.ends[0, 0], &self.present[0], self.size, self.system.nodes,
+                &self.origins[block, 0], &self.held[block, 0], &self.reached_in[block, 0], unreached,
+            )
+            for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
+                self.doubtful[word] &= unreached[word % BLOCK]
 
     cdef bint reach(self, i32 subset, i32 start) noexcept nogil:
         return closure(
