@@ -52,6 +52,16 @@ TARGET FAP_INLINE uint64_t NAME(extract)(uint64_t word, uint64_t mask) {
 #endif
 }
 
+/* Each vertex waits for this choice, and compilers make it a branch or a longer chain. */
+TARGET FAP_INLINE uint64_t NAME(first_nonempty)(uint64_t one, uint64_t other) {
+#ifdef FAP_HAS_AVX2
+    __asm__("test %0, %0; cmovz %1, %0" : "+r"(one) : "r"(other) : "cc");
+    return one;
+#else
+    return one | (other & -(uint64_t)(one == 0));
+#endif
+}
+
 TARGET static void NAME(expand_word)(FapSmallSearch *search, uint64_t candidates, uint64_t clique,
                                      int32_t size) {
     uint64_t left = candidates, open = candidates;
@@ -65,9 +75,8 @@ TARGET static void NAME(expand_word)(FapSmallSearch *search, uint64_t candidates
         colours[i] = colour;
         left ^= open & -open;
         open &= search->apart[vertex];
-        uint64_t is_full = -(uint64_t)(open == 0);
-        colour -= (int32_t)is_full;
-        open |= left & is_full;
+        colour += open == 0;
+        open = NAME(first_nonempty)(open, left);
     }
     while (count-- && size + colours[count] > search->size) {
         uint64_t bit = (uint64_t)1 << vertices[count];
