@@ -1,6 +1,7 @@
 """The timed promises: limits, Ctrl-C, threads, import, tiny problems and leaks."""
 
 import argparse
+import math
 import os
 import resource
 import signal
@@ -10,12 +11,13 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import median
 from typing import Any
 
 import pyfap
 from bench.growth import CASES
-from bench.instances import cellular, radio_links
+from bench.instances import cellular, radio_links, random_separations
 from bench.output import table
 from pyfap.methods import METHODS, suits
 
@@ -61,20 +63,26 @@ def limits(seconds: float) -> Iterator[tuple[Any, ...]]:
                 yield name, method, "too large", None
 
 
-def _rate(problem: Any, method: str, **limits: Any) -> float:
-    result = pyfap.solve(problem, method, **limits)
+def _rate(result: pyfap.Result) -> float:
     return result.evaluations / result.seconds
 
 
-def _gains(problem: Any, method: str, **limits: Any) -> tuple[float, float, float]:
+def _cost(result: pyfap.Result) -> float:
+    return math.inf if result.objective is None else result.objective
+
+
+def _gains(problem: Any, method: str, **limits: Any) -> tuple[float, float, float, bool]:
     """The rate of one thread, and over it those of two threads and of two separate runs at once.
 
-    The last shows what a second core has to give at this moment.
+    The separate runs show what a second core has to give at this moment. Last comes whether two
+    threads end at least as well as one, as `auto` gives them searches whose evaluations differ.
     """
-    one, two = (_rate(problem, method, threads=it, **limits) for it in (1, 2))
+    run = partial(pyfap.solve, problem, method, **limits)
+    one, two = run(threads=1), run(threads=2)
     with ThreadPoolExecutor(2) as pool:
-        apart = [pool.submit(_rate, problem, method, threads=1, **limits) for _ in range(2)]
-    return one, two / one, sum(it.result() for it in apart) / one
+        apart = [pool.submit(run, threads=1) for _ in range(2)]
+    ceiling = sum(_rate(it.result()) for it in apart) / _rate(one)
+    return _rate(one), _rate(two) / _rate(one), ceiling, _cost(two) <= _cost(one)
 
 
 def _equal_runs(problem: Any, method: str, seconds: float) -> dict[str, Any] | None:
@@ -92,6 +100,7 @@ def threads(seconds: float, seeds: int, only: list[str] | None) -> Iterator[tupl
     problems = {
         "span, P6": pyfap.read("philadelphia:P6"),
         "span": cellular(300, 3, 100),
+        "span, random": random_separations(200),
         "interference": cellular(300, 3, 100, 30),
         "links": radio_links(200),
         "links, 458 pairs": radio_links(458),
@@ -106,9 +115,9 @@ def threads(seconds: float, seeds: int, only: list[str] | None) -> Iterator[tupl
             if (limit := _equal_runs(problem, method, seconds)) is None:
                 continue
             runs = [_gains(problem, method, seed=seed + 1, **limit) for seed in range(seeds)]
-            rates, gains, ceilings = zip(*runs, strict=True)
-            figures = median(gains), min(gains), median(ceilings)
-            yield name, method, round(median(rates)), *(round(it, 2) for it in figures)
+            rates, gains, ceilings, no_worse = zip(*runs, strict=True)
+            figures = (round(it, 2) for it in (median(gains), min(gains), median(ceilings)))
+            yield name, method, round(median(rates)), *figures, f"{sum(no_worse)} of {seeds}"
 
 
 def _import_seconds(module: str) -> float:
@@ -154,7 +163,7 @@ def main() -> None:
         "small": ("measure | value", small()),
         "threads": (
             "problem | method | evaluations a second | times that on 2 threads, median | least "
-            "| two separate runs, median",
+            "| two separate runs, median | 2 threads end no worse",
             threads(given.seconds, given.seeds, given.only),
         ),
         "limits": (

@@ -35,6 +35,14 @@ def cellular(
     )
 
 
+def random_separations(cells: int) -> Any:
+    """A span problem with no geometry, whose bounds are too weak to end a run."""
+    rng = np.random.default_rng(1)
+    gaps = np.triu(rng.integers(1, 5, (cells, cells)) * (rng.random((cells, cells)) < 0.1), 1)
+    own = 3 * np.eye(cells, dtype=int)
+    return pyfap.ChannelProblem(gaps + gaps.T + own, rng.integers(1, 4, cells))
+
+
 def radio_links(pairs: int, objective: str = "cost") -> Any:
     """Duplex links in the shape of CELAR scen08, which has 458 pairs."""
     rng = np.random.default_rng(1)

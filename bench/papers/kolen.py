@@ -1,4 +1,4 @@
-"""Kolen (2006), Tables 2 and 3."""
+"""Kolen (2006), Tables 2 and 3, and the largest row of Table 4."""
 
 from collections import Counter
 from statistics import mean
@@ -20,6 +20,7 @@ PAPER = {  # by folder, population and generations: best, worst and mean
     ("graph06", 100, 15): (4138, 5145, 4431.1),
     ("graph11", 100, 15): (3126, 4045, 3468.2),
     ("graph13", 100, 15): (10234, 11012, 10486.2),
+    ("graph13", 150, 15): (10110, 10350, 10223.1),
 }
 
 
@@ -37,6 +38,7 @@ def _row(key: tuple[str, int, int], results: list[Any]) -> tuple[Any, ...]:
         min(costs),
         max(costs),
         round(mean(costs), 1),
+        f"{sum(cost <= PAPER[key][1] for cost in costs)} of {len(costs)}",
         shares,
         cut_off(results),
         seconds,
@@ -52,7 +54,8 @@ def report(runs: Runs) -> None:
         for key in PAPER
     }
     header = "instance | population | paper best | worst | mean | our best | worst | mean "
+    header += "| within the paper's worst "
     header += "| % by reductions / branching / LP / cuts / MIP | cut off | most s"
     table(
-        "Kolen, Tables 2 and 3: costs", header, (_row(key, list(it)) for key, it in started.items())
+        "Kolen, Tables 2 to 4: costs", header, (_row(key, list(it)) for key, it in started.items())
     )
