@@ -1,5 +1,7 @@
 """Hao and Dorne (1996), Tables 1 and 2, on generated networks. Each also gets a run of auto."""
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import pyfap
@@ -47,6 +49,12 @@ def shape(name: str) -> Any:
     return pyfap.planted_colouring(number, cells, percent / 100, seed=1)
 
 
+def _median_run(results: Iterable[pyfap.Result]) -> pyfap.Result:
+    """By span; the worse of the two in the middle."""
+    ranked = sorted(results, key=lambda it: math.inf if it.objective is None else it.objective)
+    return ranked[len(ranked) // 2]
+
+
 def _excess(result: pyfap.Result, channels: int) -> str:
     """With a + where the time limit, not the paper's rule, ended the descent."""
     extra = "-" if result.objective is None else str(max(result.objective + 1 - channels, 0))
@@ -59,14 +67,14 @@ def _rows(runs: Runs, paper: dict[str, str], crossovers: tuple[str, ...]) -> Any
         problem = shape(name)
         channels, free = len(problem.spectrum), problem.replace(spectrum=None, objective="span")
         descents = [
-            runs.start(free, pyfap.ConflictEA(crossover=it), 1, target=channels - 1)
+            runs.start(free, pyfap.ConflictEA(crossover=it), target=channels - 1)
             for it in crossovers
         ]
         started.append(
             (name, channels, descents, runs.start(problem, "auto", time_limit=AUTO_SECONDS))
         )
     for name, channels, descents, auto in started:
-        results, solved = [next(descent) for descent in descents], list(auto)
+        results, solved = [_median_run(descent) for descent in descents], list(auto)
         counts = [
             result.details.get("evaluations_of_last_success")
             for result in (results[0], results[-1])
@@ -85,7 +93,7 @@ def _rows(runs: Runs, paper: dict[str, str], crossovers: tuple[str, ...]) -> Any
 
 
 def report(runs: Runs) -> None:
-    header = "shape | channels | paper | ours | evaluations, SM | SCM(CB) | auto with none extra | most s"
+    header = "shape | channels | paper | ours, median | evaluations, SM | SCM(CB) | auto, none extra | most s"
     for number, paper, crossovers in ((1, TABLE_1, SET_1), (2, TABLE_2, SET_2)):
         title = f"Hao and Dorne, Table {number}: extra channels with the crossovers {', '.join(crossovers)}"
         table(title, header, _rows(runs, paper, crossovers))
