@@ -2,6 +2,7 @@
 
 A task is one round. Between rounds, a search rests in the process that ran it, and any later task
 there carries it on. So no task needs a certain worker, and a lost worker costs only its own search.
+Only island 0, the leader, works on the bounds, so it is started again if it goes missing.
 """
 
 import math
@@ -33,6 +34,7 @@ LEAST_OVERHEAD = 0.03
 MOST_OVERHEAD = 0.1
 MOST_RESTING_RUNS = 4  # in one worker: its memory against sending a problem again
 MOST_LOST_ROUNDS = 3  # patience with a failing executor, before the search goes on locally
+MOST_LEADERLESS_ROUNDS = 2  # one alone may only mean that the leader's process got no task
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,11 @@ class _Order:
     seconds: float  # for this round
     remaining: float  # for the run
     iterations: int | None
+    accepts_any_island: bool = True
 
 
 class _Outcome(NamedTuple):
+    island: int  # the index of the one that ran, which need not be the order's
     found: Record
     evaluations: int
     steps: int
@@ -87,13 +91,21 @@ class _Island:
         worker.publish()
         evaluations, ledger.evaluations = ledger.evaluations, 0
         found = replace(ledger.record, history=(), bound_history=())
-        return _Outcome(found, evaluations, worker.steps - max(steps, 1), not alive)
+        return _Outcome(worker.index, found, evaluations, worker.steps - max(steps, 1), not alive)
 
 
 @dataclass
 class _Harbour:
     cargo: _Cargo
-    resting: dict[int, list[_Island]] = field(default_factory=dict)
+    resting: list[_Island] = field(default_factory=list)
+
+    def take(self, order: _Order) -> _Island:
+        """The leader if it rests here, or else the next in rank, or else a new island."""
+        first = min(self.resting, key=lambda it: it.worker.index, default=None)
+        if first is None or not (order.accepts_any_island or first.worker.index == order.index):
+            return _Island(self.cargo, order)
+        self.resting.remove(first)
+        return first
 
 
 _harbours: dict[str, _Harbour] = {}
@@ -110,13 +122,12 @@ def _sail(order: _Order, cargo: _Cargo | None = None) -> _Outcome | None:
         harbour = _harbours.get(order.token)
         if harbour is None:
             return None
-        berth = harbour.resting.get(order.index) or next(filter(None, harbour.resting.values()), [])
-        island = berth.pop() if berth else _Island(harbour.cargo, order)
+        island = harbour.take(order)
     with ThreadPoolExecutor(1) as fresh:  # the host may have used HiGHS on the worker's own thread
         outcome = fresh.submit(island.advance, order).result()
     if order.iterations is None:  # counted rounds start afresh, so that scheduling cannot matter
         with _lock:
-            harbour.resting.setdefault(island.worker.index, []).append(island)
+            harbour.resting.append(island)
     return outcome
 
 
@@ -151,7 +162,7 @@ def _rounds(
     fleet: Fleet, ledger: Ledger, token: str, size: int, seed: int, iterations: int | None
 ) -> str | None:
     """Go on until the run is stopped, or say why the workers are lost."""
-    lost, overhead = 0, LEAST_OVERHEAD
+    lost, leaderless, overhead = 0, 0, LEAST_OVERHEAD
     for turn in count():
         seconds = min(FIRST_ROUND * 2 ** min(turn, MOST_DOUBLINGS), LONGEST_ROUND)
         steps = None
@@ -171,7 +182,9 @@ def _rounds(
         seconds = min(seconds, remaining - overhead)
         limits = seconds, remaining - overhead, steps
         orders = [_Order(token, it, seed + (turn << 64), known, *limits) for it in range(size)]
+        orders[0] = replace(orders[0], accepts_any_island=leaderless < MOST_LEADERLESS_ROUNDS)
         outcomes = _round(fleet, ledger, orders, loaded=turn == 0)
+        leaderless = 0 if any(outcome.island == 0 for outcome in outcomes) else leaderless + 1
         overhead = min(max(ledger.seconds - begun - seconds, LEAST_OVERHEAD), MOST_OVERHEAD)
         for outcome in outcomes:
             ledger.merge(outcome.found, outcome.evaluations)

@@ -175,6 +175,19 @@ def test_the_scheduler_flag(client, cli):
     )
 
 
+def test_bounds_are_raised_though_a_worker_meets_another_island_first(monkeypatch):
+    run_round = islands._round
+
+    def backwards(fleet, ledger, orders, loaded):
+        return run_round(fleet, ledger, orders[::-1], loaded)
+
+    monkeypatch.setattr(islands, "_round", backwards)
+    problem = pyfap.read("philadelphia:P3")
+    with ThreadPoolExecutor(1) as pool:
+        result = pyfap.solve(problem, executor=pool, threads=2, time_limit=100, seed=1)
+    assert (result.status, result.objective) == ("optimal", 257)
+
+
 def test_a_dask_worker_is_killed_in_mid_run(client):
     run_and_kill(cellular(150, 3, 60, 30), client, min(client.run(os.getpid).values()))
 
