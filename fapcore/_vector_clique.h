@@ -62,26 +62,61 @@ TARGET FAP_INLINE uint64_t NAME(first_nonempty)(uint64_t one, uint64_t other) {
 #endif
 }
 
-TARGET static void NAME(expand_word)(FapSmallSearch *search, uint64_t candidates, uint64_t clique,
-                                     int32_t size) {
-    uint64_t left = candidates, open = candidates;
-    int32_t count = fap_count_bits(candidates), colour = 1, vertices[64], colours[64];
-    search->branches++;
-    if (size > search->size) search->size = size, search->clique = clique;
-    if (size + count <= search->size) return;
-    /* One loop without branches over all classes: their lengths cannot be predicted. */
-    for (int32_t i = 0; i < count; i++) {
-        int32_t vertex = vertices[i] = fap_lowest_bit(open);
-        colours[i] = colour;
-        left ^= open & -open;
-        open &= search->apart[vertex];
-        colour += open == 0;
-        open = NAME(first_nonempty)(open, left);
+/* 64 for an empty word. */
+TARGET FAP_INLINE uint64_t NAME(first_vertex)(uint64_t word) {
+#ifdef FAP_HAS_AVX2
+    return _tzcnt_u64(word);
+#else
+    return word ? fap_lowest_bit(word) : 64;
+#endif
+}
+
+/* One loop without branches over all classes: their lengths cannot be predicted. Each vertex waits
+   for the one before, so a second set costs little. */
+TARGET FAP_INLINE void NAME(colour_two)(const uint64_t *restrict apart, FapColoured *restrict sets) {
+    uint64_t left[2], open[2];
+    int32_t colour[2] = {1, 1};
+    for (int s = 0; s < 2; s++) {
+        left[s] = open[s] = sets[s].candidates;
+        sets[s].count = fap_count_bits(left[s]);
+        sets[s].vertices[0] = sets[s].colours[0] = 0;
     }
-    while (count-- && size + colours[count] > search->size) {
-        uint64_t bit = (uint64_t)1 << vertices[count];
-        candidates ^= bit;
-        NAME(expand_word)(search, candidates & ~search->apart[vertices[count]], clique | bit, size + 1);
+    int64_t most = sets[0].count > sets[1].count ? sets[0].count : sets[1].count;
+    for (int64_t i = 1; i <= most; i++)
+#pragma GCC unroll 2
+        for (int s = 0; s < 2; s++) {
+            uint64_t vertex = NAME(first_vertex)(open[s]);
+            sets[s].vertices[i] = (uint8_t)vertex;
+            sets[s].colours[i] = (uint8_t)colour[s];
+            left[s] ^= open[s] & -open[s];
+            open[s] &= apart[vertex];
+            colour[s] += open[s] == 0;
+            open[s] = NAME(first_nonempty)(open[s], left[s]);
+        }
+}
+
+/* Branches on the set's vertices, last first. The candidates of two branches are coloured at once. */
+TARGET static void NAME(expand_word)(FapSmallSearch *search, const FapColoured *set, uint64_t clique,
+                                     int32_t size) {
+    FapColoured next[2];
+    uint64_t candidates = set->candidates;
+    for (int32_t last = set->count; size + set->colours[last] > search->size; ) {
+        int32_t vertex = set->vertices[last], second = set->vertices[last - 1];
+        uint64_t has_second = size + set->colours[last - 1] > search->size;
+        candidates ^= (uint64_t)1 << vertex;
+        next[0].candidates = candidates & ~search->apart[vertex];
+        candidates ^= (uint64_t)1 << second;
+        next[1].candidates = candidates & ~search->apart[second] & -has_second;
+        NAME(colour_two)(search->apart, next);
+#pragma GCC unroll 2
+        for (int s = 0; s < 2; s++, last--) {
+            if (size + set->colours[last] <= search->size) return;
+            uint64_t larger = clique | (uint64_t)1 << set->vertices[last];
+            search->branches++;
+            if (size + 1 > search->size) search->size = size + 1, search->clique = larger;
+            if (size + 1 + next[s].colours[next[s].count] > search->size)
+                NAME(expand_word)(search, next + s, larger, size + 1);
+        }
     }
 }
 
@@ -102,8 +137,12 @@ TARGET static int32_t NAME(finish_clique)(const uint64_t *adjacent, int32_t word
     for (int32_t w = 0, shift = 0; shift < count; shift += fap_count_bits(candidates[w++]))
         for (int32_t i = 0; i < count; i++)
             search.apart[i] ^= NAME(extract)(adjacent[members[i] * words + w], candidates[w]) << shift;
-    search.size = (int32_t)size_to_beat, search.clique = 0, search.branches = 0;
-    NAME(expand_word)(&search, ~(uint64_t)0 >> (64 - count), 0, 0);
+    search.size = (int32_t)size_to_beat, search.clique = 0, search.branches = 1;
+    search.apart[64] = 0;
+    FapColoured all[2];
+    all[0].candidates = ~(uint64_t)0 >> (64 - count), all[1].candidates = 0;
+    NAME(colour_two)(search.apart, all);
+    NAME(expand_word)(&search, all, 0, 0);
     *branches += search.branches;
     for (; search.clique; search.clique &= search.clique - 1)
         vertices[found++] = members[fap_lowest_bit(search.clique)];

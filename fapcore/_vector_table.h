@@ -8,10 +8,16 @@ typedef struct { /* one direction of a binary cost; vector.pxd describes the fie
 } FapTerm;
 
 typedef struct { /* a clique search among at most 64 vertices */
-    uint64_t apart[64], clique;
+    uint64_t apart[65], clique; /* the last row is read once a set has run out */
     int64_t branches;
     int32_t size;
 } FapSmallSearch;
+
+typedef struct { /* some of those vertices by rising colour, from place 1; place 0 has colour 0 */
+    uint64_t candidates;
+    int32_t count;
+    uint8_t vertices[65], colours[65];
+} FapColoured;
 
 typedef struct {
     int32_t (*minimum)(const int32_t *, int32_t);
