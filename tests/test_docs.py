@@ -1,5 +1,6 @@
 """Runs the manual's examples: every `python` block, and every `sh` block line by line."""
 
+import os
 import re
 import shlex
 import shutil
@@ -12,13 +13,20 @@ PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs"
 BLOCKS = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def with_time_for_this_build(text):
+    """Under the sanitizers the kernels are too slow for the examples' time limits."""
+    if "ASAN_OPTIONS" not in os.environ:
+        return text
+    return re.sub(r"(time[-_]limit[ =])(\d+)\b", lambda it: f"{it[1]}{5 * int(it[2])}", text)
+
+
 @pytest.mark.parametrize(
     "page", [it for it in PAGES if BLOCKS.search(it.read_text())], ids=lambda it: it.stem
 )
 def test_the_examples_run(page, tmp_path, cli, python):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     names = {}
-    for language, code in BLOCKS.findall(page.read_text()):
+    for language, code in BLOCKS.findall(with_time_for_this_build(page.read_text())):
         if language == "python":
             exec(compile(code, str(page), "exec"), names)
             continue
