@@ -5,14 +5,18 @@ an editable install, which would compile them all afresh: `make kernels` builds 
 """
 
 import os
+import re
+import shutil
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("FAPCORE_CHECKED") == "1"
 FOLDER = "build/checked" if CHECKED else "build/release"
+BASE, RELEASED = Path("fapcore/base"), Path("fapcore/_released")
 JOBS = min(os.cpu_count() or 1, 8)
 
 if sys.platform == "win32":
@@ -26,27 +30,47 @@ else:
     link_flags = []
 
 
-def extension(name: str, source: str) -> Extension:
-    # A module's own headers start with its name. The vector loops are reached through a table.
-    headers = [f"_{name.lstrip('_')}*.h", "_platform.h", "_vector_table.h"]
+def headers_of(source: Path) -> set[Path]:
+    """Those that a file includes, at any depth. Each lies beside it, or in `base`."""
+    names = re.findall(r'(?:extern from|#include) "(_\w+\.h)"', source.read_text(encoding="utf-8"))
+    found = {source.with_name(it) if source.with_name(it).exists() else BASE / it for it in names}
+    return found.union(*map(headers_of, found))
+
+
+def extension(name: str, source: Path, headers: set[Path]) -> Extension:
     return Extension(
-        f"fapcore.{name}",
-        [source],
-        include_dirs=["fapcore"],
-        depends=sorted({str(path) for it in headers for path in Path("fapcore").glob(it)}),
+        name,
+        [source.as_posix()],
+        include_dirs=[source.parent.as_posix(), BASE.as_posix()],
+        depends=sorted(it.as_posix() for it in headers),
         extra_compile_args=compile_flags,
         extra_link_args=link_flags,
     )
 
 
+def kernel(source: Path) -> Extension:
+    shared = {BASE / "_platform.h", BASE / "_vector_table.h"}  # they come in through .pxd files
+    return extension(".".join(source.with_suffix("").parts), source, headers_of(source) | shared)
+
+
+class BuildKernels(build_ext):
+    """Cython and type checkers do not follow `__path__`, so they get the released paths as files."""
+
+    def run(self) -> None:
+        super().run()
+        package = Path("." if self.inplace else self.build_lib, "fapcore")
+        for pattern in ("*.pxd", "*.h") if self.inplace else ("*.pxd", "*.h", "*.py"):
+            for file in RELEASED.glob(pattern):
+                shutil.copyfile(file, package / file.name)
+
+
 def kernels() -> list[Extension]:
     Path(FOLDER).mkdir(parents=True, exist_ok=True)
-    sources = sorted(Path("fapcore").glob("*.pyx"))
     return cythonize(
         [
-            *(extension(path.stem, path.as_posix()) for path in sources),
+            *map(kernel, sorted(Path("fapcore").glob("*/*.pyx"))),
             # Cython writes its memoryview runtime once, here, instead of into each module.
-            extension("_cyutility", f"{FOLDER}/_cyutility.c"),
+            extension("fapcore._cyutility", Path(FOLDER, "_cyutility.c"), set()),
         ],
         shared_utility_qualified_name="fapcore._cyutility",
         build_dir=FOLDER,
@@ -67,5 +91,6 @@ def kernels() -> list[Extension]:
 if __name__ == "__main__":
     setup(
         ext_modules=[] if os.environ.get("FAPCORE_IN_PLACE") == "1" else kernels(),
+        cmdclass={"build_ext": BuildKernels},
         options={"build": {"build_base": FOLDER}, "build_ext": {"parallel": JOBS}},
     )

@@ -102,8 +102,8 @@ def access_points(count: int, spectrum: Any, seed: int) -> Any:
 
 def plain_annealing(problem: Any, seconds: float, seed: int) -> float:
     """One geometric cooling by single moves in compiled code, over the whole range of prices."""
-    from fapcore.cost_table import CostTable
-    from fapcore.costs import CostNetwork
+    from fapcore.penalties.cost_table import CostTable
+    from fapcore.penalties.costs import CostNetwork
 
     given = problem.to_dict()
     channels, pairs = np.array(given["spectrum"]), given["rules"][0]["pairs"]

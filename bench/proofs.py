@@ -21,7 +21,7 @@ import numpy as np
 
 import pyfap
 from bench.suites import instances, shuffled
-from fapcore._branching import BranchAndBound
+from fapcore.proofs._branching import BranchAndBound
 from pyfap.csp.model import CostTask
 from pyfap.formats.benchmarks.wcsp import write
 from pyfap.methods import task_for

@@ -6,7 +6,7 @@ import pytest
 import pyfap
 from bench.baselines.clique_ga import evolve
 from bench.workloads import neighbour_lists
-from fapcore.clique import CliqueSearch
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.methods import task_for
 
 BOUND, GENERATIONS = 426, 20  # too few to reach the bound, so both do the same work

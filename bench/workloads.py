@@ -11,12 +11,12 @@ import numpy as np
 import pyfap
 from bench.baselines import channels, csp, fixed_spectrum, networks
 from bench.instances import radio_links
-from fapcore.clique import CliqueSearch, smallest_last
-from fapcore.cost_table import one_opt
-from fapcore.delta_fitness import DeltaFitness
-from fapcore.greedy import assign_greedy
-from fapcore.ordinal import decode_ordinal, gene_limits
-from fapcore.tree_codes import TreeRepair, decode_pruefer
+from fapcore.channels.delta_fitness import DeltaFitness
+from fapcore.channels.greedy import assign_greedy
+from fapcore.cliques.clique import CliqueSearch, smallest_last
+from fapcore.genetic.ordinal import decode_ordinal, gene_limits
+from fapcore.penalties.cost_table import one_opt
+from fapcore.trees.tree_codes import TreeRepair, decode_pruefer
 from pyfap.base.problem import data_of
 from pyfap.methods import task_for
 from pyfap.trees.model import cost_matrix

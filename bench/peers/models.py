@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 import pyfap
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.problem import data_of
 from pyfap.csp.model import Costs
 from pyfap.lp.highs import LinearProgram, Rows

@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from fapcore.interference import Interference
-from fapcore.network import MAX_CHANNELS, Network
+from fapcore.channels.interference import Interference
+from fapcore.channels.network import MAX_CHANNELS, Network
 from pyfap.base.errors import InputError, listed
 from pyfap.base.numbers import Array, Flags, Ints, State, runs
 from pyfap.base.pairs import Pairs, joined

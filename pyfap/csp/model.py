@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.costs import MAX_TOTAL, CostNetwork
+from fapcore.penalties.costs import MAX_TOTAL, CostNetwork
 from pyfap.base.numbers import Array, Ints, State, exactly, runs
 from pyfap.csp.costs import Costs  # old pickles look for it in this module
 from pyfap.engine.ledger import TOLERANCE

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fapcore._shapes import ShapedNetwork
+from fapcore.penalties._shapes import ShapedNetwork
 from pyfap.base.numbers import Flags, Ints, Reals
 
 MOST_VALUES = 2048  # a shape takes the square of this

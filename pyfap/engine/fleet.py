@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future,
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.errors import InputError, require, shown
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import State, plainly
 from pyfap.base.result import Improvement, Stop
 

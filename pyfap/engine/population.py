@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from fapcore._crew import Crew
+from fapcore.base._job_pool import Crew
 from pyfap.base.errors import InputError
 from pyfap.engine.worker import Worker
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Ints
 from pyfap.channels.replanning import Baseline
 from pyfap.explaining.puzzle import Domain, cell_domain

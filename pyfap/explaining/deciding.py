@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapcore.learning import LearningSolver
+from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Flags, Ints
 from pyfap.base.pairs import Pairs
 from pyfap.csp.search.exact import SLICE

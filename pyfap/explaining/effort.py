@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.result import Result
 from pyfap.engine.run import Run
 from pyfap.engine.task import Task

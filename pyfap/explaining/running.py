@@ -4,7 +4,7 @@ import math
 import threading
 from dataclasses import replace
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.result import Improvement, Interrupted, Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.ledger import Record

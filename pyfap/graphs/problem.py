@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Self, TypedDict
 
 import numpy as np
 
-from fapcore.distances import METRICS
+from fapcore.trees.distances import METRICS
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fapcore.costs import MAX_POSITION
+from fapcore.penalties.costs import MAX_POSITION
 from pyfap.base.numbers import Array, Flags, State, runs
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask, Rules

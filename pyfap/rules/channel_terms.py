@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.numbers import Ints
 from pyfap.channels.restrictions import MAX_RANGE
 from pyfap.rules.data import RuleData

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.errors import listed
 from pyfap.base.numbers import Array, Flags, Ints
 from pyfap.base.pairs import Pairs, joined

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from fapcore.deadline import Deadline
-from fapcore.forests import kruskal
+from fapcore.base.deadline import Deadline
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Ints, State
 from pyfap.subsets.data import SubsetData
 

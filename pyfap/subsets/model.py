@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.subsets import SubsetSystem
+from fapcore.subsets.system import SubsetSystem
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Flags, Ints, State
 from pyfap.engine.worker import Worker

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.forests import kruskal
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Ints
 from pyfap.engine.worker import Worker
 from pyfap.trees.data import TreeData

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fapcore.deadline import Deadline
-from fapcore.distances import Distances
-from fapcore.forests import kruskal
+from fapcore.base.deadline import Deadline
+from fapcore.trees.distances import Distances
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.sphere import EARTH_RADIUS_KM

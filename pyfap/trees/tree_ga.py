@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from fapcore._tree_population import TreePopulation
+from fapcore.trees._tree_population import TreePopulation
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import State
 from pyfap.engine.method import Method, Search, amount, count, option, rate

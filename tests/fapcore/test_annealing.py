@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fapcore.annealing import CellAnnealing
-from fapcore.interference import Interference
-from fapcore.network import Network
+from fapcore.channels.annealing import CellAnnealing
+from fapcore.channels.interference import Interference
+from fapcore.channels.network import Network
 
 CELLS, CHANNELS = 12, 70
 

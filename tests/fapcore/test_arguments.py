@@ -5,45 +5,38 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from fapcore import (
-    _blossoms,
-    _colour_core,
-    _colour_tabu,
-    _edge_assembly,
-    _partial_colouring,
+from fapcore.base.deadline import Deadline
+from fapcore.channels import (
     _repeats,
-    _subgraphs,
     annealing,
-    breakout,
-    clique,
-    colouring,
     conflict_population,
-    cost_sharing,
-    cost_table,
-    costs,
     delta_fitness,
-    distances,
     enumeration,
     eviction,
-    forests,
-    genetic,
     greedy,
     interference,
-    lagrangian,
-    learning,
-    messages,
     network,
-    ordinal,
-    partitions,
-    paths,
-    prisner,
-    reduction,
-    rewiring,
-    subsets,
-    tree_codes,
     weighting,
 )
-from fapcore.deadline import Deadline
+from fapcore.cliques import clique
+from fapcore.colouring import _colour_core, _colour_tabu, _partial_colouring, _subgraphs
+from fapcore.colouring import tabu as colouring
+from fapcore.genetic import operators as genetic
+from fapcore.genetic import ordinal
+from fapcore.penalties import breakout, cost_table, costs, messages, reduction
+from fapcore.proofs import learning
+from fapcore.subsets import cost_sharing, prisner, rewiring
+from fapcore.subsets import system as subsets
+from fapcore.trees import (
+    _blossoms,
+    _edge_assembly,
+    distances,
+    forests,
+    lagrangian,
+    partitions,
+    paths,
+    tree_codes,
+)
 
 EDGES, THREE, PLAN, SQUARE = (
     [[0, 1], [1, 2], [0, 2]],

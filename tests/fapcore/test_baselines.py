@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bench.workloads import WORKLOADS
-from fapcore import vector
+from fapcore.base import vector
 
 
 @pytest.fixture(params=vector.available())

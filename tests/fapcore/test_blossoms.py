@@ -3,7 +3,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from fapcore._blossoms import weakest_blossoms
+from fapcore.trees._blossoms import weakest_blossoms
 
 
 def lightest(edges, values, limits, slacks, handle):

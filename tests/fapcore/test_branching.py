@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from fapcore._branching import BranchAndBound
-from fapcore.costs import CostNetwork
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.penalties.costs import CostNetwork
+from fapcore.proofs._branching import BranchAndBound
 
 
 def random_case(seed, most_variables=8):

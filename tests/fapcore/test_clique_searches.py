@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fapcore._clique_tabu import CliqueTabu
-from fapcore._clique_weighting import CliqueWeighting
-from fapcore.clique import CliqueSearch
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.cliques._clique_tabu import CliqueTabu
+from fapcore.cliques._clique_weighting import CliqueWeighting
+from fapcore.cliques.clique import CliqueSearch
 
 SEARCHES = {
     "edges": lambda graph, weights: CliqueTabu(len(graph), list(graph.edges), weights, 1),

@@ -5,9 +5,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from fapcore._colour_core import ColourCore
-from fapcore._colour_tabu import MAX_DEGREE, ColourTabu
-from fapcore._partial_colouring import PartialColouring
+from fapcore.colouring._colour_core import ColourCore
+from fapcore.colouring._colour_tabu import MAX_DEGREE, ColourTabu
+from fapcore.colouring._partial_colouring import PartialColouring
 
 
 def random_edges(nodes, density, seed):

@@ -5,9 +5,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from fapcore._crossover_population import CrossoverPopulation
-from fapcore.costs import CostNetwork
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.penalties._crossover_population import CrossoverPopulation
+from fapcore.penalties.costs import CostNetwork
 from tests.fapcore.crews import assisted
 
 PLENTY = 10**9

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bench.baselines import channels, networks
-from fapcore import vector
-from fapcore.ordinal import decode_ordinal, gene_limits
-from fapcore.tree_codes import TreeRepair, decode_pruefer
+from fapcore.base import vector
+from fapcore.genetic.ordinal import decode_ordinal, gene_limits
+from fapcore.trees.tree_codes import TreeRepair, decode_pruefer
 
 NODES = [2, 3, 9, 10, 11, 16, 17, 18, 32, 33, 64, 65, 80, 81, 96, 97, 127, 128, 129, 256, 257]
 

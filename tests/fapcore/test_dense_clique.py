@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fapcore import vector
-from fapcore._dense_clique import MOST_NODES, DenseCliqueSearch
-from fapcore.clique import CliqueSearch, smallest_last
-from fapcore.deadline import Deadline
+from fapcore.base import vector
+from fapcore.base.deadline import Deadline
+from fapcore.cliques._dense_clique import MOST_NODES, DenseCliqueSearch
+from fapcore.cliques.clique import CliqueSearch, smallest_last
 
 
 def random_edges(nodes, density, rng):

@@ -3,9 +3,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from fapcore._edge_assembly import PathPopulation, nearest_walk
-from fapcore.deadline import Deadline
-from fapcore.distances import Distances
+from fapcore.base.deadline import Deadline
+from fapcore.trees._edge_assembly import PathPopulation, nearest_walk
+from fapcore.trees.distances import Distances
 
 
 def random_case(size, seed):

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.baselines import channels as baseline
-from fapcore import genetic
-from fapcore.ordinal import decode_ordinal, gene_limits
+from fapcore.genetic import operators as genetic
+from fapcore.genetic.ordinal import decode_ordinal, gene_limits
 
 
 def test_the_papers_ordinal_example():

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fapcore.learning import LearningSolver
+from fapcore.proofs.learning import LearningSolver
 
 
 @given(st.integers(0, 10**6))

@@ -3,11 +3,11 @@ from itertools import accumulate
 import numpy as np
 import pytest
 
-from fapcore._order_population import OrderPopulation
-from fapcore.deadline import Deadline
-from fapcore.greedy import assign_greedy
-from fapcore.network import Network
-from fapcore.ordinal import decode_ordinal
+from fapcore.base.deadline import Deadline
+from fapcore.channels._order_population import OrderPopulation
+from fapcore.channels.greedy import assign_greedy
+from fapcore.channels.network import Network
+from fapcore.genetic.ordinal import decode_ordinal
 from tests.fapcore import test_arguments
 from tests.fapcore.crews import assisted
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from fapcore._branching import BranchAndBound
-from fapcore._covering import ascend
-from fapcore._crossover_population import CrossoverPopulation
-from fapcore._crowds import CrowdSearch
-from fapcore._group_annealing import GroupAnnealing
-from fapcore._roof_dual import minimise
-from fapcore._shapes import ShapedNetwork
-from fapcore.costs import CostNetwork
+from fapcore.penalties._crossover_population import CrossoverPopulation
+from fapcore.penalties._group_annealing import GroupAnnealing
+from fapcore.penalties._roof_dual import minimise
+from fapcore.penalties._shapes import ShapedNetwork
+from fapcore.penalties.costs import CostNetwork
+from fapcore.proofs._branching import BranchAndBound
+from fapcore.proofs._clique_lp_ascent import ascend
+from fapcore.proofs._clique_lp_rows import CrowdSearch
 from tests.fapcore import test_arguments
 
 SHAPED = np.zeros((1, 3)), [0, 0, 0], [np.eye(3)] * 2, [1, 0], [[0, 1], [1, 2]], [0, 1], [1, 2.5]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import pyfap
-from fapcore._repair_ga import RepairPopulation
-from fapcore.subsets import ORDERS, SubsetSystem
+from fapcore.subsets._repair_ga import RepairPopulation
+from fapcore.subsets.system import ORDERS, SubsetSystem
 from tests.fapcore import test_arguments
 
 

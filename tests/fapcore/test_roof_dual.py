@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fapcore._roof_dual import MAX_WEIGHT, minimise
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.penalties._roof_dual import MAX_WEIGHT, minimise
 
 PLENTY = 10**9
 

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fapcore._subgraphs import Subgraphs
+from fapcore.colouring._subgraphs import Subgraphs
 
 
 def is_odd_cycle(graph, nodes):

@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fapcore._tree_annealing import TreeAnnealing
-from fapcore.deadline import Deadline
-from fapcore.forests import kruskal
+from fapcore.base.deadline import Deadline
+from fapcore.trees._tree_annealing import TreeAnnealing
+from fapcore.trees.forests import kruskal
 from tests.fapcore import test_arguments
 from tests.oracles.small_trees import cheapest, random_case
 

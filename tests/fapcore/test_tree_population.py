@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fapcore._tree_population import TreePopulation
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.trees._tree_population import TreePopulation
 from tests.fapcore import test_arguments
 from tests.fapcore.crews import assisted
 

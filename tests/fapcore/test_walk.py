@@ -3,9 +3,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fapcore._bands import Bands
-from fapcore._walk import Walk
-from fapcore.costs import CostNetwork
+from fapcore.penalties._capped_table import Walk
+from fapcore.penalties._sparse_costs import Bands
+from fapcore.penalties.costs import CostNetwork
 
 KINDS = ["rules", "scattered rules", "distance tables", "tables", "mixed"]
 

@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fapcore.network import Network
-from fapcore.weighting import WeightingSearch
+from fapcore.channels.network import Network
+from fapcore.channels.weighting import WeightingSearch
 
 
 def count_conflicts(plan, cell_of, separation):

@@ -15,7 +15,7 @@ import pytest
 
 import pyfap
 from bench.instances import cellular, radio_links
-from fapcore import vector
+from fapcore.base import vector
 from pyfap.methods import METHODS, suits
 
 

@@ -10,12 +10,12 @@ CALL = re.compile(r"\b(argsort|argpartition|(?:np|numpy)\.partition|KDTree|cKDTr
 # Calls on which ties have no bearing. A plain `np.sort` gives the same values however it runs.
 HARMLESS = {
     # These invert a permutation.
-    "fapcore/clique.pyx": {"argsort(self.order)"},
-    "fapcore/costs.pyx": {"argsort(order)"},
-    "fapcore/enumeration.pyx": {"argsort(self.order)"},
-    "fapcore/learning.pyx": {"argsort(halves)"},
-    "fapcore/messages.pyx": {"argsort(self.order)"},
-    "fapcore/paths.pyx": {"argsort(self.tour)"},
+    "fapcore/cliques/clique.pyx": {"argsort(self.order)"},
+    "fapcore/penalties/costs.pyx": {"argsort(order)"},
+    "fapcore/channels/enumeration.pyx": {"argsort(self.order)"},
+    "fapcore/proofs/learning.pyx": {"argsort(halves)"},
+    "fapcore/penalties/messages.pyx": {"argsort(self.order)"},
+    "fapcore/trees/paths.pyx": {"argsort(self.tour)"},
     "pyfap/formats/differences.py": {"argsort(rank)"},
     # All pairs within a distance, which are sorted later.
     "pyfap/channels/hexagonal.py": {"KDTree(points)"},

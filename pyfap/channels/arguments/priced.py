@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Labels, is_keyed, items, sequence

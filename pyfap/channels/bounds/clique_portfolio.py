@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from fapcore._clique_tabu import CliqueTabu
-from fapcore._clique_weighting import CliqueWeighting
-from fapcore.clique import CliqueSearch
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.cliques._clique_tabu import CliqueTabu
+from fapcore.cliques._clique_weighting import CliqueWeighting
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Array
 from pyfap.channels.bounds.clique_proof import DenseProof, suits_dense_proof
 

@@ -5,9 +5,9 @@ from itertools import count, repeat
 
 import numpy as np
 
-from fapcore._dense_clique import MOST_NODES, DenseCliqueSearch
-from fapcore.clique import CliqueSearch, smallest_last
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.cliques._dense_clique import MOST_NODES, DenseCliqueSearch
+from fapcore.cliques.clique import CliqueSearch, smallest_last
 from pyfap.base.numbers import Array
 
 LEAST_DENSITY = 0.15  # below it, the plain search ends too soon to repay a matrix of all nodes

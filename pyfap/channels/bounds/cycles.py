@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fapcore._subgraphs import Subgraphs
+from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import Array, Ints
 
 WHEEL_WORK = 5_000_000  # a step

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
-from fapcore.learning import LearningSolver
+from fapcore.cliques.clique import CliqueSearch
+from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Array, Ints, State
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.model import Grid

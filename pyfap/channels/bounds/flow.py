@@ -8,7 +8,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import Array
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs, joined
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound

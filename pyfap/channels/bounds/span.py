@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Array, Flags, Ints
 from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
 from pyfap.channels.bounds.cycles import odd_parts

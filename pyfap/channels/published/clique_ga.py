@@ -8,8 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from fapcore._order_population import OrderPopulation
-from fapcore.clique import CliqueSearch
+from fapcore.channels._order_population import OrderPopulation
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid

@@ -8,8 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
-from fapcore.delta_fitness import DeltaFitness
+from fapcore.channels.conflict_population import CROSSOVERS, ConflictPopulation
+from fapcore.channels.delta_fitness import DeltaFitness
 from pyfap.base.errors import InputError
 from pyfap.channels.bounds.span import quick_bounds
 from pyfap.channels.search.scoring import Scorer

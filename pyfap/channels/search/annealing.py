@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from fapcore.annealing import CellAnnealing
+from fapcore.channels.annealing import CellAnnealing
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import State
 from pyfap.base.pairs import joined

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._colour_tabu import MAX_DEGREE
-from fapcore._subgraphs import Subgraphs
-from fapcore.eviction import EvictionSearch
-from fapcore.weighting import WeightingSearch
+from fapcore.channels.eviction import EvictionSearch
+from fapcore.channels.weighting import WeightingSearch
+from fapcore.colouring._colour_tabu import MAX_DEGREE
+from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid

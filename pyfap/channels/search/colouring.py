@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._colour_core import ColourCore
-from fapcore._colour_tabu import ColourTabu
-from fapcore._partial_colouring import PartialColouring
-from fapcore.colouring import cross_partitions
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.colouring._colour_core import ColourCore
+from fapcore.colouring._colour_tabu import ColourTabu
+from fapcore.colouring._partial_colouring import PartialColouring
+from fapcore.colouring.tabu import cross_partitions
 from pyfap.base.numbers import Array, State
 from pyfap.channels.model import Grid
 from pyfap.engine.worker import Worker

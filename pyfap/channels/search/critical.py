@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from fapcore._subgraphs import Subgraphs
-from fapcore.weighting import WeightingSearch
+from fapcore.channels.weighting import WeightingSearch
+from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import Array, Ints, State
 from pyfap.channels.bounds.encodings import ColourModel, OrderModel
 from pyfap.channels.bounds.span import claim_no_valid_plan, claim_span

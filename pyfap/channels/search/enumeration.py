@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.enumeration import Enumeration
+from fapcore.channels.enumeration import Enumeration
 from pyfap.base.numbers import Array, exactly
 from pyfap.base.pairs import Pairs
 from pyfap.channels.search.scoring import Scorer

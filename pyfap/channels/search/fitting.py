@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.model import Grid

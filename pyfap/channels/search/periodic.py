@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapcore.eviction import EvictionSearch
-from fapcore.network import Network
+from fapcore.channels.eviction import EvictionSearch
+from fapcore.channels.network import Network
 from pyfap.base.numbers import Array, State, runs
 from pyfap.channels.model import Grid
 from pyfap.channels.search.fitting import SLICE, Goal

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from fapcore._repeats import conflicts_outside, spread
+from fapcore.channels._repeats import conflicts_outside, spread
 from pyfap.base.numbers import Array, State, exactly, runs
 from pyfap.channels.model import Grid
 from pyfap.channels.search.sequential import span_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapcore.clique import smallest_last
-from fapcore.greedy import assign_by_saturation, assign_greedy
+from fapcore.channels.greedy import assign_by_saturation, assign_greedy
+from fapcore.cliques.clique import smallest_last
 from pyfap.base.numbers import Array, State
 from pyfap.channels.model import Grid
 from pyfap.engine.worker import Worker

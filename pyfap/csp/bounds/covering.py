@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fapcore._covering import ascend
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.proofs._clique_lp_ascent import ascend
 from pyfap.csp.bounds.crowding import Bands, Row
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 

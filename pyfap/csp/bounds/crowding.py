@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._crowds import CrowdSearch
+from fapcore.proofs._clique_lp_rows import CrowdSearch
 from pyfap.base.numbers import Array, Flags, Ints, Reals, runs
 from pyfap.base.pairs import Pairs, PricedGaps
 

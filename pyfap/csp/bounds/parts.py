@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapcore._branching import BranchAndBound
-from fapcore.cost_table import CostTable
+from fapcore.penalties.cost_table import CostTable
+from fapcore.proofs._branching import BranchAndBound
 from pyfap.base.numbers import Flags, Ints, Reals, State
 from pyfap.csp.bounds.terms import Part, Terms
 from pyfap.csp.model import CostModel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.costs import CostNetwork
+from fapcore.penalties.costs import CostNetwork
 from pyfap.base.numbers import Array, Flags, Ints, Reals, State
 from pyfap.csp.model import CostModel
 from pyfap.engine.method import Search

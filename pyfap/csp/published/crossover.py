@@ -6,10 +6,10 @@ genetic algorithm, where small cores come by the hundred, every core does.
 
 import numpy as np
 
-from fapcore._roof_dual import minimise
-from fapcore.costs import CostNetwork
-from fapcore.deadline import Deadline
-from fapcore.reduction import Reduction
+from fapcore.base.deadline import Deadline
+from fapcore.penalties._roof_dual import minimise
+from fapcore.penalties.costs import CostNetwork
+from fapcore.penalties.reduction import Reduction
 from pyfap.base.numbers import Array, runs
 from pyfap.lp.highs import LinearProgram, Rows
 

@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fapcore._crossover_population import CrossoverPopulation
-from fapcore.genetic import roulette
-from fapcore.reduction import Reduction
+from fapcore.genetic.operators import roulette
+from fapcore.penalties._crossover_population import CrossoverPopulation
+from fapcore.penalties.reduction import Reduction
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.published.crossover import BRANCHING_WORK, STAGES, child_by_highs

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fapcore.messages import MessagePassing
+from fapcore.penalties.messages import MessagePassing
 from pyfap.base.numbers import Array, Flags
 from pyfap.csp.bounds.parts import bound_by_parts, parts_share
 from pyfap.csp.model import CostModel, CostTask

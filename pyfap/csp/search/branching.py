@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fapcore._branching import BranchAndBound
+from fapcore.proofs._branching import BranchAndBound
 from pyfap.csp.model import CostModel
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

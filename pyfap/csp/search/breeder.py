@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fapcore.cost_table import CostTable
-from fapcore.reduction import fuse
+from fapcore.penalties.cost_table import CostTable
+from fapcore.penalties.reduction import fuse
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.engine.method import Search

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._bands import Bands
-from fapcore._walk import Walk
+from fapcore.penalties._capped_table import Walk
+from fapcore.penalties._sparse_costs import Bands
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.breeder import Breeder

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.learning import LearningSolver
+from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Array, State
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask

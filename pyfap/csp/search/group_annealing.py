@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._group_annealing import GroupAnnealing
-from fapcore.forests import kruskal
+from fapcore.penalties._group_annealing import GroupAnnealing
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Ints, State
 from pyfap.csp.search.ties import Groups, tie_shapes
 from pyfap.csp.shaped import ShapedModel

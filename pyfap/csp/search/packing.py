@@ -6,7 +6,7 @@ their way. Changing one variable at a time does badly there, and the search for 
 
 import numpy as np
 
-from fapcore._clique_tabu import CliqueTabu
+from fapcore.cliques._clique_tabu import CliqueTabu
 from pyfap.csp.model import CostModel
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

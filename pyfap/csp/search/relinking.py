@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore._bands import Bands
+from fapcore.penalties._sparse_costs import Bands
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome

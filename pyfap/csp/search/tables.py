@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.costs import MAX_POSITION
+from fapcore.penalties.costs import MAX_POSITION
 from pyfap.base.numbers import Array, State
 from pyfap.csp.axis import distance_positions
 from pyfap.csp.search import auto as penalties

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.forests import kruskal
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Flags, Ints
 from pyfap.csp.shaped import ShapedModel
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.cost_table import CostTable
+from fapcore.penalties.cost_table import CostTable
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.engine.worker import Worker

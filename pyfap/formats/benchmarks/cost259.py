@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.errors import InputError, listed
 from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note

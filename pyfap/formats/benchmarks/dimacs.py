@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.errors import InputError, listed
 from pyfap.base.labels import MAX_LABELS
 from pyfap.base.notes import caution, note

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.errors import InputError, shown
 from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note

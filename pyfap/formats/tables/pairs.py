@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.errors import InputError
 from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs, PricedGaps

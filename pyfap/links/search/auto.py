@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.breakout import Breakout
+from fapcore.penalties.breakout import Breakout
 from pyfap.base.numbers import Reals, State
 from pyfap.csp.search.auto import search as search_penalties
 from pyfap.engine.method import Search

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.clique import CliqueSearch
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.csp.search.exact import MOST_PAIRS, SLICE, ValueEncoding
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

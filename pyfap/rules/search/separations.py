@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from fapcore.network import MAX_SEPARATION
+from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base.notes import taking_notes
 from pyfap.base.numbers import Flags, Ints, State
 from pyfap.base.pairs import Pairs, joined

@@ -4,9 +4,9 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fapcore.deadline import Deadline
-from fapcore.prisner import add_by_benefit, complete_in_turn
-from fapcore.subsets import SubsetSystem
+from fapcore.base.deadline import Deadline
+from fapcore.subsets.prisner import add_by_benefit, complete_in_turn
+from fapcore.subsets.system import SubsetSystem
 from pyfap.base.numbers import Ints
 from pyfap.engine.method import Method, Search
 from pyfap.engine.worker import Worker

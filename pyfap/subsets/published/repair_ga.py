@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fapcore._repair_ga import RepairPopulation
-from fapcore.subsets import ORDERS
+from fapcore.subsets._repair_ga import RepairPopulation
+from fapcore.subsets.system import ORDERS
 from pyfap.engine.method import Method, Search, count, option, rate
 from pyfap.engine.population import Assistants, check_size, lanes_for
 from pyfap.engine.worker import Worker

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapcore.rewiring import Rewiring
-from fapcore.subsets import SubsetSystem
+from fapcore.subsets.rewiring import Rewiring
+from fapcore.subsets.system import SubsetSystem
 from pyfap.base.numbers import Flags
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

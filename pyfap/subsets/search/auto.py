@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from fapcore.prisner import add_by_benefit, complete_in_turn
+from fapcore.subsets.prisner import add_by_benefit, complete_in_turn
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave
 from pyfap.engine.worker import Worker

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fapcore.cost_sharing import CostSharing
-from fapcore.partitions import weakest_partitions
-from fapcore.prisner import add_by_benefit, sharing
-from fapcore.rewiring import Rewiring
+from fapcore.subsets.cost_sharing import CostSharing
+from fapcore.subsets.prisner import add_by_benefit, sharing
+from fapcore.subsets.rewiring import Rewiring
+from fapcore.trees.partitions import weakest_partitions
 from pyfap.base.numbers import Reals
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore._tree_annealing import TreeAnnealing
+from fapcore.trees._tree_annealing import TreeAnnealing
 from pyfap.base.numbers import Ints
 from pyfap.engine.method import Search
 from pyfap.trees.search.construction import Builder

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from fapcore.lagrangian import DegreeAscent
+from fapcore.trees.lagrangian import DegreeAscent
 from pyfap.base.numbers import Ints, Reals
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave

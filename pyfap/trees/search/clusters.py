@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.forests import kruskal
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Array, Ints, Reals
 
 LEAST_MOAT = 0.1  # in usual edges: lower finds more clusters, which matter less

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.forests import bounded_forest, exchange_edges, kruskal
+from fapcore.trees.forests import bounded_forest, exchange_edges, kruskal
 from pyfap.base.numbers import Ints, Reals, State
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import Gauge, common_step, total, variation

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore._blossoms import weakest_blossoms
-from fapcore.partitions import weakest_partitions
+from fapcore.trees._blossoms import weakest_blossoms
+from fapcore.trees.partitions import weakest_partitions
 from pyfap.base.numbers import Array, Flags, Ints, Reals
 from pyfap.lp.highs import Rows
 

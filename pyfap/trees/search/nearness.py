@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fapcore.forests import kruskal
+from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs, joined
 from pyfap.trees.model import cheapest_per_node

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapcore._edge_assembly import PathPopulation, nearest_walk
-from fapcore.paths import PathSearch
+from fapcore.trees._edge_assembly import PathPopulation, nearest_walk
+from fapcore.trees.paths import PathSearch
 from pyfap.base.numbers import Ints, State
 from pyfap.engine.method import Search
 from pyfap.trees.model import MOST_MATRIX_NODES

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.channels.bounds import clique_portfolio
 from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
 

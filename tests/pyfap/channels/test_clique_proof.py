@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from fapcore.clique import CliqueSearch
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
+from fapcore.cliques.clique import CliqueSearch
 from pyfap.channels.bounds import clique_proof
 from pyfap.channels.bounds.clique_proof import DenseProof, colour_classes, suits_dense_proof
 

@@ -9,8 +9,8 @@ import pytest
 from scipy.optimize import linprog
 
 import pyfap
-from fapcore._covering import ascend
-from fapcore._crowds import CrowdSearch
+from fapcore.proofs._clique_lp_ascent import ascend
+from fapcore.proofs._clique_lp_rows import CrowdSearch
 from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
 from pyfap.channels.bounds.interference import interference_bounds

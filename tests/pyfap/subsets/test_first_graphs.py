@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap import SubsetProblem
 from pyfap.base.problem import data_of
 from pyfap.subsets.first_graphs import smallest_first, stars

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.distances import Distances
+from fapcore.trees.distances import Distances
 from pyfap.base.problem import data_of
 from pyfap.base.sphere import EARTH_RADIUS_KM, unit_vectors
 from tests.oracles.sphere import REGIONS, haversine, scattered

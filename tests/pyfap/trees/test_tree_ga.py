@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.tree_codes import TreeRepair, decode_pruefer
+from fapcore.trees.tree_codes import TreeRepair, decode_pruefer
 from pyfap import TreeGA, TreeProblem
 from tests.oracles.small_trees import cheapest, random_case
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fapcore.deadline import Deadline
+from fapcore.base.deadline import Deadline
 from pyfap.channels.bounds.flow import flow_bound
 from tests.pyfap.channels.span_cases import least_span, networks
 

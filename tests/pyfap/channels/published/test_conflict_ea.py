@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore import vector
-from fapcore.conflict_population import CROSSOVERS, ConflictPopulation
-from fapcore.delta_fitness import DeltaFitness
+from fapcore.base import vector
+from fapcore.channels.conflict_population import CROSSOVERS, ConflictPopulation
+from fapcore.channels.delta_fitness import DeltaFitness
 from pyfap import ChannelProblem
 from pyfap.methods import task_for
 from tests.pyfap.channels.spectrum_cases import OBJECTIVES, SEEDS, all_plans, random_case, value_of

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pyfap
-from fapcore._group_annealing import GroupAnnealing
+from fapcore.penalties._group_annealing import GroupAnnealing
 from pyfap.base.problem import data_of
 from pyfap.csp.search.auto import search
 from pyfap.csp.search.quotient import Quotient

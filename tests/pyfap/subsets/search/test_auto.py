@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.cost_sharing import CostSharing
+from fapcore.subsets.cost_sharing import CostSharing
 from pyfap import RepairGA, SubsetProblem
 from pyfap.methods import task_for
 from tests.oracles.small_subsets import cheapest

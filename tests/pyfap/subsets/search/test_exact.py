@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.partitions import weakest_partitions
+from fapcore.trees.partitions import weakest_partitions
 from pyfap import SubsetProblem
 from tests.oracles.small_subsets import PAIRS
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pyfap
-from fapcore.lagrangian import DegreeAscent
+from fapcore.trees.lagrangian import DegreeAscent
 from pyfap import TreeProblem
 from pyfap.trees.search.clusters import cluster_weightings
 from tests.oracles.small_trees import cheapest

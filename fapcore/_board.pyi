@@ -1,4 +1,0 @@
-from fapcore.network import Network
-
-class Board:
-    def __init__(self, network: Network, reused: bool) -> None: ...

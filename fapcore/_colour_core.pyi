@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from fapcore._typing import Ints
-
-class ColourCore:
-    def __init__(self, nodes: int, edges: ArrayLike) -> None: ...
-    def reduce(self, colours: int) -> NDArray[np.bool_]: ...
-    def complete(self, colouring: ArrayLike) -> Ints: ...

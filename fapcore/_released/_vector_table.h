@@ -1,0 +1,1 @@
+#include "base/_vector_table.h"

@@ -1,0 +1,1 @@
+from fapcore.cliques.clique import *

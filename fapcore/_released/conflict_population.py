@@ -1,0 +1,1 @@
+from fapcore.channels.conflict_population import *

@@ -1,0 +1,1 @@
+from fapcore.penalties.cost_table import *

@@ -1,0 +1,1 @@
+from fapcore.base.deadline cimport *

@@ -1,0 +1,1 @@
+from fapcore.channels.enumeration import *

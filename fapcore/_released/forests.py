@@ -1,0 +1,1 @@
+from fapcore.trees.forests import *

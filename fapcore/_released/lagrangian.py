@@ -1,0 +1,1 @@
+from fapcore.trees.lagrangian import *

@@ -1,0 +1,1 @@
+from fapcore.proofs.learning import *

@@ -1,0 +1,1 @@
+from fapcore.penalties.messages import *

@@ -1,0 +1,1 @@
+from fapcore.genetic.ordinal import *

@@ -1,0 +1,1 @@
+from fapcore.base.vector import *

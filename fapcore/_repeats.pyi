@@ -1,9 +1,0 @@
-from numpy.typing import ArrayLike
-
-from fapcore._typing import Ints
-from fapcore.network import Network
-
-def conflicts_outside(network: Network, plan: ArrayLike, first: int, end: int) -> Ints: ...
-def spread(
-    network: Network, plan: ArrayLike, owners: ArrayLike, movers: ArrayLike
-) -> tuple[Ints, Ints]: ...

@@ -1,4 +1,0 @@
-from fapcore._typing import Ints
-
-class Decoder:
-    def __init__(self, sizes: Ints, ordered: bool) -> None: ...

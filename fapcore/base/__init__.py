@@ -1,0 +1,1 @@
+"""What all kernels share: types, validators, deadlines, vector loops and the pool of jobs."""

@@ -1,0 +1,1 @@
+"""Cells, separations and interference."""

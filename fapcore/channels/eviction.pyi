@@ -1,0 +1,13 @@
+from numpy.typing import ArrayLike
+
+from fapcore.base._typing import Ints
+from fapcore.base.deadline import Deadline
+from fapcore.channels.network import Network
+
+class EvictionSearch:
+    moves: int
+    def __init__(self, network: Network, seed: int) -> None: ...
+    def reset(self, plan: ArrayLike, low: int, high: int, circular: bool = False) -> None: ...
+    @property
+    def plan(self) -> Ints: ...
+    def run(self, work: int, deadline: Deadline | None = None) -> bool: ...

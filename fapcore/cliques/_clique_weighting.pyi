@@ -1,0 +1,12 @@
+from numpy.typing import ArrayLike
+
+from fapcore.base._typing import Ints
+from fapcore.base.deadline import Deadline
+
+class CliqueWeighting:
+    weight: int
+    moves: int
+    def __init__(self, nodes: int, clashes: ArrayLike, weights: ArrayLike, seed: int) -> None: ...
+    @property
+    def clique(self) -> Ints: ...
+    def run(self, work: int, deadline: Deadline | None = None) -> None: ...

@@ -1,7 +1,0 @@
-from fapcore.deadline import Deadline
-from fapcore.subsets import SubsetSystem
-
-class CostSharing:
-    bound: float
-    def __init__(self, system: SubsetSystem) -> None: ...
-    def step(self, growth: float, deadline: Deadline | None = None) -> float: ...

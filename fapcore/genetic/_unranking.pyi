@@ -1,0 +1,4 @@
+from fapcore.base._typing import Ints
+
+class Decoder:
+    def __init__(self, sizes: Ints, ordered: bool) -> None: ...

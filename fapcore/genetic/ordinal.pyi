@@ -1,0 +1,6 @@
+from numpy.typing import ArrayLike
+
+from fapcore.base._typing import Ints
+
+def gene_limits(sizes: ArrayLike) -> Ints: ...
+def decode_ordinal(genes: ArrayLike, sizes: ArrayLike | None = None) -> Ints: ...

@@ -1,9 +1,0 @@
-from fapcore._typing import Ints
-from fapcore.costs import CostNetwork
-from fapcore.deadline import Deadline
-
-class MessagePassing:
-    bound: int
-    def __init__(self, network: CostNetwork, seed: int = 0) -> None: ...
-    def run(self, rounds: int = 1, deadline: Deadline | None = None) -> int: ...
-    def decode(self, noise: float = 0) -> Ints: ...

@@ -1,6 +1,0 @@
-from numpy.typing import ArrayLike
-
-from fapcore._typing import Ints
-
-def gene_limits(sizes: ArrayLike) -> Ints: ...
-def decode_ordinal(genes: ArrayLike, sizes: ArrayLike | None = None) -> Ints: ...

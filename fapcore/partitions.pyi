@@ -1,7 +1,0 @@
-from numpy.typing import ArrayLike
-
-from fapcore._typing import Ints, Reals
-
-def weakest_partitions(
-    edges: ArrayLike, values: ArrayLike, members: ArrayLike
-) -> tuple[Ints, Reals]: ...

@@ -1,0 +1,1 @@
+"""Variables with unary and binary costs."""

@@ -1,0 +1,36 @@
+from numpy.typing import ArrayLike
+
+from fapcore.base._typing import Ints
+from fapcore.penalties._sparse_costs import Bands
+
+class Walk:
+    unit: int
+    least_cost: int
+    work: int
+    moves: int
+    rises: int
+    chunks_a_move: float
+    def __init__(self, bands: Bands, cap: int, seed: int = 0) -> None: ...
+    @property
+    def cost(self) -> int: ...
+    @property
+    def best_cost(self) -> int: ...
+    @property
+    def best_values(self) -> Ints: ...
+    @property
+    def values(self) -> Ints: ...
+    @values.setter
+    def values(self, values: ArrayLike) -> None: ...
+    def anneal(
+        self,
+        hot: float,
+        cold: float,
+        work: int,
+        swaps: float = 0,
+        pace: float = 1,
+        variables: ArrayLike | None = None,
+    ) -> None: ...
+    def tabu(self, work: int, tenure: int, tenure_a_payer: float) -> None: ...
+    def region(self, size: int) -> Ints: ...
+    def matched(self, values: ArrayLike) -> Ints: ...
+    def relink(self, values: ArrayLike, share: float) -> None: ...

@@ -1,0 +1,163 @@
+"""Variables with unary and binary costs, validated once for all the constraint kernels."""
+import numpy as np
+
+cimport cython
+
+from fapcore.base._types cimport i32, i64
+from fapcore.base.vector cimport Term
+
+from fapcore.base._arrays import edge_list, integers, offsets
+
+MAX_TOTAL = 2**59
+MAX_POSITION = 2**60
+
+
+def _padded_sides(const i64[::1] entries, const i64[:, ::1] shapes):
+    """Each table and then its transpose, with rows padded to 8, and where each side starts."""
+    padded = (np.asarray(shapes) + 7) & ~7
+    cdef i64[::1] starts = np.append(0, np.cumsum(np.asarray(shapes) * padded[:, ::-1]))
+    sides = np.zeros(starts[starts.shape[0] - 1], np.int64)
+    cdef i64[::1] out = sides
+    cdef i64 table, row, column, rows, columns, at = 0
+    with nogil:
+        for table in range(shapes.shape[0]):
+            rows, columns = shapes[table, 0], shapes[table, 1]
+            for row in range(rows):
+                for column in range(columns):
+                    out[starts[2 * table] + row * ((columns + 7) & ~7) + column] = entries[at]
+                    out[starts[2 * table + 1] + column * ((rows + 7) & ~7) + row] = entries[at]
+                    at += 1
+    return sides, np.asarray(starts)
+
+
+def _both_ways(ends, forward, backward, *shared):
+    """Rows of (tail, head, tail's start, head's start, low, width, cost), each beside its twin."""
+    there = np.column_stack((ends, *forward, *shared))
+    back = np.column_stack((ends[:, ::-1], *backward, *shared))
+    return np.stack((there, back), axis=1).reshape(-1, 7)
+
+
+def _table_terms(sizes, tables, uses, start):
+    uses = np.reshape(uses, (-1, 3))
+    ends = edge_list(uses[:, :2], len(sizes))
+    which = integers(uses[:, 2], "uses", high=len(tables) - 1)
+    tables = [np.asarray(table) for table in tables]
+    if any(table.ndim != 2 or (table.size and table.dtype.kind not in "iub") for table in tables):
+        raise ValueError("a table must be a matrix of integers")
+    shapes = np.array([table.shape for table in tables], np.int64).reshape(-1, 2)
+    if (shapes[which] != sizes[ends]).any():
+        raise ValueError("a table's shape must be the sizes of its two domains")
+    entries = np.concatenate([[0], *tables], axis=None, dtype=np.int64, casting="unsafe")[1:]
+    entries = integers(entries, "a table", (None,), 0, MAX_TOTAL, np.int64, copy=False)
+    sides, at = _padded_sides(entries, shapes)
+    at += start
+    none, zero = np.full(len(ends), -1), np.zeros(len(ends), np.int64)
+    terms = _both_ways(ends, (none, at[2 * which]), (none, at[2 * which + 1]), zero, zero, zero)
+    counts = shapes.prod(axis=1)
+    highest = np.maximum.reduceat(np.append(entries, 0), np.cumsum(counts) - counts)
+    return terms, sides, highest[which].sum(dtype=float)
+
+
+def _rule_terms(sizes, positions, rules):
+    rules = integers(np.reshape(rules, (-1, 7)), "rules", (None, 7), 0, 2 * MAX_POSITION, np.int64)
+    ends = edge_list(rules[:, :2], len(sizes))
+    at = integers(rules[:, 2:4], "the rules' starts", (None, 2), 0, len(positions), np.int64)
+    if (at + sizes[ends] > len(positions)).any() or (rules[:, 4] > rules[:, 5]).any():
+        raise ValueError("a rule needs a position for each value, and low <= high")
+    low, high, cost = rules[:, 4:].T
+    return _both_ways(ends, at.T, at.T[::-1], low, high - low, cost), cost.sum(dtype=float)
+
+
+@cython.final
+cdef class CostNetwork:
+    """Costs are integers from 0 whose worst total is at most 2^59.
+
+    `unary` holds a cost for each value, variable by variable. A row (u, v, t) of `uses` applies
+    `tables[t]` to two variables, so tables can be shared. A row (u, v, i, j, low, high, cost) of
+    `rules` needs no table: values a and b cost that much if the distance between
+    `positions[i + a]` and `positions[j + b]` lies in low..high.
+    """
+
+    def __cinit__(self, sizes, unary, tables=(), uses=(), positions=(), rules=()):
+        sizes = integers(sizes, "sizes", low=1, high=2**30)
+        firsts, lengths = offsets(sizes), (sizes + 7) & ~7
+        self.variables, self.sizes, self.rows = len(sizes), sizes, offsets(lengths)
+        self.longest = lengths.max(initial=8)
+        self.zeros = np.zeros(self.longest, np.int64)
+        unary = integers(unary, "unary", (firsts[len(sizes)],), 0, MAX_TOTAL, np.int64)
+        rows = np.full(self.rows[self.variables] + 8, 4 * MAX_TOTAL)
+        shifts = np.asarray(self.rows) - firsts
+        rows[np.arange(len(unary)) + np.repeat(shifts[:len(sizes)], sizes)] = unary
+        self.unary = rows
+        positions = integers(positions, "positions", (None,), -MAX_POSITION, MAX_POSITION, np.int64)
+        rule_terms, worst = _rule_terms(sizes, positions, rules)
+        table_terms, sides, worst_tables = _table_terms(sizes, tables, uses, len(positions) + 8)
+        worst += worst_tables + np.maximum.reduceat(unary, firsts[:len(sizes)]).sum(dtype=float)
+        if worst > MAX_TOTAL:
+            raise ValueError("the costs could add up to more than 2^59")
+        self.pool = np.concatenate((positions, np.zeros(8, np.int64), sides))
+        self.index_terms(np.concatenate((rule_terms, table_terms)).astype(np.int64), lengths)
+
+    cdef index_terms(self, terms, lengths):
+        """Group the terms into arcs, one for each ordered pair of variables."""
+        keys = terms[:, 0] << 32 | terms[:, 1]
+        order = np.argsort(keys, kind="stable")
+        terms = terms[order]
+        arcs, firsts = np.unique(keys[order], return_index=True)
+        tails, heads = arcs >> 32, arcs & 0xFFFFFFFF
+        self.starts = offsets(np.bincount(tails, minlength=self.variables))
+        self.heads = heads.astype(np.int32)
+        self.twins = np.searchsorted(arcs, heads << 32 | tails).astype(np.int32)
+        self.first_term = np.append(firsts, len(terms)).astype(np.int32)
+        self.term_twins = np.argsort(order)[order ^ 1].astype(np.int32)
+        terms[:, 0], terms[:, 1] = np.asarray(self.rows)[terms[:, 1]], lengths[terms[:, 1]]
+        self.term_data = np.vstack((terms, np.zeros((1, 7), np.int64)))
+        self.terms = <const Term*>&self.term_data[0, 0]
+
+    cdef object checked_values(self, values):
+        values = integers(values, "values", (self.variables,))
+        if (values >= self.sizes).any():
+            raise ValueError("values must lie within the domains")
+        return values
+
+    cdef i64 pair_cost(self, i32 arc, i32 tail_value, i32 head_value) noexcept nogil:
+        cdef i64 cost = 0
+        cdef i32 term
+        for term in range(self.first_term[arc], self.first_term[arc + 1]):
+            cost += term_cost(&self.terms[term], &self.pool[0], tail_value, head_value)
+        return cost
+
+    cdef i64 total_cost(self, const i32* values) noexcept nogil:
+        cdef i64 cost = 0
+        cdef i32 variable, arc
+        for variable in range(self.variables):
+            cost += self.unary[self.rows[variable] + values[variable]]
+            for arc in range(self.starts[variable], self.starts[variable + 1]):
+                if self.heads[arc] > variable:
+                    cost += self.pair_cost(arc, values[variable], values[self.heads[arc]])
+        return cost
+
+    def cost(self, values):
+        """The total cost of one value for each variable."""
+        cdef i32[::1] chosen = np.append(self.checked_values(values), np.int32(0))
+        return self.total_cost(&chosen[0])
+
+    @property
+    def edges(self):
+        """The pairs of variables that share a cost, lower one first."""
+        tails = np.repeat(np.arange(self.variables), np.diff(self.starts))
+        return np.column_stack((tails, self.heads))[tails < self.heads]
+
+    def table(self, i32 one, i32 other):
+        """All the costs between two variables, added up."""
+        if not (0 <= one < self.variables and 0 <= other < self.variables):
+            raise ValueError("there is no such variable")
+        costs = np.zeros((self.sizes[one], self.sizes[other]), np.int64)
+        cdef i64[:, ::1] out = costs
+        cdef i32 arc, row, column
+        for arc in range(self.starts[one], self.starts[one + 1]):
+            if self.heads[arc] == other:
+                for row in range(out.shape[0]):
+                    for column in range(out.shape[1]):
+                        out[row, column] = self.pair_cost(arc, row, column)
+        return costs

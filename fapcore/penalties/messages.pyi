@@ -1,0 +1,9 @@
+from fapcore.base._typing import Ints
+from fapcore.base.deadline import Deadline
+from fapcore.penalties.costs import CostNetwork
+
+class MessagePassing:
+    bound: int
+    def __init__(self, network: CostNetwork, seed: int = 0) -> None: ...
+    def run(self, rounds: int = 1, deadline: Deadline | None = None) -> int: ...
+    def decode(self, noise: float = 0) -> Ints: ...

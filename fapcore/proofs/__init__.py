@@ -1,0 +1,1 @@
+"""Exact searches and lower bounds."""

@@ -1,0 +1,1 @@
+from fapcore.subsets.system cimport *

@@ -1,0 +1,1 @@
+"""Spanning trees with bounds on their degrees."""
