@@ -4,7 +4,7 @@ from fapcore.base._types cimport i32
 from fapcore.base.deadline cimport Deadline
 
 
-cdef class Crew:
+cdef class JobPool:
     cdef readonly i32 lanes
     cdef public int dismissed  # while it is set, `assist` returns
     cdef list hands

@@ -1,4 +1,4 @@
-class Crew:
+class JobPool:
     lanes: int
     dismissed: int
     def summon(self, lane: int) -> bool: ...

@@ -43,7 +43,7 @@ cdef void take(PyThread_type_lock lock) noexcept nogil:
 
 @cython.final
 @cython.internal
-cdef class Hand:
+cdef class JobSlot:
     """One thread's place in a crew."""
     cdef object tools
     cdef PyThread_type_lock busy
@@ -57,7 +57,7 @@ cdef class Hand:
             PyThread_free_lock(self.busy)
 
 
-cdef class Crew:
+cdef class JobPool:
     """The base of a population that one thread leads, in lane 0, while others may `assist`.
 
     Jobs go to whichever thread is free, so a job's outcome must not depend on its lane.
@@ -73,7 +73,7 @@ cdef class Crew:
 
     cdef hire(self, list tools):
         """Call once, with the buffers of each lane."""
-        self.hands = [Hand(it) for it in tools]
+        self.hands = [JobSlot(it) for it in tools]
         self.hand = <void**>PyMem_Malloc(len(tools) * sizeof(void*))
         if self.hand == NULL:
             raise MemoryError
@@ -96,10 +96,10 @@ cdef class Crew:
             self.jobs = self.waiting = jobs
             self.share, self.in_round = max(share, 1), True
             PyThread_release_lock(self.queue)
-            self.work((<Hand>self.hand[0]).tools)
+            self.work((<JobSlot>self.hand[0]).tools)
             for lane in range(1, self.lanes):
-                take((<Hand>self.hand[lane]).busy)
-                PyThread_release_lock((<Hand>self.hand[lane]).busy)
+                take((<JobSlot>self.hand[lane]).busy)
+                PyThread_release_lock((<JobSlot>self.hand[lane]).busy)
             self.in_round = False
 
     cdef void work(self, tools) noexcept nogil:
@@ -124,7 +124,7 @@ cdef class Crew:
     def summon(self, i32 lane):
         """True if this lane has no thread, and the caller is now to have one `assist` in it."""
         within(lane, "lane", 1, self.lanes - 1)
-        cdef Hand hand = self.hands[lane]
+        cdef JobSlot hand = self.hands[lane]
         if hand.is_summoned:
             return False
         hand.is_summoned = True
@@ -133,7 +133,7 @@ cdef class Crew:
     def assist(self, i32 lane):
         """Take part in every round, and return when none has come for a moment."""
         within(lane, "lane", 1, self.lanes - 1)
-        cdef Hand hand = self.hands[lane]
+        cdef JobSlot hand = self.hands[lane]
         cdef double now, worked = fap_now(), active = worked
         with nogil:
             while not fap_load_flag(&self.dismissed):

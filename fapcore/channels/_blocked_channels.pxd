@@ -7,7 +7,7 @@ from fapcore.channels.network cimport Network
 
 
 @cython.final
-cdef class Board:
+cdef class BlockedChannels:
     cdef Network network
     cdef i32 words, stride
     cdef bint narrow, dense
@@ -20,7 +20,7 @@ cdef class Board:
     cdef void assign(self, const i32* order, i32 count, i32* plan, Deadline deadline) noexcept nogil
 
 
-cdef inline i32 block(Board board, i32 cell, i32 channel, i32 gap, bint count) noexcept nogil:
+cdef inline i32 block(BlockedChannels board, i32 cell, i32 channel, i32 gap, bint count) noexcept nogil:
     """Block the channels nearer than the gap, and optionally count those that were free."""
     cdef i32 low = max(channel + 65 - gap, 0), high = min(channel + 63 + gap, 64 * board.words)
     cdef i32 lost = 0
@@ -36,7 +36,7 @@ cdef inline i32 block(Board board, i32 cell, i32 channel, i32 gap, bint count) n
     return lost
 
 
-cdef inline i32 lowest_free(Board board, i32 cell) noexcept nogil:
+cdef inline i32 lowest_free(BlockedChannels board, i32 cell) noexcept nogil:
     cdef i64 word = board.cursor[cell]
     while word < board.words and not ~board.blocked[word * board.stride + cell]:
         word += 1

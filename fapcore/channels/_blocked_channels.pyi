@@ -1,4 +1,4 @@
 from fapcore.channels.network import Network
 
-class Board:
+class BlockedChannels:
     def __init__(self, network: Network, reused: bool) -> None: ...

@@ -25,7 +25,7 @@ cdef object dense_masks(Network network, i32 stride):
 
 
 @cython.final
-cdef class Board:
+cdef class BlockedChannels:
     """Word by word, so that one row serves all cells. A spare word at each end takes what spills.
 
     `reused` says that it will make many plans, which pays for a table of all pairs of cells.

@@ -2,7 +2,7 @@
 cimport cython
 from libc.string cimport memcpy, memset
 
-from fapcore.channels._blocked_channels cimport Board
+from fapcore.channels._blocked_channels cimport BlockedChannels
 from fapcore.base._types cimport i32
 from fapcore.genetic._unranking cimport Decoder
 from fapcore.base.deadline cimport Deadline
@@ -20,7 +20,7 @@ cdef class FirstFit:
         sizes = integers(sizes, "sizes")
         if not 0 < network.transmitters == sizes.sum(dtype="i8"):
             raise ValueError("sizes must add up to the transmitters, of which there must be some")
-        self.decoder, self.board = Decoder(sizes, True), Board(network, True)
+        self.decoder, self.board = Decoder(sizes, True), BlockedChannels(network, True)
         self.order = private_zeros(network.transmitters)
         self.plan = private_zeros(network.transmitters)
         self.best_plan = private_zeros(network.transmitters)

@@ -1,11 +1,11 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fapcore.base._job_pool import Crew
+from fapcore.base._job_pool import JobPool
 from fapcore.base.deadline import Deadline
 from fapcore.channels.network import Network
 
-class OrderPopulation(Crew):
+class OrderPopulation(JobPool):
     members: int
     least_span: int
     mean_span: float

@@ -6,7 +6,7 @@ from libc.math cimport log, log1p, sqrt
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
 
-from fapcore.base._job_pool cimport Crew
+from fapcore.base._job_pool cimport JobPool
 from fapcore.channels._first_fit cimport FirstFit
 from fapcore.base._random cimport below, next_word, uniform
 from fapcore.base._types cimport i32, i64, u8, u64
@@ -49,7 +49,7 @@ cdef inline void merge(
 
 
 @cython.final
-cdef class OrderPopulation(Crew):
+cdef class OrderPopulation(JobPool):
     """A generation is `select` or `draw`, then `breed`, then `survive`.
 
     Each pair of children has its own random numbers, so who breeds it changes no result. `weights`

@@ -1,7 +1,7 @@
 """Sequential assignment: each transmitter in turn takes the lowest channel that breaks nothing."""
 import numpy as np
 
-from fapcore.channels._blocked_channels cimport Board, block, lowest_free
+from fapcore.channels._blocked_channels cimport BlockedChannels, block, lowest_free
 from fapcore.base._containers cimport IndexSet, heap_pop, heap_raise, index_set
 from fapcore.base._types cimport i32
 from fapcore.base.deadline cimport Deadline, expired
@@ -22,7 +22,7 @@ def assign_greedy(Network network not None, orders, Deadline deadline=None):
     if rows.shape[1] == 0:
         return plans
     cdef i32[:, ::1] out = plans
-    cdef Board board = Board(network, rows.shape[0] > 1)
+    cdef BlockedChannels board = BlockedChannels(network, rows.shape[0] > 1)
     cdef Py_ssize_t row
     with nogil:
         for row in range(rows.shape[0]):
@@ -45,7 +45,7 @@ def assign_by_saturation(Network network not None, priority, Deadline deadline=N
     cdef double[::1] keys = closed + ranks / (ranks.max() + 1.0)
     storage = np.empty((2, network.cells), np.int32)
     cdef IndexSet heap = index_set(storage)
-    cdef Board board = Board(network, False)
+    cdef BlockedChannels board = BlockedChannels(network, False)
     cdef i32 cell, other, arc, channel, step
     with nogil:
         for cell in range(network.cells):

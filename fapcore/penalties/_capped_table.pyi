@@ -1,16 +1,16 @@
 from numpy.typing import ArrayLike
 
 from fapcore.base._typing import Ints
-from fapcore.penalties._sparse_costs import Bands
+from fapcore.penalties._sparse_costs import SparseCosts
 
-class Walk:
+class CappedTableSearch:
     unit: int
     least_cost: int
     work: int
     moves: int
     rises: int
     chunks_a_move: float
-    def __init__(self, bands: Bands, cap: int, seed: int = 0) -> None: ...
+    def __init__(self, bands: SparseCosts, cap: int, seed: int = 0) -> None: ...
     @property
     def cost(self) -> int: ...
     @property

@@ -5,7 +5,7 @@ cimport cython
 from libc.math cimport log, sqrt
 from libc.string cimport memcpy
 
-from fapcore.penalties._sparse_costs cimport CHUNK, Arc, Bands
+from fapcore.penalties._sparse_costs cimport CHUNK, Arc, SparseCosts
 from fapcore.base._random cimport below, next_word, uniform
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.penalties.costs cimport CostNetwork
@@ -43,7 +43,7 @@ cdef inline double apart(i32 one, i32 other) noexcept nogil:
 
 
 @cython.final
-cdef class Walk:
+cdef class CappedTableSearch:
     """One assignment, and the best that it has been since it was set.
 
     Its costs are the network's, each lowered to at most `cap`, in multiples of `unit` rounded up.
@@ -52,7 +52,7 @@ cdef class Walk:
     cdef readonly i64 unit, least_cost
     cdef readonly i64 work, moves, rises  # so far; a rise is a move that adds to the cost
     cdef readonly double chunks_a_move
-    cdef Bands bands
+    cdef SparseCosts bands
     cdef CostNetwork network
     cdef const Loops* vector
     cdef u64 state
@@ -68,7 +68,7 @@ cdef class Walk:
     cdef float[::1] draws
     cdef i32[::1] unrest  # by variable: the share of its recent visits that moved it, out of WHOLE
 
-    def __cinit__(self, Bands bands not None, i64 cap, u64 seed=0):
+    def __cinit__(self, SparseCosts bands not None, i64 cap, u64 seed=0):
         within(cap, "cap", 1, 2**62)
         if not bands.complete or not bands.network.variables:
             raise ValueError("the bands must be complete, and have a variable")
@@ -91,7 +91,7 @@ cdef class Walk:
 
     cdef load(self, i64 cap):
         cdef CostNetwork network = self.network
-        cdef Bands bands = self.bands
+        cdef SparseCosts bands = self.bands
         values = tables.Values(network.sizes, network.rows, network.unary, bands.slot, cap)
         peaks, least, divisor = bands.survey(cap)
         arcs = tables.Arcs(network.starts, network.heads, bands.arc_data, peaks)

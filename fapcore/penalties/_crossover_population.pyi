@@ -1,11 +1,11 @@
 from numpy.typing import ArrayLike
 
-from fapcore.base._job_pool import Crew
+from fapcore.base._job_pool import JobPool
 from fapcore.base._typing import Ints, Longs
 from fapcore.base.deadline import Deadline
 from fapcore.penalties.costs import CostNetwork
 
-class CrossoverPopulation(Crew):
+class CrossoverPopulation(JobPool):
     def __init__(
         self, network: CostNetwork, members: ArrayLike, work: int, lanes: int = 1
     ) -> None: ...

@@ -5,7 +5,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy
 
-from fapcore.base._job_pool cimport Crew
+from fapcore.base._job_pool cimport JobPool
 from fapcore.penalties._roof_dual cimport Quadratic, RoofDual
 from fapcore.base._types cimport i32, i64, u8
 from fapcore.penalties.cost_table cimport CostTable
@@ -78,7 +78,7 @@ cdef class Crosser:
 
 
 @cython.final
-cdef class CrossoverPopulation(Crew):
+cdef class CrossoverPopulation(JobPool):
     """Call `improve`, and then `cross` and `improve` in turn.
 
     Branching gives up on a crossover after looking at about `work` arcs. No step draws a random

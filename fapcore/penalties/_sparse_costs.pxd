@@ -14,7 +14,7 @@ cdef struct Arc:
 
 
 @cython.final
-cdef class Bands:
+cdef class SparseCosts:
     cdef readonly bint complete
     cdef readonly i32 banded_arcs, reach
     cdef readonly object slots, lengths

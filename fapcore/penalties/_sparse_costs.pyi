@@ -4,7 +4,7 @@ from fapcore.base._typing import Ints, Longs
 from fapcore.base.deadline import Deadline
 from fapcore.penalties.costs import CostNetwork
 
-class Bands:
+class SparseCosts:
     complete: bool
     banded_arcs: int
     reach: int

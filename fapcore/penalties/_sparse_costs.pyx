@@ -21,7 +21,7 @@ cdef inline i64 common_divisor(i64 one, i64 other) noexcept nogil:
     return one
 
 
-cdef inline i64 end_of(Bands bands, i32 arc) noexcept nogil:
+cdef inline i64 end_of(SparseCosts bands, i32 arc) noexcept nogil:
     """Where an arc's entries end. Incomplete bands have none."""
     if not bands.complete:
         return 0
@@ -29,7 +29,7 @@ cdef inline i64 end_of(Bands bands, i32 arc) noexcept nogil:
 
 
 @cython.final
-cdef class Bands:
+cdef class SparseCosts:
     """Each value has a slot: its place on a common axis if there is one, or else its index.
 
     The axis is that of the rules, or that of `positions`, which has a number for each value.

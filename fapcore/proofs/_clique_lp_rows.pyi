@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-class CrowdSearch:
+class CliqueRowSearch:
     def __init__(
         self, sizes: ArrayLike, edges: ArrayLike, windows: ArrayLike, repeats: int, seed: int = 0
     ) -> None: ...

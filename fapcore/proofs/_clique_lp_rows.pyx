@@ -22,7 +22,7 @@ cdef inline double meetings(i64 balls, i64 bins) noexcept nogil:
 
 
 @cython.final
-cdef class CrowdSearch:
+cdef class CliqueRowSearch:
     """Tabu search over sets of nodes. Each of a node's transmitters lies in `repeats` windows,
     among those that the node's row of `windows` flags.
 

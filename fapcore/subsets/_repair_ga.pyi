@@ -1,11 +1,11 @@
 from numpy.typing import ArrayLike
 
-from fapcore.base._job_pool import Crew
+from fapcore.base._job_pool import JobPool
 from fapcore.base._typing import Flags, Reals
 from fapcore.base.deadline import Deadline
 from fapcore.subsets.system import SubsetSystem
 
-class RepairPopulation(Crew):
+class RepairPopulation(JobPool):
     def __init__(
         self,
         system: SubsetSystem,

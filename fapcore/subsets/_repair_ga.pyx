@@ -7,7 +7,7 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from fapcore.base._bits cimport bit_of, count_bits, has_bit, lowest_bit, set_bit
-from fapcore.base._job_pool cimport Crew
+from fapcore.base._job_pool cimport JobPool
 from fapcore.base._random cimport below, next_word, shuffle, uniform
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.base.deadline cimport Deadline
@@ -132,7 +132,7 @@ cdef class Repairer:
 
 
 @cython.final
-cdef class RepairPopulation(Crew):
+cdef class RepairPopulation(JobPool):
     """Two generations, of which the newer is the population. `breed` makes the first at random.
 
     A thread takes `share` pairs of children at a time. Each pair has its own random numbers, so

@@ -1,12 +1,12 @@
 from numpy.typing import ArrayLike
 
-from fapcore.base._job_pool import Crew
+from fapcore.base._job_pool import JobPool
 from fapcore.base._typing import Ints, Reals
 from fapcore.base.deadline import Deadline
 
 MOST_NODES: int
 
-class TreePopulation(Crew):
+class TreePopulation(JobPool):
     def __init__(
         self,
         costs: ArrayLike,

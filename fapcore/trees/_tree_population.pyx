@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memmove
 
-from fapcore.base._job_pool cimport Crew
+from fapcore.base._job_pool cimport JobPool
 from fapcore.base._random cimport below, next_word, uniform
 from fapcore.trees._tree_genes cimport (
     Network,
@@ -114,7 +114,7 @@ cdef class Workspace:
 
 
 @cython.final
-cdef class TreePopulation(Crew):
+cdef class TreePopulation(JobPool):
     """Call `breed` and then `survive`; from the second time on, `select` first.
 
     The first brood is random. Each pair of children has its own random numbers, so who breeds it

@@ -5,7 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from fapcore.base._job_pool import Crew
+from fapcore.base._job_pool import JobPool
 from pyfap.base.errors import InputError
 from pyfap.engine.worker import Worker
 
@@ -35,7 +35,7 @@ def lanes_for(worker: Worker, genes: int) -> int:
     return max(1, min(worker.threads, _cores(), genes // GENES_A_THREAD))
 
 
-class Assistants:
+class HelperThreads:
     """Threads for a population's other lanes, which stay in its kernel between generations.
 
     They leave by themselves when the search pauses, so a search that is dropped holds no core.
@@ -43,7 +43,7 @@ class Assistants:
     decides whether they work. The answer is the same.
     """
 
-    def __init__(self, crew: Crew) -> None:
+    def __init__(self, crew: JobPool) -> None:
         self._crew = crew
         self._pool = ThreadPoolExecutor(max(crew.lanes - 1, 1), "pyfap")
         self._since, self._generations = time.perf_counter(), 0

@@ -10,7 +10,7 @@ from fapcore.trees._tree_population import TreePopulation
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import State
 from pyfap.engine.method import Method, Search, amount, count, option, rate
-from pyfap.engine.population import Assistants, check_size, lanes_for
+from pyfap.engine.population import HelperThreads, check_size, lanes_for
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import degree_bounds, needs_search
@@ -104,7 +104,7 @@ class _Breeder:
             lanes=lanes_for(worker, method.offspring * size),
             seed=worker.seed(),
         )
-        self.assistants = Assistants(self.population)
+        self.assistants = HelperThreads(self.population)
 
     def encode(self, tree: State) -> list[int]:
         import networkx as nx

@@ -10,7 +10,7 @@ from fapcore.penalties._shapes import ShapedNetwork
 from fapcore.penalties.costs import CostNetwork
 from fapcore.proofs._branching import BranchAndBound
 from fapcore.proofs._clique_lp_ascent import ascend
-from fapcore.proofs._clique_lp_rows import CrowdSearch
+from fapcore.proofs._clique_lp_rows import CliqueRowSearch
 from tests.fapcore import test_arguments
 
 SHAPED = np.zeros((1, 3)), [0, 0, 0], [np.eye(3)] * 2, [1, 0], [[0, 1], [1, 2]], [0, 1], [1, 2.5]
@@ -34,7 +34,7 @@ SCRIPTS = [
     ],
     [(BranchAndBound, COSTS, 1), ("guide", [0, 1]), ("run", 9999, 5)],
     [
-        (CrowdSearch, [1, 2, 1], [[0, 1], [1, 2]], [[1, 1]] * 3, 1, 1),
+        (CliqueRowSearch, [1, 2, 1], [[0, 1], [1, 2]], [[1, 1]] * 3, 1, 1),
         ("find", [1.0, 0.5], [0.0, 1.0, 0.0], 0, 3),
     ],
     [(ascend, [2], [0, 1], [1, 1], [1.0], [1.0, 2.0], [1.0, 1.0], [0.0, 0.0], [0.0], 1.0, 2)],

@@ -15,7 +15,7 @@ from pyfap.channels.bounds.span import quick_bounds, span_bounds
 from pyfap.channels.model import Grid
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, rate
-from pyfap.engine.population import Assistants, check_size, lanes_for
+from pyfap.engine.population import HelperThreads, check_size, lanes_for
 from pyfap.engine.worker import Worker
 
 MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
@@ -123,7 +123,7 @@ class _Breeder:
             weights=(method.c1, method.c2, method.b1, method.b2, method.threshold),
             lanes=lanes_for(worker, method.offspring * grid.transmitters),
         )
-        self.assistants = Assistants(self.population)
+        self.assistants = HelperThreads(self.population)
         worker.describe(partitions=self.sizes)
 
     def breed(self) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.proofs._clique_lp_rows import CrowdSearch
+from fapcore.proofs._clique_lp_rows import CliqueRowSearch
 from pyfap.base.numbers import Array, Flags, Ints, Reals, runs
 from pyfap.base.pairs import Pairs, PricedGaps
 
@@ -144,7 +144,7 @@ class Windows:
         self._at_zero = np.bincount(places, self.savings, self.edges + nodes + 1)
         self._left = self._at_zero.copy()
         windows = self.reached[spacing.domain_of]
-        self._search = CrowdSearch(spacing.demand, edges, windows, self.repeats, seed)
+        self._search = CliqueRowSearch(spacing.demand, edges, windows, self.repeats, seed)
 
     def look_at(self, point: Reals) -> None:
         used = np.bincount(self._place_of, self.weights * point, len(self._at_zero))

@@ -11,7 +11,7 @@ from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.published.crossover import BRANCHING_WORK, STAGES, child_by_highs
 from pyfap.engine.method import Method, Search, count
-from pyfap.engine.population import Assistants, check_size, lanes_for
+from pyfap.engine.population import HelperThreads, check_size, lanes_for
 from pyfap.engine.worker import Worker
 
 
@@ -51,7 +51,7 @@ class CrossoverGA(Method):
             BRANCHING_WORK,
             lanes_for(worker, self.population * len(model.owner)),
         )
-        assistants = Assistants(population)
+        assistants = HelperThreads(population)
 
         def make_one_optimal() -> Array:
             assistants.call()

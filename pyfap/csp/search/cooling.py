@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapcore.penalties._capped_table import Walk
-from fapcore.penalties._sparse_costs import Bands
+from fapcore.penalties._capped_table import CappedTableSearch
+from fapcore.penalties._sparse_costs import SparseCosts
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.breeder import Breeder
-from pyfap.csp.search.wide_walk import WideWalk
+from pyfap.csp.search.full_table import FullTableSearch
 from pyfap.engine.method import Search
 from pyfap.engine.worker import Worker
 
@@ -80,14 +80,18 @@ Outcome = Generator[None, None, Member]
 class Cooler:
     """Takes solutions down to deep minima, in steps, and hands them in."""
 
-    def __init__(self, model: CostModel, bands: Bands | None, worker: Worker) -> None:
+    def __init__(self, model: CostModel, bands: SparseCosts | None, worker: Worker) -> None:
         self.model, self.bands, self.worker = model, bands, worker
         self.breeder = Breeder(model, worker)
         levels = model.soft_levels
         self.dearest = int(levels[-1]) if levels.size else model.hard
         self.cap = model.hard
         self.least_cap = 0.0  # any lower, and solutions settle on dear costs
-        self.walk = Walk(bands, self.cap, worker.seed()) if bands else WideWalk(model, worker)
+        self.walk = (
+            CappedTableSearch(bands, self.cap, worker.seed())
+            if bands
+            else FullTableSearch(model, worker)
+        )
         self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
         self.coldest = (int(levels[0]) if levels.size else model.hard) / COLD_DIVISOR
         self.lowest = model.hard  # the best total that it has reached by itself
@@ -97,7 +101,7 @@ class Cooler:
         cap = min(round(cap) + 1, self.model.hard)
         if self.bands and cap != self.cap:
             self.cap = cap
-            self.walk = Walk(self.bands, cap, self.worker.seed())
+            self.walk = CappedTableSearch(self.bands, cap, self.worker.seed())
             self._unyielded += SWEEPS_A_CAP * self.sweep
 
     def soften(self, hot: float) -> None:
@@ -151,7 +155,7 @@ class Cooler:
     def rebuild(self, hot: float, work: float) -> Outcome:
         """Melt and cool one region after another, and keep each outcome that is not much worse."""
         walk, rng, count = self.walk, self.worker.rng, len(self.model.sizes)
-        if isinstance(walk, WideWalk):
+        if isinstance(walk, FullTableSearch):
             return (yield from self.reheat(hot / SETTING_RANGE, work))
         lowest, best = walk.cost, walk.values
         while work > 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapcore.penalties._sparse_costs import Bands
+from fapcore.penalties._sparse_costs import SparseCosts
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome
@@ -177,8 +177,8 @@ class Coolings:
         standing = (max(model.budget(self.worker), 0) + 1) / (lowest + 1)
         return max(SPARSE_SHARE * min(standing, 1) ** STANDING_POWER, LEAST_SHARE)
 
-    def _bands(self) -> Bands | None:
-        bands = Bands(self.model.network, MOST_ENTRIES, self.positions, self.worker.deadline)
+    def _bands(self) -> SparseCosts | None:
+        bands = SparseCosts(self.model.network, MOST_ENTRIES, self.positions, self.worker.deadline)
         return bands if bands.complete else None
 
     def search(self) -> Search:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from fapcore.subsets._repair_ga import RepairPopulation
 from fapcore.subsets.system import ORDERS
 from pyfap.engine.method import Method, Search, count, option, rate
-from pyfap.engine.population import Assistants, check_size, lanes_for
+from pyfap.engine.population import HelperThreads, check_size, lanes_for
 from pyfap.engine.worker import Worker
 from pyfap.subsets.model import SubsetModel
 from pyfap.subsets.task import SubsetTask
@@ -56,7 +56,7 @@ class RepairGA(Method):
             worker.seed(),
             lanes_for(worker, self.population * effort // EFFORT_A_GENE),
         )
-        with Assistants(population) as assistants:
+        with HelperThreads(population) as assistants:
             yield from self._evolve(model, worker, population, assistants)
 
     def _evolve(
@@ -64,7 +64,7 @@ class RepairGA(Method):
         model: SubsetModel,
         worker: Worker,
         population: RepairPopulation,
-        assistants: Assistants,
+        assistants: HelperThreads,
     ) -> Search:
         offered = math.inf
 

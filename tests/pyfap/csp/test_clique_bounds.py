@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import pyfap
 from fapcore.proofs._clique_lp_ascent import ascend
-from fapcore.proofs._clique_lp_rows import CrowdSearch
+from fapcore.proofs._clique_lp_rows import CliqueRowSearch
 from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
 from pyfap.channels.bounds.interference import interference_bounds
@@ -163,7 +163,7 @@ def test_the_kernel_reports_the_excess_of_its_set(seed):
     windows = (rng.random((9, 4)) < 0.5 + seed % 2) | (np.arange(4) == 0)
     savings = 2 * sizes[edges].prod(axis=1) - rng.random(len(edges))
     own = sizes * (sizes - 1) * rng.random(9)
-    excess, members, _ = CrowdSearch(sizes, edges, windows, 2, seed).find(savings, own, 3, 60)
+    excess, members, _ = CliqueRowSearch(sizes, edges, windows, 2, seed).find(savings, own, 3, 60)
     count, saved = sizes[members].sum(), savings[members[edges].all(axis=1)].sum()
     allowed = count * (count - 1) - saved - own[members].sum()
     assert members[3]
@@ -190,9 +190,9 @@ def test_the_ascent_nears_the_optimum_of_the_lp(seed):
 
 def test_the_kernels_refuse_bad_arguments():
     with pytest.raises(ValueError, match="a window for each"):
-        CrowdSearch([1, 1], [(0, 1)], [[1], [0]], 1)
+        CliqueRowSearch([1, 1], [(0, 1)], [[1], [0]], 1)
     with pytest.raises(ValueError, match="root"):
-        CrowdSearch([1, 1], [(0, 1)], [[1], [1]], 1).find([1], [0, 0], 2, 5)
+        CliqueRowSearch([1, 1], [(0, 1)], [[1], [1]], 1).find([1], [0, 0], 2, 5)
     with pytest.raises(ValueError, match="columns"):
         ascend([1], [1], [1], [1], [1], [1], [0], [0], 1, 1)
 

@@ -12,7 +12,7 @@ WORK_A_VISIT = 20
 HOTTEST = 2.0**54  # keeps temperatures within the kernel's integers
 
 
-class WideWalk:
+class FullTableSearch:
     """It has no cap, swaps or tabu list, and its best values are its last."""
 
     def __init__(self, model: CostModel, worker: Worker) -> None:

@@ -3,8 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fapcore.penalties._capped_table import Walk
-from fapcore.penalties._sparse_costs import Bands
+from fapcore.penalties._capped_table import CappedTableSearch
+from fapcore.penalties._sparse_costs import SparseCosts
 from fapcore.penalties.costs import CostNetwork
 
 KINDS = ["rules", "scattered rules", "distance tables", "tables", "mixed"]
@@ -48,7 +48,9 @@ def problem(seed, kind, variables=7, most=40, dearest=9):
 @pytest.mark.parametrize("seed", range(12))
 def test_every_kind_of_move_keeps_the_true_cost(seed, kind):
     network, positions, sizes, total = problem(seed, kind)
-    walk = Walk(Bands(network, 10**6, positions if seed % 2 else None), 10**6, seed)
+    walk = CappedTableSearch(
+        SparseCosts(network, 10**6, positions if seed % 2 else None), 10**6, seed
+    )
     rng = np.random.default_rng(seed)
     for step in (
         lambda: setattr(walk, "values", rng.integers(sizes)),
@@ -66,35 +68,37 @@ def test_every_kind_of_move_keeps_the_true_cost(seed, kind):
 @pytest.mark.parametrize("dearest", [9, 10**7])
 def test_annealing_finds_the_brute_force_optimum(kind, dearest):
     network, _, sizes, total = problem(3, kind, variables=6, most=4, dearest=dearest)
-    walk = Walk(Bands(network, 10**6), 10**9)
+    walk = CappedTableSearch(SparseCosts(network, 10**6), 10**9)
     walk.anneal(dearest, 0.2, 10**6, swaps=0.5)
     assert total(walk.best_values) == min(map(total, product(*map(range, sizes))))
 
 
 def test_costs_beyond_32_bits_are_rounded_up_and_a_cap_restores_the_small_ones():
     network, _, _, total = problem(1, "rules", dearest=10**15)
-    bands = Bands(network, 10**6)
-    walk = Walk(bands, 10**17)
+    bands = SparseCosts(network, 10**6)
+    walk = CappedTableSearch(bands, 10**17)
     assert 0 <= walk.cost - total(walk.values) <= 28 * walk.unit
-    assert Walk(bands, 100).unit == 1
+    assert CappedTableSearch(bands, 100).unit == 1
 
 
 @pytest.mark.parametrize("kind", ["rules", "distance tables"])
 def test_costs_by_distance_become_bands(kind):
     network, positions, _, _ = problem(0, kind)
-    bands = Bands(network, 10**6, None if kind == "rules" else positions)
+    bands = SparseCosts(network, 10**6, None if kind == "rules" else positions)
     assert bands.banded_arcs == 2 * len(network.edges)
 
 
 def test_matching_undoes_a_trade_between_interchangeable_variables():
     rules = [(0, 1, 0, 0, 0, 1, 5), (0, 2, 0, 0, 0, 0, 2), (1, 2, 0, 0, 0, 0, 2)]
-    walk = Walk(Bands(CostNetwork([9] * 3, [0] * 27, (), (), range(9), rules), 1000), 99)
+    walk = CappedTableSearch(
+        SparseCosts(CostNetwork([9] * 3, [0] * 27, (), (), range(9), rules), 1000), 99
+    )
     walk.values = [1, 7, 4]
     assert walk.matched([7, 2, 1]).tolist() == [2, 7, 1]
 
 
 def test_bands_that_do_not_fit_are_refused():
-    bands = Bands(problem(0, "tables")[0], 100)
+    bands = SparseCosts(problem(0, "tables")[0], 100)
     assert not bands.complete
     with pytest.raises(ValueError, match="complete"):
-        Walk(bands, 1)
+        CappedTableSearch(bands, 1)
