@@ -26,4 +26,5 @@ def test_whole_conflict_ea(benchmark, case):
         "cython": lambda: pyfap.solve(problem, method, seed=1, threads=1).objective,
     }
     benchmark.group, benchmark.name = "whole_conflict_ea", case
-    assert benchmark.pedantic(runs[case], rounds=3) == pytest.approx(runs["cython"](), rel=0.15)
+    cost = benchmark.pedantic(runs[case], rounds=3 if case == "python" else 30)
+    assert cost == pytest.approx(runs["cython"](), rel=0.15)

@@ -32,6 +32,16 @@ def neighbour_lists(grid: Any) -> channels.Neighbours:
     return neighbours
 
 
+def cost_lists(model: Any) -> tuple[csp.Rows, list[list[tuple[int, csp.Rows]]]]:
+    arcs: list[list[tuple[int, csp.Rows]]] = [[] for _ in model.sizes]
+    for one, other in model.network.edges.tolist():
+        table = model.network.table(one, other)
+        arcs[one].append((other, table.tolist()))
+        arcs[other].append((one, table.T.tolist()))
+    unary = [row.tolist() for row in np.split(model.unary, model.starts[1:])]
+    return unary, arcs
+
+
 def ordinal_decoding(rng: np.random.Generator, scale: float) -> Cases:
     """A generation for Philadelphia P1."""
     sizes = [360, 121]
@@ -79,12 +89,7 @@ def delta_fitness(rng: np.random.Generator, scale: float) -> Cases:
 def one_opt_search(rng: np.random.Generator, scale: float) -> Cases:
     """A first generation for links of the size of CELAR scen06."""
     model = task_for(radio_links(100)).model
-    arcs: list[list[tuple[int, csp.Rows]]] = [[] for _ in model.sizes]
-    for one, other in model.network.edges.tolist():
-        table = model.network.table(one, other)
-        arcs[one].append((other, table.tolist()))
-        arcs[other].append((one, table.T.tolist()))
-    unary = [row.tolist() for row in np.split(model.unary, model.starts[1:])]
+    unary, arcs = cost_lists(model)
     members = rng.integers(model.sizes, size=(int(100 * scale), 100))
     lists = members.tolist()
     return lambda: csp.one_opt(unary, arcs, lists), lambda: one_opt(model.network, members)[0]

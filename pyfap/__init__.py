@@ -11,13 +11,13 @@ from pyfap.moved import forward_moved_modules as _forward_moved_modules
 __version__ = "0.1.0"
 _NAMES = {
     "channels.clique": ("max_clique",),
-    "channels.published.clique_ga": ("CliqueGA",),
+    "ga.published.clique_ga": ("CliqueGA",),
     "channels.published.conflict_ea": ("ConflictEA",),
     "channels.published.greedy": ("Greedy",),
     "channels.hexagonal": ("hexagonal_network",),
     "channels.generators": ("planted_colouring", "planted_network"),
     "channels.problem": ("ChannelProblem",),
-    "csp.published.crossover_ga": ("CrossoverGA",),
+    "ga.published.crossover_ga": ("CrossoverGA",),
     "crossing": ("crossover",),
     "csp.maxsat": ("MaxSat",),
     "csp.problem": ("PartialCSP",),
@@ -29,6 +29,7 @@ _NAMES = {
     "base.result": ("Change", "Improvement", "Interrupted", "Progress", "Result"),
     "formats.solution_files": ("read_solution",),
     "formats.writing": ("write",),
+    "ga.method": ("GA",),
     "links.problem": ("LinkProblem",),
     "methods": ("Auto",),
     "planning.project": ("Project",),
@@ -39,17 +40,19 @@ _NAMES = {
     "subsets.generators": ("random_subset_problem",),
     "subsets.published.prisner": ("Prisner1", "Prisner2"),
     "subsets.problem": ("SubsetProblem",),
-    "subsets.published.repair_ga": ("RepairGA",),
+    "ga.published.repair_ga": ("RepairGA",),
     "trees.generators": ("random_tree_problem",),
     "trees.problem": ("TreeProblem",),
-    "trees.tree_ga": ("TreeGA",),
+    "ga.published.tree_ga": ("TreeGA",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
-__all__ = sorted(_HOMES)
+__all__ = sorted([*_HOMES, "ga"])
 _forward_moved_modules()
 
 
 def __getattr__(name: str) -> object:
+    if name == "ga":
+        return _import_module("pyfap.ga")
     if name not in _HOMES:
         raise AttributeError(f"module 'pyfap' has no attribute {name!r}")
     globals()[name] = getattr(_import_module(f"pyfap.{_HOMES[name]}"), name)

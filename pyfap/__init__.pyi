@@ -1,3 +1,4 @@
+from pyfap import ga as ga
 from pyfap.base.errors import InputError as InputError
 from pyfap.base.notes import InputWarning as InputWarning
 from pyfap.base.problem import Problem as Problem
@@ -13,16 +14,19 @@ from pyfap.channels.generators import planted_colouring as planted_colouring
 from pyfap.channels.generators import planted_network as planted_network
 from pyfap.channels.hexagonal import hexagonal_network as hexagonal_network
 from pyfap.channels.problem import ChannelProblem as ChannelProblem
-from pyfap.channels.published.clique_ga import CliqueGA as CliqueGA
 from pyfap.channels.published.conflict_ea import ConflictEA as ConflictEA
 from pyfap.channels.published.greedy import Greedy as Greedy
 from pyfap.crossing import crossover as crossover
 from pyfap.csp.maxsat import MaxSat as MaxSat
 from pyfap.csp.problem import PartialCSP as PartialCSP
-from pyfap.csp.published.crossover_ga import CrossoverGA as CrossoverGA
 from pyfap.engine.method import Method as Method
 from pyfap.formats.solution_files import read_solution as read_solution
 from pyfap.formats.writing import write as write
+from pyfap.ga.method import GA as GA
+from pyfap.ga.published.clique_ga import CliqueGA as CliqueGA
+from pyfap.ga.published.crossover_ga import CrossoverGA as CrossoverGA
+from pyfap.ga.published.repair_ga import RepairGA as RepairGA
+from pyfap.ga.published.tree_ga import TreeGA as TreeGA
 from pyfap.links.problem import LinkProblem as LinkProblem
 from pyfap.methods import Auto as Auto
 from pyfap.planning.project import Project as Project
@@ -35,9 +39,7 @@ from pyfap.subsets.generators import random_subset_problem as random_subset_prob
 from pyfap.subsets.problem import SubsetProblem as SubsetProblem
 from pyfap.subsets.published.prisner import Prisner1 as Prisner1
 from pyfap.subsets.published.prisner import Prisner2 as Prisner2
-from pyfap.subsets.published.repair_ga import RepairGA as RepairGA
 from pyfap.trees.generators import random_tree_problem as random_tree_problem
 from pyfap.trees.problem import TreeProblem as TreeProblem
-from pyfap.trees.tree_ga import TreeGA as TreeGA
 
 __version__: str

@@ -7,8 +7,8 @@ from pyfap.base.errors import InputError, located, shown
 from pyfap.base.numbers import State
 from pyfap.base.problem import Problem
 from pyfap.base.result import Result
+from pyfap.csp.crossover import optimal_child
 from pyfap.csp.model import CostTask
-from pyfap.csp.published.crossover import optimal_child
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Run
 from pyfap.engine.worker import Worker

@@ -7,20 +7,23 @@ from weakref import WeakKeyDictionary
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError
-from pyfap.base.problem import Problem, choice, data_of
+from pyfap.base.problem import Problem, choice, data_of, ensure_problem
 from pyfap.channels.data import ChannelData
-from pyfap.channels.published.clique_ga import CliqueGA
 from pyfap.channels.published.conflict_ea import ConflictEA
 from pyfap.channels.published.greedy import Greedy
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.model import CostTask
-from pyfap.csp.published.crossover_ga import CrossoverGA
 from pyfap.csp.search import auto as csp
 from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
 from pyfap.engine.worker import Worker
+from pyfap.ga.method import GA
+from pyfap.ga.published.clique_ga import CliqueGA
+from pyfap.ga.published.crossover_ga import CrossoverGA
+from pyfap.ga.published.repair_ga import RepairGA
+from pyfap.ga.published.tree_ga import TreeGA
 from pyfap.links.data import LinkData
 from pyfap.links.task import LinkTask
 from pyfap.rules.data import RuleData
@@ -31,13 +34,11 @@ from pyfap.rules.search import auto as rules
 from pyfap.rules.task import RuleTask
 from pyfap.subsets.data import SubsetData
 from pyfap.subsets.published.prisner import Prisner1, Prisner2
-from pyfap.subsets.published.repair_ga import RepairGA
 from pyfap.subsets.search import auto as subsets
 from pyfap.subsets.task import SubsetTask
 from pyfap.trees.data import TreeData
 from pyfap.trees.search import auto as trees
 from pyfap.trees.task import TreeTask
-from pyfap.trees.tree_ga import TreeGA
 
 _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
     ChannelData: task_of_channels,
@@ -89,6 +90,7 @@ METHODS: dict[str, type[Method]] = {
     method.name: method
     for method in (
         Auto,
+        GA,
         Greedy,
         CliqueGA,
         ConflictEA,
@@ -116,7 +118,9 @@ def suits(method: type[Method], problem: Problem) -> bool:
     return isinstance(task, method._solves) and task.objective in method._objectives
 
 
-def ensure_suitable(method: Method, problem: Problem) -> None:
+def suitable_method(given: str | Method, problem: Problem) -> Method:
+    ensure_problem(problem)
+    method = given if isinstance(given, Method) else method_named(given, {})
     if not suits(type(method), problem):
         others = ", ".join(name for name, other in METHODS.items() if suits(other, problem))
         is_priced = isinstance(task_for(problem), PricedChannelTask)
@@ -125,3 +129,5 @@ def ensure_suitable(method: Method, problem: Problem) -> None:
             f"{method.name} cannot minimise the {problem.objective} of a "
             f"{type(problem).__name__}{detail}: use one of {others}"
         )
+    method._ensure_fit(task_for(problem))
+    return method

@@ -5,10 +5,13 @@ from importlib import import_module
 from types import ModuleType
 
 _MOVES = {  # by old module and class, the new module
-    "channels.clique_ga": {"CliqueGA": "channels.published.clique_ga"},
+    "channels.clique_ga": {"CliqueGA": "ga.published.clique_ga"},
     "channels.conflict_ea": {"ConflictEA": "channels.published.conflict_ea"},
     "channels.greedy": {"Greedy": "channels.published.greedy"},
-    "csp.crossover_ga": {"CrossoverGA": "csp.published.crossover_ga", "crossover": "crossing"},
+    "channels.published.clique_ga": {"CliqueGA": "ga.published.clique_ga"},
+    "csp.published": {},
+    "csp.published.crossover_ga": {"CrossoverGA": "ga.published.crossover_ga"},
+    "csp.crossover_ga": {"CrossoverGA": "ga.published.crossover_ga", "crossover": "crossing"},
     "engine.errors": {"InputError": "base.errors", "Interrupted": "base.result"},
     "engine.labels": {"Labels": "base.labels"},
     "engine.pairs": {"Pairs": "base.pairs"},
@@ -23,7 +26,9 @@ _MOVES = {  # by old module and class, the new module
     "plots": {},
     "plots.figure": {"plot": "reports.plots.figure"},
     "subsets.prisner": dict.fromkeys(["Prisner1", "Prisner2"], "subsets.published.prisner"),
-    "subsets.repair_ga": {"RepairGA": "subsets.published.repair_ga"},
+    "subsets.published.repair_ga": {"RepairGA": "ga.published.repair_ga"},
+    "subsets.repair_ga": {"RepairGA": "ga.published.repair_ga"},
+    "trees.tree_ga": {"TreeGA": "ga.published.tree_ga"},
 }
 
 

@@ -9,12 +9,29 @@ from pyfap.base.result import Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.method import Method
 from pyfap.engine.run import Callback, Run
+from pyfap.engine.task import Task
 from pyfap.explaining.running import execute_explained
 from pyfap.formats.given_solutions import bare_solution, starting_solution
-from pyfap.methods import Auto, ensure_suitable, method_named, task_for
+from pyfap.methods import Auto, suitable_method, task_for
 from pyfap.rules.problem import RuleProblem
 
 DEFAULT_SECONDS = 10.0
+
+
+def _current_plan(problem: Problem) -> object:
+    return problem.current if isinstance(problem, RuleProblem) else None
+
+
+def task_with_changes(
+    problem: Problem, initial: object, max_changes: object = None, change_cost: object = None
+) -> Task:
+    """The problem's task. It counts changes from the current plan, or else from the initial one."""
+    task, live = task_for(problem), _current_plan(problem)
+    before = initial if live is None else live
+    if not isinstance(task, PlanTask) or before is None:
+        return task
+    with located("initial"):
+        return task.replanned(before, max_changes, change_cost)
 
 
 def solve(
@@ -23,6 +40,7 @@ def solve(
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
+    evaluations: int | None = None,
     target: float | None = None,
     seed: int | None = None,
     threads: int = 1,
@@ -46,6 +64,9 @@ def solve(
     iterations
         Generations of a genetic algorithm, or slices of "auto" of some 10 ms each. The same seed,
         threads and iterations give the same answer.
+    evaluations
+        Stop after the generation, or the slice, in which so many solutions have been valued. On
+        islands, each may add one. "auto" keeps its 10 s unless it has another limit too.
     target
         Stop at an objective this good. It is never taken for a bound.
     seed
@@ -72,26 +93,18 @@ def solve(
         On Ctrl-C, with the best so far as its `result`.
     """
     started = time.perf_counter()
-    ensure_problem(problem)
-    if not isinstance(method, Method):
-        method = method_named(method, {})
-    ensure_suitable(method, problem)
+    method = suitable_method(method, problem)
     initial = starting_solution(problem, initial)
-    task = task_for(problem)
+    task = task_with_changes(problem, initial, max_changes, change_cost)
     is_auto = isinstance(method, Auto)
-    live = problem.current if isinstance(problem, RuleProblem) else None
-    before = initial if live is None else live
-    if isinstance(task, PlanTask) and before is not None:
-        with located("initial"):
-            task = task.replanned(before, max_changes, change_cost)
-    replans = is_auto and isinstance(task, PlanTask) and before is not None
+    replans = is_auto and isinstance(task, PlanTask) and task.baseline is not None
     if (max_changes, change_cost) != (None, None) and not replans:
         raise InputError(
             "max_changes and change_cost need a ChannelProblem or a project, "
             "an initial plan or a current one, and the method auto"
         )
     if initial is None and is_auto:
-        initial = live
+        initial = _current_plan(problem)
     if is_auto and time_limit is None and iterations is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
@@ -106,6 +119,7 @@ def solve(
         callback,
         executor,
         started,
+        evaluations,
     )
     return execute_explained(run) if is_auto else run.execute()
 

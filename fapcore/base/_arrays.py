@@ -1,5 +1,6 @@
 """The validators that stand between callers' arrays and the kernels."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Shape = tuple[int | None, ...]
 INT32_MAX = 2**31 - 1
+LONGEST_LINE = 128  # of a cache, in bytes
 
 
 def _fits(size: int | None, actual: int) -> bool:
@@ -93,6 +95,14 @@ def adjacency(
     return offsets(np.bincount(tails, minlength=nodes)), tails[halves ^ 1], halves.astype(np.int32)
 
 
+def listed_edges(starts: ArrayLike, heads: ArrayLike) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The reverse of `adjacency`: each edge once, lower node first, and a flag for its arc."""
+    degrees = np.diff(starts)
+    arcs = np.column_stack((np.repeat(np.arange(len(degrees)), degrees), heads))
+    once = arcs[:, 0] < arcs[:, 1]
+    return arcs[once], once
+
+
 def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = count * np.dtype(dtype).itemsize
@@ -101,9 +111,12 @@ def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     return block[start : start + size].view(dtype)
 
 
-def private_zeros(count: int) -> NDArray[np.int32]:
-    """Zeros on cache lines of their own, which no other thread writes to."""
-    return aligned_zeros(count + 16, np.int32)[:count]
+def private_zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.int32) -> NDArray[Any]:
+    """Zeros that share no cache line with another thread's, where writes would stall both."""
+    size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
+    block = np.zeros(size + 2 * LONGEST_LINE, np.uint8)
+    start = -block.ctypes.data % LONGEST_LINE
+    return block[start : start + size].view(dtype).reshape(shape)
 
 
 def pack(flags: NDArray[Any]) -> NDArray[np.uint64]:

@@ -7,6 +7,17 @@ TARGET static int32_t NAME(minimum)(const int32_t *row, int32_t length) {
     return least;
 }
 
+TARGET static void NAME(widen_range)(const int32_t *row, int32_t length, int32_t *least,
+                                     int32_t *most) {
+    int32_t low = *least, high = *most;
+    for (int32_t i = 0; i < length; i++) {
+        low = row[i] < low ? row[i] : low;
+        high = row[i] > high ? row[i] : high;
+    }
+    *least = low;
+    *most = high;
+}
+
 TARGET static int32_t NAME(pick_equal)(const int32_t *row, int32_t length, int32_t value,
                                        uint64_t random) {
     uint32_t step = (uint32_t)random | 1, ticket = (uint32_t)(random >> 32), least = UINT32_MAX;
@@ -39,26 +50,90 @@ TARGET static void NAME(move_profiles)(int32_t *table, int64_t stride, const int
 }
 
 TARGET FAP_INLINE void NAME(block_around)(uint64_t *restrict low, uint64_t *restrict high,
-                                          const uint64_t *restrict masks, int32_t cells,
+                                          const uint64_t *restrict masks, int64_t cells,
                                           int shift) {
-    for (int32_t i = 0; i < (cells & ~7); i++) {
+    for (int64_t i = 0; i < (cells & ~7); i++) {
         low[i] |= masks[i] << shift;
         high[i] |= masks[i] >> 1 >> (63 - shift);
     }
 }
 
+/* Each step of a plan waits for the one before, so several plans take turns. */
+TARGET FAP_INLINE void NAME(assign_plans)(const int32_t *orders, int32_t count,
+                                          const int32_t *cell_of, const uint64_t *masks,
+                                          int64_t cells, uint64_t *blocked, int64_t words,
+                                          int32_t *cursors, int32_t *plans, int64_t transmitters,
+                                          int64_t side_by_side) {
+    for (int32_t step = 0; step < count; step++)
+#pragma GCC unroll 4
+        for (int64_t plan = 0; plan < side_by_side; plan++) {
+            uint64_t *board = blocked + plan * (words + 1) * cells;
+            int64_t transmitter = orders[plan * count + step], cell = cell_of[transmitter];
+            int64_t word = cursors[plan * cells + cell];
+            word += (word < words) & !~board[word * cells + cell]; /* mostly enough, and no branch */
+            while (word < words && !~board[word * cells + cell]) word++;
+            cursors[plan * cells + cell] = (int32_t)word;
+            if (word == words) continue;
+            int64_t bit = word * 64 + fap_lowest_bit(~board[word * cells + cell]);
+            uint64_t *low = board + ((bit - 32) >> 6) * cells;
+            NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 32) & 63);
+            plans[plan * transmitters + transmitter] = (int32_t)bit - 64;
+        }
+}
+
 TARGET static void NAME(assign_dense)(const int32_t *order, int32_t count, const int32_t *cell_of,
                                       const uint64_t *masks, int32_t cells, uint64_t *blocked,
                                       int32_t words, int32_t *cursor, int32_t *plan) {
-    for (int32_t step = 0; step < count; step++) {
-        int64_t cell = cell_of[order[step]], word = cursor[cell];
-        while (word < words && !~blocked[word * cells + cell]) word++;
-        cursor[cell] = (int32_t)word;
-        if (word == words) continue;
-        int32_t bit = (int32_t)(word * 64) + fap_lowest_bit(~blocked[word * cells + cell]);
-        uint64_t *low = blocked + (int64_t)((bit - 32) >> 6) * cells;
-        NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 32) & 63);
-        plan[order[step]] = bit - 64;
+    NAME(assign_plans)(order, count, cell_of, masks, cells, blocked, words, cursor, plan, 0, 1);
+}
+
+TARGET static void NAME(assign_side_by_side)(const int32_t *orders, int32_t count,
+                                             const int32_t *cell_of, const uint64_t *masks,
+                                             int32_t cells, uint64_t *blocked, int32_t words,
+                                             int32_t *cursors, int32_t *plans,
+                                             int32_t transmitters) {
+    /* A short row of known length needs no loop. */
+#define FAP_ASSIGN(cells) \
+    NAME(assign_plans)(orders, count, cell_of, masks, cells, blocked, words, cursors, plans, \
+                       transmitters, FAP_PLANS_SIDE_BY_SIDE)
+    switch (cells) {
+        case 8: FAP_ASSIGN(8); break;
+        case 16: FAP_ASSIGN(16); break;
+        case 24: FAP_ASSIGN(24); break;
+        case 32: FAP_ASSIGN(32); break;
+        default: FAP_ASSIGN(cells);
+    }
+#undef FAP_ASSIGN
+}
+
+/* A child may be the parent whose genes it mostly gets. */
+TARGET static void NAME(deal_genes)(const int32_t *mother, const int32_t *father, int32_t *one,
+                                    int32_t *other, int32_t count, uint64_t coins) {
+    int32_t gene = 0;
+#ifdef FAP_HAS_AVX512
+    for (; gene < count; gene += 16, coins >>= 16) {
+        __mmask16 inside = (__mmask16)_bzhi_u32(0xffff, (uint32_t)(count - gene));
+        __m512i mine = _mm512_maskz_loadu_epi32(inside, mother + gene);
+        __m512i theirs = _mm512_maskz_loadu_epi32(inside, father + gene);
+        __mmask16 crosswise = (__mmask16)coins;
+        _mm512_mask_storeu_epi32(one + gene, inside, _mm512_mask_mov_epi32(mine, crosswise, theirs));
+        _mm512_mask_storeu_epi32(other + gene, inside, _mm512_mask_mov_epi32(theirs, crosswise, mine));
+    }
+#elif defined(FAP_HAS_AVX2)
+    const __m256i to_sign = _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24);
+    for (; gene + 8 <= count; gene += 8, coins >>= 8) {
+        __m256 signs = _mm256_castsi256_ps(_mm256_sllv_epi32(_mm256_set1_epi32((int)coins), to_sign));
+        __m256 mine = _mm256_loadu_ps((const float *)(mother + gene));
+        __m256 theirs = _mm256_loadu_ps((const float *)(father + gene));
+        _mm256_storeu_ps((float *)(one + gene), _mm256_blendv_ps(mine, theirs, signs));
+        _mm256_storeu_ps((float *)(other + gene), _mm256_blendv_ps(theirs, mine, signs));
+    }
+#endif
+    for (; gene < count; gene++, coins >>= 1) {
+        int32_t mine = mother[gene], theirs = father[gene];
+        int32_t difference = (mine ^ theirs) & -(int32_t)(coins & 1);
+        one[gene] = mine ^ difference;
+        other[gene] = theirs ^ difference;
     }
 }
 
@@ -148,8 +223,33 @@ TARGET static int32_t NAME(list_at_most)(const int32_t *row, const int32_t *extr
 #include "_vector_clique.h"
 #include "_vector_costs.h"
 
+TARGET static int32_t NAME(list_outside)(const int32_t *row, const int32_t *low, const int32_t *high,
+                                         int32_t length, int32_t *out) {
+    int32_t count = 0, start = 0;
+#ifdef FAP_HAS_AVX2
+    while (start + 8 <= length) {
+        uint64_t found = 0;
+        int32_t first = start;
+        for (; start + 8 <= length && start < first + 64; start += 8) {
+            __m256i entries = _mm256_loadu_si256((const __m256i *)(row + start));
+            __m256i outside = _mm256_or_si256(
+                _mm256_cmpgt_epi32(_mm256_loadu_si256((const __m256i *)(low + start)), entries),
+                _mm256_cmpgt_epi32(entries, _mm256_loadu_si256((const __m256i *)(high + start))));
+            found |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(outside)) << (start - first);
+        }
+        for (; found; found &= found - 1) out[count++] = first + fap_lowest_bit(found);
+    }
+#endif
+    for (; start < length; start++) {
+        out[count] = start;
+        count += (row[start] < low[start]) | (row[start] > high[start]);
+    }
+    return count;
+}
+
 static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
     NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
     NAME(least_sum), NAME(count_near), NAME(count_at_most), NAME(list_at_most),
+    NAME(assign_side_by_side), NAME(deal_genes), NAME(widen_range), NAME(list_outside),
 };

@@ -3,6 +3,8 @@
 #define FAP_VECTOR_TABLE_H
 #include <stdint.h>
 
+#define FAP_PLANS_SIDE_BY_SIDE 4
+
 typedef struct { /* one direction of a binary cost; vector.pxd describes the fields */
     int64_t row, length, tail, head, low, width, cost;
 } FapTerm;
@@ -38,5 +40,10 @@ typedef struct {
     int32_t (*count_near)(const int32_t *, const int32_t *, const int32_t *, int32_t, int32_t);
     int32_t (*count_at_most)(const int32_t *, const int32_t *, int32_t, int32_t);
     int32_t (*list_at_most)(const int32_t *, const int32_t *, int32_t, int32_t, int32_t *);
+    void (*assign_side_by_side)(const int32_t *, int32_t, const int32_t *, const uint64_t *,
+                                int32_t, uint64_t *, int32_t, int32_t *, int32_t *, int32_t);
+    void (*deal_genes)(const int32_t *, const int32_t *, int32_t *, int32_t *, int32_t, uint64_t);
+    void (*widen_range)(const int32_t *, int32_t, int32_t *, int32_t *);
+    int32_t (*list_outside)(const int32_t *, const int32_t *, const int32_t *, int32_t, int32_t *);
 } FapLoops;
 #endif

@@ -2,6 +2,8 @@ from fapcore.base._types cimport i32, i64, u64
 
 
 cdef extern from "_vector_table.h":
+    enum: PLANS_SIDE_BY_SIDE "FAP_PLANS_SIDE_BY_SIDE"
+
     # What a value of one variable, the tail, costs each value of another, the head.
     ctypedef struct Term "FapTerm":
         i64 row, length  # the head's padded row in a table of all variables' values
@@ -55,6 +57,21 @@ cdef extern from "_vector_table.h":
         i32 (*count_at_most)(const i32* row, const i32* extra, i32 length, i32 limit) noexcept nogil
         i32 (*list_at_most)(
             const i32* row, const i32* extra, i32 length, i32 limit, i32* places
+        ) noexcept nogil
+        # As assign_dense, for PLANS_SIDE_BY_SIDE consecutive orders, boards, cursors and plans.
+        void (*assign_side_by_side)(
+            const i32* orders, i32 count, const i32* cell_of, const u64* masks, i32 cells,
+            u64* blocked, i32 words, i32* cursors, i32* plans, i32 transmitters,
+        ) noexcept nogil
+        # Deals at most 64 genes of two parents to two children, crosswise where a coin is set.
+        void (*deal_genes)(
+            const i32* mother, const i32* father, i32* one, i32* other, i32 count, u64 coins
+        ) noexcept nogil
+        # Lowers `least` and raises `most` to cover a row without padding.
+        void (*widen_range)(const i32* row, i32 length, i32* least, i32* most) noexcept nogil
+        # The places where a row without padding is below one row or above another.
+        i32 (*list_outside)(
+            const i32* row, const i32* low, const i32* high, i32 length, i32* places
         ) noexcept nogil
 
 

@@ -10,14 +10,18 @@ from fapcore.channels.network cimport Network
 cdef class BlockedChannels:
     cdef Network network
     cdef i32 words, stride
+    cdef i32 boards  # how many plans it can make side by side
     cdef bint narrow, dense
-    cdef u64[::1] blocked  # a row of cells for each word; channel c is bit c + 64
+    cdef u64[::1] blocked  # by board, a row of cells for each word; channel c is bit c + 64
     cdef u64[:, ::1] forbidden, masks
-    cdef i32[::1] cursor  # each cell's first word with a free channel
+    cdef i32[::1] cursor  # by board, each cell's first word with a free channel
 
-    cdef void clear(self, i32 top) noexcept nogil
+    cdef void clear(self, i32 board, i32 top, i32 floor) noexcept nogil
     cdef void block_nearby(self, i32 cell, i32 channel) noexcept nogil
     cdef void assign(self, const i32* order, i32 count, i32* plan, Deadline deadline) noexcept nogil
+    cdef void assign_rows(
+        self, const i32* orders, i32 rows, i32 count, i32* plans, Deadline deadline
+    ) noexcept nogil
 
 
 cdef inline i32 block(BlockedChannels board, i32 cell, i32 channel, i32 gap, bint count) noexcept nogil:

@@ -4,10 +4,11 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
+from fapcore.base._bits cimport bit_of
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.base.deadline cimport Deadline, expired
 from fapcore.channels.network cimport Network
-from fapcore.base.vector cimport loops
+from fapcore.base.vector cimport PLANS_SIDE_BY_SIDE, loops
 
 from fapcore.base._arrays import aligned_zeros, pack, private_zeros
 
@@ -35,30 +36,35 @@ cdef class BlockedChannels:
         self.network = network
         self.forbidden = np.ascontiguousarray(~pack(np.asarray(network.masks)).T)
         self.words, self.stride = self.forbidden.shape[0] + 1, (network.cells + 7) & ~7
-        self.blocked = aligned_zeros((self.words + 1) * <i64>self.stride, np.uint64)
-        self.cursor = private_zeros(self.stride)
         self.narrow = network.widest <= 32
         self.dense = (
             reused and self.narrow and network.cells <= 1024
             and network.cells * (network.cells - 16) <= 8 * <i64>network.heads.shape[0]
         )
         self.masks = dense_masks(network, self.stride) if self.dense else None
-        self.clear(network.channels)
+        self.boards = PLANS_SIDE_BY_SIDE if self.dense else 1
+        self.blocked = aligned_zeros(self.boards * (self.words + 1) * <i64>self.stride, np.uint64)
+        self.cursor = private_zeros(self.boards * self.stride)
+        for board in range(self.boards):
+            self.clear(board, network.channels, 0)
 
-    cdef void clear(self, i32 top) noexcept nogil:
-        """Take back a plan whose channels are at most `top`."""
-        cdef i32 cell, cells = self.network.cells
+    cdef void clear(self, i32 board, i32 top, i32 floor) noexcept nogil:
+        """Take back a plan whose channels and floor are at most `top`. The next starts at `floor`."""
+        cdef i32 cell, cells = self.network.cells, start = 1 + (floor >> 6)
         cdef i64 word
+        cdef u64* blocked = &self.blocked[0] + board * (self.words + 1) * <i64>self.stride
         cdef u64* row
         for word in range(1, min(((<i64>top + 64 + self.network.widest) >> 6) + 1, self.words)):
-            row = &self.blocked[word * self.stride]
+            row = blocked + word * self.stride
             if self.network.unrestricted and word < self.words - 1:
                 memset(row, 0, cells * sizeof(u64))
                 continue
             for cell in range(cells):
                 row[cell] = self.forbidden[word - 1, self.network.mask_of[cell]]
+        row = blocked + <i64>start * self.stride
         for cell in range(cells):
-            self.cursor[cell] = 1
+            self.cursor[board * self.stride + cell] = start
+            row[cell] |= bit_of(floor) - 1
 
     cdef inline void block_nearby(self, i32 cell, i32 channel) noexcept nogil:
         """For gaps of at most 32, which reach two words: one look-up each, and no branch."""
@@ -105,3 +111,15 @@ cdef class BlockedChannels:
             block(self, cell, channel, self.network.own_gap[cell], False)
             for arc in range(self.network.starts[cell], self.network.starts[cell + 1]):
                 block(self, self.network.heads[arc], channel, self.network.gaps[arc], False)
+
+    cdef void assign_rows(
+        self, const i32* orders, i32 rows, i32 count, i32* plans, Deadline deadline
+    ) noexcept nogil:
+        """As `assign`, for one order on the first board, or for one on each board."""
+        if rows == 1:
+            self.assign(orders, count, plans, deadline)
+            return
+        loops().assign_side_by_side(
+            orders, count, &self.network.cell_of[0], &self.masks[0, 0], self.stride,
+            &self.blocked[0], self.words, &self.cursor[0], plans, self.network.transmitters,
+        )

@@ -48,3 +48,25 @@ cdef inline void undo_repeats(
                 if other != gene and child[other] == child[gene]:
                     memcpy(child + first, parent + first, (end - first) * sizeof(i32))
                     break
+
+
+cdef inline void cross_by_conflicts(
+    i32* first, i32* second, const i32* conflicts, const i32* others, const i32* starts, i32 units,
+    u64* state,
+) noexcept nogil:
+    """Each takes the other's unit if that has fewer conflicts; with a state, by a coin if it has any."""
+    cdef i32 unit, gene, mine, theirs
+    cdef bint take, give
+    for unit in range(units):
+        mine = theirs = 0
+        for gene in range(starts[unit], starts[unit + 1]):
+            mine += conflicts[gene]
+            theirs += others[gene]
+        take, give = theirs < mine, mine < theirs
+        if state:
+            take = mine > 0 and below(state, 2)
+            give = theirs > 0 and below(state, 2)
+        for gene in range(starts[unit], starts[unit + 1]):
+            first[gene], second[gene] = (
+                second[gene] if take else first[gene], first[gene] if give else second[gene]
+            )

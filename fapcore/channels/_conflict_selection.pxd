@@ -1,7 +1,8 @@
 # Selection for Hao and Dorne's population. A member is a row's number, so a copy costs nothing
 # until one of those that share the row changes.
 from fapcore.base._random cimport uniform
-from fapcore.base._types cimport i32, u64
+from fapcore.base._types cimport i32, i64, u64
+from fapcore.genetic._selection cimport pointers_within
 
 
 cdef struct Members:
@@ -66,13 +67,12 @@ cdef inline void sample(Members* it, bint windowed, double unit, u64* state) noe
     for member in range(size):
         total += highest - costs[member] + unit if windowed else 1 / (unit + costs[member])
         shares[member] = total
-    cdef double scale = size / total, start = uniform(state), reach
+    cdef double scale = size / total, start = uniform(state)
     for member in range(size):
         donors[member] = 0
     # Without branches, which chance would make unpredictable: a donor marks its first spare only.
     for member in range(size):
-        reach = shares[member] * scale + start
-        pointers = <i32>reach if reach < size and member < size - 1 else size
+        pointers = pointers_within(shares[member] * scale + start, size, member == size - 1)
         copies, passed = pointers - passed, pointers
         donors[spares], losers[lost] = member, member
         lost += copies == 0
@@ -80,3 +80,15 @@ cdef inline void sample(Members* it, bint windowed, double unit, u64* state) noe
     for spare in range(spares):
         donor = max(donor, donors[spare])
         share(it, donor, losers[spare])
+
+
+cdef inline void sum_up(const Members* it, i64 evaluations, double* row) noexcept nogil:
+    """The evaluations, the least cost and the mean. From both ends at once, as above."""
+    cdef const double* costs = it.costs
+    cdef i32 member, last = it.size - 1
+    cdef double front = costs[it.size // 2], back = front, total = front if it.size & 1 else 0
+    for member in range(it.size // 2):
+        front, back = min(front, costs[member]), min(back, costs[last - member])
+        total += costs[member] + costs[last - member]
+    row[0], row[1] = evaluations, min(front, back)
+    row[2] = max(total / it.size, row[1])

@@ -6,20 +6,22 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
-from fapcore.channels._conflict_genes cimport GUESSES, cell_in_conflict, undo_repeats
-from fapcore.channels._conflict_selection cimport Members, replace_worst, sample, unshare
+from fapcore.channels._conflict_genes cimport GUESSES, cell_in_conflict, cross_by_conflicts, undo_repeats
+from fapcore.channels._conflict_selection cimport Members, replace_worst, sample, sum_up, unshare
 from fapcore.base._random cimport below, next_word, shuffle, uniform
 from fapcore.base._types cimport i32, i64, u8, u64
 from fapcore.base.deadline cimport Deadline, expired
 from fapcore.channels.delta_fitness cimport DeltaFitness, Tracked
-from fapcore.genetic.operators cimport ONE_POINT, UNIFORM, cross_pair
+from fapcore.genetic._genes cimport ONE_POINT, UNIFORM
+from fapcore.genetic._variation cimport cross_units
 from fapcore.channels.interference cimport Interference
 from fapcore.channels.network cimport Network
 from fapcore.base.vector cimport loops, padded
 
-from fapcore.base._arrays import integers, within
+from fapcore.base._arrays import integers, private_zeros, within
 
 CROSSOVERS = (
     "none", "one-point", "uniform", "cell-one-point", "cell-uniform", "conflict", "conflict-random"
@@ -27,17 +29,8 @@ CROSSOVERS = (
 
 cdef enum:
     MOVES_PER_RECOUNT = 4  # a child is recounted once more than one gene in this many is new
-    MARGIN = 128  # bytes, the longest cache line
     BARRED = 1 << 30  # above any count of conflicts, and still safe to add one to
     GENES_A_POLL = 1 << 18  # mutation alone reads the clock about once in so many
-
-
-def _zeros_apart(shape, dtype=np.float64):
-    """An array that shares no cache line with another thread's, where writes would stall both."""
-    margin = MARGIN // np.dtype(dtype).itemsize
-    block = np.zeros(np.prod(shape) + 2 * margin, dtype)
-    start = margin - block.ctypes.data % MARGIN // block.itemsize
-    return block[start:start + np.prod(shape)].reshape(shape)
 
 
 @cython.final
@@ -115,14 +108,14 @@ cdef class ConflictPopulation:
         if self.width <= self.fitness.most_sets:
             self.sets_at = row
             row += padded(2 * self.width * self.fitness.words)
-        self.rows = _zeros_apart((size, row), np.int32)
-        self.best, self.troubled = _zeros_apart((2, self.length), np.int32)
-        self.children = _zeros_apart((2, self.length), np.int32)
-        self.violations, self.noise = _zeros_apart(size, np.int64), _zeros_apart(size)
-        self.costs = _zeros_apart(self.network.channels + 2)
-        self.counts, self.zeros, self.ties = _zeros_apart((3, padded(self.width + 1)), np.int32)
+        self.rows = private_zeros((size, row))
+        self.best, self.troubled = private_zeros((2, self.length))
+        self.children = private_zeros((2, self.length))
+        self.violations, self.noise = private_zeros(size, np.int64), private_zeros(size, float)
+        self.costs = private_zeros(self.network.channels + 2, float)
+        self.counts, self.zeros, self.ties = private_zeros((3, padded(self.width + 1)))
         np.asarray(self.counts)[:] = BARRED
-        lists, sums = _zeros_apart((6, size + 1), np.int32), _zeros_apart((2, size + 1))
+        lists, sums = private_zeros((6, size + 1)), private_zeros((2, size + 1), float)
         lists[:2], lists[2] = np.arange(size + 1), 1
         self.order, self.roster_arrays = lists[0], (lists, sums)
         cdef i32[:, ::1] ints = lists
@@ -152,29 +145,51 @@ cdef class ConflictPopulation:
 
     def evolve(self, i64 generations, Deadline deadline=None):
         """Select, cross and mutate this many times, or until a plan costs nothing."""
-        cdef i32 member, unpolled = 0
         with nogil:
-            while generations > 0 and self.least > 0:
-                if unpolled == 0:
-                    if expired(deadline):
-                        break
-                    unpolled = self.poll
-                unpolled -= 1
-                generations -= 1
-                self.generations += 1
-                if self.elitist:
-                    replace_worst(&self.roster)
-                else:
-                    sample(&self.roster, self.windowed, self.conflict_cost, &self.state)
-                if self.crossover:
-                    shuffle(&self.state, &self.order[0], self.size)
-                    for member in range(1, self.size, 2):
-                        if uniform(&self.state) < self.crossover_rate:
-                            self.cross(self.order[member - 1], self.order[member])
-                member = self.next_mutant(0)
-                while member < self.size:
-                    self.mutate(member)
-                    member = self.next_mutant(member + 1)
+            self.run(generations, INT64_MAX, NULL, deadline)
+
+    def _trace(self, i32 generations, i64 evaluations, Deadline deadline=None):
+        """As `evolve`, up to so many further evaluations. A row for now and for each generation
+        after it has the evaluations so far, the least cost and the mean."""
+        within(generations, "generations", 0, 2**24)
+        within(evaluations, "evaluations", 0, 2**62)
+        rows = np.empty((generations + 1, 3))
+        cdef double[:, ::1] out = rows
+        cdef i64 before = self.generations
+        with nogil:
+            sum_up(&self.roster, self.evaluations, &out[0, 0])
+            self.run(generations, self.evaluations + evaluations, &out[0, 0], deadline)
+        return rows[:self.generations - before + 1]
+
+    def _costs(self):
+        return np.array(<double[:self.size]>self.roster.costs)
+
+    cdef void run(self, i64 generations, i64 most, double* trace, Deadline deadline) noexcept nogil:
+        cdef i32 member, unpolled = 0
+        while generations > 0 and self.least > 0 and self.evaluations < most:
+            if unpolled == 0:
+                if expired(deadline):
+                    break
+                unpolled = self.poll
+            unpolled -= 1
+            generations -= 1
+            self.generations += 1
+            if self.elitist:
+                replace_worst(&self.roster)
+            else:
+                sample(&self.roster, self.windowed, self.conflict_cost, &self.state)
+            if self.crossover:
+                shuffle(&self.state, &self.order[0], self.size)
+                for member in range(1, self.size, 2):
+                    if uniform(&self.state) < self.crossover_rate:
+                        self.cross(self.order[member - 1], self.order[member])
+            member = self.next_mutant(0)
+            while member < self.size:
+                self.mutate(member)
+                member = self.next_mutant(member + 1)
+            if trace:
+                trace += 3
+                sum_up(&self.roster, self.evaluations, trace)
 
     cdef inline i32 next_mutant(self, i32 member) noexcept nogil:
         cdef u64 state = self.state  # a local one stays in a register
@@ -295,28 +310,18 @@ cdef class ConflictPopulation:
         cdef i32* second = &self.children[1, 0]
         cdef Tracked mother = self.tracked(self.roster.row_of[one])
         cdef Tracked father = self.tracked(self.roster.row_of[other])
-        cdef i32 unit, gene, mine, theirs
-        cdef bint take, give
         memcpy(first, mother.plan, self.length * sizeof(i32))
         memcpy(second, father.plan, self.length * sizeof(i32))
         if self.crossover < 5:
-            cross_pair(
+            cross_units(
                 first, second, &self.unit_starts[0], self.units,
                 ONE_POINT if self.crossover & 1 else UNIFORM, &self.state,
             )
-        for unit in range(self.units if self.crossover >= 5 else 0):
-            mine = theirs = 0
-            for gene in range(self.unit_starts[unit], self.unit_starts[unit + 1]):
-                mine += mother.conflicts[gene]
-                theirs += father.conflicts[gene]
-            take, give = theirs < mine, mine < theirs
-            if self.crossover == 6:
-                take = mine > 0 and below(&self.state, 2)
-                give = theirs > 0 and below(&self.state, 2)
-            for gene in range(self.unit_starts[unit], self.unit_starts[unit + 1]):
-                first[gene], second[gene] = (
-                    second[gene] if take else first[gene], first[gene] if give else second[gene]
-                )
+        else:
+            cross_by_conflicts(
+                first, second, mother.conflicts, father.conflicts, &self.unit_starts[0], self.units,
+                &self.state if self.crossover == 6 else NULL,
+            )
         self.replace(one, first)
         self.replace(other, second)
 

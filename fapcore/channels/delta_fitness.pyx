@@ -74,6 +74,9 @@ cdef class DeltaFitness:
                     head = self.heads[arc]
                     self.rivals[transmitter, head >> 6] |= <u64>1 << (head & 63)
 
+    def __reduce__(self):
+        return DeltaFitness, (self.network,)
+
     cdef i64 list_arcs(self) noexcept nogil:
         """Those with a gap of 1 go first, as they need only a test for equality. Counts them."""
         cdef i32 transmitter, cell, arc, head, gap, other, place, front, back, end

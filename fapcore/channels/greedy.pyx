@@ -23,14 +23,15 @@ def assign_greedy(Network network not None, orders, Deadline deadline=None):
         return plans
     cdef i32[:, ::1] out = plans
     cdef BlockedChannels board = BlockedChannels(network, rows.shape[0] > 1)
-    cdef Py_ssize_t row
+    cdef Py_ssize_t row = 0
+    cdef i32 turn, count
     with nogil:
-        for row in range(rows.shape[0]):
-            if row:
-                if expired(deadline):
-                    break
-                board.clear(network.channels)
-            board.assign(&rows[row, 0], rows.shape[1], &out[row, 0], deadline)
+        while row < rows.shape[0] and not (row and expired(deadline)):
+            count = board.boards if row + board.boards <= rows.shape[0] else 1
+            for turn in range(count if row else 0):
+                board.clear(turn, network.channels, 0)
+            board.assign_rows(&rows[row, 0], count, rows.shape[1], &out[row, 0], deadline)
+            row += count
     return plans
 
 

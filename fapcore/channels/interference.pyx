@@ -7,7 +7,7 @@ from libc.stdlib cimport abs
 from fapcore.base._types cimport i32, i64
 from fapcore.channels.network cimport Network
 
-from fapcore.base._arrays import adjacency, edge_list, reals
+from fapcore.base._arrays import adjacency, edge_list, listed_edges, reals
 
 
 @cython.final
@@ -20,6 +20,10 @@ cdef class Interference:
         self.starts, self.heads, halves = adjacency(pairs, network.cells)
         self.co = reals(co, "co", (len(pairs),), 0, 1e100)[halves >> 1]
         self.adjacent = reals(adjacent, "adjacent", (len(pairs),), 0, 1e100)[halves >> 1]
+
+    def __reduce__(self):
+        edges, once = listed_edges(self.starts, self.heads)
+        return Interference, (self.network, edges, np.asarray(self.co)[once], np.asarray(self.adjacent)[once])
 
     cdef double at(self, const i32* plan, i32 cell, i32 channel) noexcept nogil:
         cdef i32 arc, head, other, equal, beside

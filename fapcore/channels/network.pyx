@@ -5,7 +5,7 @@ cimport cython
 
 from fapcore.base._types cimport i32
 
-from fapcore.base._arrays import adjacency, edge_list, integers, offsets, within
+from fapcore.base._arrays import adjacency, edge_list, integers, listed_edges, offsets, within
 
 MAX_CHANNELS = 2**20 - 64
 MAX_SEPARATION = 2**16
@@ -44,6 +44,11 @@ cdef class Network:
         self.mask_of = integers(mask_of, "mask_of", (self.cells,), 0, self.masks.shape[0] - 1)
         self.unrestricted = np.all(self.masks)
 
+    def __reduce__(self):
+        edges, once = listed_edges(self.starts, self.heads)
+        arguments = np.diff(self.first), np.asarray(self.own_gap), edges, np.asarray(self.gaps)[once]
+        return Network, (*arguments, self.channels, np.asarray(self.masks), np.asarray(self.mask_of))
+
     def expand(self, edges):
         """Pairs of cells as pairs of transmitters, and the edge behind each."""
         ones, others = integers(edges, "edges", (None, 2), 0, self.cells - 1).T
@@ -59,9 +64,8 @@ cdef class Network:
     def transmitter_pairs(self):
         """Every pair of transmitters that needs a separation, and that separation."""
         cells = np.arange(self.cells)
-        arcs = np.column_stack((np.repeat(cells, np.diff(self.starts)), self.heads))
-        once = arcs[:, 0] < arcs[:, 1]
-        pairs, edge = self.expand(np.vstack((np.column_stack((cells, cells)), arcs[once])))
+        edges, once = listed_edges(self.starts, self.heads)
+        pairs, edge = self.expand(np.vstack((np.column_stack((cells, cells)), edges)))
         return pairs, np.concatenate((self.own_gap, np.asarray(self.gaps)[once]))[edge]
 
     cdef object checked_plan(self, plan, i32 low=-1):

@@ -2,12 +2,13 @@
 import numpy as np
 
 cimport cython
+from libc.string cimport memset
 
 from fapcore.base._types cimport i32, i64
 from fapcore.base.vector cimport loops
 
 from fapcore.base import vector
-from fapcore.base._arrays import INT32_MAX, private_zeros, within
+from fapcore.base._arrays import INT32_MAX, integers, private_zeros, within
 
 
 cdef extern from "_unranking.h" nogil:
@@ -50,6 +51,7 @@ cdef class Decoder:
             self.takes_rows &= sizes[part] <= MOST_ROW_RANKS
             for gene in range(self.starts[part], self.starts[part + 1]):
                 self.limits[self.head + gene] = self.starts[part + 1] - gene
+        self.places = private_zeros(ROWS * self.parts if self.takes_rows else 0)
 
     cdef bint is_valid(self, const i32* genes) noexcept nogil:
         cdef const i32* limits = &self.limits[0]
@@ -71,18 +73,18 @@ cdef class Decoder:
                 self.unrank(genes + self.head + first, size, first, order)
             order += size
 
-    cdef bint decode_rows(self, const i32* genes, i32* orders, i32* places) noexcept nogil:
-        """ROWS chromosomes side by side, with AVX-512. `places` has room for ROWS a partition.
-
-        False if one of them is not valid.
-        """
-        cdef i64 row, length = self.head + self.items
+    cdef bint decode_rows(
+        self, const i32* genes, i64 genes_apart, i32* orders, i64 orders_apart
+    ) noexcept nogil:
+        """ROWS chromosomes side by side, with AVX-512. False if one of them is not valid."""
+        cdef i64 row
+        cdef i32* places = &self.places[0]
         cdef i32 turn, part, first, size, filled
         cdef i32* outs[ROWS]
         for row in range(ROWS):
-            if exceeds(genes + row * length, &self.limits[0], self.head):
+            if exceeds(genes + row * genes_apart, &self.limits[0], self.head):
                 return False
-            self.unrank(genes + row * length, self.head, 0, &self.turns[0])
+            self.unrank(genes + row * genes_apart, self.head, 0, &self.turns[0])
             filled = 0
             for turn in range(self.parts):
                 part = self.turns[turn]
@@ -91,10 +93,25 @@ cdef class Decoder:
         for part in range(self.parts):
             first, size = self.starts[part], self.starts[part + 1] - self.starts[part]
             for row in range(ROWS):
-                outs[row] = orders + row * self.items + places[<i64>part * ROWS + row]
-            if not unrank_rows(genes + self.head + first, length, size, first, outs):
+                outs[row] = orders + row * orders_apart + places[<i64>part * ROWS + row]
+            if not unrank_rows(genes + self.head + first, genes_apart, size, first, outs):
                 return False
         return True
+
+    cdef void encode(self, const i32* order, i32 count, i32* ranks) noexcept nogil:
+        """The ranks of an order of the first `count` items, by a Fenwick tree of those taken."""
+        cdef i32* taken = &self.tree[0]
+        cdef i32 place, node, rank
+        memset(taken, 0, (count + 1) * sizeof(i32))
+        for place in range(count):
+            rank = node = order[place]
+            while node:
+                rank -= taken[node]
+                node &= node - 1
+            ranks[place], node = rank, order[place] + 1
+            while node <= count:
+                taken[node] += 1
+                node += node & -node
 
     cdef void unrank(self, const i32* ranks, i32 count, i32 first, i32* out) noexcept nogil:
         cdef i32* tree = &self.tree[0]
@@ -121,3 +138,14 @@ cdef class Decoder:
                     tree[node + step] -= 1
                 step >>= 1
             out[place] = first + <i32>node
+
+
+def encode_ordinal(order):
+    """The genes that decode to this order of the items 0, 1, 2, ..."""
+    cdef i32[::1] items = integers(order, "order", high=len(order) - 1)
+    genes = np.zeros(len(items), np.int32)
+    cdef i32[::1] ranks = genes
+    cdef Decoder decoder = Decoder(np.array([len(items)], np.int32), False)
+    if len(items):
+        decoder.encode(&items[0], len(items), &ranks[0])
+    return genes

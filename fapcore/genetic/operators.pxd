@@ -1,8 +1,5 @@
 from fapcore.base._types cimport i32, u64
-
-
-cdef enum Cut:
-    ONE_POINT, TWO_POINT, UNIFORM
+from fapcore.genetic._genes cimport ONE_POINT, TWO_POINT, UNIFORM, Cut  # no-cython-lint
 
 
 cdef void spin_evenly(

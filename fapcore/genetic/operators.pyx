@@ -1,16 +1,15 @@
 """Selection, crossover and mutation over a whole population, one chromosome a row."""
 import numpy as np
 
-from libc.math cimport log, log1p
-from libc.string cimport memcpy, memmove
-
-from fapcore.base._random cimport below, next_word, shuffle, uniform
+from fapcore.base._random cimport uniform
 from fapcore.base._types cimport i32, i64, u64
+from fapcore.genetic._genes cimport Layout
+from fapcore.genetic._selection cimport shares_below, sigma_ceiling, spin, spin_pointers
+from fapcore.genetic._variation cimport cross, cross_units, flip_pair, move_gene, reset_genes
 
 from fapcore.base._arrays import INT32_MAX, integers, reals, within
 
 CROSSOVERS = ("one-point", "two-point", "uniform")
-cdef unsigned int[32] BITS = [2**bit for bit in range(32)]
 
 
 def _wheel(fitness):
@@ -27,44 +26,35 @@ def _population(genes):
     return integers(array, "genes", (None, None), -INT32_MAX)
 
 
+cdef inline Layout plain_rows(i32 length, const i32* limits) noexcept nogil:
+    return Layout(length, length, False, limits)
+
+
 def sigma_truncation(values, double multiple=2.0):
     """Fitness as the distance above mean - multiple * deviation, and never below 0."""
-    values = reals(values, "values")
-    return np.maximum(values - (values.mean() - multiple * values.std()), 0.0)
+    fitness = -reals(values, "values")
+    cdef double[::1] costs = fitness
+    cdef i32 size = costs.shape[0]
+    if size:
+        shares_below(sigma_ceiling(&costs[0], size, multiple), &costs[0], size, &costs[0])
+    return fitness
 
 
 def roulette(fitness, i32 count, u64 seed):
     """Draw `count` rows independently, each in proportion to its fitness."""
-    cdef double[::1] ends = np.cumsum(_wheel(fitness))
+    cdef double[::1] shares = _wheel(fitness)
     picks = np.empty(count, np.int32)
     cdef i32[::1] out = picks
-    cdef i32 pick, low, span, size = ends.shape[0]
-    cdef double point
-    with nogil:
-        for pick in range(count):
-            point = uniform(&seed) * ends[size - 1]
-            low, span = 0, size
-            while span > 1:
-                low += (span >> 1) * (ends[low + (span >> 1) - 1] <= point)
-                span -= span >> 1
-            out[pick] = low
+    if count:
+        with nogil:
+            spin(&shares[0], shares.shape[0], &out[0], count, &seed)
     return picks
 
 
 cdef void spin_evenly(
     const double* fitness, i32 size, i32* picks, i32 count, u64* state
 ) noexcept nogil:
-    cdef double total = 0, reached = fitness[0], start = uniform(state)
-    cdef i32 row, pick
-    for row in range(size):
-        total += fitness[row]
-    row = 0
-    for pick in range(count):
-        while reached <= (start + pick) * total / count and row < size - 1:
-            row += 1
-            reached += fitness[row]
-        picks[pick] = row
-    shuffle(state, picks, count)
+    spin_pointers(fitness, size, picks, count, state)
 
 
 def universal_sampling(fitness, i32 count, u64 seed):
@@ -78,43 +68,10 @@ def universal_sampling(fitness, i32 count, u64 seed):
     return picks
 
 
-cdef inline void swap_genes(i32* first, i32* second, i32 start, i32 end) noexcept nogil:
-    cdef i32 gene
-    for gene in range(start, end):
-        first[gene], second[gene] = second[gene], first[gene]
-
-
-cdef void cross_uniformly(i32* first, i32* second, i32 length, u64* state) noexcept nogil:
-    """As cross_pair with a unit for each gene, in a form that the compiler vectorises."""
-    cdef i32 start, gene, difference
-    cdef unsigned int half
-    cdef u64 coins = 0
-    for start in range(0, length, 32):
-        coins = coins >> 32 if start & 32 else next_word(state)
-        half = <unsigned int>coins
-        for gene in range(min(32, length - start)):
-            difference = (first[start + gene] ^ second[start + gene]) & -<i32>(half & BITS[gene] != 0)
-            first[start + gene] ^= difference
-            second[start + gene] ^= difference
-
-
 cdef void cross_pair(
     i32* first, i32* second, const i32* starts, i32 units, Cut cut, u64* state
 ) noexcept nogil:
-    cdef i32 head, tail, unit, gene, difference
-    cdef u64 coins = 0
-    if cut == UNIFORM:
-        for unit in range(units):
-            coins = next_word(state) if unit & 63 == 0 else coins >> 1
-            for gene in range(starts[unit], starts[unit + 1]):
-                difference = (first[gene] ^ second[gene]) & -<i32>(coins & 1)
-                first[gene] ^= difference
-                second[gene] ^= difference
-    elif cut == TWO_POINT:
-        head, tail = below(state, units + 1), below(state, units + 1)
-        swap_genes(first, second, starts[min(head, tail)], starts[max(head, tail)])
-    elif units > 1:
-        swap_genes(first, second, starts[1 + below(state, units - 1)], starts[units])
+    cross_units(first, second, starts, units, cut, state)
 
 
 def crossover(genes, parents, kind, double rate, u64 seed):
@@ -123,20 +80,18 @@ def crossover(genes, parents, kind, double rate, u64 seed):
         raise ValueError(f"kind must be one of {', '.join(CROSSOVERS)}, not {kind!r}")
     within(rate, "rate", 0, 1)
     cdef Cut cut = <Cut><int>CROSSOVERS.index(kind)
-    cdef const i32[:, ::1] rows = _population(genes)
-    cdef const i32[::1] picks = integers(parents, "parents", high=rows.shape[0] - 1)
-    cdef i32 child, length = rows.shape[1]
-    cdef const i32[::1] starts = np.arange(length + 1, dtype=np.int32)
-    children = np.empty((picks.shape[0], length), np.int32)
+    genes = _population(genes)
+    children = genes[integers(parents, "parents", high=len(genes) - 1)]
     cdef i32[:, ::1] out = children
+    cdef Layout layout = plain_rows(out.shape[1], NULL)
+    cdef i64 child
     with nogil:
-        for child in range(picks.shape[0] if length else 0):
-            memcpy(&out[child, 0], &rows[picks[child], 0], length * sizeof(i32))
-            if child & 1 and uniform(&seed) < rate:
-                if cut == UNIFORM:
-                    cross_uniformly(&out[child - 1, 0], &out[child, 0], length, &seed)
-                else:
-                    cross_pair(&out[child - 1, 0], &out[child, 0], &starts[0], length, cut, &seed)
+        for child in range(1, out.shape[0] if layout.length else 0, 2):
+            if uniform(&seed) < rate:
+                cross(
+                    &layout, &out[child - 1, 0], &out[child, 0], &out[child - 1, 0], &out[child, 0],
+                    cut, &seed,
+                )
     return children
 
 
@@ -146,16 +101,11 @@ def mutate_reset(genes, limits, double rate, u64 seed):
     mutants = _population(genes).copy()
     cdef i32[:, ::1] out = mutants
     cdef const i32[::1] limit = integers(limits, "limits", (out.shape[1],), low=1)
-    cdef i64 length = out.shape[1], place = -1, total = out.shape[0] * length
-    cdef double gap, scale = 1 / log1p(-rate) if rate > 0 else 0
+    if not mutants.size:
+        return mutants
+    cdef Layout layout = plain_rows(out.shape[1], &limit[0])
     with nogil:
-        while rate > 0:
-            # Jumping to the next mutated gene saves a draw for each of the others.
-            gap = log(uniform(&seed)) * scale
-            if not gap < total - 1 - place:
-                break
-            place += 1 + <i64>gap
-            out[place // length, place % length] = below(&seed, limit[place % length])
+        reset_genes(&layout, &out[0, 0], out.shape[0], rate, &seed)
     return mutants
 
 
@@ -168,18 +118,11 @@ def mutate_flip(genes, double rate, bint adaptive, u64 seed):
     within(rate, "rate", 0, 1)
     mutants = _population(genes).copy()
     cdef i32[:, ::1] out = mutants
-    cdef i32 row, gene, length = out.shape[1], both, either
-    cdef double chance = rate
+    cdef Layout layout = plain_rows(out.shape[1], NULL)
+    cdef i64 row, rows = out.shape[0] if layout.length else 0
     with nogil:
-        for row in range(out.shape[0] if length else 0):
-            if adaptive and row & 1 == 0 and row + 1 < out.shape[0]:
-                both = either = 0
-                for gene in range(length):
-                    both += out[row, gene] & out[row + 1, gene] & 1
-                    either += (out[row, gene] | out[row + 1, gene]) & 1
-                chance = rate + (1 - rate) * (both + 1.0) / (either + 1.0)
-            if uniform(&seed) < chance:
-                out[row, below(&seed, length)] ^= 1
+        for row in range(0, rows, 2):
+            flip_pair(&layout, &out[row, 0], min(2, rows - row), rate, adaptive, &seed)
     return mutants
 
 
@@ -190,20 +133,11 @@ def mutate_order(genes, kind, double rate, u64 seed):
     within(rate, "rate", 0, 1)
     mutants = _population(genes).copy()
     cdef i32[:, ::1] out = mutants
+    cdef Layout layout = plain_rows(out.shape[1], NULL)
     cdef bint exchange = kind == "exchange"
-    cdef i32 row, source, target, moved, length = out.shape[1]
+    cdef i64 row
     with nogil:
-        for row in range(out.shape[0] if length > 1 else 0):
-            if uniform(&seed) >= rate:
-                continue
-            source, target = below(&seed, length), below(&seed, length - 1)
-            target += target >= source
-            moved = out[row, source]
-            if exchange:
-                out[row, source] = out[row, target]
-            elif target < source:
-                memmove(&out[row, target + 1], &out[row, target], (source - target) * sizeof(i32))
-            else:
-                memmove(&out[row, source], &out[row, source + 1], (target - source) * sizeof(i32))
-            out[row, target] = moved
+        for row in range(out.shape[0] if layout.length > 1 else 0):
+            if uniform(&seed) < rate:
+                move_gene(&layout, &out[row, 0], exchange, &seed)
     return mutants

@@ -35,11 +35,10 @@ def decode_ordinal(genes, sizes=None):
     cdef Decoder decoder = Decoder(sizes, ordered)
     cdef Py_ssize_t row = 0, count = rows.shape[0]
     cdef bint side_by_side = decoder.takes_rows and count >= ROWS
-    cdef i32[::1] places = np.empty(ROWS * len(sizes) if side_by_side else 0, np.int32)
     with nogil:
         while side_by_side and row < count:
             row = min(row, count - ROWS)  # the last batch may overlap the one before
-            if not decoder.decode_rows(&rows[row, 0], &out[row, 0], &places[0]):
+            if not decoder.decode_rows(&rows[row, 0], length, &out[row, 0], items):
                 break
             row += ROWS
         while row < count and decoder.is_valid(&rows[row, 0]):

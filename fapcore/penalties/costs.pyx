@@ -6,7 +6,7 @@ cimport cython
 from fapcore.base._types cimport i32, i64
 from fapcore.base.vector cimport Term
 
-from fapcore.base._arrays import edge_list, integers, offsets
+from fapcore.base._arrays import edge_list, integers, listed_edges, offsets
 
 MAX_TOTAL = 2**59
 MAX_POSITION = 2**60
@@ -98,6 +98,24 @@ cdef class CostNetwork:
         self.pool = np.concatenate((positions, np.zeros(8, np.int64), sides))
         self.index_terms(np.concatenate((rule_terms, table_terms)).astype(np.int64), lengths)
 
+    def __reduce__(self):
+        """From the terms that lead to a higher variable. A table's own side will do for it."""
+        sizes, pool = np.asarray(self.sizes), np.asarray(self.pool)
+        edges, once = listed_edges(self.starts, self.heads)
+        counts = np.diff(self.first_term)
+        ends = edges.repeat(counts[once], axis=0)
+        terms = np.asarray(self.term_data)[:counts.sum()][once.repeat(counts)]
+        is_rule = terms[:, 2] >= 0
+        rules = np.column_stack((ends, terms[:, 2:]))[is_rule]
+        rules[:, 5] += rules[:, 4]
+        sides = np.column_stack((terms[:, 3], sizes[ends], terms[:, 1]))[~is_rule]
+        sides, which = np.unique(sides, axis=0, return_inverse=True)
+        tables = [pool[at:at + rows * row].reshape(rows, row)[:, :width] for at, rows, width, row in sides]
+        positions = pool[:(rules[:, 2:4] + sizes[rules[:, :2]]).max(initial=0)]
+        unary = np.asarray(self.unary)
+        uses = np.column_stack((ends[~is_rule], which.ravel()))
+        return CostNetwork, (sizes, unary[unary <= MAX_TOTAL], tables, uses, positions, rules)
+
     cdef index_terms(self, terms, lengths):
         """Group the terms into arcs, one for each ordered pair of variables."""
         keys = terms[:, 0] << 32 | terms[:, 1]
@@ -145,8 +163,7 @@ cdef class CostNetwork:
     @property
     def edges(self):
         """The pairs of variables that share a cost, lower one first."""
-        tails = np.repeat(np.arange(self.variables), np.diff(self.starts))
-        return np.column_stack((tails, self.heads))[tails < self.heads]
+        return listed_edges(self.starts, self.heads)[0]
 
     def table(self, i32 one, i32 other):
         """All the costs between two variables, added up."""

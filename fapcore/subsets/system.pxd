@@ -24,12 +24,20 @@ cdef class _Graph:
     cdef i32 size
     cdef u64[:, ::1] adjacent  # by node
     cdef u64[:, ::1] origins, held, reached_in  # by block of subsets: the words of each node
-    cdef u64[::1] reached, waiting, doubtful
+    cdef u64[::1] reached, waiting
+    cdef u64[::1] doubtful  # the subsets that may not be connected
+    cdef i32[::1] by_size, turns  # of subsets
+    cdef bint is_sorted, is_shuffled  # the order of repair
 
     cdef void join(self, i32 count) noexcept nogil
     cdef void restart(self, i32 count) noexcept nogil
     cdef void load(self, const i32* genes) noexcept nogil
-    cdef void sweep(self, i32 few) noexcept nogil
+    cdef void doubt_all(self) noexcept nogil
+    cdef void doubt(self, i32 edge) noexcept nogil
+    cdef void sweep(self) noexcept nogil
+    cdef i32 list_turns(self, u64* state) noexcept nogil
+    cdef i32 count_split(self) noexcept nogil
+    cdef bint repair(self, u64* state) noexcept nogil
     cdef bint reach(self, i32 subset, i32 start) noexcept nogil
     cdef bint connect(self, i32 subset, u64* state) noexcept nogil
     cdef i32 any_way_out(self, const i32* nodes, i32 size, u64* state) noexcept nogil

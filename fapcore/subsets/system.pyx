@@ -4,12 +4,12 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
-from fapcore.base._bits cimport bit_of, count_bits, has_bit, set_bit
+from fapcore.base._bits cimport bit_of, count_bits, has_bit, lowest_bit, set_bit
 from fapcore.base._random cimport below, shuffle
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.base.deadline cimport Deadline, expired
 
-from fapcore.base._arrays import edge_list, integers, offsets, pack, reals
+from fapcore.base._arrays import edge_list, integers, offsets, pack, private_zeros, reals
 
 cdef extern from "_system.h" nogil:
     enum: BLOCK "FAP_SWEEP_WORDS"
@@ -19,6 +19,9 @@ cdef extern from "_system.h" nogil:
     )
 
 ORDERS = ("sequential", "sorted", "random")
+
+cdef enum:
+    FEW_DOUBTS = 16  # more subsets than these are cheaper to sweep together than to search one by one
 
 
 @cython.final
@@ -40,6 +43,12 @@ cdef class SubsetSystem:
         self.starts = offsets(flags.sum(axis=1))
         self.listing = np.append(np.nonzero(flags)[1], 0).astype(np.int32)
 
+    def __reduce__(self):
+        members = np.zeros((self.subsets, self.nodes), bool)
+        rows = np.repeat(np.arange(self.subsets), np.diff(self.starts))
+        members[rows, np.asarray(self.listing)[:len(rows)]] = True
+        return SubsetSystem, (members, np.asarray(self.ends), np.asarray(self.cost))
+
     def connected(self, graph):
         """For each subset, whether the graph connects it."""
         cdef const i32[::1] genes = np.pad(integers(graph, "graph", (self.edges,), 0, 1), (0, 1))
@@ -58,59 +67,44 @@ cdef class SubsetSystem:
 
         A cost is infinite if the edges cannot connect some subset, or if time ran out.
         """
-        if order not in ORDERS:
-            raise ValueError(f"order must be one of {', '.join(ORDERS)}")
+        cdef _Graph graph = _Graph(self, order)
         repaired = integers(graphs, "graphs", (None, self.edges), 0, 1)
         costs = np.full(len(repaired), np.inf)
         if not self.edges:
             costs[:] = 0 if self.connected(()).all() else np.inf
             return repaired, costs
-        sizes = np.diff(self.starts) * (order == "sorted")
-        cdef i32[::1] turns = np.append(np.argsort(sizes, kind="stable"), 0).astype(np.int32)
-        cdef bint shuffled = order == "random"
         cdef i32[:, ::1] rows = repaired
         cdef double[::1] total = costs
-        cdef _Graph graph = _Graph(self)
-        cdef i32 row, turn, place, given
+        cdef i32 row, place, given
         with nogil:
             for row in range(rows.shape[0]):
                 if row and expired(deadline):
                     break
                 graph.load(&rows[row, 0])
                 given = graph.size
-                graph.doubtful[:] = ~(<u64>0)
-                graph.sweep(0)
-                if shuffled:
-                    shuffle(&seed, &turns[0], self.subsets)
-                for turn in range(self.subsets):
-                    if has_bit(&graph.doubtful[0], turns[turn]) and not graph.connect(
-                        turns[turn], &seed
-                    ):
-                        break
-                else:
+                if graph.repair(&seed):
                     total[row] = graph.cost
                 for place in range(given, graph.size):
                     rows[row, graph.present[place]] = 1
         return repaired, costs
 
 
-def _apart(shape, dtype=np.uint64):
-    """Zeros that share no cache line with what another thread writes."""
-    count = int(np.prod(shape))
-    return np.zeros(count + 64, dtype)[32 : 32 + count].reshape(shape)
-
-
 @cython.final
 cdef class _Graph:
     """One graph under repair. `present` lists its edges, those that repair has added last."""
 
-    def __cinit__(self, SubsetSystem system not None):
-        self.system, self.present = system, _apart(system.edges + 1, np.int32)
-        self.adjacent = _apart((system.nodes + 1, system.words))
-        self.reached, self.waiting = _apart((2, system.words))
-        self.doubtful = _apart(system.holders.shape[1])
+    def __cinit__(self, SubsetSystem system not None, order="sequential"):
+        if order not in ORDERS:
+            raise ValueError(f"order must be one of {', '.join(ORDERS)}")
+        self.is_sorted, self.is_shuffled = order == "sorted", order == "random"
+        self.by_size = np.argsort(np.diff(system.starts), kind="stable").astype(np.int32)
+        self.turns = private_zeros(system.subsets + 1)
+        self.system, self.present = system, private_zeros(system.edges + 1)
+        self.adjacent = private_zeros((system.nodes + 1, system.words), np.uint64)
+        self.reached, self.waiting = private_zeros((2, system.words), np.uint64)
+        self.doubtful = private_zeros(system.holders.shape[1], np.uint64)
         cdef i32 subset, node, word, blocks = (len(self.doubtful) + BLOCK - 1) // BLOCK
-        self.origins, self.held, self.reached_in = _apart((3, blocks, system.nodes * BLOCK))
+        self.origins, self.held, self.reached_in = private_zeros((3, blocks, system.nodes * BLOCK), np.uint64)
         for subset in range(system.subsets):
             word, node = subset >> 6, system.listing[system.starts[subset]]
             self.origins[word // BLOCK, node * BLOCK + word % BLOCK] |= bit_of(subset)
@@ -145,8 +139,35 @@ cdef class _Graph:
             present[size] = edge
             size += genes[edge]
         self.restart(size)
+        self.doubt_all()
 
-    cdef void sweep(self, i32 few) noexcept nogil:
+    cdef void doubt_all(self) noexcept nogil:
+        cdef i64 word, left
+        for word in range(self.doubtful.shape[0]):
+            left = self.system.subsets - 64 * word
+            self.doubtful[word] = ~(<u64>0) if left >= 64 else bit_of(left) - 1
+
+    cdef void doubt(self, i32 edge) noexcept nogil:
+        """Losing an edge can split only subsets with both its ends and no neighbour of both."""
+        cdef i32 one = self.system.ends[edge, 0], other = self.system.ends[edge, 1]
+        cdef i64 word, at, words = self.doubtful.shape[0]
+        cdef const u64* holders = &self.system.holders[0, 0]
+        cdef u64* split = &self.reached_in[0, 0]
+        cdef const u64* bridging
+        cdef u64 common
+        for word in range(words):
+            split[word] = holders[one * words + word] & holders[other * words + word]
+        for at in range(self.system.words):
+            common = self.adjacent[one, at] & self.adjacent[other, at]
+            while common:
+                bridging = holders + (64 * at + lowest_bit(common)) * words
+                common &= common - 1
+                for word in range(words):
+                    split[word] &= ~bridging[word]
+        for word in range(words):
+            self.doubtful[word] |= split[word]
+
+    cdef void sweep(self) noexcept nogil:
         """Clear the doubts that passes over the edges can, in each block with more than a few."""
         cdef i32 block, word, count, words = self.doubtful.shape[0]
         cdef u64 unreached[BLOCK]
@@ -154,7 +175,7 @@ cdef class _Graph:
             count = 0
             for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
                 count += count_bits(self.doubtful[word])
-            if count <= few:
+            if count <= FEW_DOUBTS:
                 continue
             fap_sweep(
                 &self.system.ends[0, 0], &self.present[0], self.size, self.system.nodes,
@@ -162,6 +183,41 @@ cdef class _Graph:
             )
             for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
                 self.doubtful[word] &= unreached[word % BLOCK]
+
+    cdef i32 list_turns(self, u64* state) noexcept nogil:
+        """The subsets that a sweep leaves in doubt; with a state, in the order of their repair."""
+        cdef i32 word, place, count = 0
+        cdef u64 bits
+        self.sweep()
+        if self.is_sorted and state:
+            for place in range(self.system.subsets):
+                self.turns[count] = self.by_size[place]
+                count += has_bit(&self.doubtful[0], self.by_size[place])
+            return count
+        for word in range(self.doubtful.shape[0]):
+            bits = self.doubtful[word]
+            while bits:
+                self.turns[count] = 64 * word + lowest_bit(bits)
+                count, bits = count + 1, bits & (bits - 1)
+        if self.is_shuffled and state:
+            shuffle(state, &self.turns[0], count)
+        return count
+
+    cdef i32 count_split(self) noexcept nogil:
+        """How many of the doubtful subsets are not connected."""
+        cdef i32 place, subset, count = 0
+        for place in range(self.list_turns(NULL)):
+            subset = self.turns[place]
+            count += not self.reach(subset, self.system.listing[self.system.starts[subset]])
+        return count
+
+    cdef bint repair(self, u64* state) noexcept nogil:
+        """Connect the doubtful subsets. False if the edges cannot connect some."""
+        cdef i32 place
+        cdef bint is_whole = True
+        for place in range(self.list_turns(state)):
+            is_whole &= self.connect(self.turns[place], state)
+        return is_whole
 
     cdef bint reach(self, i32 subset, i32 start) noexcept nogil:
         return closure(

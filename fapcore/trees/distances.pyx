@@ -35,6 +35,9 @@ cdef class Distances:
         if self.metric == GREAT_CIRCLE and (abs((array * array).sum(axis=1) - 1) > 1e-9).any():
             raise ValueError("the points must be unit vectors")
 
+    def __reduce__(self):
+        return Distances, (np.asarray(self.data), METRICS[<int>self.metric], self.radius)
+
     def spanning_tree(self, penalties, Deadline deadline=None):
         """Prim's tree when an edge also pays the penalties of its ends; None if time runs out.
 

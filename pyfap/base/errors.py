@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 
@@ -30,6 +31,13 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):
         return "a value too large to print"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def name_of(function: object) -> str:
+    """A callable as its author named it, also inside `functools.partial`."""
+    while isinstance(function, partial):
+        function = function.func
+    return getattr(function, "__name__", type(function).__name__)
 
 
 def listed(labels: Iterable[object], most: int = 20) -> str:

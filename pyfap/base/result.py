@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from pyfap.base.errors import InputError
+from pyfap.base.errors import InputError, name_of
 from pyfap.base.frames import Frame, new_frame
 from pyfap.base.labels import Label
 from pyfap.base.notebook import facts_html, rows_html
@@ -15,12 +15,24 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Stop = Literal["proof", "target", "time", "iterations", "convergence", "callback", "interrupt"]
+Stop = Literal[
+    "proof", "target", "time", "iterations", "evaluations", "convergence", "callback", "interrupt"
+]
 
 
 class Improvement(NamedTuple):
     seconds: float
     value: float
+
+
+class GenerationRow(NamedTuple):
+    """The evaluations and seconds up to its end, and its members' least and mean cost."""
+
+    number: int
+    evaluations: int
+    seconds: float
+    best: float
+    mean: float
 
 
 class Change(NamedTuple):
@@ -35,10 +47,12 @@ def jsonable(value: object) -> object:
     """The value with text for keys and for labels that JSON cannot hold."""
     if isinstance(value, dict):
         return {str(key): jsonable(entry) for key, entry in value.items()}
-    if isinstance(value, Improvement | Change):
+    if isinstance(value, Improvement | Change | GenerationRow):
         return jsonable(value._asdict())
     if isinstance(value, list | tuple):
         return [entry if type(entry) is int else jsonable(entry) for entry in value]
+    if callable(value):
+        return name_of(value)
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
@@ -59,6 +73,7 @@ class Result:
     iterations: int
     history: tuple[Improvement, ...]
     bound_history: tuple[Improvement, ...]
+    generations: tuple[GenerationRow, ...] = field(default=(), compare=False)
     changes: tuple[Change, ...] | None = None
     nearest: Any = None  # without a valid plan: one that breaks few rules, and is no solution
     details: dict[str, Any]

@@ -22,6 +22,7 @@ _ENDINGS = {
     "target": "the target",
     "time": "the time limit",
     "iterations": "the iteration limit",
+    "evaluations": "the evaluation limit",
     "convergence": "the method's own rule",
     "callback": "the callback",
     "interrupt": "Ctrl-C",

@@ -33,15 +33,20 @@ def number_from(text: str, name: str) -> int | float:
     return value
 
 
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+
+
 def parameters_from(settings: list[str]) -> dict[str, object]:
-    """Each NAME=VALUE, with the value as a number where it is one."""
+    """Each NAME=VALUE, with the value as a number or as true or false where it is one."""
     parameters: dict[str, object] = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
         if not equals:
             raise InputError(f"--param is {setting!r}, expected NAME=VALUE")
         value = parse_number(text)
-        parameters[name.replace("-", "_")] = text if value is None else value
+        parameters[name.replace("-", "_")] = (
+            _TRUTHS.get(text.lower(), text) if value is None else value
+        )
     return parameters
 
 

@@ -47,6 +47,9 @@ def solve(
     ] = None,
     time_limit: options.TimeLimit = None,
     iterations: Annotated[int | None, Option(help="A repeatable limit.", metavar="N")] = None,
+    evaluations: Annotated[
+        int | None, Option(help="Stop after valuing so many solutions.", metavar="N")
+    ] = None,
     target: Annotated[str | None, Option(help="Stop at this objective.", metavar="V")] = None,
     seed: options.Seed = None,
     threads: Annotated[int | None, Option(help="By default, all cores.", metavar="N")] = None,
@@ -83,6 +86,7 @@ def solve(
                 chosen,
                 time_limit=time_limit,
                 iterations=iterations,
+                evaluations=evaluations,
                 target=None if target is None else options.number_from(target, "--target"),
                 seed=seed,
                 threads=threads,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def _pooled(tables: Sequence[Costs]) -> tuple[Costs, list[float], list[float], l
     return Costs(values, forbidden), lows.tolist(), highs.tolist(), forbids.tolist()
 
 
-class CostModel:
+class ScaledCosts:
     """Kernel costs are (penalty - least penalty) * 2^exponent, rounded down.
 
     Rounding happens only for reals and for integers near 2^59. Kernel totals are then lower bounds,
@@ -57,7 +57,6 @@ class CostModel:
 
     def __init__(
         self,
-        task: "CostTask",
         sizes: Array,
         unary: Costs,
         tables: Sequence[Costs] = (),
@@ -66,7 +65,6 @@ class CostModel:
         constant: float = 0,
         limit: float = math.inf,
     ) -> None:
-        self.task = task
         self.sizes = sizes
         self.limit = limit
         self.starts = np.cumsum(sizes) - sizes
@@ -134,23 +132,6 @@ class CostModel:
         levels = np.unique(np.concatenate(self._levels))
         return levels[(levels > 0) & (levels < self.hard)]
 
-    def offer(self, worker: Worker, values: State, total: int) -> None:
-        """Hand in values with this kernel total, if they are valid and could be the best."""
-        if total > self.budget(worker) or not self.task.admits(values):
-            return
-        tight = self.task.tightened(values)
-        if tight is not None:
-            values = tight
-            total = self.network.cost(tight)
-        if self.exact:
-            worker.offer(values, (int(total) >> self.exponent) + self.offset)
-            return
-        solution = self.task.decode(values)
-        report = self.task.check(solution)
-        if report.valid:
-            assert report.objective is not None
-            worker.offer(values, self.task.score(solution, report.objective))
-
     def budget(self, worker: Worker) -> int:
         """The largest kernel total that a better solution can have."""
         upper = min(worker.upper, self.limit)
@@ -176,6 +157,31 @@ class CostModel:
             worker.raise_bound(math.ceil(total / self.unit) + self.offset)
         else:
             worker.raise_bound(total / self.unit * (1 - ROUNDING) + Fraction(self.offset))
+
+
+class CostModel(ScaledCosts):
+    """The costs of a task whose states are the values of the variables."""
+
+    def __init__(self, task: "CostTask", *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.task = task
+
+    def offer(self, worker: Worker, values: State, total: int) -> None:
+        """Hand in values with this kernel total, if they are valid and could be the best."""
+        if total > self.budget(worker) or not self.task.admits(values):
+            return
+        tight = self.task.tightened(values)
+        if tight is not None:
+            values = tight
+            total = self.network.cost(tight)
+        if self.exact:
+            worker.offer(values, (int(total) >> self.exponent) + self.offset)
+            return
+        solution = self.task.decode(values)
+        report = self.task.check(solution)
+        if report.valid:
+            assert report.objective is not None
+            worker.offer(values, self.task.score(solution, report.objective))
 
 
 class CostTask(Task):

@@ -4,13 +4,20 @@ import operator
 import os
 import pickle
 import time
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
+from collections.abc import Callable, Mapping
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fapcore.base.deadline import Deadline
-from pyfap.base.errors import InputError, require, shown
+from pyfap.base.errors import InputError, name_of, require, shown
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -29,6 +36,26 @@ def checked_executor(executor: object) -> Cluster:
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"executor is {shown(executor)}, expected an Executor or a Dask client")
     return executor
+
+
+def _is_dask(executor: Cluster) -> bool:
+    return hasattr(executor, "scatter")
+
+
+def ensure_sendable(executor: Cluster, method: str, parameters: Mapping[str, object]) -> None:
+    """A pool would report an operator that it cannot pickle only once the run is under way."""
+    if isinstance(executor, ThreadPoolExecutor):
+        return
+    for step, value in parameters.items():
+        if callable(value):
+            dumps = require("cloudpickle", "dask").dumps if _is_dask(executor) else pickle.dumps
+            try:
+                dumps(value)
+            except Exception as error:  # pickling runs the object's own code
+                raise InputError(
+                    f"{method}'s {step} {name_of(value)} cannot be pickled for the executor "
+                    f"({error}): define it at the top level of a module"
+                ) from None
 
 
 class Fleet:
@@ -165,4 +192,4 @@ class DaskFleet(Fleet):
 
 
 def fleet_of(executor: Cluster, cargo: object) -> Fleet:
-    return DaskFleet(executor, cargo) if hasattr(executor, "scatter") else Fleet(executor, cargo)
+    return DaskFleet(executor, cargo) if _is_dask(executor) else Fleet(executor, cargo)

@@ -17,7 +17,8 @@ from itertools import count
 from typing import NamedTuple
 
 from pyfap.base.numbers import State
-from pyfap.engine.fleet import POLL_SECONDS, Cluster, Fleet, fleet_of
+from pyfap.engine.fleet import POLL_SECONDS, Cluster, Fleet, ensure_sendable, fleet_of
+from pyfap.engine.generations import GenerationLog
 from pyfap.engine.ledger import Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.task import Task
@@ -56,6 +57,8 @@ class _Order:
     seconds: float  # for this round
     remaining: float  # for the run
     iterations: int | None
+    evaluations: float  # its share of those that the run has left
+    log: tuple[int, int]  # the count of the run's generations, and how they are thinned
     accepts_any_island: bool = True
 
 
@@ -65,6 +68,7 @@ class _Outcome(NamedTuple):
     evaluations: int
     steps: int
     converged: bool
+    generations: GenerationLog
 
 
 class _Island:
@@ -81,6 +85,7 @@ class _Island:
     def advance(self, order: _Order) -> _Outcome:
         ledger, worker = self.ledger, self.worker
         ledger.merge(order.known)
+        ledger.most_evaluations, ledger.generations = order.evaluations, GenerationLog(*order.log)
         end = ledger.seconds + order.seconds
         steps = worker.steps
         alive = True
@@ -88,10 +93,13 @@ class _Island:
         while alive and ledger.seconds < end and worker.steps <= last and not worker.stopped:
             alive = next(self.search, False) is None
             worker.steps += 1
+            if not worker.evaluations_left:
+                break
         worker.publish()
         evaluations, ledger.evaluations = ledger.evaluations, 0
         found = replace(ledger.record, history=(), bound_history=())
-        return _Outcome(worker.index, found, evaluations, worker.steps - max(steps, 1), not alive)
+        steps = worker.steps - max(steps, 1)
+        return _Outcome(worker.index, found, evaluations, steps, not alive, ledger.generations)
 
 
 @dataclass
@@ -158,6 +166,17 @@ def _round(fleet: Fleet, ledger: Ledger, orders: list[_Order], loaded: bool) -> 
     return [outcomes[index] for index in sorted(outcomes)]
 
 
+def _enter(ledger: Ledger, outcomes: list[_Outcome]) -> None:
+    """The log of generations follows the first island."""
+    for outcome in outcomes:
+        ledger.count(outcome.evaluations)
+        ledger.merge(outcome.found)
+    for outcome in outcomes[:1]:
+        ledger.generations.follow(outcome.generations, ledger.evaluations, ledger.seconds)
+    if ledger.evaluations >= ledger.most_evaluations:
+        ledger.stop("evaluations")
+
+
 def _rounds(
     fleet: Fleet, ledger: Ledger, token: str, size: int, seed: int, iterations: int | None
 ) -> str | None:
@@ -180,14 +199,15 @@ def _rounds(
         known = replace(ledger.record, history=(), bound_history=(), details={})
         begun = ledger.seconds
         seconds = min(seconds, remaining - overhead)
-        limits = seconds, remaining - overhead, steps
+        share = (ledger.most_evaluations - ledger.evaluations) / size
+        log = ledger.generations.count, ledger.generations.every
+        limits = seconds, remaining - overhead, steps, share, log
         orders = [_Order(token, it, seed + (turn << 64), known, *limits) for it in range(size)]
         orders[0] = replace(orders[0], accepts_any_island=leaderless < MOST_LEADERLESS_ROUNDS)
         outcomes = _round(fleet, ledger, orders, loaded=turn == 0)
         leaderless = 0 if any(outcome.island == 0 for outcome in outcomes) else leaderless + 1
         overhead = min(max(ledger.seconds - begun - seconds, LEAST_OVERHEAD), MOST_OVERHEAD)
-        for outcome in outcomes:
-            ledger.merge(outcome.found, outcome.evaluations)
+        _enter(ledger, outcomes)
         ledger.iterations += max((outcome.steps for outcome in outcomes), default=0)
         if not outcomes and not ledger.deadline.expired:
             lost += 1
@@ -209,14 +229,17 @@ def run_islands(
     hint: State | None,
 ) -> None:
     """One island for each of the executor's workers, or `threads` of them if that is above 1."""
+    ensure_sendable(executor, method.name, method.parameters)
     cargo = _Cargo(task, method, ledger.target, hint)
     # The set-up runs here too, so that there is a solution before any worker has started.
-    first = _Order("", 0, seed, ledger.record, math.inf, math.inf, 0)
+    first = _Order(
+        "", 0, seed, ledger.record, math.inf, math.inf, 0, ledger.most_evaluations, (0, 1)
+    )
     local = _Island(cargo, first)
     local.worker.deadline = ledger.deadline
     local.ledger.on_improvement = ledger.merge
     outcome = local.advance(first)
-    ledger.merge(outcome.found, outcome.evaluations)
+    _enter(ledger, [outcome])
     if outcome.converged:
         ledger.stop("convergence")
     if ledger.stopped_by:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import State, plainly
 from pyfap.base.result import Improvement, Stop
+from pyfap.engine.generations import GenerationLog
 
 TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
 
@@ -58,6 +59,8 @@ class Ledger:
         self.target = target
         self.record = Record()
         self.evaluations = 0
+        self.most_evaluations = math.inf
+        self.generations = GenerationLog()
         self.iterations = 0
         self.stopped_by: Stop | None = None
         self.on_improvement: Callable[[Record], None] = lambda record: None
@@ -71,9 +74,12 @@ class Ledger:
         self.stopped_by = self.stopped_by or reason
         self.deadline.cancel()
 
-    def merge(self, found: Record, evaluations: int = 0) -> None:
+    def count(self, evaluations: int) -> None:
         with self._lock:
             self.evaluations += evaluations
+
+    def merge(self, found: Record) -> None:
+        with self._lock:
             record, now = self.record, self.seconds
             improved = found.upper < record.upper
             if improved:

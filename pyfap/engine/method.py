@@ -1,10 +1,13 @@
 """What the engine needs from a method, and how a method declares its parameters."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
+import numpy as np
+
+from pyfap.base.errors import InputError, shown
 from pyfap.base.numbers import LARGEST, number, whole
 from pyfap.base.problem import choice
 from pyfap.engine.task import Task
@@ -26,13 +29,29 @@ def amount(default: float | None, low: float = 0, high: float = LARGEST) -> Any:
     return _parameter(default, lambda value, name: number(value, name, low, high))
 
 
-def rate(default: float) -> Any:
+def rate(default: float | None) -> Any:
     return amount(default, 0, 1)
 
 
-def option(*options: str) -> Any:
-    """One of these words; the first is the default."""
-    return _parameter(options[0], lambda value, name: choice(value, name, options))
+def option(*options: str, optional: bool = False) -> Any:
+    """One of these words. The first is the default, or None if it is optional."""
+    return _parameter(
+        None if optional else options[0], lambda value, name: choice(value, name, options)
+    )
+
+
+def flag(default: bool) -> Any:
+    def check(value: object, name: str) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} is {shown(value)}, expected True or False")
+        return bool(value)
+
+    return _parameter(default, check)
+
+
+def operator(default: str | None, names: Collection[str]) -> Any:
+    """One of these words, or a callable."""
+    return _parameter(default, lambda it, name: it if callable(it) else choice(it, name, names))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +62,7 @@ class Method(ABC):
     _solves: ClassVar[tuple[type[Task], ...]]
     _objectives: ClassVar[tuple[str, ...]]
     _portfolio: ClassVar[bool] = False  # each thread searches alone; else they share a population
+    _has_generations: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         for parameter in fields(self):
@@ -53,7 +73,10 @@ class Method(ABC):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return asdict(self)
+        return {parameter.name: getattr(self, parameter.name) for parameter in fields(self)}
+
+    def _ensure_fit(self, task: Task) -> None:  # noqa: B027
+        """Refuse parameters that do not suit this task, whose kind and objective do."""
 
     def _stopgap(self, task: Task) -> object:
         """A solution to try if the search has none. A published method returns only its own."""

@@ -17,6 +17,7 @@ from pyfap.engine.method import Method
 from pyfap.engine.supervisor import Supervisor
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
+from pyfap.engine.worker import Worker
 
 Callback = Callable[[Progress], object]
 MAX_THREADS = 1024
@@ -38,6 +39,7 @@ class Run:
     callback: Callback | None = None
     executor: object = None
     started: float = field(default_factory=time.perf_counter)
+    evaluations: int | None = None
 
     def __post_init__(self) -> None:
         seconds = math.inf
@@ -54,6 +56,8 @@ class Run:
         if self.callback is not None and not callable(self.callback):
             raise InputError(f"callback is {shown(self.callback)}, expected a function")
         self.ledger = Ledger(self.started, seconds, self.target)
+        if self.evaluations is not None:
+            self.ledger.most_evaluations = whole(self.evaluations, "evaluations", 1, 2**62)
 
     def execute(self) -> Result:
         search: Callable[..., None] = run_searches
@@ -63,12 +67,17 @@ class Run:
         try:
             job = partial(search, self.task, self.method, *limits, self._warm_start())
             Supervisor(self.ledger, self._tell if self.callback else None).run(job)
-            return self._result(self.ledger.record)
+            return self.result(self.ledger.record)
         except Interrupted:
             raise
         except KeyboardInterrupt:
             self.ledger.stopped_by = "interrupt"
-            raise Interrupted(self._result(self.ledger.record)) from None
+            raise Interrupted(self.result(self.ledger.record)) from None
+
+    def stepper(self) -> Worker:
+        """A worker for a caller that steps the search itself, on its own thread."""
+        hint = self._warm_start()
+        return Worker(self.ledger, self._seed, threads=self.threads, hint=hint, is_stepped=True)
 
     def _warm_start(self) -> State | None:
         if self.initial is None:
@@ -97,7 +106,7 @@ class Run:
             self._shown(record.bound),
             self.ledger.evaluations,
             improved,
-            lambda: self._result(record),
+            lambda: self.result(record),
         )
         return self.callback(progress)
 
@@ -140,7 +149,7 @@ class Run:
             return "proof"
         return self.ledger.stopped_by or "interrupt"  # a snapshot is a run cut short
 
-    def _result(self, record: Record) -> Result:
+    def result(self, record: Record) -> Result:
         solution, objective = self._verify(record)
         status: Status = "infeasible" if record.infeasible else "unknown"
         bound = None if record.infeasible else self._shown(record.bound)
@@ -170,6 +179,7 @@ class Run:
             iterations=self.ledger.iterations,
             history=history,
             bound_history=self._shown_steps(record.bound_history),
+            generations=self.ledger.generations.rows(),
             details=record.details,
             method=self.method.name,
             parameters=self.method.parameters,

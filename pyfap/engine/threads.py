@@ -35,6 +35,8 @@ def _drive(
             ledger.stop("time")
         elif iteration == limit and jobs:
             ledger.stop("iterations")
+        elif ledger.evaluations >= ledger.most_evaluations and jobs:
+            ledger.stop("evaluations")
         if ledger.stopped_by or not jobs:
             return
 

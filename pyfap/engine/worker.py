@@ -10,12 +10,13 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from pyfap.base.numbers import State
+from pyfap.base.numbers import Ints, Reals, State
 from pyfap.engine.ledger import Incumbent, Ledger, Record
 
 Scalar = float | Fraction | np.integer | np.floating
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+Snapshot = Callable[[], tuple[Ints, Reals]]  # gives the genes and the costs of one generation
 
 
 def _unboxed(value: Scalar) -> float:
@@ -41,6 +42,7 @@ class Worker:
         hint: State | None = None,
         lockstep: bool = False,
         pool: Executor | None = None,
+        is_stepped: bool = False,
     ) -> None:
         self.index = index
         self.threads = threads
@@ -50,10 +52,12 @@ class Worker:
         self.rng = np.random.default_rng([seed, index])
         self.steps = 0
         self.surcharge: float = 0  # the price of the changes that no plan can avoid
+        self.is_stepped = is_stepped  # the caller looks at each generation
+        self.snapshot: Snapshot | None = None  # of the last one, if so
         self._ledger = ledger
         self._lockstep = lockstep
         self._pool = pool
-        self._found = Record()
+        self._found = self._published = Record()
         self._evaluations = 0
         self._migrated = math.inf
 
@@ -95,7 +99,22 @@ class Worker:
         if self.iterations is not None:
             return self.steps / (self.iterations + 1)
         seconds = self._ledger.seconds
-        return seconds / (seconds + self.deadline.remaining)
+        of_time = seconds / (seconds + self.deadline.remaining)
+        return max(of_time, min(self.evaluations / self._ledger.most_evaluations, 1))
+
+    @property
+    def evaluations(self) -> int:
+        return self._ledger.evaluations + self._evaluations
+
+    @property
+    def evaluations_left(self) -> float:
+        return max(self._ledger.most_evaluations - self.evaluations, 0)
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether the run ends in any case, by its time, its iterations or its evaluations."""
+        most = min(self.deadline.remaining, self._ledger.most_evaluations)
+        return most < math.inf or self.iterations is not None
 
     def offer(self, state: State, value: Scalar) -> None:
         """Hand in a valid solution; it is kept if it is the best so far."""
@@ -142,6 +161,17 @@ class Worker:
     def count(self, evaluations: int) -> None:
         self._evaluations += int(evaluations)
 
+    def log_generation(self, best: float, mean: float) -> None:
+        ledger = self._ledger
+        ledger.generations.add(ledger.evaluations + self._evaluations, ledger.seconds, best, mean)
+
+    def log_generations(self, trace: Reals) -> None:
+        """Count and log several, from rows of the evaluations since the last, the best and the mean."""
+        if len(trace):
+            trace[:, 0] += self.evaluations
+            self.count(int(trace[-1, 0]) - self.evaluations)
+            self._ledger.generations.extend(trace, self._ledger.seconds)
+
     def map(self, job: Callable[[Item], Outcome], batch: Sequence[Item]) -> list[Outcome]:
         """Do the jobs on all of the run's threads, this one first: another can be slow to wake."""
         if self._pool is None:
@@ -168,7 +198,10 @@ class Worker:
 
     def publish(self) -> None:
         evaluations, self._evaluations = self._evaluations, 0
-        self._ledger.merge(self._found, evaluations)
+        self._ledger.count(evaluations)
+        if self._found is not self._published:
+            self._published = self._found
+            self._ledger.merge(self._found)
 
     def _note(self, found: Record) -> None:
         self._found = found

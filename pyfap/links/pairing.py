@@ -72,9 +72,7 @@ class Pairing:
         hard = np.array([cost is None for cost in costs], bool)
         return np.array(bands, np.int64).reshape(-1, 4), Costs(values, hard)
 
-    def model(
-        self, task: CostTask, closed: Flags | bool = False, kind: type[CostModel] = CostModel
-    ) -> CostModel:
+    def model(self, task: CostTask, closed: Flags | bool = False) -> CostModel:
         """The model, with these values forbidden too."""
         bands, costs = self._bands()
         variables = self.variable_of[bands[:, :2]]
@@ -100,7 +98,7 @@ class Pairing:
         starts = sides * len(self.frequencies) + self.starts[variables]
         rows = np.column_stack((variables, starts, bands[:, 2:]))[~inner]
         rules = Rules(self.frequencies.T.ravel(), rows, Costs(*(part[~inner] for part in costs)))
-        return kind(task, self.sizes, unary, rules=rules)
+        return CostModel(task, self.sizes, unary, rules=rules)
 
     def used(self, state: State) -> Array:
         return self.frequencies[self.starts + state]

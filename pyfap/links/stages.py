@@ -10,19 +10,6 @@ from pyfap.engine.worker import Worker
 from pyfap.links.pairing import Pairing
 
 
-class _Stage(CostModel):
-    """A total of 0 is a valid plan, whose objective is its span or order."""
-
-    def offer(self, worker: Worker, values: State, total: int) -> None:
-        if total == 0:
-            report = self.task.check(self.task.decode(values))
-            assert report.objective is not None
-            worker.offer(values, report.objective)
-
-    def claim_bound(self, worker: Worker, total: int) -> None:
-        """A stage's bound says nothing about the whole problem."""
-
-
 def _withdrawn(pairing: Pairing, state: State, by_span: bool) -> Flags | None:
     """The values to close so as to improve on this plan; None if that leaves a link without any."""
     used, counts = np.unique(pairing.used(state), return_counts=True)
@@ -49,4 +36,4 @@ def narrowing_stages(task: CostTask, pairing: Pairing, worker: Worker) -> Iterat
             closed = np.full(len(pairing.frequencies), False)
         if closed is None:
             return
-        yield pairing.model(task, closed, _Stage)
+        yield pairing.model(task, closed)

@@ -1,7 +1,10 @@
 """The one wrapper around HiGHS. It checks each status, and keeps to the deadline."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +20,18 @@ Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
 EPSILON = 2.0**-53  # the relative error of one operation
 SLACK = 1e-6  # a row this far from both of its bounds does not bind
 WATCHED_WORK = 10**8  # iterations times size: a longer solve pays for an interrupt hook
+
+_is_on_hosts_thread = ContextVar("is_on_hosts_thread", default=False)
+
+
+@contextmanager
+def off_this_thread() -> Iterator[None]:
+    """Solve on other threads. HiGHS keeps a scheduler for each, and the host may want another."""
+    token = _is_on_hosts_thread.set(True)
+    try:
+        yield
+    finally:
+        _is_on_hosts_thread.reset(token)
 
 
 class Rows(NamedTuple):
@@ -84,6 +99,12 @@ class LinearProgram:
     def _call(self, name: str, *arguments: object) -> None:
         if getattr(self._highs, name)(*arguments) == self._api.HighsStatus.kError:
             raise RuntimeError(f"HiGHS refused {name}")
+
+    def _run(self) -> object:
+        if not _is_on_hosts_thread.get():
+            return self._highs.run()
+        with ThreadPoolExecutor(1, "pyfap") as fresh:
+            return fresh.submit(self._highs.run).result()
 
     def configure(self, **options: object) -> None:
         for name, value in options.items():
@@ -167,7 +188,7 @@ class LinearProgram:
         watched = self._is_mip or self.size * min(most_iterations, self.size) > WATCHED_WORK
         if watched:
             hook.subscribe(self._watch())
-        status = self._highs.run()
+        status = self._run()
         if watched:
             hook.clear()
         self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
@@ -192,7 +213,7 @@ class LinearProgram:
         basis = self._highs.getBasis()
         self._call("changeColBounds", column, value, value)
         self.configure(simplex_iteration_limit=most_iterations)
-        self._highs.run()
+        self._run()
         self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
         is_infeasible = self._highs.getModelStatus() == self._api.HighsModelStatus.kInfeasible
         guess = math.inf if is_infeasible else float(self._highs.getObjectiveValue()) * self.unit

@@ -22,10 +22,15 @@ SHAKE = 1e-4  # of the points' spacing: enough to break ties, too little to chan
 LEAST_SHAKE = 1e-13  # of a coordinate, so that rounding does not undo it
 
 
+def missing_cost(size: int, edges: Pairs) -> float:
+    """More than any two trees can differ by."""
+    return (2.0 * size + 1) * float(np.abs(edges.values).max(initial=0) or 1)
+
+
 def cost_matrix(size: int, edges: Pairs) -> Array:
     """Dense, with a missing edge dearer than any whole tree."""
     ones, others, costs = edges
-    matrix = np.full((size, size), (2.0 * size + 1) * (np.abs(costs).max(initial=0) or 1))
+    matrix = np.full((size, size), missing_cost(size, edges))
     matrix[ones, others] = matrix[others, ones] = costs
     return matrix
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from fapcore.penalties._crossover_population import CrossoverPopulation
 from fapcore.penalties._group_annealing import GroupAnnealing
 from fapcore.penalties._roof_dual import minimise
 from fapcore.penalties._shapes import ShapedNetwork
@@ -24,14 +23,6 @@ SCRIPTS = [
         ("run", 1.0, 3000),
     ],
     [(minimise, [-1, 2, -2], test_arguments.EDGES, test_arguments.THREE, 999)],
-    [
-        (CrossoverPopulation, COSTS, [[0, 1], [1, 0]], 999, 2),
-        ("improve",),
-        ("cross", [1, 0]),
-        ("parents", 1),
-        ("replace", 1, [1, 1]),
-        ("member", 0),
-    ],
     [(BranchAndBound, COSTS, 1), ("guide", [0, 1]), ("run", 9999, 5)],
     [
         (CliqueRowSearch, [1, 2, 1], [[0, 1], [1, 2]], [[1, 1]] * 3, 1, 1),

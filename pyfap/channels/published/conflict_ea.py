@@ -1,5 +1,6 @@
 """The evolutionary algorithms of Hao and Dorne (1996) for a fixed spectrum."""
 
+import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
@@ -11,13 +12,15 @@ import numpy as np
 from fapcore.channels.conflict_population import CROSSOVERS, ConflictPopulation
 from fapcore.channels.delta_fitness import DeltaFitness
 from pyfap.base.errors import InputError
+from pyfap.base.numbers import LARGEST, Ints, Reals
 from pyfap.channels.bounds.span import quick_bounds
+from pyfap.channels.model import Grid
 from pyfap.channels.search.scoring import Scorer
 from pyfap.channels.search.sequential import greedy_plan, span_of
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Method, Search, amount, count, option, rate
 from pyfap.engine.population import check_size
-from pyfap.engine.worker import Item, Outcome, Worker
+from pyfap.engine.worker import Item, Outcome, Snapshot, Worker
 
 MOST_PAIRS = 20_000_000  # of transmitters, to bound the memory
 FIRST_STRIDE = 64  # generations a call, doubled each time; less wastes less after an early success
@@ -38,6 +41,17 @@ def _next_turn(left: Sequence[int], threads: int) -> tuple[list[int], int]:
     return chosen, most
 
 
+def _snapshot(population: ConflictPopulation, grid: Grid) -> Snapshot:
+    """As in the encoding values, a gene is the place of a channel among those allowed."""
+    plans, costs = population.members[0], population._costs()
+
+    def members() -> tuple[Ints, Reals]:
+        places = np.cumsum(grid.masks, axis=1, dtype=np.int32) - 1
+        return places[grid.mask_of[grid.group_of], plans], costs
+
+    return members
+
+
 @dataclass(frozen=True, kw_only=True)
 class ConflictEA(Method):
     """Mutates channels that are in conflict. The defaults are the paper's SM.
@@ -49,6 +63,7 @@ class ConflictEA(Method):
     name: ClassVar[str] = "conflict-ea"
     _solves = (ChannelTask,)
     _objectives = ("violations", "interference", "span")
+    _has_generations = True
 
     population: int = count(50)
     crossover: str = option(*CROSSOVERS)
@@ -98,11 +113,12 @@ class ConflictEA(Method):
         They run one a thread. Those left over join the last batch, so that none runs alone.
         """
         worker = scorer.worker
-        batches = max(self.tries // worker.threads, 1)
+        width = 1 if worker.is_stepped else worker.threads
+        batches = max(self.tries // width, 1)
         for batch in range(batches):
             if worker.stopped:
                 break
-            size = worker.threads if batch < batches - 1 else self.tries - batch * worker.threads
+            size = width if batch < batches - 1 else self.tries - batch * width
             seeds = [worker.seed() for _ in range(size)]
             tries = self._each(
                 lambda seed: self._population(fitness, scorer, low, high, seed), seeds, scorer, 1
@@ -116,15 +132,13 @@ class ConflictEA(Method):
     ) -> Generator[None, None, bool]:
         """Run the tries in turns, many generations a call. True once a plan costs nothing."""
         worker, by_span = scorer.worker, scorer.objective == "span"
-        left = [self.generations] * len(tries)
-        counted, least, stride, longest = 0, np.inf, FIRST_STRIDE, LONGEST_STRIDE
+        least, stride, longest = np.inf, FIRST_STRIDE, LONGEST_STRIDE
         if by_span and len(tries) > 1:
             genes = self.population * scorer.grid.transmitters
             longest = min(max(RACING_GENES // genes, FIRST_STRIDE), longest)
+        for population in tries:
+            worker.log_generations(population._trace(0, 0))
         while True:
-            evaluations = sum(it.evaluations for it in tries)
-            worker.count(evaluations - counted)
-            counted = evaluations
             best = min(tries, key=lambda it: (it.least, it.generations))
             if best.least < least:
                 least = best.least
@@ -132,25 +146,36 @@ class ConflictEA(Method):
                     scorer.offer(best.plan)
             if least == 0:
                 worker.describe(evaluations_of_last_success=best.evaluations)
-                return True
-            if not any(left):
-                return False
-            yield
+            left = [self.generations - it.generations for it in tries]
+            is_over = least == 0 or not any(left)
+            if worker.is_stepped:
+                worker.snapshot = _snapshot(best, scorer.grid)
+            if worker.is_stepped or not is_over or not worker.evaluations_left:
+                yield
+            if is_over:
+                return least == 0
             if not by_span and (state := worker.migrant()) is not None:
                 best.adopt(state)
+                worker.count(1)
             chosen, most = _next_turn(left, worker.threads)
-            steps = min(stride, most)
+            steps = 1 if worker.is_stepped else min(stride, most)
             if worker.iterations is not None:
                 steps = min(steps, worker.iterations - worker.steps + 1)
-            running = [tries[it] for it in chosen]
-            self._each(methodcaller("evolve", steps, worker.deadline), running, scorer, steps)
-            for it in chosen:
-                left[it] -= steps
+            done = self._advance([tries[it] for it in chosen], steps, scorer)
             if worker.iterations is not None and worker.deadline.remaining > LAST_SECONDS:
-                # Each generation is an iteration, up to the first success.
-                missed = max(self.generations - left[it] - tries[it].generations for it in chosen)
-                yield from repeat(None, steps - missed - 1)
+                yield from repeat(None, done - 1)  # each generation is an iteration
             stride = min(2 * stride, longest)
+
+    def _advance(self, tries: Sequence[ConflictPopulation], steps: int, scorer: Scorer) -> int:
+        """Returns the generations that all have had, which a success or a limit can cut short."""
+        worker = scorer.worker
+        share = math.ceil(min(worker.evaluations_left, LARGEST) / len(tries))
+        job = methodcaller("_trace", steps, share, worker.deadline)
+        traces = self._each(job, tries, scorer, steps)
+        for trace in traces:
+            trace[1:, 0] -= trace[0, 0]
+            worker.log_generations(trace[1:])
+        return min(map(len, traces)) - 1
 
     def _each(
         self, job: Callable[[Item], Outcome], items: Sequence[Item], scorer: Scorer, steps: int

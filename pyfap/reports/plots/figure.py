@@ -19,7 +19,7 @@ from pyfap.graphs.data import GraphData
 from pyfap.reports.handover import handover_of
 from pyfap.reports.plots.networks import draw_network, draw_subsets
 from pyfap.reports.plots.plans import draw_chart
-from pyfap.reports.plots.progress import draw_progress
+from pyfap.reports.plots.progress import draw_generations, draw_progress
 from pyfap.reports.plots.sector_map import colourings, draw_sector_map
 from pyfap.rules.data import RuleData
 from pyfap.solving import check
@@ -138,7 +138,8 @@ def plot(
 
     `kind` picks one picture: "chart" (channels by cell, with conflicts marked), "map" (where there
     are coordinates), "network", "subsets" or "progress". By default all that apply stand side by
-    side; with `ax`, the first is drawn on those axes, which for a project is its map.
+    side; with `ax`, the first is drawn on those axes, which for a project is its map. Only
+    on request, "generations" draws the best and the mean cost of a genetic algorithm's members.
 
     `colour` colours the map by "channel", "cost" or a residue such as "modulo 3". The default is
     the smallest modulus in the rules, or else the channel; for a ChannelProblem with interference,
@@ -159,6 +160,8 @@ def plot(
         pictures = _solution_pictures(problem, solution, report, result, colour)
     if result is not None:
         pictures["progress"] = lambda panel: draw_progress(panel, problem.objective, result)
+        if kind is not None and (result.generations or kind == "generations"):
+            pictures["generations"] = lambda panel: draw_generations(panel, result)
     if not pictures:
         raise InputError("there is no solution to draw")
     if kind is not None:

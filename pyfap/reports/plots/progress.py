@@ -1,7 +1,8 @@
-"""The objective and the lower bound over the time of a run."""
+"""The objective and the lower bound over the time of a run, and the costs over its generations."""
 
 from typing import TYPE_CHECKING
 
+from pyfap.base.errors import InputError
 from pyfap.base.result import Improvement, Result
 from pyfap.reports.plots.style import BLUE, ORANGE, add_legend
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 LOG_SCALE_FALL = 5  # an objective that falls by more than this factor gets a logarithmic axis
 WIDEST_PLAIN_RANGE = 1000  # the ratio of that axis's ends, beyond which powers of ten are enough
+MOST_MARKS = 30  # generations that get a dot each
 MOST_TIME_STEPS = 5  # more labels would run together in the narrow panel
 
 
@@ -44,4 +46,19 @@ def draw_progress(ax: "Axes", objective: str, result: Result) -> None:
         _make_logarithmic(ax)
     ax.locator_params(axis="x", nbins=MOST_TIME_STEPS)
     ax.set(xlabel="seconds", ylabel=objective, title="Progress", xlim=(0, None))
+    add_legend(ax)
+
+
+def draw_generations(ax: "Axes", result: Result) -> None:
+    if not result.generations:
+        raise InputError(f"this run of {result.method} has no generations to draw")
+    numbers, _, _, best, mean = zip(*result.generations, strict=True)
+    marker = "o" if len(numbers) <= MOST_MARKS else None
+    ax.plot(numbers, mean, color=ORANGE, label="mean", marker=marker, ms=4)
+    ax.plot(numbers, best, color=BLUE, label="best", marker=marker, ms=4)
+    if max(mean) > LOG_SCALE_FALL * min(best) > 0:
+        _make_logarithmic(ax)
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    # Members that break hard rules cost more than their objective.
+    ax.set(xlabel="generation", ylabel="cost of the members", title="Generations", xlim=(0, None))
     add_legend(ax)

@@ -1,1 +1,0 @@
-"""Kolen's genetic algorithm and its optimal crossover."""

@@ -1,0 +1,15 @@
+from pyfap.encodings import Encoding as Encoding
+from pyfap.encodings import encoding as encoding
+from pyfap.evolving import Generation as Generation
+from pyfap.evolving import evolve as evolve
+from pyfap.ga.operators import best as best
+from pyfap.ga.operators import children as children
+from pyfap.ga.operators import exchange as exchange
+from pyfap.ga.operators import insert as insert
+from pyfap.ga.operators import one_point as one_point
+from pyfap.ga.operators import reset as reset
+from pyfap.ga.operators import roulette as roulette
+from pyfap.ga.operators import sus as sus
+from pyfap.ga.operators import tournament as tournament
+from pyfap.ga.operators import two_point as two_point
+from pyfap.ga.operators import uniform as uniform

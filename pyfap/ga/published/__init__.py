@@ -1,0 +1,1 @@
+"""The published genetic algorithms that run on the kernels' common population."""

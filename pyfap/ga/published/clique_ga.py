@@ -1,0 +1,110 @@
+"""The genetic algorithm of Matsui and Tokoro (2000) for minimum span."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import ClassVar
+
+import numpy as np
+
+from fapcore.cliques.clique import CliqueSearch
+from pyfap.base.numbers import Array
+from pyfap.channels.bounds.span import span_bounds
+from pyfap.channels.encoding import OrderCoding, needs_search
+from pyfap.channels.model import Grid
+from pyfap.channels.task import ChannelTask
+from pyfap.engine.method import Method, Search, amount, count, operator, rate
+from pyfap.engine.population import check_size
+from pyfap.engine.worker import Worker
+from pyfap.ga.loop import Records, run_generations
+from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+
+SIGMA = 2  # the paper's multiple for sigma truncation
+MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
+CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
+
+
+def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
+    """Groups: a maximum clique, the maximum clique of the rest, and so on, then the others."""
+    left = np.full(grid.size, True)
+    partitions: list[Array] = []
+    while len(partitions) < parts - 1 and left.any():
+        edges = grid.gaps.where(left[grid.gaps.rows] & left[grid.gaps.columns]).edges
+        search = CliqueSearch(grid.size, edges, np.where(left, grid.demand, 0))
+        search.run(CLIQUE_WORK, worker.deadline)
+        clique = search.clique[left[search.clique]]
+        left[clique] = False
+        partitions.append(clique)
+    return partitions + ([np.flatnonzero(left)] if left.any() else [])
+
+
+@dataclass(frozen=True, kw_only=True)
+class CliqueGA(Method):
+    """Evolves the order in which greedy assignment serves the transmitters.
+
+    The defaults are the paper's for P1 and P2. docs/methods.md describes each parameter.
+    """
+
+    name: ClassVar[str] = "clique-ga"
+    _solves = (ChannelTask,)
+    _objectives = ("span",)
+    _has_generations = True
+
+    population: int = count(500, 2)
+    offspring: int = count(500)
+    partitions: int = count(2)
+    crossover_rate: float = rate(0.8)
+    mutation_rate: float = rate(0.02)
+    generations: int = count(9000, 0)
+    patience: int = count(1000)
+    lower_bound: int | None = count(None, 0)
+    c1: float = amount(30)
+    c2: float = amount(15)
+    b1: float = amount(10)
+    b2: float = amount(20)
+    threshold: float = amount(3)
+    selection: Operator = operator("roulette", SELECTIONS)
+    crossover: Operator = operator("two-point", CROSSOVERS)
+    mutation: Operator = operator("reset", MUTATIONS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.mutation != "reset" and self.mutation_rate != CliqueGA.mutation_rate:
+            warn_of_idle_rate(self.name, self.mutation)
+
+    def _search(self, task: ChannelTask, worker: Worker) -> Search:
+        grid = task.grid
+        check_size(self.population + self.offspring, grid.transmitters)
+        if not needs_search(grid, worker):
+            return
+        steps = MOST_BOUND_STEPS if self.lower_bound is None else 0
+        for _ in islice(span_bounds(grid, worker), steps):
+            if worker.stopped:
+                return
+        partitions = clique_partitions(grid, self.partitions, worker)
+        if worker.stopped:
+            return
+        goal = worker.bound if self.lower_bound is None else self.lower_bound
+        fitness = max(goal, 1) + self.threshold, self.c2, self.b1, self.b2
+        coding = OrderCoding(task, partitions, fitness)
+        worker.describe(partitions=coding.sizes)
+        is_own = self.mutation == "reset"
+        settings = Settings(
+            population=self.population,
+            offspring=self.offspring,
+            selection=self.selection,
+            sigma=SIGMA,
+            crossover=self.crossover,
+            crossover_rate=self.crossover_rate,
+            mutation=self.mutation,
+            mutation_rate=self.mutation_rate if is_own else foreign_rate(self.mutation, coding),
+        )
+        yield from run_generations(
+            coding,
+            settings,
+            worker,
+            has_gained=Records(with_mean=True),
+            patience=self.patience,
+            generations=self.generations,
+            is_finished=lambda population: population.best <= goal,
+        )

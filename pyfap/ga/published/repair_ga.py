@@ -1,0 +1,63 @@
+"""The genetic algorithm of AbuAli, Wainwright and Schoenefeld (1996)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from fapcore.subsets.system import ORDERS
+from pyfap.engine.method import Method, Search, count, operator, option, rate
+from pyfap.engine.worker import Worker
+from pyfap.ga.loop import Records, run_generations
+from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+from pyfap.subsets.encoding import EdgeCoding
+from pyfap.subsets.task import SubsetTask
+
+FLIPS = ("adaptive", "fixed")  # the paper's mutations
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairGA(Method):
+    """Evolves a bit for each edge, and repairs each child with random edges.
+
+    The defaults are the paper's best operators. docs/methods.md describes each parameter.
+    """
+
+    name: ClassVar[str] = "repair-ga"
+    _solves = (SubsetTask,)
+    _objectives = ("cost",)
+    _has_generations = True
+
+    population: int = count(200, 2)
+    crossover: Operator = operator("uniform", CROSSOVERS)
+    crossover_rate: float = rate(0.6)
+    mutation: Operator = operator("adaptive", (*FLIPS, *MUTATIONS))
+    mutation_rate: float = rate(0.1)
+    order: str = option(*ORDERS)
+    elite: int = count(1, 0)
+    patience: int = count(1000)
+    selection: Operator = operator("roulette", SELECTIONS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.mutation not in FLIPS and self.mutation_rate != RepairGA.mutation_rate:
+            warn_of_idle_rate(self.name, self.mutation)
+
+    def _search(self, task: SubsetTask, worker: Worker) -> Search:
+        coding = EdgeCoding(task, self.order)
+        if not coding.needs_search(worker):
+            return
+        is_own = self.mutation in FLIPS
+        settings = Settings(
+            population=self.population,
+            offspring=self.population,
+            selection=self.selection,
+            crossover=self.crossover,
+            crossover_rate=self.crossover_rate,
+            mutation=self.mutation,
+            mutation_rate=self.mutation_rate if is_own else foreign_rate(self.mutation, coding),
+            survival="children",
+            elite=self.elite,
+        )
+        yield from run_generations(
+            coding, settings, worker, has_gained=Records(with_mean=False), patience=self.patience
+        )

@@ -1,0 +1,87 @@
+"""The genetic algorithm of Chou, Premkumar and Chu (2001) for degree-constrained trees."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fapcore.genetic._population import Population
+from pyfap.base.errors import InputError
+from pyfap.engine.method import Method, Search, amount, count, operator, option, rate
+from pyfap.engine.worker import Worker
+from pyfap.ga.loop import run_generations
+from pyfap.ga.published.mutations import foreign_rate
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+from pyfap.trees.encoding import TreeCoding
+from pyfap.trees.model import MOST_MATRIX_NODES
+from pyfap.trees.task import TreeTask
+
+SAME_COST = 1e-12  # relative: a population whose costs differ by less has converged
+
+
+def _has_converged(population: Population) -> bool:
+    lowest = population.lowest_key
+    return population.highest_key - lowest <= SAME_COST * abs(lowest)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeGA(Method):
+    """Evolves encoded trees until all cost the same. The defaults are the paper's best operators.
+
+    docs/methods.md describes each parameter.
+    """
+
+    name: ClassVar[str] = "tree-ga"
+    _solves = (TreeTask,)
+    _objectives = ("cost",)
+    _has_generations = True
+
+    population: int = count(100, 2)
+    offspring: int = count(100)
+    encoding: str = option("determinant", "prufer")
+    crossover: Operator = operator("uniform", CROSSOVERS)
+    mutation: Operator = operator("exchange", MUTATIONS)
+    repair: str = option("random", "heuristic")
+    crossover_rate: float = rate(1.0)
+    mutation_rate: float = rate(1.0)
+    penalty_weight: float | None = amount(None)
+    patience: int = count(1000)
+    selection: Operator = operator("roulette", SELECTIONS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.encoding, self.repair) == ("prufer", "heuristic"):
+            raise InputError(f"{self.name}'s heuristic repair needs the determinant encoding")
+
+    def _search(self, task: TreeTask, worker: Worker) -> Search:
+        data = task.data
+        if len(data.nodes) > MOST_MATRIX_NODES:
+            raise InputError(f"{self.name} takes at most {MOST_MATRIX_NODES:,} nodes")
+        coding = TreeCoding(task, self.encoding, self.repair == "heuristic", self._weight(task))
+        if not coding.needs_search(worker):
+            return
+        settings = Settings(
+            population=self.population,
+            offspring=self.offspring,
+            selection=self.selection,
+            crossover=self.crossover,
+            crossover_rate=self.crossover_rate,
+            mutation=self.mutation,
+            mutation_rate=foreign_rate(self.mutation, coding, self.mutation_rate),
+            children_win=False,
+        )
+        yield from run_generations(
+            coding,
+            settings,
+            worker,
+            has_gained=lambda population: population.newcomers > 0,
+            patience=self.patience,
+            is_finished=_has_converged,
+        )
+
+    def _weight(self, task: TreeTask) -> float:
+        """By default the mean cost of an edge."""
+        if self.penalty_weight is not None:
+            return self.penalty_weight
+        costs = task.data.all_edges.values
+        return float(np.abs(costs).mean()) if costs.any() else 1.0
