@@ -52,9 +52,10 @@ TARGET static void NAME(move_profiles)(int32_t *table, int64_t stride, const int
 TARGET FAP_INLINE void NAME(block_around)(uint64_t *restrict low, uint64_t *restrict high,
                                           const uint64_t *restrict masks, int64_t cells,
                                           int shift) {
+    int back = 64 - shift - !shift; /* a mask's top bit is 0, so 63 does for 64 */
     for (int64_t i = 0; i < (cells & ~7); i++) {
         low[i] |= masks[i] << shift;
-        high[i] |= masks[i] >> 1 >> (63 - shift);
+        high[i] |= masks[i] >> back;
     }
 }
 
@@ -70,13 +71,13 @@ TARGET FAP_INLINE void NAME(assign_plans)(const int32_t *orders, int32_t count,
             uint64_t *board = blocked + plan * (words + 1) * cells;
             int64_t transmitter = orders[plan * count + step], cell = cell_of[transmitter];
             int64_t word = cursors[plan * cells + cell];
-            word += (word < words) & !~board[word * cells + cell]; /* mostly enough, and no branch */
-            while (word < words && !~board[word * cells + cell]) word++;
+            word += !~board[word * cells + cell];        /* mostly enough, and no branch */
+            while (!~board[word * cells + cell]) word++; /* the spare word at the end never fills */
             cursors[plan * cells + cell] = (int32_t)word;
             if (word == words) continue;
             int64_t bit = word * 64 + fap_lowest_bit(~board[word * cells + cell]);
-            uint64_t *low = board + ((bit - 32) >> 6) * cells;
-            NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 32) & 63);
+            uint64_t *low = board + ((bit - 31) >> 6) * cells;
+            NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 31) & 63);
             plans[plan * transmitters + transmitter] = (int32_t)bit - 64;
         }
 }
@@ -222,6 +223,7 @@ TARGET static int32_t NAME(list_at_most)(const int32_t *row, const int32_t *extr
 
 #include "_vector_clique.h"
 #include "_vector_costs.h"
+#include "_vector_sets.h"
 
 TARGET static int32_t NAME(list_outside)(const int32_t *row, const int32_t *low, const int32_t *high,
                                          int32_t length, int32_t *out) {
@@ -252,4 +254,5 @@ static const FapLoops NAME(loops) = {
     NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
     NAME(least_sum), NAME(count_near), NAME(count_at_most), NAME(list_at_most),
     NAME(assign_side_by_side), NAME(deal_genes), NAME(widen_range), NAME(list_outside),
+    NAME(sweep), NAME(trade_rivals),
 };

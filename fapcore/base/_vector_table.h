@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #define FAP_PLANS_SIDE_BY_SIDE 4
+#define FAP_BLOCK_WORDS 4
 
 typedef struct { /* one direction of a binary cost; vector.pxd describes the fields */
     int64_t row, length, tail, head, low, width, cost;
@@ -45,5 +46,8 @@ typedef struct {
     void (*deal_genes)(const int32_t *, const int32_t *, int32_t *, int32_t *, int32_t, uint64_t);
     void (*widen_range)(const int32_t *, int32_t, int32_t *, int32_t *);
     int32_t (*list_outside)(const int32_t *, const int32_t *, const int32_t *, int32_t, int32_t *);
+    void (*sweep)(const int32_t *, const int32_t *, int32_t, int32_t, const uint64_t *,
+                  const uint64_t *, uint64_t *, uint64_t *, int32_t);
+    int32_t (*trade_rivals)(const uint64_t *, const uint64_t *, const uint64_t *, int32_t, int32_t *);
 } FapLoops;
 #endif

@@ -3,6 +3,7 @@ from fapcore.base._types cimport i32, i64, u64
 
 cdef extern from "_vector_table.h":
     enum: PLANS_SIDE_BY_SIDE "FAP_PLANS_SIDE_BY_SIDE"
+    enum: BLOCK_WORDS "FAP_BLOCK_WORDS"
 
     # What a value of one variable, the tail, costs each value of another, the head.
     ctypedef struct Term "FapTerm":
@@ -72,6 +73,17 @@ cdef extern from "_vector_table.h":
         # The places where a row without padding is below one row or above another.
         i32 (*list_outside)(
             const i32* row, const i32* low, const i32* high, i32 length, i32* places
+        ) noexcept nogil
+        # For a block of subsets, a bit each: spreads from their origins over the present edges in
+        # up to three passes, and clears the doubts of those that it covers, until few are left.
+        void (*sweep)(
+            const i32* ends, const i32* present, i32 size, i32 nodes, const u64* origins,
+            const u64* held, u64* reached, u64* doubtful, i32 few,
+        ) noexcept nogil
+        # Rivals on the channel left lose a conflict, and those on the one joined gain one. Returns
+        # the sum. `conflicts` has room for whole words.
+        i32 (*trade_rivals)(
+            const u64* rivals, const u64* left, const u64* joined, i32 words, i32* conflicts
         ) noexcept nogil
 
 

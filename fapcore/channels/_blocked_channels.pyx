@@ -14,14 +14,14 @@ from fapcore.base._arrays import aligned_zeros, pack, private_zeros
 
 
 cdef object dense_masks(Network network, i32 stride):
-    """For each pair of cells, the bits that a channel at bit 32 blocks."""
+    """For each pair of cells, the bits that a channel at bit 31 blocks."""
     gaps = np.zeros((network.cells, stride), np.uint64)
     cells = np.arange(network.cells)
     gaps[np.repeat(cells, np.diff(network.starts)), network.heads] = network.gaps
     gaps[cells, cells] = network.own_gap
     one = np.uint64(1)
     masks = aligned_zeros(gaps.size, np.uint64).reshape(gaps.shape)
-    masks[:] = np.where(gaps > 0, ((one << (2 * gaps - one)) - one) << (33 - gaps), np.uint64(0))
+    masks[:] = np.where(gaps > 0, ((one << (2 * gaps - one)) - one) << (32 - gaps), np.uint64(0))
     return masks
 
 

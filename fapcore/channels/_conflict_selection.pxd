@@ -1,6 +1,6 @@
 # Selection for Hao and Dorne's population. A member is a row's number, so a copy costs nothing
 # until one of those that share the row changes.
-from fapcore.base._random cimport uniform
+from fapcore.base._random cimport next_word, uniform
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.genetic._selection cimport pointers_within
 
@@ -80,6 +80,20 @@ cdef inline void sample(Members* it, bint windowed, double unit, u64* state) noe
     for spare in range(spares):
         donor = max(donor, donors[spare])
         share(it, donor, losers[spare])
+
+
+cdef inline i32 draw_mutants(Members* it, u64 odds, u64* state) noexcept nogil:
+    """List in `losers` the members that mutate, with two draws from each word and no branch."""
+    cdef u64 word, own = state[0]  # a local one stays in a register
+    cdef i32* listed = it.losers
+    cdef i32 pair, count = 0, size = it.size
+    for pair in range((size + 1) // 2):
+        word, listed[count] = next_word(&own), 2 * pair
+        count += (word >> 32) < odds
+        listed[count] = 2 * pair + 1
+        count += ((word & 0xFFFFFFFFULL) < odds) & (2 * pair + 1 < size)
+    state[0] = own
+    return count
 
 
 cdef inline void sum_up(const Members* it, i64 evaluations, double* row) noexcept nogil:

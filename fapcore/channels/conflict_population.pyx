@@ -10,8 +10,15 @@ from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
 from fapcore.channels._conflict_genes cimport GUESSES, cell_in_conflict, cross_by_conflicts, undo_repeats
-from fapcore.channels._conflict_selection cimport Members, replace_worst, sample, sum_up, unshare
-from fapcore.base._random cimport below, next_word, shuffle, uniform
+from fapcore.channels._conflict_selection cimport (
+    Members,
+    draw_mutants,
+    replace_worst,
+    sample,
+    sum_up,
+    unshare,
+)
+from fapcore.base._random cimport below, shuffle, uniform
 from fapcore.base._types cimport i32, i64, u8, u64
 from fapcore.base.deadline cimport Deadline, expired
 from fapcore.channels.delta_fitness cimport DeltaFitness, Tracked
@@ -44,7 +51,7 @@ cdef class ConflictPopulation:
     cdef DeltaFitness fitness
     cdef Interference interference
     cdef Network network
-    cdef u64 state, mutation_odds  # the odds are out of 2^52
+    cdef u64 state, mutation_odds  # the odds are out of 2^32
     cdef i32 size, length, low, high, width, crossover, units, sets_at, poll
     cdef bint elitist, windowed, co_cell_safe, distinct, soft
     cdef double crossover_rate, acceptance, conflict_cost
@@ -77,7 +84,7 @@ cdef class ConflictPopulation:
         self.state, self.size, self.length = seed, size, network.transmitters
         self.low, self.high, self.least = low, high, INFINITY
         self.crossover, self.crossover_rate = CROSSOVERS.index(crossover), crossover_rate
-        self.mutation_odds = <u64>(min(mutation_rate, 1.0) * 2.0**52) if mutation_rate > 0 else 0
+        self.mutation_odds = <u64>(min(mutation_rate, 1.0) * 2.0**32) if mutation_rate > 0 else 0
         self.acceptance = acceptance
         self.elitist, self.windowed, self.co_cell_safe = elitist, windowed, co_cell_safe
         by_cell = co_cell_safe or crossover.startswith("cell")
@@ -104,9 +111,9 @@ cdef class ConflictPopulation:
                 self.evaluate(member)
 
     cdef allocate(self):
-        cdef i32 size = self.size, row = padded(2 * self.length)
+        cdef i32 size = self.size, row = 2 * padded(self.length)
         if self.width <= self.fitness.most_sets:
-            self.sets_at = row
+            self.sets_at = row = padded(self.length) + 64 * self.fitness.words
             row += padded(2 * self.width * self.fitness.words)
         self.rows = private_zeros((size, row))
         self.best, self.troubled = private_zeros((2, self.length))
@@ -183,25 +190,16 @@ cdef class ConflictPopulation:
                 for member in range(1, self.size, 2):
                     if uniform(&self.state) < self.crossover_rate:
                         self.cross(self.order[member - 1], self.order[member])
-            member = self.next_mutant(0)
-            while member < self.size:
-                self.mutate(member)
-                member = self.next_mutant(member + 1)
+            for member in range(draw_mutants(&self.roster, self.mutation_odds, &self.state)):
+                self.mutate(self.roster.losers[member])
             if trace:
                 trace += 3
                 sum_up(&self.roster, self.evaluations, trace)
 
-    cdef inline i32 next_mutant(self, i32 member) noexcept nogil:
-        cdef u64 state = self.state  # a local one stays in a register
-        while member < self.size and next_word(&state) >> 12 >= self.mutation_odds:
-            member += 1
-        self.state = state
-        return member
-
     cdef inline Tracked tracked(self, i32 row) noexcept nogil:
         cdef Tracked it
         it.plan, it.low, it.width = &self.rows[row, 0], self.low, self.width
-        it.conflicts = it.plan + self.length
+        it.conflicts = it.plan + padded(self.length)
         it.holders = <u64*>(it.plan + self.sets_at) if self.sets_at else NULL
         return it
 
@@ -354,7 +352,7 @@ cdef class ConflictPopulation:
         if self.violations[row] == 0:
             return below(&self.state, self.length)
         cdef i32 cell = cell_in_conflict(
-            self.network, &self.rows[row, self.length], &self.troubled[0], &self.state
+            self.network, &self.rows[row, padded(self.length)], &self.troubled[0], &self.state
         )
         cdef i32 gene = self.network.first[cell]
         return gene + below(&self.state, self.network.first[cell + 1] - gene)

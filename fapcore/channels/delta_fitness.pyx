@@ -14,38 +14,10 @@ from fapcore.base._arrays import integers, offsets
 
 
 cdef extern from "_delta_fitness.h" nogil:
-    int fap_lowest_bit(u64 word)
     void fap_add_shared(const u64* bits, const u64* rows, i32 words, i32 count, i32* sums)
 
 cdef enum:
     WORDS_PER_ARC = 2  # words of a set that take as long as one arc
-    BATCH = 16  # words of a set that are searched for bits in one loop
-
-
-cdef inline i32 trade_rivals(
-    const u64* rivals, const u64* left, const u64* joined, i32 words, i32* conflicts
-) noexcept nogil:
-    """Rivals on the channel left lose a conflict, and those on the one joined gain one.
-
-    They are few, so the words that hold any are listed first: a loop for each word mispredicts.
-    """
-    cdef u64[BATCH] pending
-    cdef i32[BATCH] places
-    cdef i32 word, bit, change, count, turn, start = 0, total = 0
-    while start < words:
-        count = turn = 0
-        for word in range(start, min(start + BATCH, words)):
-            pending[count], places[count] = rivals[word] & (left[word] ^ joined[word]), word
-            count += pending[count] != 0
-        while turn < count:
-            word, bit = places[turn], fap_lowest_bit(pending[turn])
-            change = 2 * <i32>(joined[word] >> bit & 1) - 1
-            conflicts[64 * word + bit] += change
-            total += change
-            pending[turn] &= pending[turn] - 1
-            turn += pending[turn] == 0
-        start += BATCH
-    return total
 
 
 @cython.final
@@ -161,7 +133,7 @@ cdef class DeltaFitness:
         if it.holders:
             left = it.holders + (source - it.low) * self.words
             joined = it.holders + (channel - it.low) * self.words
-            total = trade_rivals(&self.rivals[transmitter, 0], left, joined, self.words, conflicts)
+            total = loops().trade_rivals(&self.rivals[transmitter, 0], left, joined, self.words, conflicts)
             left[transmitter >> 6] ^= <u64>1 << (transmitter & 63)
             joined[transmitter >> 6] ^= <u64>1 << (transmitter & 63)
         else:

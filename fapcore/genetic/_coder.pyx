@@ -8,6 +8,7 @@ from fapcore.genetic._variation cimport draw_genes
 
 from fapcore.base._arrays import INT32_MAX, integers, pack, within
 
+INT32 = np.dtype(np.int32)
 RECORD = np.dtype([("cost", "f8"), ("key", "f8"), ("breaks", "i8"), ("total", "i8")])
 
 
@@ -30,9 +31,20 @@ cdef class Coder:
 
     cdef object stored(self, genes):
         """Checked rows of genes, as a copy in the layout."""
-        rows = integers(genes, "genes", (None, self.layout.length))
-        if len(rows) and (rows.max(axis=0) >= self.limits).any():
-            raise ValueError("genes must lie below their limits")
+        cdef i32 gene, length = self.layout.length
+        if type(genes) is np.ndarray and genes.dtype == INT32 and genes.shape[1:] == (length,):
+            rows = genes.copy()
+        else:
+            rows = integers(genes, "genes", (None, length))
+        cdef const i32[:, ::1] checked = rows
+        cdef const i32* limits = self.layout.limits
+        cdef bint is_beyond = False
+        cdef i64 row
+        for row in range(checked.shape[0]):
+            for gene in range(length):
+                is_beyond |= <unsigned>checked[row, gene] >= <unsigned>limits[gene]
+        if is_beyond:
+            raise ValueError("genes must lie from 0 to below their limits")
         return pack(rows.astype(bool)).view(np.int32) if self.layout.is_packed else rows
 
     cdef object shown(self, rows):

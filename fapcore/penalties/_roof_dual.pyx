@@ -9,13 +9,22 @@ import numpy as np
 
 cimport cython
 from libc.math cimport fabs
-from libc.stdint cimport INT32_MAX
+from libc.stdint cimport INT32_MAX, INT64_MAX
 from libc.string cimport memset
 
-from fapcore.base._types cimport i32, i64
+from fapcore.base._bits cimport lowest_bit
+from fapcore.base._types cimport i32, i64, u8, u64
 from fapcore.base.deadline cimport Deadline, expired
 
 from fapcore.base._arrays import edge_list, integers, within
+
+cdef extern from "_flow_sets.h" nogil:
+    enum: FEW_WORDS "FAP_FEW_WORDS"
+    enum: MOST_WORDS "FAP_MOST_WORDS"
+    void fap_put_bit(u64* bits, i32 place, u64 value)
+    void fap_mark_arc(FlowSets* it, i32 tail, i32 head, bint has_room)
+    bint fap_find_layers(FlowSets* it, i32 source, i64* visits)
+    bint fap_find_path(FlowSets* it, i32* path, i32 start)
 
 MAX_WEIGHT = 2**59  # of all coefficients together, which keeps every flow within 64 bits
 cdef double most_weight = MAX_WEIGHT
@@ -24,6 +33,7 @@ cdef enum:
     CANDIDATES = 4  # bits tried both ways before a branch: more give fewer nodes, but dearer ones
     DEEPEST = 600  # branches on one path, which a thread's stack must hold
     TRAIL_AN_ARC = 64
+    WORK_A_POLL = 1 << 14  # between two looks at the clock
     FREE = 2
 
 
@@ -61,6 +71,9 @@ cdef class RoofDual:
             self.level, self.cursor, self.queue, self.path = np.empty((4, 2 * bits), np.int32)
             self.parts, self.whole = np.empty(room_for_parts(bits), np.int32), np.empty(bits, np.int32)
             self.state, self.value, self.is_listed = np.empty((3, bits), np.uint8)
+            nodes = min(2 * bits, 64 * MOST_WORDS)
+            self.set_storage = np.empty((3, (nodes + 1) * MOST_WORDS), np.uint64)
+            self.arc_between = np.empty((nodes, nodes), np.int32)
         except MemoryError:
             return False
         self.most_bits, self.most_arcs = bits, arcs
@@ -78,13 +91,14 @@ cdef class RoofDual:
         # The limits go by the function, so that earlier ones cannot change what is given up.
         self.trail_limit, self.parts_limit = TRAIL_AN_ARC * (arcs + bits), room_for_parts(bits)
         self.trail_size = self.parts_size = self.reached = self.has_given_up = 0
-        self.work_left, self.deadline = self.work, <void*>deadline
+        self.work_left, self.next_poll, self.deadline = self.work, self.work, <void*>deadline
         memset(&self.level[0], 0, 2 * bits * sizeof(i32))
         for bit in range(bits):
             self.state[bit], self.value[bit], self.is_listed[bit] = FREE, 0, False
             self.whole[bit] = 2 * bit
         budget = self.shift(function)
         self.connect(function)
+        self.fill_sets(2 * bits)
         budget -= self.assume(2 * function.size + 1, budget)
         if not self.has_given_up:
             self.is_tight = self.split(&self.whole[0], function.size, budget, 0) == 0
@@ -126,6 +140,39 @@ cdef class RoofDual:
                 for node in range(nodes):
                     self.starts[node + 2] += self.starts[node + 1]
 
+    cdef void fill_sets(self, i32 nodes) noexcept nogil:
+        cdef i32 node, arc, words = FEW_WORDS if nodes <= 64 * FEW_WORDS else MOST_WORDS
+        self.sets.words = words if nodes <= 64 * MOST_WORDS else 0
+        if not self.sets.words:
+            return
+        self.sets.onward, self.sets.backward = &self.set_storage[0, 0], &self.set_storage[1, 0]
+        self.sets.layers = &self.set_storage[2, 0]
+        memset(self.sets.onward, 0, nodes * words * sizeof(u64))
+        memset(self.sets.backward, 0, nodes * words * sizeof(u64))
+        memset(self.sets.open, 0xFF, words * sizeof(u64))
+        for node in range(nodes):
+            for arc in range(self.starts[node], self.starts[node + 1]):
+                self.arc_between[node, self.heads[arc]] = arc
+                fap_mark_arc(&self.sets, node, self.heads[arc], self.room[arc] != 0)
+            for arc in range(self.starts[node], self.starts[node + 1]):
+                if self.arc_between[node, self.heads[arc]] != arc:  # a pair has two edges
+                    self.sets.words = 0
+                    return
+
+    cdef inline void send(self, i64 arc, i64 amount) noexcept nogil:
+        cdef i32 twin = self.twins[arc]
+        self.room[arc] -= amount
+        self.room[twin] += amount
+        if self.sets.words:
+            fap_mark_arc(&self.sets, self.heads[twin], self.heads[arc], self.room[arc] != 0)
+            fap_mark_arc(&self.sets, self.heads[arc], self.heads[twin], self.room[twin] != 0)
+
+    cdef inline void set_state(self, i32 bit, u8 state) noexcept nogil:
+        self.state[bit] = state
+        if self.sets.words:
+            fap_put_bit(self.sets.open, 2 * bit, state == FREE)
+            fap_put_bit(self.sets.open, 2 * bit + 1, state == FREE)
+
     cdef inline void add_arc(self, i32 tail, i32 head, i64 room, bint placing) noexcept nogil:
         """While arcs are placed, `starts[node + 1]` is the node's next free place."""
         if not placing:
@@ -150,10 +197,9 @@ cdef class RoofDual:
             self.trail_size -= 1
             arc, amount = self.trail[self.trail_size, 0], self.trail[self.trail_size, 1]
             if arc < 0:
-                self.state[amount] = FREE
+                self.set_state(<i32>amount, FREE)
             else:
-                self.room[arc] += amount
-                self.room[self.twins[arc]] -= amount
+                self.send(arc, -amount)
 
     cdef bint find_levels(self, i32 source) noexcept nogil:
         """Search breadth first from a literal. True if its opposite is within reach."""
@@ -184,8 +230,7 @@ cdef class RoofDual:
                 for step in range(1, length):
                     amount = min(amount, self.room[self.path[step]])
                 for step in range(length):
-                    self.room[self.path[step]] -= amount
-                    self.room[self.twins[self.path[step]]] += amount
+                    self.send(self.path[step], amount)
                     self.record(self.path[step], amount)
                 sent += amount
                 node, length = sink, 0
@@ -205,19 +250,57 @@ cdef class RoofDual:
             else:
                 return sent
 
+    cdef i64 push_by_sets(self, i32 source) noexcept nogil:
+        """`find_levels` and `block` for a small graph. If it sends nothing, it lists what it reaches."""
+        cdef i32* path = &self.path[0]
+        cdef i32* arcs = &self.cursor[0]
+        cdef i64 amount, visits, sent = 0
+        cdef bint arrives = fap_find_layers(&self.sets, source, &visits)
+        cdef i32 step, start = self.sets.depth + 1, length = start
+        cdef u64 bits
+        self.work_left -= visits * self.sets.words
+        if not arrives:
+            self.reached = 0
+            for step in range(self.sets.words):
+                bits = self.sets.seen[step]
+                while bits:
+                    self.queue[self.reached] = 64 * step + lowest_bit(bits)
+                    self.reached, bits = self.reached + 1, bits & (bits - 1)
+            return 0
+        path[length] = source ^ 1
+        while fap_find_path(&self.sets, path, start):
+            amount = INT64_MAX
+            for step in range(length):
+                arcs[step] = self.arc_between[path[step], path[step + 1]]
+                amount = min(amount, self.room[arcs[step]])
+            for step in range(length):
+                self.send(arcs[step], amount)
+                self.record(arcs[step], amount)
+                start = start if self.room[arcs[step]] else step + 1
+            sent += amount
+        return sent
+
     cdef i64 assume(self, i32 literal, i64 budget) noexcept nogil:
         """What a literal adds to the bound. If that is below the budget, fix what follows."""
-        cdef i64 flow = 0
+        cdef i64 sent, flow = 0
         cdef i32 at, node
-        while self.find_levels(literal):
-            flow += self.block(literal)
-            if self.work_left < 0 or expired(<Deadline>self.deadline):
-                self.has_given_up = True
+        while True:
+            if self.sets.words:
+                sent = self.push_by_sets(literal)
+            else:
+                sent = self.block(literal) if self.find_levels(literal) else 0
+            if not sent:
+                break
+            flow += sent
+            if self.work_left < self.next_poll:
+                self.next_poll = max(self.work_left - WORK_A_POLL, 0)
+                self.has_given_up |= self.work_left < 0 or expired(<Deadline>self.deadline)
             if flow >= budget or self.has_given_up:
                 return budget
         for at in range(self.reached):
             node = self.queue[at]
-            self.state[node >> 1] = self.value[node >> 1] = node & 1
+            self.value[node >> 1] = node & 1
+            self.set_state(node >> 1, node & 1)
             self.record(-1, node >> 1)
         return flow
 

@@ -8,20 +8,14 @@ from fapcore.base._bits cimport bit_of, count_bits, has_bit, lowest_bit, set_bit
 from fapcore.base._random cimport below, shuffle
 from fapcore.base._types cimport i32, i64, u64
 from fapcore.base.deadline cimport Deadline, expired
+from fapcore.base.vector cimport BLOCK_WORDS as BLOCK, loops
 
 from fapcore.base._arrays import edge_list, integers, offsets, pack, private_zeros, reals
-
-cdef extern from "_system.h" nogil:
-    enum: BLOCK "FAP_SWEEP_WORDS"
-    void fap_sweep(
-        const i32* ends, const i32* present, i32 size, i32 nodes, const u64* origins,
-        const u64* held, u64* reached, u64* unreached,
-    )
 
 ORDERS = ("sequential", "sorted", "random")
 
 cdef enum:
-    FEW_DOUBTS = 16  # more subsets than these are cheaper to sweep together than to search one by one
+    FEW_DOUBTS = 4  # more subsets than these are cheaper to sweep together than to search one by one
 
 
 @cython.final
@@ -102,28 +96,35 @@ cdef class _Graph:
         self.system, self.present = system, private_zeros(system.edges + 1)
         self.adjacent = private_zeros((system.nodes + 1, system.words), np.uint64)
         self.reached, self.waiting = private_zeros((2, system.words), np.uint64)
-        self.doubtful = private_zeros(system.holders.shape[1], np.uint64)
-        cdef i32 subset, node, word, blocks = (len(self.doubtful) + BLOCK - 1) // BLOCK
+        cdef i32 subset, node, word, blocks = (system.holders.shape[1] + BLOCK - 1) // BLOCK
+        self.doubtful = private_zeros(blocks * BLOCK, np.uint64)
         self.origins, self.held, self.reached_in = private_zeros((3, blocks, system.nodes * BLOCK), np.uint64)
         for subset in range(system.subsets):
             word, node = subset >> 6, system.listing[system.starts[subset]]
             self.origins[word // BLOCK, node * BLOCK + word % BLOCK] |= bit_of(subset)
         for node in range(system.nodes):
-            for word in range(self.doubtful.shape[0]):
+            for word in range(system.holders.shape[1]):
                 self.held[word // BLOCK, node * BLOCK + word % BLOCK] = system.holders[node, word]
 
     cdef void join(self, i32 count) noexcept nogil:
         """Take in the next edges of `present`."""
+        if not count:
+            return
         cdef u64* adjacent = &self.adjacent[0, 0]
-        cdef i64 one, other, words = self.system.words
-        cdef i32 place, edge
+        cdef const i32* ends = &self.system.ends[0, 0]
+        cdef const i32* present = &self.present[0]
+        cdef const double* prices = &self.system.cost[0]
+        cdef i64 one, other, edge, place, words = self.system.words
         cdef double cost = self.cost
         for place in range(self.size, self.size + count):
-            edge = self.present[place]
-            one, other = self.system.ends[edge, 0], self.system.ends[edge, 1]
-            set_bit(adjacent + one * words, other)
-            set_bit(adjacent + other * words, one)
-            cost += self.system.cost[edge]
+            edge = present[place]
+            one, other, cost = ends[2 * edge], ends[2 * edge + 1], cost + prices[edge]
+            if words == 1:
+                adjacent[one] |= bit_of(other)
+                adjacent[other] |= bit_of(one)
+            else:
+                set_bit(adjacent + one * words, other)
+                set_bit(adjacent + other * words, one)
         self.size, self.cost = self.size + count, cost
 
     cdef void restart(self, i32 count) noexcept nogil:
@@ -145,44 +146,40 @@ cdef class _Graph:
         cdef i64 word, left
         for word in range(self.doubtful.shape[0]):
             left = self.system.subsets - 64 * word
-            self.doubtful[word] = ~(<u64>0) if left >= 64 else bit_of(left) - 1
+            self.doubtful[word] = ~(<u64>0) if left >= 64 else bit_of(max(left, 0)) - 1
 
     cdef void doubt(self, i32 edge) noexcept nogil:
         """Losing an edge can split only subsets with both its ends and no neighbour of both."""
         cdef i32 one = self.system.ends[edge, 0], other = self.system.ends[edge, 1]
-        cdef i64 word, at, words = self.doubtful.shape[0]
-        cdef const u64* holders = &self.system.holders[0, 0]
-        cdef u64* split = &self.reached_in[0, 0]
+        cdef i64 block, word, at, words = self.system.words
+        cdef const u64* adjacent = &self.adjacent[0, 0]
+        cdef const u64* held
         cdef const u64* bridging
+        cdef u64[BLOCK] split
         cdef u64 common
-        for word in range(words):
-            split[word] = holders[one * words + word] & holders[other * words + word]
-        for at in range(self.system.words):
-            common = self.adjacent[one, at] & self.adjacent[other, at]
-            while common:
-                bridging = holders + (64 * at + lowest_bit(common)) * words
-                common &= common - 1
-                for word in range(words):
-                    split[word] &= ~bridging[word]
-        for word in range(words):
-            self.doubtful[word] |= split[word]
+        for block in range(self.held.shape[0]):
+            held = &self.held[block, 0]
+            for word in range(BLOCK):
+                split[word] = held[one * BLOCK + word] & held[other * BLOCK + word]
+            for at in range(words):
+                common = adjacent[one * words + at] & adjacent[other * words + at]
+                while common:
+                    bridging = held + (64 * at + lowest_bit(common)) * BLOCK
+                    common &= common - 1
+                    for word in range(BLOCK):
+                        split[word] &= ~bridging[word]
+            for word in range(BLOCK):
+                self.doubtful[block * BLOCK + word] |= split[word]
 
     cdef void sweep(self) noexcept nogil:
         """Clear the doubts that passes over the edges can, in each block with more than a few."""
-        cdef i32 block, word, count, words = self.doubtful.shape[0]
-        cdef u64 unreached[BLOCK]
+        cdef i64 block
         for block in range(self.held.shape[0]):
-            count = 0
-            for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
-                count += count_bits(self.doubtful[word])
-            if count <= FEW_DOUBTS:
-                continue
-            fap_sweep(
+            loops().sweep(
                 &self.system.ends[0, 0], &self.present[0], self.size, self.system.nodes,
-                &self.origins[block, 0], &self.held[block, 0], &self.reached_in[block, 0], unreached,
+                &self.origins[block, 0], &self.held[block, 0], &self.reached_in[block, 0],
+                &self.doubtful[block * BLOCK], FEW_DOUBTS,
             )
-            for word in range(block * BLOCK, min((block + 1) * BLOCK, words)):
-                self.doubtful[word] &= unreached[word % BLOCK]
 
     cdef i32 list_turns(self, u64* state) noexcept nogil:
         """The subsets that a sweep leaves in doubt; with a state, in the order of their repair."""

@@ -10,7 +10,7 @@ from fapcore.genetic._coder cimport Coder
 from fapcore.genetic._genes cimport Brood, Score
 from fapcore.trees._edge_exchange cimport Tree, exchange_edges
 from fapcore.trees._pruefer cimport decode_rows, encode_row
-from fapcore.trees._tree_repair cimport BATCH, TreeMender, TreeRules, misses
+from fapcore.trees._tree_repair cimport BATCH, TreeMender, TreeRules
 
 from fapcore.base import vector
 from fapcore.base._arrays import integers, private_zeros, within
@@ -124,7 +124,7 @@ cdef class TreeCoder(Coder):
         for row in range(litter.count):
             genes, score = litter.genes + <i64>row * self.layout.width, litter.scores + row
             cycles = 0 if are_trees or not self.determinant else self.mender.count_cycles(genes)
-            missed = misses(self.rules, &self.degrees[row, 0])
+            missed = self.mender.misses(&self.degrees[row, 0])
             if self.determinant:
                 score.cost = self.cost_of_parents(genes)
             else:

@@ -105,8 +105,8 @@ FAP_AVX2 FAP_INLINE void fap_decode_eight(const int32_t *genes, int length, int3
 }
 
 /* Decodes as many of the first rows as suit the lanes, and returns their number. */
-FAP_AVX2 static int32_t fap_decode_lanes(const int32_t *genes, int32_t rows, int32_t length,
-                                         int32_t *out) {
+FAP_AVX2 static inline int32_t fap_decode_lanes(const int32_t *genes, int32_t rows, int32_t length,
+                                                int32_t *out) {
     int32_t row = 0, nodes = length + 2;
     if (length < 8 || nodes > FAP_LANE_NODES) return 0;
     for (; rows - row >= 8; row += 8, genes += 8 * length, out += 16 * (length + 1)) {
@@ -135,7 +135,7 @@ FAP_AVX2 FAP_INLINE void fap_mark_fixed(FapForest *forest, const uint8_t *map, i
 }
 
 /* Fills a forest that began as zeros, marks its self-loops, and says if the root has a child. */
-FAP_AVX2 static int fap_read_forest(FapForest *forest, const int32_t *genes, int32_t nodes) {
+FAP_AVX2 static inline int fap_read_forest(FapForest *forest, const int32_t *genes, int32_t nodes) {
     __m128i least = _mm_set1_epi8(-1);
     for (int next = 1; next < nodes; next += 16) {
         int start = next + 16 > nodes ? nodes - 16 : next;
@@ -185,9 +185,31 @@ FAP_AVX2 FAP_INLINE void fap_double_pointers(FapForest *forest, int32_t nodes, i
     for (int v = 0; 2 * v < parts; v++) FAP_STORE(forest->label + 32 * v, later[v]);
 }
 
+/* The same where one instruction looks up 64 bytes in all 128. */
+__attribute__((target("avx512f,avx512bw,avx512vbmi"))) static inline void fap_double_pointers_wide(
+    FapForest *forest, int32_t nodes) {
+    __m512i jump[2], top[2], onward[2], later[2];
+    for (int v = 0; v < 2; v++) jump[v] = top[v] = _mm512_loadu_si512(forest->parent + 64 * v);
+    for (int steps = 1; steps < nodes; steps *= 2) {
+        for (int v = 0; v < 2; v++) {
+            onward[v] = _mm512_permutex2var_epi8(jump[0], jump[v], jump[1]);
+            later[v] = _mm512_permutex2var_epi8(top[0], jump[v], top[1]);
+        }
+        for (int v = 0; v < 2; v++) {
+            jump[v] = onward[v];
+            top[v] = _mm512_max_epu8(top[v], later[v]);
+        }
+    }
+    for (int v = 0; v < 2; v++)
+        _mm512_storeu_si512(forest->label + 64 * v, _mm512_permutex2var_epi8(top[0], jump[v], top[1]));
+}
+
+static inline int fap_has_wide_look_up(void) { return __builtin_cpu_supports("avx512vbmi") != 0; }
+
 /* Labels each node with the highest node of the cycle that it leads to, and marks those. */
-FAP_AVX2 static void fap_label_forest(FapForest *forest, int32_t nodes) {
-    if (nodes <= 32) fap_double_pointers(forest, nodes, 2);
+FAP_AVX2 static inline void fap_label_forest(FapForest *forest, int32_t nodes, int is_wide) {
+    if (is_wide) fap_double_pointers_wide(forest, nodes);
+    else if (nodes <= 32) fap_double_pointers(forest, nodes, 2);
     else if (nodes <= 64) fap_double_pointers(forest, nodes, 4);
     else if (nodes <= 80) fap_double_pointers(forest, nodes, 5);
     else if (nodes <= 96) fap_double_pointers(forest, nodes, 6);
@@ -195,7 +217,7 @@ FAP_AVX2 static void fap_label_forest(FapForest *forest, int32_t nodes) {
     fap_mark_fixed(forest, forest->label, nodes);
 }
 
-FAP_AVX2 static void fap_join_labels(FapForest *forest, int32_t one, int32_t other) {
+FAP_AVX2 static inline void fap_join_labels(FapForest *forest, int32_t one, int32_t other) {
     __m256i old = _mm256_set1_epi8((char)forest->label[one]);
     __m256i joint = _mm256_set1_epi8((char)forest->label[other]);
     for (int start = 0; start < FAP_BYTE_NODES; start += 32) {
@@ -208,7 +230,8 @@ FAP_AVX2 static void fap_join_labels(FapForest *forest, int32_t one, int32_t oth
 #define fap_decode_lanes(genes, rows, length, out) 0
 #define fap_fits_bytes(nodes) 0
 #define fap_read_forest(forest, genes, nodes) 0
-#define fap_label_forest(forest, nodes) ((void)0)
+#define fap_has_wide_look_up() 0
+#define fap_label_forest(forest, nodes, is_wide) ((void)0)
 #define fap_join_labels(forest, one, other) ((void)0)
 #endif
 #endif

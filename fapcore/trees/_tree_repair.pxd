@@ -29,6 +29,7 @@ cdef class TreeMender:
     cdef TreeRules rules
     cdef i32 nodes
     cdef bint in_bytes  # few nodes: vector instructions take the place of union-find
+    cdef bint is_wide  # those of AVX-512
     cdef object storage
     cdef Forest* forests
     cdef i32* sets
@@ -43,6 +44,7 @@ cdef class TreeMender:
     cdef void mend_cycles(self, Forest* forest, i32* parents, i32* degree) noexcept nogil
     cdef i32 count_cycles(self, const i32* parents) noexcept nogil
     cdef void tally(self, const i32* code, i32 length, i32* degree) noexcept nogil
+    cdef i32 misses(self, const i32* degree) noexcept nogil
     cdef bint meet_degrees(
         self, i32* code, i32 length, i32* degree, bint heuristic, u64* state
     ) noexcept nogil
@@ -66,13 +68,3 @@ cdef inline i32 miss_of(i32 degree, i32 low, i32 high) noexcept nogil:
     cdef i32 lacking = low - degree, surplus = degree - high
     lacking = lacking if lacking > surplus else surplus
     return lacking if lacking > 0 else 0
-
-
-cdef inline i32 misses(TreeRules rules, const i32* degree) noexcept nogil:
-    """By how much the degrees miss their bounds."""
-    cdef const i32* low = &rules.low[0]
-    cdef const i32* high = &rules.high[0]
-    cdef i32 node, total = 0
-    for node in range(rules.nodes):
-        total += miss_of(degree[node], low[node], high[node])
-    return total

@@ -20,7 +20,8 @@ from fapcore.base._arrays import integers, private_zeros, reals, within
 cdef extern from "_tree_codes.h" nogil:
     bint fits_bytes "fap_fits_bytes"(i32 nodes)
     bint read_forest "fap_read_forest"(Forest* forest, const i32* genes, i32 nodes)
-    void label_forest "fap_label_forest"(Forest* forest, i32 nodes)
+    void label_forest "fap_label_forest"(Forest* forest, i32 nodes, bint is_wide)
+    bint has_wide_look_up "fap_has_wide_look_up"()
     void join_labels "fap_join_labels"(Forest* forest, i32 one, i32 other)
 
 
@@ -93,6 +94,7 @@ cdef class TreeMender:
         cdef i32[::1] forests = private_zeros(BATCH * sizeof(Forest) // sizeof(i32))
         self.rules, self.nodes, self.storage = rules, rules.nodes, (lists, forests)
         self.in_bytes = fits_bytes(rules.nodes) and vector.current() != "portable"
+        self.is_wide = vector.current() == "avx512" and has_wide_look_up()
         self.forests, self.sets, self.closers = <Forest*>&forests[0], &lists[0, 0], &lists[1, 0]
         self.last, self.earlier, self.faulty = &lists[2, 0], &lists[3, 0], &lists[4, 0]
 
@@ -106,7 +108,7 @@ cdef class TreeMender:
         for row in range(count):
             self.mend_loops(self.forests + row, rows[row], degrees[row] if degrees else NULL, state)
         for row in range(count):
-            label_forest(self.forests + row, self.nodes)
+            label_forest(self.forests + row, self.nodes, self.is_wide)
         for row in range(count):
             self.mend_cycles(self.forests + row, rows[row], degrees[row] if degrees else NULL)
 
@@ -183,6 +185,16 @@ cdef class TreeMender:
             node = code[gene]
             degree[node] += 1
             earlier[gene], last[node] = last[node], gene + 1
+
+    cdef i32 misses(self, const i32* degree) noexcept nogil:
+        """By how much the degrees miss their bounds."""
+        cdef const i32* low = &self.rules.low[0]
+        cdef const i32* high = &self.rules.high[0]
+        cdef i32 place, node, total = 0
+        for place in range(loops().list_outside(degree, low, high, self.nodes, self.faulty)):
+            node = self.faulty[place]
+            total += miss_of(degree[node], low[node], high[node])
+        return total
 
     cdef bint meet_degrees(
         self, i32* code, i32 length, i32* degree, bint heuristic, u64* state

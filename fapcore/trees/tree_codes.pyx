@@ -8,7 +8,7 @@ cimport cython
 
 from fapcore.base._types cimport i32, u64
 from fapcore.trees._pruefer cimport decode_rows
-from fapcore.trees._tree_repair cimport BATCH, TreeMender, TreeRules, misses
+from fapcore.trees._tree_repair cimport BATCH, TreeMender, TreeRules
 
 from fapcore.base import vector
 from fapcore.base._arrays import integers
@@ -88,6 +88,7 @@ cdef class TreeRepair:
         costs, faults = np.zeros(trees.shape[0]), np.zeros(trees.shape[0], np.int32)
         cdef double[::1] total = costs
         cdef i32[::1] missed = faults, degree = np.zeros(self.nodes, np.int32)
+        cdef TreeMender mender = TreeMender(self.rules)
         cdef i32 row, edge, one, other
         with nogil:
             for row in range(trees.shape[0]):
@@ -97,5 +98,5 @@ cdef class TreeRepair:
                     total[row] += self.rules.cost[one, other]
                     degree[one] += 1
                     degree[other] += 1
-                missed[row] = misses(self.rules, &degree[0])
+                missed[row] = mender.misses(&degree[0])
         return costs, faults
