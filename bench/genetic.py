@@ -25,7 +25,7 @@ def side_by_side(runs: Mapping[Any, Callable[[int], float]], seeds: int) -> dict
     """For each run, the seconds and the costs by seed. They take turns, after one to warm up."""
     found: dict[Any, list[Any]] = {name: [] for name in runs}
     for seed in range(seeds + 1):
-        for name, run in runs.items():
+        for name, run in list(runs.items())[:: 1 if seed % 2 else -1]:
             start = time.perf_counter()
             cost = run(seed)
             found[name].append((time.perf_counter() - start, cost))
@@ -37,11 +37,11 @@ def _solve(problem: Any, method: Any, seed: int, **limits: Any) -> float:
 
 
 def _pymoo(encoding: ga.Encoding, seed: int) -> float:
-    """Its own tournament and two-point crossover, a reset in NumPy, and no search for duplicates."""
+    """Its own tournament and uniform crossover, a reset in NumPy, and no search for duplicates."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.mutation import Mutation
     from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.pntx import TwoPointCrossover
+    from pymoo.operators.crossover.ux import UniformCrossover
     from pymoo.optimize import minimize
 
     limits, rng = encoding.limits, np.random.default_rng(seed)
@@ -56,14 +56,14 @@ def _pymoo(encoding: ga.Encoding, seed: int) -> float:
 
     first = encoding.random(SIZE, rng)
     method = GA(
-        SIZE, first, crossover=TwoPointCrossover(), mutation=Reset(), eliminate_duplicates=False
+        SIZE, first, crossover=UniformCrossover(), mutation=Reset(), eliminate_duplicates=False
     )
     problem = Encoded(n_var=len(limits), xl=0, xu=limits - 1, vtype=int)
     return minimize(problem, method, ("n_eval", EVALUATIONS), seed=seed).F[0]
 
 
 def _deap(encoding: ga.Encoding, seed: int) -> float:
-    """Its own operators, on lists. Each generation is evaluated in one call."""
+    """Its own operators, with the crossover that is fastest on lists. A generation is one call."""
     from deap import base, creator, tools
 
     if not hasattr(creator, "Member"):
@@ -95,10 +95,8 @@ def two_genes(genes: Any, limits: Any, rng: np.random.Generator) -> Any:
     return genes
 
 
-def one_stretch(first: Any, second: Any, rng: np.random.Generator) -> Any:
-    ends = rng.integers(first.shape[1] + 1, size=(2, len(first), 1))
-    places = np.arange(first.shape[1])
-    return np.where((places < ends[0]) == (places < ends[1]), first, second)
+def coins(first: Any, second: Any, rng: np.random.Generator) -> Any:
+    return np.where(rng.random(first.shape) < 0.5, first, second)
 
 
 def duels(costs: Any, count: int, rng: np.random.Generator) -> Any:
@@ -131,7 +129,7 @@ def peers(seeds: int, data: Path) -> Rows:
 def callables(seeds: int, data: Path) -> Rows:
     own = {
         "selection": duels,
-        "crossover": one_stretch,
+        "crossover": coins,
         "mutation": two_genes,
         "survival": cheapest,
     }
@@ -145,9 +143,12 @@ def callables(seeds: int, data: Path) -> Rows:
 
 
 def threads(seeds: int, data: Path) -> Rows:
-    """Runs of about half a second on one thread, and the same work on two."""
+    """Runs of at most 0.2 s on one thread, and the same work on two."""
     trees = {f"{it} nodes": pyfap.random_tree_problem(it, seed=1) for it in (20, 80, 200)}
-    subsets = {f"{it} nodes": pyfap.random_subset_problem(it, 140, seed=1) for it in (10, 30, 200)}
+    subsets = {
+        f"subsets of {it} nodes": pyfap.random_subset_problem(it, 140, seed=1)
+        for it in (10, 30, 200)
+    }
     spans = {"24 transmitters": cellular(12, 2, 6), "400 transmitters": cellular(100, 4, 40)}
     spans["P3"] = pyfap.read("philadelphia:P3")
     band = {"400 transmitters in a band": cellular(100, 4, 40, 30)}
@@ -161,7 +162,7 @@ def threads(seeds: int, data: Path) -> Rows:
         (pyfap.RepairGA(), subsets),
     ]:
         for name, problem in problems.items():
-            trial = pyfap.solve(problem, method, time_limit=0.5, seed=1)
+            trial = pyfap.solve(problem, method, time_limit=0.2, seed=1)
             most = max(trial.evaluations, 1000) if trial.stopped_by == "time" else None
             solve = partial(_solve, problem, method, evaluations=most)
             found = side_by_side({count: partial(solve, threads=count) for count in (1, 2)}, seeds)
@@ -179,15 +180,17 @@ def optimal(seeds: int, data: Path) -> Rows:
             paper = pyfap.solve(shuffled(problem, seed), "crossover-ga", seed=seed)
             ours = pyfap.solve(shuffled(problem, seed), method, time_limit=paper.seconds, seed=seed)
             runs.append((paper.seconds, paper.objective, ours.objective))
-        seconds, theirs, mine = np.mean(runs, axis=0).tolist()
-        yield name, round(seconds, 2), theirs, mine, f"{mine / theirs - 1:+.1%}"
+        for average in (np.median, np.mean):
+            seconds, theirs, mine = average(runs, axis=0).tolist()
+            row = round(seconds, 2), round(theirs, 1), round(mine, 1), f"{mine / theirs - 1:+.1%}"
+            yield name, average.__name__, *row
 
 
 TABLES = {
     "peers": (peers, "20,000 evaluations on P3 | ms | times as long | mean span"),
     "callables": (callables, "NumPy in place of | ms | times as long | mean span"),
     "threads": (threads, "method | problem | ms on one thread | median gain of two | least"),
-    "optimal": (optimal, "instance | s | crossover-ga | GA | difference"),
+    "optimal": (optimal, "instance | of the seeds | s | crossover-ga | GA | difference"),
 }
 
 

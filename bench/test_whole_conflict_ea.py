@@ -11,9 +11,9 @@ CHANNELS = 15  # the paper's 15.300.30, which SM does not solve, so that neither
 
 @pytest.mark.parametrize("case", ["python", "cython"])
 def test_whole_conflict_ea(benchmark, case):
-    """One try with the paper's parameters. The random numbers differ, so costs are compared."""
+    """The paper's parameters and its five tries. The random numbers differ, so costs are compared."""
     problem = pyfap.planted_colouring(CHANNELS, 300, 0.3, seed=1)
-    grid, method = task_for(problem).grid, pyfap.ConflictEA(tries=1)
+    grid, method = task_for(problem).grid, pyfap.ConflictEA()
     neighbours = [[] for _ in range(grid.transmitters)]
     pairs, gaps = grid.network.transmitter_pairs()
     for (one, other), gap in zip(pairs.tolist(), gaps.tolist(), strict=True):
@@ -22,9 +22,11 @@ def test_whole_conflict_ea(benchmark, case):
     cells = [range(cell, cell + 1) for cell in range(grid.transmitters)]
     parameters = method.population, method.mutation_rate, method.generations
     runs = {
-        "python": lambda: evolve(neighbours, cells, CHANNELS, *parameters, 1),
+        "python": lambda: min(
+            evolve(neighbours, cells, CHANNELS, *parameters, seed) for seed in range(method.tries)
+        ),
         "cython": lambda: pyfap.solve(problem, method, seed=1, threads=1).objective,
     }
     benchmark.group, benchmark.name = "whole_conflict_ea", case
-    cost = benchmark.pedantic(runs[case], rounds=3 if case == "python" else 30)
+    cost = benchmark.pedantic(runs[case], rounds=2 if case == "python" else 20)
     assert cost == pytest.approx(runs["cython"](), rel=0.15)

@@ -65,21 +65,28 @@ TARGET FAP_INLINE void NAME(assign_plans)(const int32_t *orders, int32_t count,
                                           int64_t cells, uint64_t *blocked, int64_t words,
                                           int32_t *cursors, int32_t *plans, int64_t transmitters,
                                           int64_t side_by_side) {
-    for (int32_t step = 0; step < count; step++)
+    for (int32_t step = 0; step < count; step++) {
+        int64_t cell[FAP_PLANS_SIDE_BY_SIDE], word[FAP_PLANS_SIDE_BY_SIDE], bit[FAP_PLANS_SIDE_BY_SIDE];
+        /* All read before any writes, or each would wait to learn where the one before writes. */
 #pragma GCC unroll 4
         for (int64_t plan = 0; plan < side_by_side; plan++) {
-            uint64_t *board = blocked + plan * (words + 1) * cells;
-            int64_t transmitter = orders[plan * count + step], cell = cell_of[transmitter];
-            int64_t word = cursors[plan * cells + cell];
-            word += !~board[word * cells + cell];        /* mostly enough, and no branch */
-            while (!~board[word * cells + cell]) word++; /* the spare word at the end never fills */
-            cursors[plan * cells + cell] = (int32_t)word;
-            if (word == words) continue;
-            int64_t bit = word * 64 + fap_lowest_bit(~board[word * cells + cell]);
-            uint64_t *low = board + ((bit - 31) >> 6) * cells;
-            NAME(block_around)(low, low + cells, masks + cell * cells, cells, (bit - 31) & 63);
-            plans[plan * transmitters + transmitter] = (int32_t)bit - 64;
+            cell[plan] = cell_of[orders[plan * count + step]];
+            const uint64_t *column = blocked + plan * (words + 1) * cells + cell[plan];
+            int64_t at = cursors[plan * cells + cell[plan]];
+            at += !~column[at * cells];        /* mostly enough, and no branch */
+            while (!~column[at * cells]) at++; /* the spare word at the end never fills */
+            word[plan] = at;
+            bit[plan] = at * 64 + fap_lowest_bit(~column[at * cells]);
         }
+#pragma GCC unroll 4
+        for (int64_t plan = 0; plan < side_by_side; plan++) {
+            cursors[plan * cells + cell[plan]] = (int32_t)word[plan];
+            if (word[plan] == words) continue;
+            uint64_t *low = blocked + (plan * (words + 1) + ((bit[plan] - 31) >> 6)) * cells;
+            NAME(block_around)(low, low + cells, masks + cell[plan] * cells, cells, (bit[plan] - 31) & 63);
+            plans[plan * transmitters + orders[plan * count + step]] = (int32_t)bit[plan] - 64;
+        }
+    }
 }
 
 TARGET static void NAME(assign_dense)(const int32_t *order, int32_t count, const int32_t *cell_of,
@@ -191,68 +198,15 @@ TARGET static int32_t NAME(count_near)(const int32_t *plan, const int32_t *other
     return too_near;
 }
 
-TARGET static int32_t NAME(count_at_most)(const int32_t *row, const int32_t *extra, int32_t length,
-                                          int32_t limit) {
-    int32_t count = 0;
-    for (int32_t i = 0; i < (length & ~15); i++) count += row[i] + extra[i] <= limit;
-    return count;
-}
-
-TARGET static int32_t NAME(list_at_most)(const int32_t *row, const int32_t *extra, int32_t length,
-                                         int32_t limit, int32_t *out) {
-    int32_t count = 0;
-#ifdef FAP_HAS_AVX2
-    for (int32_t start = 0; start < length; start += 64) {
-        uint64_t found = 0;
-        for (int32_t i = start; i < length && i < start + 64; i += 8) {
-            __m256i sums = _mm256_add_epi32(_mm256_loadu_si256((const __m256i *)(row + i)),
-                                            _mm256_loadu_si256((const __m256i *)(extra + i)));
-            __m256i within = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit + 1), sums);
-            found |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(within)) << (i - start);
-        }
-        for (; found; found &= found - 1) out[count++] = start + fap_lowest_bit(found);
-    }
-#else
-    for (int32_t i = 0; i < length; i++) {
-        out[count] = i;
-        count += row[i] + extra[i] <= limit;
-    }
-#endif
-    return count;
-}
-
 #include "_vector_clique.h"
 #include "_vector_costs.h"
+#include "_vector_lists.h"
 #include "_vector_sets.h"
-
-TARGET static int32_t NAME(list_outside)(const int32_t *row, const int32_t *low, const int32_t *high,
-                                         int32_t length, int32_t *out) {
-    int32_t count = 0, start = 0;
-#ifdef FAP_HAS_AVX2
-    while (start + 8 <= length) {
-        uint64_t found = 0;
-        int32_t first = start;
-        for (; start + 8 <= length && start < first + 64; start += 8) {
-            __m256i entries = _mm256_loadu_si256((const __m256i *)(row + start));
-            __m256i outside = _mm256_or_si256(
-                _mm256_cmpgt_epi32(_mm256_loadu_si256((const __m256i *)(low + start)), entries),
-                _mm256_cmpgt_epi32(entries, _mm256_loadu_si256((const __m256i *)(high + start))));
-            found |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(outside)) << (start - first);
-        }
-        for (; found; found &= found - 1) out[count++] = first + fap_lowest_bit(found);
-    }
-#endif
-    for (; start < length; start++) {
-        out[count] = start;
-        count += (row[start] < low[start]) | (row[start] > high[start]);
-    }
-    return count;
-}
 
 static const FapLoops NAME(loops) = {
     NAME(minimum), NAME(pick_equal), NAME(move_profiles), NAME(assign_dense), NAME(unrank),
     NAME(colour_classes), NAME(finish_clique), NAME(shift_costs), NAME(convolve),
     NAME(least_sum), NAME(count_near), NAME(count_at_most), NAME(list_at_most),
     NAME(assign_side_by_side), NAME(deal_genes), NAME(widen_range), NAME(list_outside),
-    NAME(sweep), NAME(trade_rivals),
+    NAME(sweep), NAME(trade_rivals), NAME(list_equal),
 };

@@ -49,5 +49,6 @@ typedef struct {
     void (*sweep)(const int32_t *, const int32_t *, int32_t, int32_t, const uint64_t *,
                   const uint64_t *, uint64_t *, uint64_t *, int32_t);
     int32_t (*trade_rivals)(const uint64_t *, const uint64_t *, const uint64_t *, int32_t, int32_t *);
+    int32_t (*list_equal)(const int32_t *, int32_t, int32_t, int32_t *);
 } FapLoops;
 #endif

@@ -70,7 +70,8 @@ cdef extern from "_vector_table.h":
         ) noexcept nogil
         # Lowers `least` and raises `most` to cover a row without padding.
         void (*widen_range)(const i32* row, i32 length, i32* least, i32* most) noexcept nogil
-        # The places where a row without padding is below one row or above another.
+        # The places where a row without padding is below one row or above another. The list needs
+        # room for 16 more than the row has.
         i32 (*list_outside)(
             const i32* row, const i32* low, const i32* high, i32 length, i32* places
         ) noexcept nogil
@@ -85,6 +86,8 @@ cdef extern from "_vector_table.h":
         i32 (*trade_rivals)(
             const u64* rivals, const u64* left, const u64* joined, i32 words, i32* conflicts
         ) noexcept nogil
+        # As list_outside, for the places that hold a value.
+        i32 (*list_equal)(const i32* row, i32 length, i32 value, i32* places) noexcept nogil
 
 
 cdef const Loops* loops() noexcept nogil

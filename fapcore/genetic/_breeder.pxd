@@ -21,10 +21,11 @@ cdef class Breeder(JobPool):
     cdef Score[::1] scores  # by slot
     cdef i32[:, ::1] young  # the children
     cdef Score[::1] young_scores
-    cdef i32[::1] parents  # slots; two for each child in an optimal crossover, or else one
+    cdef i32[::1] slots  # by rank
+    cdef i32[::1] parents  # by child, the slot that selection chose
     cdef u8[::1] settled  # by child, the stage of its optimal crossover
     cdef i32 brood  # how many children this generation has
-    cdef i32 chosen  # how many parents
+    cdef bint has_parents
     cdef u64 seed  # of this generation
     cdef int waiting_steps
     cdef Cut cut

@@ -58,29 +58,31 @@ cdef class Breeder(JobPool):
         self.genes = aligned_zeros(size * width, np.int32).reshape(size, width)
         self.young = aligned_zeros(room * width, np.int32).reshape(room, width)
         self.scores, self.young_scores = (aligned_zeros(it, RECORD) for it in (size, room))
-        self.parents, self.settled = np.zeros(2 * offspring, np.int32), np.zeros(room, np.uint8)
+        self.parents, self.settled = np.zeros(offspring, np.int32), np.zeros(room, np.uint8)
+        self.slots = np.arange(size, dtype=np.int32)
         self.equip([self.coder, *[coder.twin() for _ in range(threads - 1)]])
 
     def cross(self, kind, double rate):
         """Consecutive parents cross with this probability. Otherwise their children are copies."""
-        if kind not in CROSSOVERS or not 0 <= rate <= 1 or self.chosen < self.offspring:
+        if kind not in CROSSOVERS or not 0 <= rate <= 1 or not self.has_parents:
             raise ValueError("a crossover needs a known kind, a rate from 0 to 1, and parents")
         self.cut, self.crossover_rate = <Cut><int>CROSSOVERS.index(kind), rate
         self.waiting_steps = CROSS
 
     def cross_optimally(self, double rate, Deadline deadline=None):
-        """One child from each two parents, at once.
+        """As in Kolen's algorithm, each member in turn has a child with the next chosen parent.
 
         Returns how many each of STAGES settled, and the children that none did, with their parents'
         genes. Those are copies of their first parents.
         """
-        if not 0 <= rate <= 1 or self.chosen < 2 * self.offspring:
-            raise ValueError("an optimal crossover needs a rate from 0 to 1, and two parents a child")
+        if not 0 <= rate <= 1 or not self.has_parents:
+            raise ValueError("an optimal crossover needs a rate from 0 to 1, and parents")
         stages = np.asarray(self.settled)[:self.brood]
         stages[:], self.crossover_rate, self.waiting_steps = NOT_CROSSED, rate, CROSS_OPTIMALLY
         self.take_steps(deadline)
         unsettled = np.flatnonzero(stages == UNSETTLED)
-        slots = np.asarray(self.parents).reshape(-1, 2)[unsettled]
+        firsts = np.asarray(self.slots)[unsettled % self.size]
+        slots = np.column_stack((firsts, np.asarray(self.parents)[unsettled]))
         counts = np.bincount(stages, minlength=len(STAGES)).tolist()
         return dict(zip(STAGES, counts, strict=False)), unsettled, np.asarray(self.genes)[slots]
 
@@ -125,7 +127,7 @@ cdef class Breeder(JobPool):
             brood.scores = &self.young_scores[first]
             self.vary(<Coder>tools, &brood, first)
             if self.waiting_steps & REPAIR:
-                for row in range(brood.count if self.chosen else 0):
+                for row in range(brood.count if self.has_parents else 0):
                     slot, brood.models = self.parents[first + row], models
                     models[row] = NULL if self.scores[slot].breaks else &self.genes[slot, 0]
                 state = stream(self.seed, first, REPAIR)
@@ -169,7 +171,7 @@ cdef class Breeder(JobPool):
     cdef void mate_optimally(self, Coder coder, const Brood* brood, i32 first, u64 state) noexcept nogil:
         cdef i32 child, one, other
         for child in range(first, first + brood.count):
-            one, other = self.parents[2 * child], self.parents[2 * child + 1]
+            one, other = self.slots[child % self.size], self.parents[child]
             memcpy(&self.young[child, 0], &self.genes[one, 0], self.layout.width * sizeof(i32))
             if happens(self.crossover_rate, &state):
                 self.settled[child] = coder.cross_optimally(

@@ -32,7 +32,6 @@ cdef class Population(Breeder):
     cdef i32 members
     cdef readonly bint is_developed
     cdef u64 state
-    cdef i32[::1] slots  # by rank
     cdef double[::1] keys  # the members' by rank, and then the children's
     cdef i32[::1] picks, spare, leader
     cdef u8[::1] is_kept
@@ -41,7 +40,7 @@ cdef class Population(Breeder):
     def __cinit__(self, Coder coder not None, i32 size, i32 offspring, u64 seed, i32 threads=1):
         rows = size + max(size, offspring)
         self.state, self.least = seed, INFINITY
-        self.slots, self.picks = np.arange(size, dtype=np.int32), np.zeros(size, np.int32)
+        self.picks = np.zeros(size, np.int32)
         self.keys, self.shares = np.zeros((2, rows))
         self.spare, self.is_kept = np.zeros(2 * rows, np.int32), np.zeros(size, np.uint8)
         self.leader = np.zeros(self.layout.width, np.int32)
@@ -72,23 +71,23 @@ cdef class Population(Breeder):
         rows, costs = np.asarray(self.genes)[slots], np.asarray(self.scores)["cost"][slots]
         return lambda: (self.coder.shown(rows), costs)
 
-    cdef void expect(self, i32 brood, i32 chosen) noexcept nogil:
-        self.brood, self.chosen, self.seed = brood, chosen, next_word(&self.state)
+    cdef void expect(self, i32 brood, bint has_parents) noexcept nogil:
+        self.brood, self.has_parents, self.seed = brood, has_parents, next_word(&self.state)
         self.is_developed, self.waiting_steps = False, 0
 
     def draw(self):
         """Start afresh, with random children for the whole population."""
         self.members = 0
-        self.expect(self.size, 0)
+        self.expect(self.size, False)
         self.waiting_steps = DRAW
 
-    def select(self, scheme, i32 count, double sigma=0):
-        """Choose one parent for each child, or two."""
-        if not self.members or count not in (self.offspring, 2 * self.offspring) or not 0 <= sigma < 1e6:
-            raise ValueError("selection needs members, one or two parents a child, and a sigma from 0")
+    def select(self, scheme, double sigma=0):
+        """Choose a parent for each child."""
+        if not self.members or not 0 <= sigma < 1e6:
+            raise ValueError("selection needs members, and a sigma from 0")
         cdef Selection how = Selection(scheme_named(scheme), sigma, RIVALS, self.members, True, False)
         cdef i32* parents = &self.parents[0]
-        cdef i32 place
+        cdef i32 place, count = self.offspring
         choose(
             &how, &self.keys[0], self.members, parents, count, &self.shares[0], &self.spare[0],
             &self.state,
@@ -97,14 +96,12 @@ cdef class Population(Breeder):
             parents[place] = self.slots[parents[place]]
         if how.scheme == BEST:  # or each would always meet the next in rank
             shuffle(&self.state, parents, count)
-        self.expect(self.offspring, count)
+        self.expect(count, True)
 
     def select_ranks(self, ranks):
-        ranks = integers(ranks, "ranks", high=self.members - 1)
-        if len(ranks) not in (self.offspring, 2 * self.offspring):
-            raise ValueError("each child needs one parent or two")
-        np.asarray(self.parents)[:len(ranks)] = np.asarray(self.slots)[ranks]
-        self.expect(self.offspring, len(ranks))
+        ranks = integers(ranks, "ranks", (self.offspring,), high=self.members - 1)
+        self.parents = np.asarray(self.slots)[ranks]
+        self.expect(self.offspring, True)
 
     def develop(self, bint repair, bint improve, Deadline deadline=None):
         """Take the waiting steps, and score the children. Returns how many the deadline allowed.
@@ -228,7 +225,7 @@ cdef class Population(Breeder):
             score = &self.scores[self.slots[rank]]
             self.keys[rank], best, above = score.key, min(best, score.cost), above + (score.cost - first)
         self.best, self.mean = best, max(first + above / self.size, best)
-        self.brood = self.chosen = self.waiting_steps = self.is_developed = 0
+        self.brood = self.has_parents = self.waiting_steps = self.is_developed = 0
 
     def admit(self, genes):
         """Put a chromosome in the place of the last member."""

@@ -18,7 +18,7 @@ from fapcore.base._arrays import integers, offsets, private_zeros, within
 
 cdef enum:
     LITTER = 2
-    GUESSES = 6  # random draws that may spare a scan for a variable in conflict
+    GUESSES = 12  # random draws that may spare a scan for a variable in conflict
 
 cdef enum Objective:
     PENALTIES, SPAN, ORDER
@@ -77,7 +77,7 @@ cdef class ValueCoder(Coder):
 
     def values(self, genes):
         """Those of all variables."""
-        cdef i32[:, ::1] row = self.stored(np.asarray(genes)[None])
+        cdef i32[:, ::1] row = self.stored(np.atleast_2d(genes))
         if self.layout.length == self.network.variables:
             return np.asarray(row[0])
         cdef i32[::1] values = np.empty(self.network.variables, np.int32)
@@ -157,12 +157,17 @@ cdef class ValueCoder(Coder):
         return True
 
     cdef i32 variable_in_conflict(self, const i32* values, u64* state) noexcept nogil:
-        """A random one that pays something, or -1."""
+        """A random one that pays something, and rather one that breaks something; or -1."""
         cdef i32 variable, chosen = -1, count = 0
+        cdef i64 cost
         for _ in range(GUESSES):
             variable = below(state, self.network.variables)
-            if self.local_cost(values, variable, values[variable]):
+            cost = self.local_cost(values, variable, values[variable])
+            if cost >= self.hard:
                 return variable
+            chosen = variable if cost else chosen
+        if chosen >= 0:
+            return chosen
         for variable in range(self.network.variables):
             if self.local_cost(values, variable, values[variable]):
                 count += 1

@@ -3,6 +3,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport log
+from libc.string cimport memcpy
 
 from fapcore.base._random cimport below, uniform
 from fapcore.base._types cimport i32, i64, u64
@@ -112,7 +113,13 @@ cdef class CostTable:
     cdef i64 improve(self, i32* values, Deadline deadline) noexcept nogil:
         """Make these values 1-optimal in place, and return their cost."""
         cdef const Loops* vector = loops()
-        cdef i32 variable
+        cdef i32 variable, differing = 0
+        for variable in range(self.network.variables):
+            differing += values[variable] != self.value[variable]
+        if 5 * <i64>differing > 3 * <i64>self.network.variables:  # then adding all beats exchanging those
+            memcpy(&self.table[0], &self.network.unary[0], self.table.shape[0] * sizeof(i64))
+            self.value[:] = -1
+            self.cost = 0
         for variable in range(self.network.variables):
             if values[variable] != self.value[variable]:
                 self.change(variable, values[variable], vector)

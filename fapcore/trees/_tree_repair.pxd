@@ -34,8 +34,7 @@ cdef class TreeMender:
     cdef Forest* forests
     cdef i32* sets
     cdef i32* closers
-    cdef i32* last  # for each node, one more than the last gene that names it, or 0
-    cdef i32* earlier  # for each gene, the same for the genes before it
+    cdef i32* naming  # the genes that name one node
     cdef i32* faulty
 
     cdef void make_trees(self, i32** rows, i32** degrees, i32 count, u64* state) noexcept nogil
@@ -48,7 +47,7 @@ cdef class TreeMender:
     cdef bint meet_degrees(
         self, i32* code, i32 length, i32* degree, bint heuristic, u64* state
     ) noexcept nogil
-    cdef bint shed_edge(
+    cdef bint shed_edges(
         self, i32* code, i32 length, i32* degree, i32 node, bint heuristic, u64* state
     ) noexcept nogil
     cdef bint gain_edge(

@@ -6,7 +6,6 @@ n - 2 genes is a Prüfer one.
 import numpy as np
 
 cimport cython
-from libc.string cimport memset
 
 from fapcore.base._bits cimport lowest_bit
 from fapcore.base._random cimport below
@@ -90,13 +89,13 @@ cdef class TreeMender:
 
     def __cinit__(self, TreeRules rules not None):
         cdef i32 room = rules.nodes + 16
-        cdef i32[:, ::1] lists = private_zeros((5, room))
+        cdef i32[:, ::1] lists = private_zeros((4, room))
         cdef i32[::1] forests = private_zeros(BATCH * sizeof(Forest) // sizeof(i32))
         self.rules, self.nodes, self.storage = rules, rules.nodes, (lists, forests)
         self.in_bytes = fits_bytes(rules.nodes) and vector.current() != "portable"
         self.is_wide = vector.current() == "avx512" and has_wide_look_up()
         self.forests, self.sets, self.closers = <Forest*>&forests[0], &lists[0, 0], &lists[1, 0]
-        self.last, self.earlier, self.faulty = &lists[2, 0], &lists[3, 0], &lists[4, 0]
+        self.naming, self.faulty = &lists[2, 0], &lists[3, 0]
 
     cdef void make_trees(self, i32** rows, i32** degrees, i32 count, u64* state) noexcept nogil:
         """Mend a missing root, self-loops and cycles at least cost, in at most a batch of rows."""
@@ -173,18 +172,12 @@ cdef class TreeMender:
         return cycles
 
     cdef void tally(self, const i32* code, i32 length, i32* degree) noexcept nogil:
-        """Count the degrees, and chain the genes that name each node."""
-        cdef i32* last = self.last
-        cdef i32* earlier = self.earlier
         cdef i32 node, gene, nodes = self.nodes
         for node in range(nodes):
             degree[node] = 1
-        memset(last, 0, nodes * sizeof(i32))
         degree[0] = length == nodes - 2
         for gene in range(length):
-            node = code[gene]
-            degree[node] += 1
-            earlier[gene], last[node] = last[node], gene + 1
+            degree[code[gene]] += 1
 
     cdef i32 misses(self, const i32* degree) noexcept nogil:
         """By how much the degrees miss their bounds."""
@@ -208,40 +201,36 @@ cdef class TreeMender:
         count = loops().list_outside(degree, low, high, self.nodes, self.faulty)
         for place in range(count):
             node = self.faulty[place]
-            while degree[node] > high[node] and self.shed_edge(code, length, degree, node, heuristic, state):
-                changed = True
+            if degree[node] > high[node]:
+                changed |= self.shed_edges(code, length, degree, node, heuristic, state)
             while degree[node] < min(low[node], high[node]) and self.gain_edge(
                 code, length, degree, node, heuristic, state
             ):
                 changed = True
         return changed
 
-    cdef inline bint shed_edge(
+    cdef inline bint shed_edges(
         self, i32* code, i32 length, i32* degree, i32 node, bint heuristic, u64* state
     ) noexcept nogil:
-        """The node that gains the edge has room, so it never sheds one and its chain may go stale."""
-        cdef bint is_determinant = length == self.nodes - 1
+        """Random ones, or with the heuristic the dearest, go to nodes with room."""
         cdef const double* cost = &self.rules.cost[node, 0]
-        cdef i32* link = &self.last[node]
-        cdef i32* later
-        if not link[0]:
-            return False
-        if heuristic:
-            later = &self.earlier[link[0] - 1]
-            while later[0]:
-                if cost[later[0]] >= cost[link[0]]:
-                    link = later
-                later = &self.earlier[later[0] - 1]
-        else:
-            for _ in range(below(state, degree[node] - (node > 0 or not is_determinant))):
-                link = &self.earlier[link[0] - 1]
-        cdef i32 gene = link[0] - 1
-        cdef i32 target = self.pick_target(degree, gene + 1 if is_determinant else -1, heuristic, state)
-        if target < 0:
-            return False
-        link[0] = self.earlier[gene]
-        rewrite(code, gene, target, degree)
-        return True
+        cdef i32* naming = self.naming
+        cdef i32 place, chosen, target, count = loops().list_equal(code, length, node, naming)
+        cdef i32 before = count
+        while count and degree[node] > self.rules.high[node]:
+            chosen = 0 if heuristic else below(state, count)
+            for place in range(count if heuristic else 0):
+                if cost[naming[place] + 1] > cost[naming[chosen] + 1]:
+                    chosen = place
+            target = self.pick_target(
+                degree, naming[chosen] + 1 if length == self.nodes - 1 else -1, heuristic, state
+            )
+            if target < 0:
+                break
+            rewrite(code, naming[chosen], target, degree)
+            count -= 1
+            naming[chosen] = naming[count]
+        return count < before
 
     cdef bint gain_edge(
         self, i32* code, i32 length, i32* degree, i32 node, bint heuristic, u64* state
@@ -258,8 +247,7 @@ cdef class TreeMender:
                 chosen = gene
         if chosen < 0:
             return False
-        code[chosen] = node
-        self.tally(code, length, degree)
+        rewrite(code, chosen, node, degree)
         return True
 
     cdef inline i32 pick_target(

@@ -97,7 +97,7 @@ class _Island:
                 break
         worker.publish()
         evaluations, ledger.evaluations = ledger.evaluations, 0
-        found = replace(ledger.record, history=(), bound_history=())
+        found = ledger.record._replace(history=(), bound_history=())
         steps = worker.steps - max(steps, 1)
         return _Outcome(worker.index, found, evaluations, steps, not alive, ledger.generations)
 
@@ -196,7 +196,7 @@ def _rounds(
             break
         if fleet.fault:
             return fleet.fault
-        known = replace(ledger.record, history=(), bound_history=(), details={})
+        known = ledger.record._replace(history=(), bound_history=(), details={})
         begun = ledger.seconds
         seconds = min(seconds, remaining - overhead)
         share = (ledger.most_evaluations - ledger.evaluations) / size

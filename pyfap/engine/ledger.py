@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from fapcore.base.deadline import Deadline
@@ -27,8 +26,7 @@ def reaches(value: float, target: float) -> bool:
     return value - target <= min(TOLERANCE * abs(value), 1e-6) + 4 * math.ulp(value)
 
 
-@dataclass(frozen=True)
-class Record:
+class Record(NamedTuple):
     """All that a run has established at one moment."""
 
     best: Incumbent | None = None
@@ -36,7 +34,7 @@ class Record:
     infeasible: str | None = None
     history: tuple[Improvement, ...] = ()
     bound_history: tuple[Improvement, ...] = ()
-    details: dict[str, object] = field(default_factory=dict)
+    details: dict[str, object] = {}  # noqa: RUF012, as it is replaced and never changed
     floor: float = -math.inf  # a bound on the objective alone, where changes have a price on top
 
     @property
@@ -84,16 +82,16 @@ class Ledger:
             improved = found.upper < record.upper
             if improved:
                 history = (*record.history, Improvement(now, found.upper))
-                record = replace(record, best=found.best, history=history)
+                record = record._replace(best=found.best, history=history)
             if found.bound > record.bound:
                 history = (*record.bound_history, Improvement(now, found.bound))
-                record = replace(record, bound=found.bound, bound_history=history)
+                record = record._replace(bound=found.bound, bound_history=history)
             if found.floor > record.floor:
-                record = replace(record, floor=found.floor)
+                record = record._replace(floor=found.floor)
             if found.infeasible or found.details:
                 infeasible = record.infeasible or found.infeasible
                 details = record.details | found.details
-                record = replace(record, infeasible=infeasible, details=details)
+                record = record._replace(infeasible=infeasible, details=details)
             self.record = record
             if improved:
                 # Under the lock, so that a callback sees the improvements in order.

@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from pyfap.base.errors import InputError, located, shown
@@ -157,7 +157,7 @@ class Run:
         if objective is not None:
             score = self.task.score(solution, objective)
             if record.best is None:
-                record = replace(record, history=(Improvement(self.ledger.seconds, score),))
+                record = record._replace(history=(Improvement(self.ledger.seconds, score),))
             if record.proved or score <= record.bound:
                 status, bound = "optimal", objective
             else:
@@ -180,7 +180,7 @@ class Run:
             history=history,
             bound_history=self._shown_steps(record.bound_history),
             generations=self.ledger.generations.rows(),
-            details=record.details,
+            details=dict(record.details),
             method=self.method.name,
             parameters=self.method.parameters,
             seed=self._seed,

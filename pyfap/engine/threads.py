@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
-from itertools import count
+from itertools import compress, count
 
 from pyfap.base.numbers import State
 from pyfap.engine.ledger import Ledger
@@ -25,12 +25,13 @@ def _drive(
 ) -> None:
     """Step the jobs in rounds, and publish their findings in order. Round 0 is the set-up."""
     for iteration in count():
-        alive = list(pool.map(_step, jobs) if pool else map(_step, jobs))
+        alive = [*pool.map(_step, jobs)] if pool else [*map(_step, jobs)]
         for worker, _ in jobs:
             worker.publish()
-        jobs = [job for job, running in zip(jobs, alive, strict=True) if running]
-        if jobs:
-            ledger.iterations = max(ledger.iterations, iteration)
+        if not all(alive):
+            jobs = list(compress(jobs, alive))
+        if jobs and iteration > ledger.iterations:
+            ledger.iterations = iteration
         if ledger.deadline.expired:
             ledger.stop("time")
         elif iteration == limit and jobs:

@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar, cast
 
@@ -120,10 +119,12 @@ class Worker:
         """Hand in a valid solution; it is kept if it is the best so far."""
         value = _unboxed(value)
         if value < self.upper:
-            self._note(replace(self._found, best=Incumbent(value, np.array(state))))
+            self._note(self._found._replace(best=Incumbent(value, np.array(state))))
 
     def migrant(self) -> State | None:
         """Once each, a best solution that came from elsewhere: the caller, or another island."""
+        if self._ledger.record.best is self._found.best:
+            return None
         best = self.best
         if best is None or best.value >= min(self._found.upper, self._migrated):
             return None
@@ -133,7 +134,7 @@ class Worker:
     def raise_bound(self, bound: Scalar) -> None:
         bound = _unboxed(bound)
         if bound > self.bound:
-            self._note(replace(self._found, bound=bound))
+            self._note(self._found._replace(bound=bound))
 
     @property
     def floor(self) -> float:
@@ -142,11 +143,11 @@ class Worker:
     def raise_floor(self, floor: float) -> None:
         """Use the fact that no objective is below this, before any price of changes."""
         if floor > self.floor:
-            self._note(replace(self._found, floor=floor))
+            self._note(self._found._replace(floor=floor))
         self.raise_bound(floor + self.surcharge)
 
     def prove_infeasible(self, reason: str) -> None:
-        self._note(replace(self._found, infeasible=reason))
+        self._note(self._found._replace(infeasible=reason))
 
     def exhaust(self, upper: float, reason: str) -> None:
         """Record that nothing is better than `upper`; if that is infinite, nothing is valid."""
@@ -156,7 +157,7 @@ class Worker:
             self.raise_bound(upper)
 
     def describe(self, **details: object) -> None:
-        self._note(replace(self._found, details=self._found.details | details))
+        self._note(self._found._replace(details=self._found.details | details))
 
     def count(self, evaluations: int) -> None:
         self._evaluations += int(evaluations)

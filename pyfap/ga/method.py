@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from pyfap.base.errors import InputError
 from pyfap.engine.method import Method, Search, count, flag, operator, option, rate
@@ -13,21 +13,7 @@ from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, SURVIVALS, Operator, Settings
 
 PATIENCE = 1000  # generations, where nothing else would end a run
-
-
-class _Usual(NamedTuple):
-    crossover: str
-    mutation: str
-    resets: float  # genes a child, under "reset"
-
-
-_USUAL = {
-    "ordinal": _Usual("two-point", "reset", 2),
-    "values": _Usual("uniform", "conflict", 1),
-    "determinant": _Usual("uniform", "reset", 1),
-    "prufer": _Usual("uniform", "reset", 1),
-    "edges": _Usual("uniform", "reset", 2),
-}
+RESETS = 2  # genes a child, where no rate is given and no local search has to mend them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,18 +31,18 @@ class GA(Method):
     selection
         "tournament", "roulette", "sus", "best", or ``(costs, count, rng) -> rows``.
     crossover
-        "one-point", "two-point", "uniform", for values "optimal", or
-        ``(first, second, rng) -> children``. The default goes by the encoding.
+        "uniform", "one-point", "two-point", for values "optimal", or
+        ``(first, second, rng) -> children``.
     mutation
         "reset", "exchange", "insert", for values "conflict", or ``(genes, limits, rng) -> genes``.
-        The default goes by the encoding.
+        The default is "conflict" for values without `improve`, and otherwise "reset".
     survival
         As `selection`, over the parents and then the children, or "children".
     crossover_rate
         The share of pairs that cross. The others' children are copies.
     mutation_rate
         The share of children that mutate, by default all. For "reset" it is the share of genes,
-        by default one or two a child.
+        by default two a child, or one with `improve`.
     elite
         So many of the best parents survive in any case. The survival "best" needs none.
     repair, improve
@@ -75,7 +61,7 @@ class GA(Method):
     population: int = count(100)
     offspring: int = count(100)
     selection: Operator = operator("tournament", SELECTIONS)
-    crossover: Operator | None = operator(None, (*CROSSOVERS, "optimal"))
+    crossover: Operator = operator("uniform", (*CROSSOVERS, "optimal"))
     mutation: Operator | None = operator(None, (*MUTATIONS, "conflict"))
     survival: Operator = operator("best", SURVIVALS)
     crossover_rate: float = rate(1.0)
@@ -87,14 +73,16 @@ class GA(Method):
     patience: int | None = count(None)
 
     def _settings(self, kind: str, length: int) -> Settings:
-        usual = _USUAL[kind]
-        mutation = usual.mutation if self.mutation is None else self.mutation
-        usual_rate = min(usual.resets / length, 0.5) if mutation == "reset" else 1.0
+        # A local search would take the conflict mutation's move straight back.
+        usual = "conflict" if kind == "values" and not self.improve else "reset"
+        mutation = usual if self.mutation is None else self.mutation
+        resets = 1 if self.improve else RESETS
+        usual_rate = min(resets / length, 0.5) if mutation == "reset" else 1.0
         return Settings(
             population=self.population,
             offspring=self.offspring,
             selection=self.selection,
-            crossover=usual.crossover if self.crossover is None else self.crossover,
+            crossover=self.crossover,
             crossover_rate=self.crossover_rate,
             mutation=mutation,
             mutation_rate=usual_rate if self.mutation_rate is None else self.mutation_rate,

@@ -44,16 +44,17 @@ class Steps:
         self.population, self.rng = breeding.population, breeding.worker.rng
         self.limits = breeding.coding.coder.limits.copy()
         self.limits.flags.writeable = False
-        self.parents = settings.offspring * (2 if settings.crossover == "optimal" else 1)
         self.elite = min(settings.elite, settings.population)
         self.settled: Counter[str] = Counter()
 
     def select(self) -> None:
         selection = self.settings.selection
         if isinstance(selection, str):
-            self.population.select(selection, self.parents, self.settings.sigma)
+            self.population.select(selection, self.settings.sigma)
         else:
-            self.population.select_ranks(self._picks("selection", selection, self.parents))
+            self.population.select_ranks(
+                self._picks("selection", selection, self.settings.offspring)
+            )
 
     def cross(self) -> None:
         crossover, rate = self.settings.crossover, self.settings.crossover_rate

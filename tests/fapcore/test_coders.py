@@ -39,7 +39,7 @@ def generations(coder, count, mutation):
         population.develop(True, False)
         population.survive("children")
         yield from zip(*population.snapshot()(), population.rival_keys(), strict=True)
-        population.select("roulette", 13)
+        population.select("roulette")
         population.cross("uniform", 0.8)
         population.mutate(mutation, 0.5)
 
@@ -149,16 +149,17 @@ class Tables:
         return costs.tolist()
 
     def mated(self, work):
-        """A population of 60 with two parents for each of as many children, and their genes."""
+        """A population of 60 with a partner for each, and the genes of those pairs."""
         population = Population(
             ValueCoder(self.network, len(self.unary), NO_BREAKS, work), 60, 60, 1
         )
         population.draw()
         population.develop(False, False)
         population.survive("best")
-        ranks = np.random.default_rng(1).integers(60, size=120)
+        ranks = np.random.default_rng(1).integers(60, size=60)
         population.select_ranks(ranks)
-        return population, population.snapshot()()[0][ranks].reshape(60, 2, -1)
+        genes = population.snapshot()()[0]
+        return population, np.stack((genes, genes[ranks]), axis=1)
 
 
 @pytest.mark.parametrize(("density", "stage"), [(0.2, "reductions"), (0.5, "lp"), (1, "branching")])
@@ -193,7 +194,7 @@ def test_the_conflict_mutation_gives_a_variable_its_best_other_value():
     population, parents = case.mated(0)
     population.cross("uniform", 0)
     population.mutate("conflict", 1)
-    for child, parent in zip(population.children(), parents.reshape(120, -1), strict=False):
+    for child, parent in zip(population.children(), parents[:, 1], strict=True):
         (at,) = np.flatnonzero(child != parent)
         others = [[*parent[:at], it, *parent[at + 1 :]] for it in range(4) if it != parent[at]]
         assert case.costs([child]) == [min(case.costs(others))]

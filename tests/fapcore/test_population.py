@@ -36,8 +36,8 @@ def founded(coder, size, offspring=None, threads=1):
     return population, *population.snapshot()()
 
 
-def copies(population, count, scheme="tournament", sigma=0):
-    population.select(scheme, count, sigma)
+def copies(population, scheme="tournament", sigma=0):
+    population.select(scheme, sigma)
     population.cross("uniform", 0)
     return population.children()
 
@@ -57,7 +57,7 @@ def test_a_wheel_goes_by_the_distance_below_its_ceiling(scheme, sigma):
     population, _, costs = founded(summing(), 200, 6000)
     ceiling = costs.mean() + sigma * costs.std() if sigma else costs.max()
     expected = np.average(costs, weights=(ceiling - costs).clip(0))
-    chosen = copies(population, 6000, scheme, sigma).sum(axis=1)
+    chosen = copies(population, scheme, sigma).sum(axis=1)
     assert chosen.mean() == pytest.approx(expected, abs=0.04 * costs.std())
     assert chosen.max() < ceiling
 
@@ -89,7 +89,7 @@ def test_crossover_deals_out_the_parents_genes(coder, kind, cuts):
 )
 def test_mutation_keeps_its_rate(coder, kind, rate, changed):
     population, (parent,), _ = founded(coder(), 1, 3000)
-    copies(population, 3000)
+    copies(population)
     population.mutate(kind, rate)
     assert (population.children() != parent).sum(axis=1).mean() == pytest.approx(changed, rel=0.1)
 
@@ -99,7 +99,7 @@ def test_mutation_keeps_its_rate(coder, kind, rate, changed):
 @pytest.mark.parametrize("offspring", [7, 30, 45])
 def test_survival(scheme, elite, offspring):
     population, _, before = founded(summing(), 30, offspring)
-    copies(population, offspring)
+    copies(population)
     population.mutate("reset", 1)
     young = np.sort(population.children().sum(axis=1))
     population.develop(False, False)
@@ -116,7 +116,7 @@ def test_survival(scheme, elite, offspring):
 @pytest.mark.parametrize("children_win", [True, False])
 def test_ties_between_parents_and_children(children_win):
     population, _, _ = founded(summing(), 1)
-    copies(population, 1)
+    copies(population)
     population.develop(False, False)
     population.survive("best", 0, children_win)
     assert population.newcomers == children_win
@@ -143,7 +143,7 @@ def test_neither_threads_nor_looking_at_the_children_change_anything():
         with assisted(population) as call:
             for _ in range(40):
                 call()
-                population.select("roulette", 331)
+                population.select("roulette")
                 population.cross("two-point", 0.8)
                 if looks:
                     population.replace_children(population.children())
@@ -160,7 +160,7 @@ def test_a_spoilt_argument_raises_or_works():
         ("develop", True, True),
         ("survive", "best", 1),
         ("admit", [1, 0]),
-        ("select", "sus", 4),
+        ("select", "sus", 2),
     ]
     steps += [("cross_optimally", 0.5), ("select_ranks", [1, 0]), ("cross", "uniform", 0.5)]
     steps += [("mutate", "insert", 0.5), ("replace_children", [[0, 1], [1, 1]])]

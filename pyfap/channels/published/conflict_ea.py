@@ -41,6 +41,14 @@ def _next_turn(left: Sequence[int], threads: int) -> tuple[list[int], int]:
     return chosen, most
 
 
+@dataclass
+class _Band:
+    """What the tries on one band hand on to the next."""
+
+    least: float = math.inf
+    stride: int = FIRST_STRIDE
+
+
 def _snapshot(population: ConflictPopulation, grid: Grid) -> Snapshot:
     """As in the encoding values, a gene is the place of a channel among those allowed."""
     plans, costs = population.members[0], population._costs()
@@ -114,7 +122,7 @@ class ConflictEA(Method):
         """
         worker = scorer.worker
         width = 1 if worker.is_stepped else worker.threads
-        batches = max(self.tries // width, 1)
+        batches, band = max(self.tries // width, 1), _Band()
         for batch in range(batches):
             if worker.stopped:
                 break
@@ -123,16 +131,16 @@ class ConflictEA(Method):
             tries = self._each(
                 lambda seed: self._population(fitness, scorer, low, high, seed), seeds, scorer, 1
             )
-            if (yield from self._evolve(tries, scorer)):
+            if (yield from self._evolve(tries, scorer, band)):
                 return True
         return False
 
     def _evolve(
-        self, tries: Sequence[ConflictPopulation], scorer: Scorer
+        self, tries: Sequence[ConflictPopulation], scorer: Scorer, band: _Band
     ) -> Generator[None, None, bool]:
         """Run the tries in turns, many generations a call. True once a plan costs nothing."""
         worker, by_span = scorer.worker, scorer.objective == "span"
-        least, stride, longest = np.inf, FIRST_STRIDE, LONGEST_STRIDE
+        longest = LONGEST_STRIDE
         if by_span and len(tries) > 1:
             genes = self.population * scorer.grid.transmitters
             longest = min(max(RACING_GENES // genes, FIRST_STRIDE), longest)
@@ -140,31 +148,31 @@ class ConflictEA(Method):
             worker.log_generations(population._trace(0, 0))
         while True:
             best = min(tries, key=lambda it: (it.least, it.generations))
-            if best.least < least:
-                least = best.least
-                if least == 0 or not by_span:
+            if best.least < band.least:
+                band.least = best.least
+                if band.least == 0 or not by_span:
                     scorer.offer(best.plan)
-            if least == 0:
+            if band.least == 0:
                 worker.describe(evaluations_of_last_success=best.evaluations)
             left = [self.generations - it.generations for it in tries]
-            is_over = least == 0 or not any(left)
+            is_over = band.least == 0 or not any(left)
             if worker.is_stepped:
                 worker.snapshot = _snapshot(best, scorer.grid)
             if worker.is_stepped or not is_over or not worker.evaluations_left:
                 yield
             if is_over:
-                return least == 0
+                return band.least == 0
             if not by_span and (state := worker.migrant()) is not None:
                 best.adopt(state)
                 worker.count(1)
             chosen, most = _next_turn(left, worker.threads)
-            steps = 1 if worker.is_stepped else min(stride, most)
+            steps = 1 if worker.is_stepped else min(band.stride, longest, most)
             if worker.iterations is not None:
                 steps = min(steps, worker.iterations - worker.steps + 1)
             done = self._advance([tries[it] for it in chosen], steps, scorer)
             if worker.iterations is not None and worker.deadline.remaining > LAST_SECONDS:
                 yield from repeat(None, done - 1)  # each generation is an iteration
-            stride = min(2 * stride, longest)
+            band.stride = min(2 * band.stride, longest)
 
     def _advance(self, tries: Sequence[ConflictPopulation], steps: int, scorer: Scorer) -> int:
         """Returns the generations that all have had, which a success or a limit can cut short."""

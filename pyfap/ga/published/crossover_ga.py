@@ -4,8 +4,6 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from fapcore.genetic.operators import roulette
 from pyfap.base.numbers import Array
 from pyfap.csp.crossover import STAGES
@@ -58,8 +56,7 @@ class CrossoverGA(Method):
                 totals = population.totals()
                 if totals.min() == 0 or number == self.generations:
                     return
-                partners = roulette(_fitness(model, totals), size, worker.seed())
-                population.select_ranks(np.column_stack((np.arange(size), partners)).ravel())
+                population.select_ranks(roulette(_fitness(model, totals), size, worker.seed()))
                 breeding.cross_optimally(1, settled)
                 if not breeding.develop():  # by 1-opt
                     return

@@ -33,7 +33,7 @@ def test_any_mix_of_operators_claims_only_what_is_true(make, objective, kind, se
         offspring=rng.randint(1, 9),
         selection=rng.choice(SELECTIONS),
         crossover=rng.choice(
-            [None, "one-point", "two-point", ga.uniform] + ["optimal"] * is_values
+            ["uniform", "one-point", "two-point", ga.uniform] + ["optimal"] * is_values
         ),
         mutation=rng.choice([None, "reset", "exchange", "insert", one_gene, ga.insert]),
         survival=rng.choice([*SELECTIONS, "children", ga.children]),
