@@ -75,7 +75,7 @@ cdef class OrderCoder(Coder):
 
     def plan(self, genes):
         """A channel for each transmitter, or -1."""
-        cdef i32[:, ::1] row = self.stored(np.asarray(genes)[None])
+        cdef i32[:, ::1] row = self.stored(np.atleast_2d(genes))
         cdef Score score
         cdef Brood brood = Brood(&row[0, 0], 1, &score, NULL)
         with nogil:
