@@ -1,12 +1,16 @@
-"""Runs a method on a suite over several seeds, and prints it beside the reference values."""
+"""Runs a method on suites over several seeds, and prints it beside the reference values."""
 
 import argparse
-import statistics
+import json
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
+from statistics import fmean, geometric_mean, median
+from typing import Any, NamedTuple
 
 import pyfap
+from bench.output import table
 from bench.suites import Instance, instances, shuffled
 
 SECONDS = {
@@ -27,68 +31,110 @@ SECONDS = {
     "clique-hard": 5,
     "colouring-hard": 60,
     "wcsp-hard": 10,
+    "lte": 30,
+    "exams": 10,
+    "two-prices": 5,
 }
+LEAST_SECONDS = 0.05  # a shorter run counts as this long, so that its noise cannot rule a mean
 
 
-def run(instance: Instance, seed: int, *, method: str, seconds: float, prove: bool) -> pyfap.Result:
-    problem = shuffled(instance.load(), seed)
-    if instance.suite.startswith("clique"):
-        stops = not prove and instance.suite != "clique"
-        callback = (lambda now: now.objective == instance.value) if stops else None
-        return pyfap.max_clique(problem, time_limit=seconds, callback=callback)
-    unaimed = prove or instance.standing == "lower bound" or instance.suite == "cost259"
-    target = None if unaimed else instance.value
-    return pyfap.solve(problem, method, time_limit=seconds, target=target, seed=seed)
+class Outcome(NamedTuple):
+    instance: str
+    listed: float
+    seed: int
+    objective: float | None
+    bound: float | None
+    excess: float  # over the listed value, as a share of it; 1 without a solution
+    is_proved: bool
+    seconds: float  # to the listed value or the proof, or else the limit
+    searches: dict[str, float]  # the seconds of each
+
+    @property
+    def is_reached(self) -> bool:
+        return self.excess <= 1e-12
 
 
-def hits(instance: Instance, result: pyfap.Result) -> bool:
-    if instance.suite.startswith("clique"):
-        return result.objective == instance.value
-    return result.objective is not None and result.objective <= instance.value + 1e-9
+@lru_cache(1)
+def _loaded(source: str, **options: Any) -> Any:
+    return pyfap.read(source, **options)
 
 
-def row(instance: Instance, results: list[pyfap.Result], prove: bool) -> str:
-    values = " ".join("-" if it.objective is None else f"{it.objective:.7g}" for it in results)
-    bound = min((it.bound for it in results if it.bound is not None), default=float("nan"))
-    seconds = [
-        it.seconds if prove or not hits(instance, it) else it.seconds_to_best or 0 for it in results
-    ]
-    proofs = sum(it.status == "optimal" for it in results)
+def run(instance: Instance, seed: int, *, method: str, seconds: float, prove: bool) -> Outcome:
+    problem, listed = shuffled(_loaded(instance.source, **instance.options), seed), instance.value
+    is_clique = instance.suite.startswith("clique")
+    is_aimed = not (
+        prove or instance.standing == "lower bound" or instance.suite in ("cost259", "clique")
+    )
+    if is_clique:
+        callback = (lambda now: now.objective == listed) if is_aimed else None
+        result = pyfap.max_clique(problem, time_limit=seconds, callback=callback)
+    else:
+        target = listed if is_aimed else None
+        result = pyfap.solve(problem, method, time_limit=seconds, target=target, seed=seed)
+    excess = 1.0
+    if result.objective is not None:
+        excess = (result.objective / listed - 1) * (-1 if is_clique else 1)
+    found = result.objective, result.bound, excess, result.status == "optimal"
+    taken = result.seconds_to_best if is_aimed and excess <= 0 else result.seconds
+    searches = {row["name"]: row["seconds"] for row in result.details.get("searches", ())}
+    return Outcome(instance.name, listed, seed, *found, taken or 0, searches)
+
+
+def instance_rows(outcomes: list[Outcome]) -> Iterator[tuple[Any, ...]]:
+    for name in dict.fromkeys(it.instance for it in outcomes):
+        runs = [it for it in outcomes if it.instance == name]
+        values = " ".join("-" if it.objective is None else f"{it.objective:.7g}" for it in runs)
+        bound = min((it.bound for it in runs if it.bound is not None), default=float("nan"))
+        seconds, proofs = [it.seconds for it in runs], sum(it.is_proved for it in runs)
+        times = f"{median(seconds):.2f}", f"{max(seconds):.2f}"
+        yield name, runs[0].listed, values, f"{bound:.7g}", proofs, *times
+
+
+def summary(outcomes: list[Outcome]) -> tuple[Any, ...]:
+    seconds = [max(it.seconds, LEAST_SECONDS) for it in outcomes]
     return (
-        f"| {instance.name} | {instance.value} | {values} | {bound:.7g} | {proofs} "
-        f"| {statistics.median(seconds):.2f} | {max(seconds):.2f} |"
+        f"{sum(it.is_reached for it in outcomes)} of {len(outcomes)}",
+        f"{fmean(it.excess for it in outcomes):+.2%}",
+        sum(it.is_proved for it in outcomes),
+        f"{fmean((it.bound or 0) / it.listed for it in outcomes):.1%}",
+        f"{geometric_mean(seconds):.2f}",
     )
 
 
-def main() -> None:
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with known.csv")
     parser.add_argument("suites", nargs="+", choices=SECONDS)
-    parser.add_argument("--seeds", type=int, default=5, help="run the seeds 1 to this")
+    parser.add_argument("--seeds", type=int, default=5, help="run so many seeds")
+    parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--seconds", type=float, help="the time limit; each suite has a default")
     parser.add_argument("--method", default="auto")
     parser.add_argument("--prove", action="store_true", help="give no target")
     parser.add_argument("--only", nargs="+", help="instances whose name holds one of these")
     parser.add_argument("--jobs", type=int, default=1, help="single-thread runs at a time")
-    given = parser.parse_args()
+    parser.add_argument("--record", type=Path, help="add each run to this file, as a line of JSON")
+    return parser.parse_args()
+
+
+def main() -> None:
+    given, summaries = arguments(), []
+    seeds = range(given.first_seed, given.first_seed + given.seeds)
     with ProcessPoolExecutor(given.jobs) as pool:
         for suite in given.suites:
             seconds = given.seconds or SECONDS[suite]
             job = partial(run, method=given.method, seconds=seconds, prove=given.prove)
             chosen = instances(given.data, suite, given.only)
-            runs = [
-                [pool.submit(job, it, seed + 1) for seed in range(given.seeds)] for it in chosen
-            ]
-            print(f"\n{suite}, {given.method}, {seconds} s\n")
-            print("| instance | listed | by seed | bound | proofs | median s | most s |")
-            print("|---|---|---|---|---|---|---|")
-            reached = []
-            for instance, futures in zip(chosen, runs, strict=True):
-                results = [future.result() for future in futures]
-                reached.append([hits(instance, result) for result in results])
-                print(row(instance, results, given.prove or suite == "clique"), flush=True)
-            counts = " ".join(str(sum(by_seed)) for by_seed in zip(*reached, strict=True))
-            print(f"\nAt the listed value, of {len(chosen)}, by seed: {counts}")
+            futures = [pool.submit(job, it, seed) for it in chosen for seed in seeds]
+            outcomes = [future.result() for future in futures]
+            header = "instance | listed | by seed | bound | proofs | median s | most s"
+            table(f"{suite}, {given.method}, {seconds} s", header, instance_rows(outcomes))
+            summaries.append((suite, *summary(outcomes)))
+            if given.record:
+                with given.record.open("a") as file:
+                    for it in outcomes:
+                        print(json.dumps({"suite": suite, **it._asdict()}), file=file)
+    header = "suite | at the listed value | mean excess | proofs | mean bound | usual s"
+    table("summary", header, summaries)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 import pyfap
 from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
+from pyfap.rules.problem import RuleProblem
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ def _shuffle_variables(problem: Any, rng: np.random.Generator) -> Any:
 
 
 def shuffled(problem: Any, seed: int) -> Any:
-    """The same problem in another order and under other labels."""
+    """The same problem in another order and under other labels. A project stays as it is."""
+    if isinstance(problem, RuleProblem):
+        return problem
     rng = np.random.default_rng(seed)
     if isinstance(problem, pyfap.MaxSat):
         names = [0, *(1 + rng.permutation(len(problem.variables))).tolist()]

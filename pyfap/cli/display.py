@@ -130,6 +130,21 @@ def summary_lines(
     return aligned(rows)
 
 
+def search_lines(result: Result) -> Iterator[str]:
+    """A table of ``details["searches"]``, which only auto has."""
+    counts = "evaluations", "improvements", "bounds"
+    rows = [
+        (row["name"], f"{row['seconds']:.2f}", *(f"{row[it]:,}" for it in counts))
+        for row in result.details.get("searches", ())
+    ]
+    if rows:
+        yield ""
+        rows.insert(0, ("search", "seconds", *counts))
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        for name, *figures in rows:
+            yield "  ".join([name.ljust(first), *map(str.rjust, figures, widths)])
+
+
 def exit_code(result: Result) -> int:
     if result.stopped_by == "interrupt":
         return INTERRUPTED_EXIT_CODE

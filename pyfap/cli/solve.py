@@ -19,6 +19,7 @@ from pyfap.cli.display import (
     change_lines,
     exit_code,
     figure,
+    search_lines,
     show,
     show_json,
     solution_lines,
@@ -69,6 +70,9 @@ def solve(
         str | None, Option(help="Run islands on this Dask cluster.", metavar="ADDRESS")
     ] = None,
     as_json: options.Json = False,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Show what each search of auto used and gained.")
+    ] = False,
 ) -> None:
     """Search for the best solution. With no limit, auto takes at most 10 s."""
     chosen = method_named(method, options.parameters_from(param or []))
@@ -106,6 +110,7 @@ def solve(
         show_json(result.to_dict())
     else:
         show(_result_lines(writer, result, written))
+        show(search_lines(result) if verbose else ())
     if errors:
         raise InputError("; ".join(errors))
     raise Exit(exit_code(result))

@@ -21,6 +21,7 @@ from pyfap.engine.fleet import POLL_SECONDS, Cluster, Fleet, ensure_sendable, fl
 from pyfap.engine.generations import GenerationLog
 from pyfap.engine.ledger import Ledger, Record
 from pyfap.engine.method import Method
+from pyfap.engine.tally import Tally
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
 from pyfap.engine.worker import Worker
@@ -69,6 +70,7 @@ class _Outcome(NamedTuple):
     steps: int
     converged: bool
     generations: GenerationLog
+    searches: dict[str, Tally]
 
 
 class _Island:
@@ -99,7 +101,9 @@ class _Island:
         evaluations, ledger.evaluations = ledger.evaluations, 0
         found = ledger.record._replace(history=(), bound_history=())
         steps = worker.steps - max(steps, 1)
-        return _Outcome(worker.index, found, evaluations, steps, not alive, ledger.generations)
+        searches, ledger.searches = ledger.searches, {}
+        logs = ledger.generations, searches
+        return _Outcome(worker.index, found, evaluations, steps, not alive, *logs)
 
 
 @dataclass
@@ -171,6 +175,8 @@ def _enter(ledger: Ledger, outcomes: list[_Outcome]) -> None:
     for outcome in outcomes:
         ledger.count(outcome.evaluations)
         ledger.merge(outcome.found)
+        for search, tally in outcome.searches.items():
+            ledger.credit(search, tally, len(outcomes))
     for outcome in outcomes[:1]:
         ledger.generations.follow(outcome.generations, ledger.evaluations, ledger.seconds)
     if ledger.evaluations >= ledger.most_evaluations:

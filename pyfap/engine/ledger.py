@@ -10,6 +10,7 @@ from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import State, plainly
 from pyfap.base.result import Improvement, Stop
 from pyfap.engine.generations import GenerationLog
+from pyfap.engine.tally import Tally
 
 TOLERANCE = 1e-9  # relative, for objectives that are not whole numbers
 
@@ -59,6 +60,7 @@ class Ledger:
         self.evaluations = 0
         self.most_evaluations = math.inf
         self.generations = GenerationLog()
+        self.searches: dict[str, Tally] = {}
         self.iterations = 0
         self.stopped_by: Stop | None = None
         self.on_improvement: Callable[[Record], None] = lambda record: None
@@ -75,6 +77,12 @@ class Ledger:
     def count(self, evaluations: int) -> None:
         with self._lock:
             self.evaluations += evaluations
+
+    def credit(self, search: str, tally: Tally, threads: int) -> None:
+        """Seconds are the mean over the threads, so that they add up to the run's."""
+        tally = tally._replace(seconds=tally.seconds / threads)
+        with self._lock:
+            self.searches = self.searches | {search: self.searches.get(search, Tally()).plus(tally)}
 
     def merge(self, found: Record) -> None:
         with self._lock:

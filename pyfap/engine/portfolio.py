@@ -80,3 +80,14 @@ def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Sear
             boosts[search] = 1 + BOOST_KEPT * (boosts[search] - 1)
             idle_steps[search] += 1
         yield
+
+
+def named(name: str, worker: Worker, search: Search) -> Search:
+    """The same search, with a row in ``details["searches"]``."""
+    while True:
+        since = worker.tally
+        is_alive = next(search, False) is None
+        worker.credit(name, since)
+        if not is_alive:
+            return
+        yield

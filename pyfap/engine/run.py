@@ -15,6 +15,7 @@ from pyfap.engine.islands import run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record
 from pyfap.engine.method import Method
 from pyfap.engine.supervisor import Supervisor
+from pyfap.engine.tally import search_rows
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
 from pyfap.engine.worker import Worker
@@ -164,7 +165,10 @@ class Run:
                 status, bound = "feasible", self._plain_bound(record, score, objective)
             if bound is not None:
                 gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
-        history = self._shown_steps(record.history)
+        history, seconds = self._shown_steps(record.history), self.ledger.seconds
+        details = dict(record.details)
+        if self.method._portfolio:
+            details["searches"] = search_rows(self.ledger.searches, seconds)
         return Result(
             status=status,
             objective=objective,
@@ -173,14 +177,14 @@ class Run:
             solution=solution,
             reason=record.infeasible,
             stopped_by=self._stopped_by(record),
-            seconds=self.ledger.seconds,
+            seconds=seconds,
             seconds_to_best=history[-1].seconds if history else None,
             evaluations=self.ledger.evaluations,
             iterations=self.ledger.iterations,
             history=history,
             bound_history=self._shown_steps(record.bound_history),
             generations=self.ledger.generations.rows(),
-            details=dict(record.details),
+            details=details,
             method=self.method.name,
             parameters=self.method.parameters,
             seed=self._seed,

@@ -1,6 +1,7 @@
 """One search's view of its run."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -11,6 +12,7 @@ import numpy as np
 
 from pyfap.base.numbers import Ints, Reals, State
 from pyfap.engine.ledger import Incumbent, Ledger, Record
+from pyfap.engine.tally import Tally
 
 Scalar = float | Fraction | np.integer | np.floating
 Item = TypeVar("Item")
@@ -59,12 +61,15 @@ class Worker:
         self._found = self._published = Record()
         self._evaluations = 0
         self._migrated = math.inf
+        self._counted = self._improvements = self._bounds = 0
+        self._root = self
 
     def aside(self) -> "Worker":
         """A worker for another problem on the way, with this run's limits but a record of its own."""
         ledger = Ledger(self._ledger.started, math.inf, None)
         worker = Worker(ledger, self.seed(), index=self.index, iterations=self.iterations)
         worker.deadline = self.deadline  # which a proof in its own ledger does not cancel
+        worker._root = self._root
         return worker
 
     def seed(self) -> int:
@@ -119,6 +124,7 @@ class Worker:
         """Hand in a valid solution; it is kept if it is the best so far."""
         value = _unboxed(value)
         if value < self.upper:
+            self._improvements += 1
             self._note(self._found._replace(best=Incumbent(value, np.array(state))))
 
     def migrant(self) -> State | None:
@@ -134,6 +140,7 @@ class Worker:
     def raise_bound(self, bound: Scalar) -> None:
         bound = _unboxed(bound)
         if bound > self.bound:
+            self._bounds += 1
             self._note(self._found._replace(bound=bound))
 
     @property
@@ -161,6 +168,18 @@ class Worker:
 
     def count(self, evaluations: int) -> None:
         self._evaluations += int(evaluations)
+        self._counted += int(evaluations)
+
+    @property
+    def tally(self) -> Tally:
+        """The clock, and all that this thread has done: what others have gained is not in it."""
+        return Tally(time.perf_counter(), self._counted, self._improvements, self._bounds)
+
+    def credit(self, search: str, since: Tally) -> Tally:
+        """Put what has happened since then down to this search."""
+        tally = self.tally.plus(since, -1)
+        self._root._ledger.credit(search, tally, self._root.threads)
+        return tally
 
     def log_generation(self, best: float, mean: float) -> None:
         ledger = self._ledger

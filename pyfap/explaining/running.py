@@ -9,6 +9,7 @@ from pyfap.base.result import Improvement, Interrupted, Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.ledger import Record
 from pyfap.engine.run import Run
+from pyfap.engine.tally import Tally
 from pyfap.explaining.changes import least_changes
 from pyfap.explaining.effort import WORK_A_SECOND, Effort
 from pyfap.explaining.explanation import Explanation
@@ -59,6 +60,14 @@ def _execute_leaving_time(run: Run, limit: float) -> Result:
         timer.join()
 
 
+def _timed(run: Run, result: Result) -> Result:
+    """With the time since the search ended, which gets a row of its own."""
+    seconds = run.ledger.seconds
+    row = {"name": "explanation", **Tally(seconds - result.seconds)._asdict()}
+    details = result.details | {"searches": [*result.details["searches"], row]}
+    return replace(result, seconds=seconds, details=details)
+
+
 def _with_solution(run: Run, plain: Result, plan: object) -> Result:
     """The run's result, had it found this plan itself."""
     task, seconds = run.task, run.ledger.seconds
@@ -78,7 +87,6 @@ def _with_solution(run: Run, plain: Result, plan: object) -> Result:
         objective=objective,
         bound=bound if is_bounded else None,
         gap=(objective - bound) / (max(objective, abs(bound)) or 1) if is_bounded else None,
-        seconds=seconds,
         seconds_to_best=seconds,
         history=(Improvement(seconds, score),),
         **task.extras(plan),
@@ -103,10 +111,9 @@ def execute_explained(run: Run) -> Result:
         explanation = Explanation(run.task, subject, plain, effort, fills_time=is_timed)
         explanation.gather()
         if (plan := explanation.valid_plan) is not None:
-            return _with_solution(run, plain, plan)
-        return replace(explanation.result(), seconds=run.ledger.seconds)
+            return _timed(run, _with_solution(run, plain, plan))
+        return _timed(run, explanation.result())
     except KeyboardInterrupt:
         has_findings = explanation is not None and explanation.valid_plan is None
         so_far = explanation.result() if explanation and has_findings else plain
-        stopped = replace(so_far, stopped_by="interrupt", seconds=run.ledger.seconds)
-        raise Interrupted(stopped) from None
+        raise Interrupted(_timed(run, replace(so_far, stopped_by="interrupt"))) from None

@@ -28,7 +28,7 @@ from pyfap.channels.search.scoring import Scorer
 from pyfap.channels.search.sequential import greedy_plan
 from pyfap.channels.task import ChannelTask
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Fading, Share, by_nearness, interleave
+from pyfap.engine.portfolio import Fading, Share, by_nearness, interleave, named
 from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 2_000_000  # of transmitters: beyond it, weighting costs too much memory
@@ -108,7 +108,8 @@ def _mix_for(grid: Grid, *, crowded: bool, colouring: bool) -> _Mix:
 
 def _weighting(goal: Goal, *, forgetful: bool) -> Search:
     network, worker = goal.grid.network, goal.worker
-    return fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
+    search = fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
+    return named("channels/forgetting" if forgetful else "channels/weighting", worker, search)
 
 
 def _colouring_searches(goal: Goal) -> Shares:
@@ -119,7 +120,8 @@ def _colouring_searches(goal: Goal) -> Shares:
         rivals[MemeticColouring(core, worker)] = MEMETIC_SHARE
 
     def fitting(search: CoreColouring) -> Search:
-        return fit(goal, lambda: search)
+        name = type(search).__name__.removesuffix("Colouring").lower()
+        return named(f"colouring/{name}", worker, fit(goal, lambda: search))
 
     return [
         (WEIGHTED_COLOURING_SHARE, fitting(weighted)),
@@ -137,7 +139,10 @@ def _conflict_free_searches(goal: Goal) -> Shares:
     if crowded:
         clear_after = LEAST_CLEAR_WAIT + grid.transmitters**2 / PAIRS_A_CLEAR_WAIT
     eviction = fit(goal, lambda: EvictionSearch(network, worker.seed()), clear_after=clear_after)
-    searches = [(mix.eviction, eviction), (mix.exact, search_exactly(goal))]
+    searches = [
+        (mix.eviction, named("channels/eviction", worker, eviction)),
+        (mix.exact, named("channels/clauses", worker, search_exactly(goal))),
+    ]
     if _fits_a_table(grid, goal.span):
         if mix.forgetful_weighting:
             searches.append((mix.forgetful_weighting, _weighting(goal, forgetful=True)))
@@ -146,11 +151,14 @@ def _conflict_free_searches(goal: Goal) -> Shares:
         if colouring:
             searches += _colouring_searches(goal)
         if worker.index == 0 and not crowded:
-            searches.append(refute_better_plans(goal))
+            share, refutation = refute_better_plans(goal)
+            searches.append((share, named("channels/refutation", worker, refutation)))
             if goal.narrows:
-                searches.append((RISING_SHARE, raise_span_bound(goal)))
+                searches.append(
+                    (RISING_SHARE, named("channels/rising-bound", worker, raise_span_bound(goal)))
+                )
     if grid.masks.all() and grid.demand.max() >= PATTERN_DEMAND:
-        searches.append((mix.patterns, reuse_patterns(goal)))
+        searches.append((mix.patterns, named("channels/patterns", worker, reuse_patterns(goal))))
     return searches
 
 
@@ -200,7 +208,11 @@ def search(task: ChannelTask, worker: Worker) -> Search:
     if not grid.transmitters:
         return
     start = plan if worker.hint is None else worker.hint
-    searches: Shares = [(BOUNDS_SHARE, span_bounds(grid, worker))] if worker.index == 0 else []
+    searches: Shares = (
+        [(BOUNDS_SHARE, named("channels/bounds", worker, span_bounds(grid, worker)))]
+        if worker.index == 0
+        else []
+    )
     if task.objective == "span" and not scorer.baseline:
         _offer_two_sides(scorer)
         yield
@@ -210,10 +222,18 @@ def search(task: ChannelTask, worker: Worker) -> Search:
         yield next(annealing)
         may_end = grid.transmitters <= FEW_TO_ENUMERATE
         share = LIKELY_ENUMERATION_SHARE if may_end else UNLIKELY_ENUMERATION_SHARE
-        searches += [(ANNEALING_SHARE, annealing), (share, enumerate_plans(scorer))]
+        searches += [
+            (ANNEALING_SHARE, named("channels/annealing", worker, annealing)),
+            (share, named("channels/enumeration", worker, enumerate_plans(scorer))),
+        ]
         if not scorer.baseline:
             goal = Goal(grid, windows, worker, plan, scorer.offer)
             searches.append((FIRST_VALID_SHARE, _first_valid_plan(goal)))
         if not scorer.baseline and task.objective == "violations":
-            searches.append((FEWEST_CONFLICTS_SHARE, _fewest_conflicts(scorer, start)))
+            searches.append(
+                (
+                    FEWEST_CONFLICTS_SHARE,
+                    named("channels/fewest-conflicts", worker, _fewest_conflicts(scorer, start)),
+                )
+            )
     yield from interleave(worker, searches)

@@ -16,7 +16,7 @@ from pyfap.base.numbers import Reals
 from pyfap.csp.bounds.covering import WORK_A_CALL, WORK_A_COLUMN, WORK_A_STEP, Ascent, Simplex
 from pyfap.csp.bounds.crowding import Bands, Row, Spacing, Windows, window_kinds
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import interleave, named
 from pyfap.engine.worker import Worker
 
 # Limits on size. Beyond them a step takes too long.
@@ -69,7 +69,9 @@ def with_bounds(worker: Worker, plans: Search, bounds: Search) -> Search:
     """The search for plans, with a small share of the first thread for the bounds."""
     if worker.index > 0:
         return plans
-    return interleave(worker, [(1, plans), (_StallShare(worker), bounds)])
+    return interleave(
+        worker, [(1, plans), (_StallShare(worker), named("clique-lp", worker, bounds))]
+    )
 
 
 class _Separator:

@@ -15,7 +15,7 @@ from pyfap.csp.search.packing import pack
 from pyfap.csp.search.relinking import Coolings
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Fading, Share, interleave
+from pyfap.engine.portfolio import Fading, Share, interleave, named
 from pyfap.engine.worker import Worker
 
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
@@ -217,17 +217,26 @@ def search(task: CostTask, worker: Worker, positions: Array | None = None) -> Se
 
     coolings = Coolings(model, worker, positions)
     searches: list[tuple[Share, Search]] = [
-        (MESSAGES_SHARE, _pass_messages(model, worker, messages)),
-        (lambda: shares()["restart"], _restart(model, worker)),
-        (lambda: shares()["anneal"], _anneal(model, worker)),
-        (lambda: shares()["rebuild"], _rebuild(model, worker)),
+        (
+            MESSAGES_SHARE,
+            named("penalties/messages", worker, _pass_messages(model, worker, messages)),
+        ),
+        (lambda: shares()["restart"], named("penalties/restarts", worker, _restart(model, worker))),
+        (lambda: shares()["anneal"], named("penalties/reheating", worker, _anneal(model, worker))),
+        (
+            lambda: shares()["rebuild"],
+            named("penalties/rebuilding", worker, _rebuild(model, worker)),
+        ),
         (coolings.share, coolings.search()),
         (
             parts_share(worker, lambda: sum(shares().values()) + coolings.share()),
-            bound_by_parts(model, worker),
+            named("penalties/parts", worker, bound_by_parts(model, worker)),
         ),
-        (_learning_share(task, worker), learn_clauses(task, worker)),
-        (PACKING_SHARE, pack(model, worker)),
-        (branching.share, branching.search()),
+        (
+            _learning_share(task, worker),
+            named("penalties/clauses", worker, learn_clauses(task, worker)),
+        ),
+        (PACKING_SHARE, named("penalties/packing", worker, pack(model, worker))),
+        (branching.share, named("penalties/branching", worker, branching.search())),
     ]
     yield from interleave(worker, searches)

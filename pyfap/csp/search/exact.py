@@ -9,7 +9,7 @@ from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search.branching import NO_SOLUTION, Branching
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
@@ -165,7 +165,7 @@ def search_exactly(task: CostTask, worker: Worker) -> Search:
     """Both exact searches, for a caller that brings its own heuristics."""
     branching = Branching(task.model, worker)
     searches: list[tuple[Share, Search]] = [
-        (LEARNING_SHARE, learn_clauses(task, worker)),
-        (branching.share, branching.search()),
+        (LEARNING_SHARE, named("penalties/clauses", worker, learn_clauses(task, worker))),
+        (branching.share, named("penalties/branching", worker, branching.search())),
     ]
     yield from interleave(worker, searches)

@@ -7,7 +7,7 @@ from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 
 MOST_ENTRIES = 2_000_000  # of the fast table's costs: more are slow to copy for each new cap
@@ -193,8 +193,8 @@ class Coolings:
         slowly = _cool_slowly(self.coolers[1], population)
         rebuilding = _rebuild_best(Cooler(model, bands, worker), population)
         searches: list[tuple[Share, Search]] = [
-            (population.share, population.search()),
-            (LONG_SHARE, slowly),
-            (REBUILDING_SHARE, rebuilding),
+            (population.share, named("penalties/relinking", worker, population.search())),
+            (LONG_SHARE, named("penalties/cooling", worker, slowly)),
+            (REBUILDING_SHARE, named("penalties/regions", worker, rebuilding)),
         ]
         yield from interleave(worker, searches)

@@ -17,7 +17,7 @@ from pyfap.csp.search.quotient import Quotient
 from pyfap.csp.search.ties import Groups
 from pyfap.csp.shaped import ShapedModel
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 
 ANNEALING_SHARE = 1
@@ -67,7 +67,10 @@ def _by_classes(
     stalled = parts_share(aside, lambda: COOLINGS_SHARE)  # the bound by parts is among the first
     searches: list[tuple[Share, Search]] = [
         (lambda: 1 + stalled(), penalties.search(quotient, aside)),
-        (COOLINGS_SHARE if completes else 0, _cool_and_cross(model, aside, hot)),
+        (
+            COOLINGS_SHARE if completes else 0,
+            named("residues/coolings", aside, _cool_and_cross(model, aside, hot)),
+        ),
     ]
     for _ in chain(interleave(aside, searches), [None]):
         aside.steps = worker.steps
@@ -87,7 +90,9 @@ def search_tied(
     """Group annealing, and beside it the searches on classes of values if there are few."""
     annealer = GroupAnnealer(model, groups, worker, outlet.offer, moves)
     yield from annealer.complete(start)
-    searches: list[tuple[float, Search]] = [(ANNEALING_SHARE, annealer.search())]
+    searches: list[tuple[float, Search]] = [
+        (ANNEALING_SHARE, named("groups/annealing", worker, annealer.search()))
+    ]
     quotient = Quotient(model, groups)
     if quotient.is_useful:
         completes = moves.homes is None

@@ -6,7 +6,7 @@ from fapcore.penalties.breakout import Breakout
 from pyfap.base.numbers import Reals, State
 from pyfap.csp.search.auto import search as search_penalties
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import interleave, named
 from pyfap.engine.worker import Worker
 from pyfap.links.search.bounds import quick_bound, search_exactly
 from pyfap.links.task import LinkTask
@@ -156,5 +156,8 @@ def search(task: LinkTask, worker: Worker) -> Search:
         local = _least_span if task.objective == "span" else _least_order
         yield from interleave(
             worker,
-            [(LOCAL_SHARE, local(task, worker)), (EXACT_SHARE, search_exactly(task, worker))],
+            [
+                (LOCAL_SHARE, named("links/breakout", worker, local(task, worker))),
+                (EXACT_SHARE, named("links/clauses", worker, search_exactly(task, worker))),
+            ],
         )

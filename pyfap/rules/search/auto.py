@@ -13,7 +13,7 @@ from pyfap.csp.search.tables import MOST_EDGE_VALUES, MOST_VALUE_PAIRS, choose_s
 from pyfap.csp.search.tied import Outlet, search_tied
 from pyfap.csp.search.ties import Groups, find_groups
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.rule import Overlap, Separation
@@ -87,7 +87,7 @@ def search(task: RuleTask, worker: Worker) -> Search:
         return
     start = task.encode({}) if worker.hint is None else worker.hint
     if task.objective == "span":
-        yield from narrow(task, worker, start)
+        yield from named("groups/windows", worker, narrow(task, worker, start))
         return
     bounds = separation_bounds(task.transmitters, worker)
     yield from with_bounds(worker, _least_cost(task, worker, start), bounds)

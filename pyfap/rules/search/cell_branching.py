@@ -11,7 +11,7 @@ from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, Rules
 from pyfap.csp.search.branching import Branching
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave
+from pyfap.engine.portfolio import interleave, named
 from pyfap.engine.worker import Worker
 from pyfap.rules.search.cell_costs import LARGEST_WHOLE_TOTAL, CellCosts
 
@@ -78,4 +78,10 @@ def with_branching(task: ChannelTask, worker: Worker, own: Search) -> Search:
     yield from islice(own, HEAD_START)
     branching = Branching(TransmitterCosts(task).model, worker)
     yield from branching.trial()
-    yield from interleave(worker, [(CHANNELS_SHARE, own), (branching.share, branching.search())])
+    yield from interleave(
+        worker,
+        [
+            (CHANNELS_SHARE, own),
+            (branching.share, named("penalties/branching", worker, branching.search())),
+        ],
+    )

@@ -5,7 +5,7 @@ from functools import partial
 
 from fapcore.subsets.prisner import add_by_benefit, complete_in_turn
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.subsets.data import SubsetData
@@ -55,5 +55,11 @@ def search(task: SubsetTask, worker: Worker) -> Search:
             return
     yield
     proving: Share = partial(_proving_share, worker) if worker.index == 0 else 0
-    annealing = Annealer(model, worker).search()
-    yield from interleave(worker, [(ANNEALING_SHARE, annealing), (proving, prove(model, worker))])
+    annealing = named("subsets/annealing", worker, Annealer(model, worker).search())
+    yield from interleave(
+        worker,
+        [
+            (ANNEALING_SHARE, annealing),
+            (proving, named("subsets/proof", worker, prove(model, worker))),
+        ],
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from fapcore.trees.lagrangian import DegreeAscent
 from pyfap.base.numbers import Ints, Reals
 from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave
+from pyfap.engine.portfolio import Share, interleave, named
 from pyfap.engine.worker import Worker
 from pyfap.graphs.gauge import total
 from pyfap.trees.bounds import needs_search
@@ -191,10 +191,14 @@ class _Relaxation:
             self.penalties = np.where(is_leaf, LEAF_PENALTY * spread, 0.0)
             self.certify()
             yield
-        yield from self.settle()
+        yield from named("trees/ascent", self.worker, self.settle())
         proving = PROVING_SHARE if self.worker.index == 0 else 0
         yield from interleave(
-            self.worker, [(proving, self.prove()), (self._annealing_share, self.anneal())]
+            self.worker,
+            [
+                (proving, named("trees/proof", self.worker, self.prove())),
+                (self._annealing_share, named("trees/annealing", self.worker, self.anneal())),
+            ],
         )
 
 
@@ -213,6 +217,6 @@ def search(task: TreeTask, worker: Worker) -> Search:
     paths = PathImprover(builder)
     searches: list[tuple[Share, Search]] = [
         (RELAXATION_SHARE, _Relaxation(builder).search()),
-        (paths.share, paths.search()),
+        (paths.share, named("trees/paths", worker, paths.search())),
     ]
     yield from interleave(worker, searches)
