@@ -19,12 +19,12 @@ def test_whole_clique_ga(benchmark, case):
     The twin is given its clique. `solve` finds its own, and checks its plan, within its time.
     """
     problem = pyfap.read("philadelphia:P1")
-    grid = task_for(problem).grid
-    search = CliqueSearch(grid.size, grid.gaps.edges, grid.demand)
+    model = task_for(problem).model
+    search = CliqueSearch(model.size, model.gaps.edges, model.demand)
     search.run()
-    inside = np.isin(grid.group_of, search.clique)
-    parts = grid.group_of[inside].tolist(), grid.group_of[~inside].tolist()
-    lists = neighbour_lists(grid), parts[0] + parts[1], [len(part) for part in parts]
+    inside = np.isin(model.group_of, search.clique)
+    parts = model.group_of[inside].tolist(), model.group_of[~inside].tolist()
+    lists = neighbour_lists(model), parts[0] + parts[1], [len(part) for part in parts]
     method = pyfap.CliqueGA(lower_bound=BOUND, generations=GENERATIONS)
 
     def solve():

@@ -13,13 +13,13 @@ CHANNELS = 15  # the paper's 15.300.30, which SM does not solve, so that neither
 def test_whole_conflict_ea(benchmark, case):
     """The paper's parameters and its five tries. The random numbers differ, so costs are compared."""
     problem = pyfap.planted_colouring(CHANNELS, 300, 0.3, seed=1)
-    grid, method = task_for(problem).grid, pyfap.ConflictEA()
-    neighbours = [[] for _ in range(grid.transmitters)]
-    pairs, gaps = grid.network.transmitter_pairs()
+    model, method = task_for(problem).model, pyfap.ConflictEA()
+    neighbours = [[] for _ in range(model.transmitters)]
+    pairs, gaps = model.network.transmitter_pairs()
     for (one, other), gap in zip(pairs.tolist(), gaps.tolist(), strict=True):
         neighbours[one].append((other, gap))
         neighbours[other].append((one, gap))
-    cells = [range(cell, cell + 1) for cell in range(grid.transmitters)]
+    cells = [range(cell, cell + 1) for cell in range(model.transmitters)]
     parameters = method.population, method.mutation_rate, method.generations
     runs = {
         "python": lambda: min(

@@ -52,7 +52,7 @@ def ordinal_decoding(rng: np.random.Generator, scale: float) -> Cases:
 
 def greedy_assignment(rng: np.random.Generator, scale: float) -> Cases:
     """A generation for Philadelphia P1."""
-    grid = task_for(pyfap.read("philadelphia:P1")).grid
+    grid = task_for(pyfap.read("philadelphia:P1")).model
     orders = rng.random((int(500 * scale), 481)).argsort(axis=1).astype(np.int32)
     lists = neighbour_lists(grid), grid.group_of.tolist(), orders.tolist()
     return lambda: channels.assign_greedy(*lists), lambda: assign_greedy(grid.network, orders)
@@ -74,7 +74,7 @@ def maximum_clique(rng: np.random.Generator, scale: float) -> Cases:
 
 def delta_fitness(rng: np.random.Generator, scale: float) -> Cases:
     """Moves on Hao and Dorne's largest shape."""
-    grid = task_for(pyfap.planted_network(30, 300, 60, seed=1)).grid
+    grid = task_for(pyfap.planted_network(30, 300, 60, seed=1)).model
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(grid.transmitters)]
     for (one, other), gap in zip(
         *(part.tolist() for part in grid.network.transmitter_pairs()), strict=True

@@ -10,7 +10,7 @@ from pyfap.moved import forward_moved_modules as _forward_moved_modules
 
 __version__ = "0.1.0"
 _NAMES = {
-    "channels.clique": ("max_clique",),
+    "clique_finding": ("max_clique",),
     "ga.published.clique_ga": ("CliqueGA",),
     "channels.published.conflict_ea": ("ConflictEA",),
     "channels.published.greedy": ("Greedy",),

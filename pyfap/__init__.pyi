@@ -9,13 +9,13 @@ from pyfap.base.result import Improvement as Improvement
 from pyfap.base.result import Interrupted as Interrupted
 from pyfap.base.result import Progress as Progress
 from pyfap.base.result import Result as Result
-from pyfap.channels.clique import max_clique as max_clique
 from pyfap.channels.generators import planted_colouring as planted_colouring
 from pyfap.channels.generators import planted_network as planted_network
 from pyfap.channels.hexagonal import hexagonal_network as hexagonal_network
 from pyfap.channels.problem import ChannelProblem as ChannelProblem
 from pyfap.channels.published.conflict_ea import ConflictEA as ConflictEA
 from pyfap.channels.published.greedy import Greedy as Greedy
+from pyfap.clique_finding import max_clique as max_clique
 from pyfap.crossing import crossover as crossover
 from pyfap.csp.maxsat import MaxSat as MaxSat
 from pyfap.csp.problem import PartialCSP as PartialCSP

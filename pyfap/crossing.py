@@ -9,9 +9,9 @@ from pyfap.base.problem import Problem
 from pyfap.base.result import Result
 from pyfap.csp.crossover import optimal_child
 from pyfap.csp.model import CostTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Run
-from pyfap.engine.worker import Worker
 from pyfap.methods import task_for
 
 
@@ -25,14 +25,14 @@ class _OneCrossover(Method):
     def parameters(self) -> dict[str, object]:
         return {}
 
-    def _search(self, task: CostTask, worker: Worker) -> Search:
+    def _search(self, task: CostTask, context: SearchContext) -> Search:
         model = task.model
         first, second = self.parents
         for parent in (first, second):
-            model.offer(worker, parent, model.network.cost(parent))
-        child, stage = optimal_child(model.network, first, second, worker.deadline)
-        model.offer(worker, child, model.network.cost(child))
-        worker.describe(stage=stage)
+            model.offer(context, parent, model.network.cost(parent))
+        child, stage = optimal_child(model.network, first, second, context.deadline)
+        model.offer(context, child, model.network.cost(child))
+        context.describe(stage=stage)
         yield from ()
 
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Ints, Reals, whole
 from pyfap.base.problem import Problem, ensure_problem
-from pyfap.engine.coding import Coding
-from pyfap.engine.population import check_size
+from pyfap.engine.genetic.coding import Coding
+from pyfap.engine.genetic.helper_threads import check_size
 from pyfap.formats.given_solutions import bare_solution
 from pyfap.ga.arguments import checked_genes, checked_row, seed_from
 from pyfap.ga.kinds import coding_for, suitable_kind

@@ -10,10 +10,10 @@ from pyfap.base.errors import InputError
 from pyfap.base.numbers import Ints, Reals
 from pyfap.base.problem import Problem
 from pyfap.base.result import GenerationRow, Result
+from pyfap.engine.context import SearchContext, Snapshot
 from pyfap.engine.ledger import Record
 from pyfap.engine.method import Method
 from pyfap.engine.run import Run
-from pyfap.engine.worker import Snapshot, Worker
 from pyfap.formats.given_solutions import starting_solution
 from pyfap.lp.highs import off_this_thread
 from pyfap.methods import METHODS, suitable_method
@@ -64,17 +64,17 @@ def _result_at(run: Run, record: Record, row: GenerationRow) -> Result:
     )
 
 
-def _generations(run: Run, worker: Worker) -> Generator[Generation, None, None]:
-    search = cast(Generator[None, None, None], run.method._search(run.task, worker))
+def _generations(run: Run, context: SearchContext) -> Generator[Generation, None, None]:
+    search = cast(Generator[None, None, None], run.method._search(run.task, context))
     with closing(search):
         is_alive = True
         while is_alive:
             with off_this_thread():
                 is_alive = next(search, False) is None
-            worker.steps += 1
-            worker.publish()
+            context.steps += 1
+            context.publish()
             is_alive = is_alive and not run.ledger.stopped_by
-            snapshot, worker.snapshot = worker.snapshot, None
+            snapshot, context.snapshot = context.snapshot, None
             if snapshot is not None:
                 row = GenerationRow(*run.ledger.generations.last)
                 finish = partial(_result_at, run, run.ledger.record, row)

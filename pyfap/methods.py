@@ -16,9 +16,9 @@ from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.model import CostTask
 from pyfap.csp.search import auto as csp
 from pyfap.csp.task import CspTask, MaxSatTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 from pyfap.ga.method import GA
 from pyfap.ga.published.clique_ga import CliqueGA
 from pyfap.ga.published.crossover_ga import CrossoverGA
@@ -49,7 +49,7 @@ _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
     SubsetData: SubsetTask,
     RuleData: task_of_rules,
 }
-_SEARCHES: dict[type, Callable[[Any, Worker], Search]] = {
+_SEARCHES: dict[type, Callable[[Any, SearchContext], Search]] = {
     ChannelTask: across.search_cells,
     RuleTask: rules.search,
     LinkTask: across.search_links,
@@ -81,9 +81,9 @@ class Auto(Method):
     def _stopgap(self, task: Task) -> object:
         return task.plain_solution()
 
-    def _search(self, task: Task, worker: Worker) -> Search:
+    def _search(self, task: Task, context: SearchContext) -> Search:
         search = next(search for kind, search in _SEARCHES.items() if isinstance(task, kind))
-        return search(task, worker)
+        return search(task, context)
 
 
 METHODS: dict[str, type[Method]] = {

@@ -5,6 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 _MOVES = {  # by old module and class, the new module
+    "channels.clique": {"max_clique": "clique_finding"},
     "channels.clique_ga": {"CliqueGA": "ga.published.clique_ga"},
     "channels.conflict_ea": {"ConflictEA": "channels.published.conflict_ea"},
     "channels.greedy": {"Greedy": "channels.published.greedy"},

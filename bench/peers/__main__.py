@@ -42,7 +42,7 @@ FAMILIES: dict[str, tuple[list[tuple[str, list[str]]], list[str]]] = {
     "subsets": ([("subsets", ["20-40", "30-30", "40-40"])], ["auto", "highs_loop"]),
 }
 IMPORTS = {"cp": "ortools.sat.python.cp_model", "toulbar2": "pytoulbar2", "gcol": "gcol"}
-LOADED_ON_FIRST_USE = ("pyfap.solving", "pyfap.channels.clique", "numpy.random", "numpy.ma")
+LOADED_ON_FIRST_USE = ("pyfap.solving", "pyfap.clique_finding", "numpy.random", "numpy.ma")
 # Seconds to the reference value, and the last value. Both may be infinite.
 Lap = tuple[float, float]
 

@@ -9,10 +9,10 @@ import numpy as np
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame as is_frame
 from pyfap.base.frames import is_series
+from pyfap.base.input_warnings import merged_by_text
 from pyfap.base.labels import Label, Labels, is_keyed, items, plain
 from pyfap.base.numbers import LARGEST, Array, as_array, checked, frozen
 from pyfap.base.pair_frames import end_columns, frame_labels, long_entries, matrix_entries
-from pyfap.base.slips import merged_by_text
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray

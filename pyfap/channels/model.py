@@ -19,7 +19,7 @@ MAX_GRID_BITS = 2**33
 MAX_MASK_BYTES = 2**30
 
 
-class Grid:
+class ChannelModel:
     """Splits each cell into groups of interchangeable transmitters, and counts channels from 0.
 
     A control channel with rules of its own, and each fixed channel, is a group of one. A state is

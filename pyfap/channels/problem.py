@@ -8,11 +8,11 @@ from fapcore.channels.network import MAX_SEPARATION
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame, values_by_label
+from pyfap.base.input_warnings import distinct_labels, ensure_attribute, merged_by_text
 from pyfap.base.labels import Label, Labels, is_keyed, plain, sequence
 from pyfap.base.numbers import Array, per_label, whole
 from pyfap.base.pairs import Pairs, PricedGaps, has_labels, implied_labels, joined, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
-from pyfap.base.slips import distinct_labels, ensure_attribute, merged_by_text
 from pyfap.channels.arguments.priced import priced_rows, read_priced
 from pyfap.channels.arguments.unused import caution_unused, caution_unused_spectrum
 from pyfap.channels.data import ChannelData

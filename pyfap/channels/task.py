@@ -8,7 +8,7 @@ from pyfap.base.numbers import State
 from pyfap.base.report import Report
 from pyfap.channels.check import check_plan
 from pyfap.channels.data import ChannelData, Plan
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.replanning import Baseline, MarkedPlan
 from pyfap.channels.restrictions import Restrictions
@@ -25,8 +25,8 @@ class ChannelTask(PlanTask):
         self.data, self.baseline = data, baseline
 
     @cached_property
-    def grid(self) -> Grid:
-        return Grid(self.data, self.baseline)
+    def model(self) -> ChannelModel:
+        return ChannelModel(self.data, self.baseline)
 
     def replanned(self, before: object, max_changes: object, change_cost: object) -> "ChannelTask":
         data = self.data
@@ -38,10 +38,10 @@ class ChannelTask(PlanTask):
         return check_plan(self.data, solution)
 
     def encode(self, solution: object) -> State:
-        return self.grid.encode(self.data.listed_channels(solution))
+        return self.model.encode(self.data.listed_channels(solution))
 
     def decode(self, state: State) -> Plan:
-        plan = self.grid.decode(state)
+        plan = self.model.decode(state)
         if self.baseline:
             plan = [self.baseline.aligned(cell, channels) for cell, channels in enumerate(plan)]
         return dict(zip(self.data.cells, plan, strict=True))

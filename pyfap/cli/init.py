@@ -13,7 +13,7 @@ from pyfap.cli.reading import printing_notes
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.left_out import counted
 from pyfap.planning.setup.findings import Technology
-from pyfap.planning.setup.spectrum import Bands, Channels
+from pyfap.planning.setup.spectrum import StatedBands, Channels
 from pyfap.planning.setup.starting import read_back, start_project
 from pyfap.planning.setup.writing import Draft
 from pyfap.planning.tables import parse_channels
@@ -95,7 +95,7 @@ def init(
         raise InputError(f"--for is {shown(technology)}, expected gsm, lte, nr or wifi")
     if chosen != "gsm" and (control_spectrum or traffic_spectrum):
         raise InputError(f"only gsm has control and traffic bands: give --spectrum for {chosen}")
-    bands = Bands(
+    bands = StatedBands(
         _channels(spectrum, "--spectrum"),
         _channels(control_spectrum, "--control-spectrum"),
         _channels(traffic_spectrum, "--traffic-spectrum"),

@@ -13,8 +13,8 @@ from fapcore.penalties.reduction import Reduction
 from pyfap.base.numbers import Array, Ints, State
 from pyfap.csp import crossover
 from pyfap.csp.model import ROUNDING, CostModel, CostTask, ScaledCosts
-from pyfap.engine.coding import Coding
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.coding import Coding
 
 Spread = tuple[Array, tuple[int, int] | None]  # a ValueCoder's marks and reach
 
@@ -48,30 +48,30 @@ class ValueCoding(Coding):
         work = crossover.BRANCHING_WORK
         return ValueCoder(costs.network, self.length, scale, work, *(self.spread or ()))
 
-    def offer(self, worker: Worker, genes: Ints, cost: float) -> None:
+    def offer(self, context: SearchContext, genes: Ints, cost: float) -> None:
         costs, state = self.costs, self.state(genes)
         if self.spread:
-            worker.offer(state, round(cost))
+            context.offer(state, round(cost))
         elif costs.exact:
             total = costs.network.cost(self.coder.values(genes))
-            worker.offer(state, (total >> costs.exponent) + costs.offset)
+            context.offer(state, (total >> costs.exponent) + costs.offset)
         else:
-            self.offer_rounded(worker, state)
+            self.offer_rounded(context, state)
 
-    def offer_rounded(self, worker: Worker, state: State) -> None:
+    def offer_rounded(self, context: SearchContext, state: State) -> None:
         """The kernel's cost is only nearly the objective, so the check gives it."""
         solution = self.task.decode(state)
         report = self.task.check(solution)
         if report.valid and report.objective is not None:
-            worker.offer(state, self.task.score(solution, report.objective))
+            context.offer(state, self.task.score(solution, report.objective))
 
-    def claim_plain_bound(self, worker: Worker) -> bool:
+    def claim_plain_bound(self, context: SearchContext) -> bool:
         """The end of `needs_search`."""
         if not self.length:
-            self.offer_rounded(worker, self.state(np.zeros(0, np.int32)))
+            self.offer_rounded(context, self.state(np.zeros(0, np.int32)))
         if not self.spread:
-            self.costs.claim_bound(worker, 0)
-        return bool(self.length) and not worker.infeasible
+            self.costs.claim_bound(context, 0)
+        return bool(self.length) and not context.infeasible
 
     def cross_exactly(self, parents: Ints, deadline: Deadline) -> tuple[Ints, str | None]:
         reduction = Reduction(self.costs.network, *map(self.coder.values, parents))
@@ -102,8 +102,8 @@ class ModelCoding(ValueCoding):
     def length(self) -> int:
         return self._length
 
-    def needs_search(self, worker: Worker) -> bool:
-        return self.task.has_values(worker) and self.claim_plain_bound(worker)
+    def needs_search(self, context: SearchContext) -> bool:
+        return self.task.has_values(context) and self.claim_plain_bound(context)
 
     def state(self, genes: Ints) -> State:
         return (

@@ -13,9 +13,9 @@ import numpy as np
 from fapcore.penalties.costs import MAX_TOTAL, CostNetwork
 from pyfap.base.numbers import Array, Ints, State, exactly, runs
 from pyfap.csp.costs import Costs  # old pickles look for it in this module
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import TOLERANCE
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 
 FINEST_EXPONENT = 16  # message passing splits costs, so integers get room for fractions
 FINEST_REAL_EXPONENT = 1000  # keeps 2^exponent within a float
@@ -132,15 +132,15 @@ class ScaledCosts:
         levels = np.unique(np.concatenate(self._levels))
         return levels[(levels > 0) & (levels < self.hard)]
 
-    def budget(self, worker: Worker) -> int:
+    def budget(self, context: SearchContext) -> int:
         """The largest kernel total that a better solution can have."""
-        upper = min(worker.upper, self.limit)
+        upper = min(context.upper, self.limit)
         if upper == math.inf:
             return self.hard - 1
         room = Fraction(upper) - Fraction(self.offset)
         if self.integral:
             room = Fraction(math.ceil(room) - 1)
-        elif worker.best:
+        elif context.best:
             # The tolerance is on what the choices add, so no constant can widen it.
             room -= abs(room) * Fraction(TOLERANCE) + Fraction(math.ulp(upper)) / 2
         elif room > 0:
@@ -149,14 +149,16 @@ class ScaledCosts:
             return -1
         return max(min(math.floor(room * self.unit), self.hard - 1), -1)
 
-    def claim_bound(self, worker: Worker, total: int) -> None:
+    def claim_bound(self, context: SearchContext, total: int) -> None:
         """Use the fact that no kernel total is below this one."""
-        if total > self.budget(worker):
-            worker.exhaust(worker.upper, "a lower bound shows that some hard constraint must break")
+        if total > self.budget(context):
+            context.exhaust(
+                context.upper, "a lower bound shows that some hard constraint must break"
+            )
         elif self.integral:
-            worker.raise_bound(math.ceil(total / self.unit) + self.offset)
+            context.raise_bound(math.ceil(total / self.unit) + self.offset)
         else:
-            worker.raise_bound(total / self.unit * (1 - ROUNDING) + Fraction(self.offset))
+            context.raise_bound(total / self.unit * (1 - ROUNDING) + Fraction(self.offset))
 
 
 class CostModel(ScaledCosts):
@@ -166,22 +168,22 @@ class CostModel(ScaledCosts):
         super().__init__(*arguments, **options)
         self.task = task
 
-    def offer(self, worker: Worker, values: State, total: int) -> None:
+    def offer(self, context: SearchContext, values: State, total: int) -> None:
         """Hand in values with this kernel total, if they are valid and could be the best."""
-        if total > self.budget(worker) or not self.task.admits(values):
+        if total > self.budget(context) or not self.task.admits(values):
             return
         tight = self.task.tightened(values)
         if tight is not None:
             values = tight
             total = self.network.cost(tight)
         if self.exact:
-            worker.offer(values, (int(total) >> self.exponent) + self.offset)
+            context.offer(values, (int(total) >> self.exponent) + self.offset)
             return
         solution = self.task.decode(values)
         report = self.task.check(solution)
         if report.valid:
             assert report.objective is not None
-            worker.offer(values, self.task.score(solution, report.objective))
+            context.offer(values, self.task.score(solution, report.objective))
 
 
 class CostTask(Task):
@@ -206,13 +208,13 @@ class CostTask(Task):
         """If the model can overcharge this solution, its state that costs the true amount."""
         return None
 
-    def stages(self, worker: Worker) -> Iterator[CostModel]:
+    def stages(self, context: SearchContext) -> Iterator[CostModel]:
         """The models that a method for cost must solve in turn."""
         yield self.model
 
-    def has_values(self, worker: Worker) -> bool:
+    def has_values(self, context: SearchContext) -> bool:
         model = self.model
         stuck = np.flatnonzero(np.minimum.reduceat(model.forbidden, model.starts))
         if stuck.size:
-            worker.prove_infeasible(f"no value is allowed for {self.names(stuck)}")
+            context.prove_infeasible(f"no value is allowed for {self.names(stuck)}")
         return not stuck.size

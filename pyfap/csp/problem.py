@@ -7,10 +7,10 @@ import numpy as np
 
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
+from pyfap.base.input_warnings import distinct_labels
 from pyfap.base.labels import Label, Labels, is_keyed, items, sequence
 from pyfap.base.numbers import LARGEST, Array, is_whole, number, whole
 from pyfap.base.problem import Problem, choice
-from pyfap.base.slips import distinct_labels
 from pyfap.csp.costs import Costs, ensure_no_overflow
 from pyfap.csp.data import CspData
 from pyfap.csp.tables import Table, goes_by_value, largest_magnitude, read_tables

@@ -17,6 +17,7 @@ from itertools import count
 from typing import NamedTuple
 
 from pyfap.base.numbers import State
+from pyfap.engine.context import SearchContext
 from pyfap.engine.fleet import POLL_SECONDS, Cluster, Fleet, ensure_sendable, fleet_of
 from pyfap.engine.generations import GenerationLog
 from pyfap.engine.ledger import Ledger, Record
@@ -24,7 +25,6 @@ from pyfap.engine.method import Method
 from pyfap.engine.tally import Tally
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
-from pyfap.engine.worker import Worker
 
 # Short rounds spread good solutions sooner; long ones waste less on the exchange.
 FIRST_ROUND = 0.1  # seconds, doubled with each round
@@ -79,31 +79,31 @@ class _Island:
         hint = cargo.hint
         if order.known.best and order.iterations is not None:
             hint = order.known.best.state
-        self.worker = Worker(
+        self.context = SearchContext(
             self.ledger, order.seed, index=order.index, iterations=order.iterations, hint=hint
         )
-        self.search = cargo.method._search(cargo.task, self.worker)
+        self.search = cargo.method._search(cargo.task, self.context)
 
     def advance(self, order: _Order) -> _Outcome:
-        ledger, worker = self.ledger, self.worker
+        ledger, context = self.ledger, self.context
         ledger.merge(order.known)
         ledger.most_evaluations, ledger.generations = order.evaluations, GenerationLog(*order.log)
         end = ledger.seconds + order.seconds
-        steps = worker.steps
+        steps = context.steps
         alive = True
         last = math.inf if order.iterations is None else order.iterations
-        while alive and ledger.seconds < end and worker.steps <= last and not worker.stopped:
+        while alive and ledger.seconds < end and context.steps <= last and not context.stopped:
             alive = next(self.search, False) is None
-            worker.steps += 1
-            if not worker.evaluations_left:
+            context.steps += 1
+            if not context.evaluations_left:
                 break
-        worker.publish()
+        context.publish()
         evaluations, ledger.evaluations = ledger.evaluations, 0
         found = ledger.record._replace(history=(), bound_history=())
-        steps = worker.steps - max(steps, 1)
+        steps = context.steps - max(steps, 1)
         searches, ledger.searches = ledger.searches, {}
         logs = ledger.generations, searches
-        return _Outcome(worker.index, found, evaluations, steps, not alive, *logs)
+        return _Outcome(context.index, found, evaluations, steps, not alive, *logs)
 
 
 @dataclass
@@ -113,8 +113,8 @@ class _Harbour:
 
     def take(self, order: _Order) -> _Island:
         """The leader if it rests here, or else the next in rank, or else a new island."""
-        first = min(self.resting, key=lambda it: it.worker.index, default=None)
-        if first is None or not (order.accepts_any_island or first.worker.index == order.index):
+        first = min(self.resting, key=lambda it: it.context.index, default=None)
+        if first is None or not (order.accepts_any_island or first.context.index == order.index):
             return _Island(self.cargo, order)
         self.resting.remove(first)
         return first
@@ -242,7 +242,7 @@ def run_islands(
         "", 0, seed, ledger.record, math.inf, math.inf, 0, ledger.most_evaluations, (0, 1)
     )
     local = _Island(cargo, first)
-    local.worker.deadline = ledger.deadline
+    local.context.deadline = ledger.deadline
     local.ledger.on_improvement = ledger.merge
     outcome = local.advance(first)
     _enter(ledger, [outcome])

@@ -36,7 +36,9 @@ class Record(NamedTuple):
     history: tuple[Improvement, ...] = ()
     bound_history: tuple[Improvement, ...] = ()
     details: dict[str, object] = {}  # noqa: RUF012, as it is replaced and never changed
-    floor: float = -math.inf  # a bound on the objective alone, where changes have a price on top
+    objective_bound: float = (
+        -math.inf
+    )  # a bound on the objective alone, where changes have a price on top
 
     @property
     def upper(self) -> float:
@@ -94,8 +96,8 @@ class Ledger:
             if found.bound > record.bound:
                 history = (*record.bound_history, Improvement(now, found.bound))
                 record = record._replace(bound=found.bound, bound_history=history)
-            if found.floor > record.floor:
-                record = record._replace(floor=found.floor)
+            if found.objective_bound > record.objective_bound:
+                record = record._replace(objective_bound=found.objective_bound)
             if found.infeasible or found.details:
                 infeasible = record.infeasible or found.infeasible
                 details = record.details | found.details

@@ -10,8 +10,8 @@ import numpy as np
 from pyfap.base.errors import InputError, shown
 from pyfap.base.numbers import LARGEST, number, whole
 from pyfap.base.problem import choice
+from pyfap.engine.context import SearchContext
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 
 Search = Iterator[None]
 
@@ -83,5 +83,5 @@ class Method(ABC):
         return None
 
     @abstractmethod
-    def _search(self, task: Any, worker: Worker) -> Search:
+    def _search(self, task: Any, context: SearchContext) -> Search:
         """Set up and yield, then yield after each iteration. Returning means convergence."""

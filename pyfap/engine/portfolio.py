@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 SUCCESS_BOOST = 3.0  # on the share of a search that has just gained; higher starves the others
 BOOST_KEPT = 0.97  # after each step without a gain; higher trusts an old success for longer
@@ -49,7 +49,7 @@ def by_nearness(share: float, own: Rival, rivals: Sequence[Rival]) -> Share:
     return current
 
 
-def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Search:
+def interleave(context: SearchContext, searches: Sequence[tuple[Share, Search]]) -> Search:
     """Step each search in proportion to its share, which grows with its recent successes.
 
     Steps should take about equally long. They are counted rather than timed, to be repeatable.
@@ -67,12 +67,12 @@ def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Sear
     due = {search: stride(search) for search in shares}
     while due:
         search = min(due, key=due.__getitem__)
-        before = worker.upper, worker.bound
+        before = context.upper, context.bound
         if next(search, False) is None:
             due[search] += stride(search)
         else:
             del due[search]
-        if (worker.upper, worker.bound) != before:
+        if (context.upper, context.bound) != before:
             for other, boost in boosts.items():
                 boosts[other] = (1 + boost) / 2  # halfway back to none
             boosts[search], idle_steps[search] = SUCCESS_BOOST, 0
@@ -82,12 +82,12 @@ def interleave(worker: Worker, searches: Sequence[tuple[Share, Search]]) -> Sear
         yield
 
 
-def named(name: str, worker: Worker, search: Search) -> Search:
+def named(name: str, context: SearchContext, search: Search) -> Search:
     """The same search, with a row in ``details["searches"]``."""
     while True:
-        since = worker.tally
+        since = context.tally
         is_alive = next(search, False) is None
-        worker.credit(name, since)
+        context.credit(name, since)
         if not is_alive:
             return
         yield

@@ -10,6 +10,7 @@ from functools import partial
 from pyfap.base.errors import InputError, located, shown
 from pyfap.base.numbers import LARGEST, State, exactly, number, plainly, whole
 from pyfap.base.result import Improvement, Interrupted, Progress, Result, Status, Stop
+from pyfap.engine.context import SearchContext
 from pyfap.engine.fleet import checked_executor
 from pyfap.engine.islands import run_islands
 from pyfap.engine.ledger import Incumbent, Ledger, Record
@@ -18,7 +19,6 @@ from pyfap.engine.supervisor import Supervisor
 from pyfap.engine.tally import search_rows
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
-from pyfap.engine.worker import Worker
 
 Callback = Callable[[Progress], object]
 MAX_THREADS = 1024
@@ -75,10 +75,12 @@ class Run:
             self.ledger.stopped_by = "interrupt"
             raise Interrupted(self.result(self.ledger.record)) from None
 
-    def stepper(self) -> Worker:
+    def stepper(self) -> SearchContext:
         """A worker for a caller that steps the search itself, on its own thread."""
         hint = self._warm_start()
-        return Worker(self.ledger, self._seed, threads=self.threads, hint=hint, is_stepped=True)
+        return SearchContext(
+            self.ledger, self._seed, threads=self.threads, hint=hint, is_stepped=True
+        )
 
     def _warm_start(self) -> State | None:
         if self.initial is None:
@@ -140,7 +142,7 @@ class Run:
     def _plain_bound(self, record: Record, score: float, objective: float) -> float | None:
         """What the search adds to the objective, a price for changes, comes off the bound."""
         extra = exactly(score) - exactly(self._signed(objective))
-        return self._shown(max(record.bound - extra, record.floor))
+        return self._shown(max(record.bound - extra, record.objective_bound))
 
     def _shown_steps(self, steps: tuple[Improvement, ...]) -> tuple[Improvement, ...]:
         return tuple(Improvement(step.seconds, plainly(self._signed(step.value))) for step in steps)

@@ -5,18 +5,18 @@ from contextlib import nullcontext
 from itertools import compress, count
 
 from pyfap.base.numbers import State
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
 from pyfap.engine.method import Method, Search
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 
-Job = tuple[Worker, Search]
+Job = tuple[SearchContext, Search]
 
 
 def _step(job: Job) -> bool:
-    worker, search = job
+    context, search = job
     alive = next(search, False) is None
-    worker.steps += 1
+    context.steps += 1
     return alive
 
 
@@ -26,8 +26,8 @@ def _drive(
     """Step the jobs in rounds, and publish their findings in order. Round 0 is the set-up."""
     for iteration in count():
         alive = [*pool.map(_step, jobs)] if pool else [*map(_step, jobs)]
-        for worker, _ in jobs:
-            worker.publish()
+        for context, _ in jobs:
+            context.publish()
         if not all(alive):
             jobs = list(compress(jobs, alive))
         if jobs and iteration > ledger.iterations:
@@ -55,8 +55,8 @@ def run_searches(
     portfolio = method._portfolio and threads > 1
     lockstep = portfolio and iterations is not None
     with ThreadPoolExecutor(threads, "pyfap") if threads > 1 else nullcontext() as pool:
-        workers = [
-            Worker(
+        contexts = [
+            SearchContext(
                 ledger,
                 seed,
                 index=index,
@@ -68,7 +68,7 @@ def run_searches(
             )
             for index in range(threads if portfolio else 1)
         ]
-        jobs = [(worker, method._search(task, worker)) for worker in workers]
+        jobs = [(context, method._search(task, context)) for context in contexts]
 
         def run_free(job: Job) -> None:
             try:

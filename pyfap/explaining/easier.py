@@ -11,7 +11,7 @@ from pyfap.base.pairs import NO_PAIRS
 from pyfap.channels.data import ChannelData, Plan
 from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.task import ChannelTask
-from pyfap.csp.shaped import MOST_VALUES
+from pyfap.csp.groups.shaped import MOST_VALUES
 from pyfap.explaining.puzzle import is_binding
 from pyfap.links.data import LinkData
 from pyfap.rules.audit import Audit

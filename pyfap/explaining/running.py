@@ -74,7 +74,7 @@ def _with_solution(run: Run, plain: Result, plan: object) -> Result:
     objective = task.check(plan).objective
     if objective is None or plain.status == "infeasible":
         raise RuntimeError(f"bug: there is a valid plan, though {plain.reason}")
-    bounds = [run.ledger.record.floor]
+    bounds = [run.ledger.record.objective_bound]
     score = task.score(plan, objective)
     if plain.bound is not None:
         bounds.append(plain.bound - (score - objective))

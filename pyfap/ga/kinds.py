@@ -7,7 +7,7 @@ from pyfap.channels.task import ChannelTask
 from pyfap.csp.encoding import ModelCoding
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.task import MaxSatTask
-from pyfap.engine.coding import Coding
+from pyfap.engine.genetic.coding import Coding
 from pyfap.engine.task import Task
 from pyfap.links.encoding import link_coding
 from pyfap.links.task import LinkTask

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 
 from fapcore.genetic._population import Population
-from pyfap.engine.breeding import Breeding
-from pyfap.engine.coding import Coding
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.breeding import Breeding
+from pyfap.engine.genetic.coding import Coding
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 from pyfap.ga.steps import Settings, Steps
 
 Verdict = Callable[[Population], bool]
@@ -30,7 +30,7 @@ class Records:
 def run_generations(
     coding: Coding,
     settings: Settings,
-    worker: Worker,
+    context: SearchContext,
     *,
     has_gained: Verdict,
     patience: float,
@@ -39,7 +39,7 @@ def run_generations(
 ) -> Search:
     """Yields after each generation. It ends after `patience` of them in a row without a gain."""
     sizes = settings.population, settings.offspring
-    with Breeding(coding, worker, *sizes, settings.repair, settings.improve) as breeding:
+    with Breeding(coding, context, *sizes, settings.repair, settings.improve) as breeding:
         population, steps = breeding.population, Steps(settings, breeding)
         if not breeding.found():
             return

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pyfap.base.errors import InputError
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, count, flag, operator, option, rate
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 from pyfap.ga.kinds import KINDS, coding_for, suitable_kind
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, SURVIVALS, Operator, Settings
@@ -98,16 +98,16 @@ class GA(Method):
             if getattr(self, step) == name and kind != "values":
                 raise InputError(f"the {step} {name} needs the encoding values, not {kind}")
 
-    def _search(self, task: Task, worker: Worker) -> Search:
+    def _search(self, task: Task, context: SearchContext) -> Search:
         kind = suitable_kind(task, self.encoding)
         coding = coding_for(task, kind)
-        if not coding.needs_search(worker):
+        if not coding.needs_search(context):
             return
-        is_limited = worker.is_limited or self.generations is not None
+        is_limited = context.is_limited or self.generations is not None
         yield from run_generations(
             coding,
             self._settings(kind, coding.length),
-            worker,
+            context,
             has_gained=Records(with_mean=True),
             patience=self.patience or (math.inf if is_limited else PATIENCE),
             generations=math.inf if self.generations is None else self.generations,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fapcore.genetic import operators as kernels
 from fapcore.genetic._selection import select
 from pyfap.base.numbers import Ints, number, whole
-from pyfap.engine.population import MAX_GENES
+from pyfap.engine.genetic.helper_threads import MAX_GENES
 from pyfap.ga.arguments import checked_costs, checked_genes, checked_limits, seed_from
 
 

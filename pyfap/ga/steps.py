@@ -11,7 +11,7 @@ from fapcore.genetic._selection import SCHEMES
 from fapcore.genetic.operators import CROSSOVERS
 from pyfap.base.errors import name_of
 from pyfap.base.numbers import Flags, Ints
-from pyfap.engine.breeding import Breeding
+from pyfap.engine.genetic.breeding import Breeding
 from pyfap.ga.arguments import checked_genes, checked_picks
 
 Operator = str | Callable[..., Any]
@@ -41,7 +41,7 @@ class Settings:
 class Steps:
     def __init__(self, settings: Settings, breeding: Breeding) -> None:
         self.settings, self.breeding = settings, breeding
-        self.population, self.rng = breeding.population, breeding.worker.rng
+        self.population, self.rng = breeding.population, breeding.context.rng
         self.limits = breeding.coding.coder.limits.copy()
         self.limits.flags.writeable = False
         self.elite = min(settings.elite, settings.population)

@@ -9,12 +9,12 @@ from fapcore.trees.distances import METRICS
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame
+from pyfap.base.input_warnings import distinct_labels, ensure_attribute
 from pyfap.base.labels import Label, Labels, is_keyed
 from pyfap.base.notes import caution
 from pyfap.base.numbers import Array, as_array, number
 from pyfap.base.pairs import Pairs, implied_labels, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
-from pyfap.base.slips import distinct_labels, ensure_attribute
 from pyfap.graphs.data import GraphData
 from pyfap.graphs.places import GREAT_CIRCLE, names_degrees, read_degrees
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
+from pyfap.base.input_warnings import distinct_labels
 from pyfap.base.labels import Label, Labels, items, sequence
 from pyfap.base.notes import caution
 from pyfap.base.numbers import is_whole, number, whole
 from pyfap.base.pair_frames import end_columns
 from pyfap.base.problem import Problem, choice
-from pyfap.base.slips import distinct_labels
 from pyfap.csp.costs import ensure_no_overflow
 
 # Old pickles look for Constraint in this module.

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyfap.base.numbers import Flags, State
 from pyfap.csp.model import CostModel, CostTask
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 from pyfap.links.pairing import Pairing
 
 
@@ -25,13 +25,15 @@ def _withdrawn(pairing: Pairing, state: State, by_span: bool) -> Flags | None:
     return None
 
 
-def narrowing_stages(task: CostTask, pairing: Pairing, worker: Worker) -> Iterator[CostModel]:
+def narrowing_stages(
+    task: CostTask, pairing: Pairing, context: SearchContext
+) -> Iterator[CostModel]:
     """After each success, withdraw the highest frequency, or the least used one that can go."""
     upper = None
-    while upper != worker.upper:
-        upper = worker.upper
-        if worker.best:
-            closed = _withdrawn(pairing, worker.best.state, task.objective == "span")
+    while upper != context.upper:
+        upper = context.upper
+        if context.best:
+            closed = _withdrawn(pairing, context.best.state, task.objective == "span")
         else:
             closed = np.full(len(pairing.frequencies), False)
         if closed is None:

@@ -7,7 +7,7 @@ from pyfap.base.errors import listed
 from pyfap.base.numbers import Ints, State, whole
 from pyfap.base.report import Report
 from pyfap.csp.model import CostModel, CostTask
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 from pyfap.links.check import check_frequencies
 from pyfap.links.data import MAX_FREQUENCY, LinkData, LinkPlan
 from pyfap.links.pairing import Pairing
@@ -32,10 +32,10 @@ class LinkTask(CostTask):
     def model(self) -> CostModel:
         return self.pairing.model(self)
 
-    def stages(self, worker: Worker) -> Iterator[CostModel]:
+    def stages(self, context: SearchContext) -> Iterator[CostModel]:
         if self.objective == "cost":
             return iter([self.model])
-        return narrowing_stages(self, self.pairing, worker)
+        return narrowing_stages(self, self.pairing, context)
 
     def names(self, variables: Ints) -> str:
         members = self.pairing.members[variables].ravel().tolist()

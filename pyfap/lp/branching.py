@@ -36,7 +36,7 @@ WHOLE = 1e-6  # how near to 0 or 1 a value counts as integral
 TINY = 1e-9  # keeps sizes and rates above zero
 
 
-class _Worker(Protocol):
+class _Context(Protocol):
     """Where the search's effort and its proof go."""
 
     @property
@@ -47,11 +47,11 @@ class _Worker(Protocol):
     def exhaust(self, upper: float, reason: str) -> None: ...
 
 
-class _Gauge(Protocol):
+class _Rounding(Protocol):
     """Says what a bound in floating point proves: one above `cutoff` rules out any gain."""
 
     @property
-    def worker(self) -> _Worker: ...
+    def context(self) -> _Context: ...
 
     @property
     def cutoff(self) -> float: ...
@@ -130,13 +130,13 @@ class BranchAndCut:
         program: LinearProgram,
         separate: Callable[[Array], Rows | None],
         complete: Callable[[Array], None],
-        gauge: _Gauge,
+        rounding: _Rounding,
         *,
         ceiling: float = math.inf,
         probes: bool = False,
     ) -> None:
         self.program, self.separate, self.complete = program, separate, complete
-        self.gauge, self.worker = gauge, gauge.worker
+        self.rounding, self.context = rounding, rounding.context
         self.paced, self.ceiling, self.probes = PacedProgram(program), ceiling, probes
         self.is_finished = False
         self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
@@ -145,14 +145,14 @@ class BranchAndCut:
 
     @property
     def _limit(self) -> float:
-        return min(self.gauge.cutoff, self.ceiling)
+        return min(self.rounding.cutoff, self.ceiling)
 
     def search(self, reason: str) -> Iterator[None]:
         """Ends with a proof or at the ceiling, unless memory or HiGHS gives out.
 
         `reason` is for no solution at all.
         """
-        worker = self.worker
+        context = self.context
         waiting: list[_Node] = []
         node: _Node | None = _Node(-math.inf, 0, np.full(len(self.program.costs), -1, np.int8))
         while node or waiting:
@@ -169,13 +169,13 @@ class BranchAndCut:
                 heapq.heappush(waiting, child)
         self.is_finished = True
         if self.ceiling == math.inf:
-            worker.exhaust(worker.upper, reason)
+            context.exhaust(context.upper, reason)
         else:
-            self.gauge.claim(self.ceiling)
+            self.rounding.claim(self.ceiling)
 
     def _expand(self, node: _Node, waiting: list[_Node]) -> Iterator[list[_Node] | None]:
         """Yields None while it cuts, then the children; if it fails, None comes last."""
-        program, worker = self.program, self.worker
+        program, context = self.program, self.context
         program.bound_columns(node.settled == 1, node.settled != 0)
         parent_bound, flat_rounds = node.bound, 0
         while True:
@@ -187,12 +187,12 @@ class BranchAndCut:
                 yield [] if outcome == "infeasible" else None
                 return
             point = program.x
-            bound, reduced = program.dual_bound(self.gauge.is_delicate)
+            bound, reduced = program.dual_bound(self.rounding.is_delicate)
             limit = self._limit
             if bound - node.bound < FLAT_GAIN * (limit - bound):
                 flat_rounds += 1
             node.bound = max(node.bound, bound)
-            self.gauge.claim(min([node.bound, self.ceiling, *(it.bound for it in waiting[:1])]))
+            self.rounding.claim(min([node.bound, self.ceiling, *(it.bound for it in waiting[:1])]))
             fractions = np.minimum(point, 1 - point)
             is_whole = fractions.max() < WHOLE
             tailing_off = node.branch and flat_rounds >= MOST_FLAT_ROUNDS and not is_whole
@@ -204,7 +204,7 @@ class BranchAndCut:
             self.points += 1
             if is_whole or self.points.bit_count() == 1 or self.points % GUIDE_EVERY == 0:
                 self.complete(point)
-        worker.count(1)
+        context.count(1)
         limit = self._limit
         dear = (node.settled < 0) & (bound + np.abs(reduced) > limit)
         settled = np.where(dear, reduced < 0, node.settled).astype(np.int8)

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from pyfap.base.errors import InputError, shown
+from pyfap.base.input_warnings import distinct_labels
 from pyfap.base.labels import Labels
 from pyfap.base.notes import caution
 from pyfap.base.numbers import Flags, Ints
-from pyfap.base.slips import distinct_labels
 from pyfap.channels.problem import MAX_TRANSMITTERS
 from pyfap.channels.restrictions import Restrictions
 from pyfap.formats.sheets.by_column import plain_label

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from pyfap.base.numbers import Ints, Reals
 from pyfap.base.pairs import Pairs, joined
+from pyfap.planning.colocated import Masts
 from pyfap.planning.geometry import placed_cells
-from pyfap.planning.masts import Masts
 from pyfap.rules.data import Places
 
 PATH_LOSS_EXPONENT = 3.5

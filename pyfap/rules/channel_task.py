@@ -7,7 +7,7 @@ from functools import cached_property
 from pyfap.base.numbers import State
 from pyfap.base.report import Report
 from pyfap.channels.data import ChannelData, Plan, listed_channels
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.replanning import Baseline
 from pyfap.channels.task import ChannelTask, channels_in_turn
 from pyfap.rules.as_channels import Compiled, as_channels
@@ -38,10 +38,12 @@ class ProjectChannelTask(ChannelTask):
         return self.compiled.data
 
     @cached_property
-    def grid(self) -> Grid:
+    def model(self) -> ChannelModel:
         if self.baseline is None:
-            return Grid(self.data, None)
-        return Grid(self.data, replace(self.baseline, plan=self._renumbered(self.baseline.plan)))
+            return ChannelModel(self.data, None)
+        return ChannelModel(
+            self.data, replace(self.baseline, plan=self._renumbered(self.baseline.plan))
+        )
 
     def _renumbered(self, plan: Mapping[int, list[int]]) -> dict[int, list[int]]:
         _, cells, anchors = self.compiled
@@ -58,11 +60,11 @@ class ProjectChannelTask(ChannelTask):
         return check_rules(self.project, solution)
 
     def encode(self, solution: object) -> State:
-        return self.grid.encode(self._renumbered(listed_channels(self.project.labels, solution)))
+        return self.model.encode(self._renumbered(listed_channels(self.project.labels, solution)))
 
     def decode(self, state: State) -> Plan:
         plan = [list(channels) for channels in self.project.current]
-        for cell, channels in zip(self.compiled.cells, self.grid.decode(state), strict=False):
+        for cell, channels in zip(self.compiled.cells, self.model.decode(state), strict=False):
             plan[cell] = self.baseline.aligned(cell, channels) if self.baseline else channels
         return dict(zip(self.project.cells, plan, strict=True))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyfap.csp.encoding import Spread
 from pyfap.csp.spectrum_encoding import Nearness, SpectrumCoding, check_pairs
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 from pyfap.rules.model import bands
 from pyfap.rules.task import RuleTask
 
@@ -39,9 +39,9 @@ class RuleCoding(SpectrumCoding):
         reach = min(kept, default=int(channels[-1])), max(kept, default=int(channels[0]))
         return channels[self.places_by_value(), None], reach
 
-    def needs_search(self, worker: Worker) -> bool:
+    def needs_search(self, context: SearchContext) -> bool:
         if self.is_stuck.any():
             names = self.task.names(np.flatnonzero(self.is_stuck))
-            worker.prove_infeasible(f"no channel is allowed for {names}")
+            context.prove_infeasible(f"no channel is allowed for {names}")
             return False
-        return self.claim_plain_bound(worker)
+        return self.claim_plain_bound(context)

@@ -11,7 +11,7 @@ from pyfap.base.errors import InputError
 from pyfap.base.numbers import Array, Flags, Ints, Reals, State, runs
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.replanning import Baseline
-from pyfap.csp.shaped import MOST_VALUES, ShapedModel
+from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
 from pyfap.rules.data import RuleData
 from pyfap.rules.rule import CONTROLS, ChannelTest, Group, Modulo, Roles, Separation
 

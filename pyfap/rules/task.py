@@ -11,8 +11,8 @@ from pyfap.channels.data import Plan, listed_channels
 from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.replanning import Baseline
 from pyfap.csp.costs import Costs
+from pyfap.csp.groups.annealing import Moves
 from pyfap.csp.model import CostModel, CostTask, Rules
-from pyfap.csp.search.group_annealing import Moves
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.model import Transmitters, bands

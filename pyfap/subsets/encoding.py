@@ -7,9 +7,9 @@ import numpy as np
 from fapcore.subsets._edge_coder import EdgeCoder
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Ints, State
-from pyfap.engine.coding import Coding
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import total
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.coding import Coding
+from pyfap.graphs.rounding import total
 from pyfap.subsets.task import SubsetTask
 
 
@@ -29,8 +29,8 @@ class EdgeCoding(Coding):
     def coder(self) -> EdgeCoder:
         return EdgeCoder(self.model.system, self.order)
 
-    def needs_search(self, worker: Worker) -> bool:
-        return self.model.needs_search(worker)
+    def needs_search(self, context: SearchContext) -> bool:
+        return self.model.needs_search(context)
 
     def state(self, genes: Ints) -> State:
         return self.model.ends[genes.nonzero()]
@@ -42,6 +42,6 @@ class EdgeCoding(Coding):
             raise InputError(f"there is no edge {one} - {other}")
         return self.model.graph_of(state).astype(np.int32)
 
-    def offer(self, worker: Worker, genes: Ints, cost: float) -> None:
+    def offer(self, context: SearchContext, genes: Ints, cost: float) -> None:
         chosen = genes.nonzero()[0]
-        worker.offer(self.model.ends.take(chosen, axis=0), total(self.model.costs[chosen]))
+        context.offer(self.model.ends.take(chosen, axis=0), total(self.model.costs[chosen]))

@@ -5,8 +5,8 @@ import numpy as np
 from fapcore.subsets.system import SubsetSystem
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Flags, Ints, State
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import total
+from pyfap.engine.context import SearchContext
+from pyfap.graphs.rounding import total
 from pyfap.subsets.check import check_subsets
 from pyfap.subsets.data import SubsetData
 
@@ -36,23 +36,23 @@ class SubsetModel:
         self.ends, self.costs = data.all_edges.edges, data.all_edges.values
         self.system = SubsetSystem(self.members, self.ends, self.costs)
 
-    def needs_search(self, worker: Worker) -> bool:
+    def needs_search(self, context: SearchContext) -> bool:
         """Settle the problems in which some subset cannot be connected, or none needs an edge."""
         everything = np.ones(len(self.costs), np.int32)
         if not self.system.connected(everything).all():
             fault = check_subsets(self.data, self.data.solution_at(self.ends)).violations[0]
-            worker.prove_infeasible(f"even with every edge, {fault}")
+            context.prove_infeasible(f"even with every edge, {fault}")
         elif not len(self.members):
-            self.offer(worker, np.zeros_like(everything))
-        worker.raise_bound(0)
-        return bool(len(self.members)) and not worker.infeasible
+            self.offer(context, np.zeros_like(everything))
+        context.raise_bound(0)
+        return bool(len(self.members)) and not context.infeasible
 
-    def offer(self, worker: Worker, graph: Ints | Flags) -> None:
+    def offer(self, context: SearchContext, graph: Ints | Flags) -> None:
         """Hand in a graph, unless a deadline has cut it short."""
         chosen = graph.astype(bool)
         cost = total(self.costs[chosen])
-        if cost < worker.upper and self.system.connected(chosen).all():
-            worker.offer(self.ends[chosen], cost)
+        if cost < context.upper and self.system.connected(chosen).all():
+            context.offer(self.ends[chosen], cost)
 
     def graph_of(self, state: State) -> Flags:
         wanted = state.min(axis=1).astype(np.int64) << 32 | state.max(axis=1)

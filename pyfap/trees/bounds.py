@@ -4,7 +4,7 @@ import numpy as np
 
 from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Ints
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 from pyfap.trees.data import TreeData
 
 
@@ -44,13 +44,13 @@ def obstacle(data: TreeData) -> str | None:
     return None
 
 
-def needs_search(data: TreeData, worker: Worker) -> bool:
+def needs_search(data: TreeData, context: SearchContext) -> bool:
     """Settle the problems that are plainly impossible, or have fewer than three nodes."""
     if reason := obstacle(data):
-        worker.prove_infeasible(reason)
+        context.prove_infeasible(reason)
         return False
     if len(data.nodes) < 3:
-        worker.offer(data.all_edges.edges, data.all_edges.values.sum())
-        worker.raise_bound(worker.upper)
+        context.offer(data.all_edges.edges, data.all_edges.values.sum())
+        context.raise_bound(context.upper)
         return False
     return True

@@ -8,9 +8,9 @@ from fapcore.trees._tree_coder import TreeCoder
 from fapcore.trees._tree_repair import TreeRules
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Ints, State
-from pyfap.engine.coding import Coding
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import total
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.coding import Coding
+from pyfap.graphs.rounding import total
 from pyfap.trees.bounds import degree_bounds, needs_search
 from pyfap.trees.model import MOST_MATRIX_NODES, cost_matrix, missing_cost
 from pyfap.trees.task import TreeTask
@@ -63,8 +63,8 @@ class TreeCoding(Coding):
         costs = self.data.all_edges.values
         return costs.dtype.kind == "i" and self.size * int(np.abs(costs).max()) < 2**53
 
-    def needs_search(self, worker: Worker) -> bool:
-        return needs_search(self.data, worker)
+    def needs_search(self, context: SearchContext) -> bool:
+        return needs_search(self.data, context)
 
     def state(self, genes: Ints) -> State:
         return self.coder.edges(genes)
@@ -73,6 +73,6 @@ class TreeCoding(Coding):
         root = 0 if self.determinant else self.size - 1
         return self.coder.genes_of(_parents(self.size, state, root))
 
-    def offer(self, worker: Worker, genes: Ints, cost: float) -> None:
+    def offer(self, context: SearchContext, genes: Ints, cost: float) -> None:
         tree = self.state(genes)
-        worker.offer(tree, int(cost) if self._is_exact else total(self.data.costs(*tree.T)))
+        context.offer(tree, int(cost) if self._is_exact else total(self.data.costs(*tree.T)))

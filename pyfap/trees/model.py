@@ -10,7 +10,7 @@ from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.sphere import EARTH_RADIUS_KM
-from pyfap.graphs.gauge import distinct_sample, variation
+from pyfap.graphs.rounding import distinct_sample, variation
 from pyfap.trees.data import TreeData
 
 NEIGHBOURS = 7  # candidates a node: more miss fewer good edges, but slow each pass

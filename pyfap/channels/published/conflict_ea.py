@@ -14,13 +14,13 @@ from fapcore.channels.delta_fitness import DeltaFitness
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import LARGEST, Ints, Reals
 from pyfap.channels.bounds.span import quick_bounds
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.scoring import Scorer
 from pyfap.channels.search.sequential import greedy_plan, span_of
 from pyfap.channels.task import ChannelTask
+from pyfap.engine.context import Item, Outcome, SearchContext, Snapshot
+from pyfap.engine.genetic.helper_threads import check_size
 from pyfap.engine.method import Method, Search, amount, count, option, rate
-from pyfap.engine.population import check_size
-from pyfap.engine.worker import Item, Outcome, Snapshot, Worker
 
 MOST_PAIRS = 20_000_000  # of transmitters, to bound the memory
 FIRST_STRIDE = 64  # generations a call, doubled each time; less wastes less after an early success
@@ -49,13 +49,13 @@ class _Band:
     stride: int = FIRST_STRIDE
 
 
-def _snapshot(population: ConflictPopulation, grid: Grid) -> Snapshot:
+def _snapshot(population: ConflictPopulation, model: ChannelModel) -> Snapshot:
     """As in the encoding values, a gene is the place of a channel among those allowed."""
     plans, costs = population.members[0], population._costs()
 
     def members() -> tuple[Ints, Reals]:
-        places = np.cumsum(grid.masks, axis=1, dtype=np.int32) - 1
-        return places[grid.mask_of[grid.group_of], plans], costs
+        places = np.cumsum(model.masks, axis=1, dtype=np.int32) - 1
+        return places[model.mask_of[model.group_of], plans], costs
 
     return members
 
@@ -85,31 +85,31 @@ class ConflictEA(Method):
     tries: int = count(5)
     channels: int | None = count(None)
 
-    def _search(self, task: ChannelTask, worker: Worker) -> Search:
-        grid = task.grid
-        check_size(self.population, grid.transmitters + 1)
-        if grid.pair_count > MOST_PAIRS:
+    def _search(self, task: ChannelTask, context: SearchContext) -> Search:
+        model = task.model
+        check_size(self.population, model.transmitters + 1)
+        if model.pair_count > MOST_PAIRS:
             raise InputError(f"{self.name} takes at most {MOST_PAIRS:,} pairs of transmitters")
-        if (windows := quick_bounds(grid, worker)) is None:
+        if (windows := quick_bounds(model, context)) is None:
             return
-        scorer = Scorer(grid, worker)
-        if grid.transmitters == 0:
+        scorer = Scorer(model, context)
+        if model.transmitters == 0:
             scorer.offer(np.zeros(0, np.int32))
             return
-        fitness, span = DeltaFitness(grid.network), grid.channels - 1
+        fitness, span = DeltaFitness(model.network), model.channels - 1
         if task.objective != "span":
             yield from self._attempt(fitness, scorer, 0, span)
             return
         if self.channels:
             span = min(self.channels - 1, span)
-        elif (plan := greedy_plan(grid, "random", worker)).min() >= 0:
+        elif (plan := greedy_plan(model, "random", context)).min() >= 0:
             span = span_of(plan)
         while True:
-            span = int(min(span, worker.upper - 1))
+            span = int(min(span, context.upper - 1))
             lows = windows.starts(span)
             if not lows.size:
                 return
-            high = min(int(lows[0]) + span, grid.channels - 1)
+            high = min(int(lows[0]) + span, model.channels - 1)
             if not (yield from self._attempt(fitness, scorer, int(lows[0]), high)):
                 return
 
@@ -120,14 +120,14 @@ class ConflictEA(Method):
 
         They run one a thread. Those left over join the last batch, so that none runs alone.
         """
-        worker = scorer.worker
-        width = 1 if worker.is_stepped else worker.threads
+        context = scorer.context
+        width = 1 if context.is_stepped else context.threads
         batches, band = max(self.tries // width, 1), _Band()
         for batch in range(batches):
-            if worker.stopped:
+            if context.stopped:
                 break
             size = width if batch < batches - 1 else self.tries - batch * width
-            seeds = [worker.seed() for _ in range(size)]
+            seeds = [context.seed() for _ in range(size)]
             tries = self._each(
                 lambda seed: self._population(fitness, scorer, low, high, seed), seeds, scorer, 1
             )
@@ -139,13 +139,13 @@ class ConflictEA(Method):
         self, tries: Sequence[ConflictPopulation], scorer: Scorer, band: _Band
     ) -> Generator[None, None, bool]:
         """Run the tries in turns, many generations a call. True once a plan costs nothing."""
-        worker, by_span = scorer.worker, scorer.objective == "span"
+        context, by_span = scorer.context, scorer.objective == "span"
         longest = LONGEST_STRIDE
         if by_span and len(tries) > 1:
-            genes = self.population * scorer.grid.transmitters
+            genes = self.population * scorer.model.transmitters
             longest = min(max(RACING_GENES // genes, FIRST_STRIDE), longest)
         for population in tries:
-            worker.log_generations(population._trace(0, 0))
+            context.log_generations(population._trace(0, 0))
         while True:
             best = min(tries, key=lambda it: (it.least, it.generations))
             if best.least < band.least:
@@ -153,54 +153,54 @@ class ConflictEA(Method):
                 if band.least == 0 or not by_span:
                     scorer.offer(best.plan)
             if band.least == 0:
-                worker.describe(evaluations_of_last_success=best.evaluations)
+                context.describe(evaluations_of_last_success=best.evaluations)
             left = [self.generations - it.generations for it in tries]
             is_over = band.least == 0 or not any(left)
-            if worker.is_stepped:
-                worker.snapshot = _snapshot(best, scorer.grid)
-            if worker.is_stepped or not is_over or not worker.evaluations_left:
+            if context.is_stepped:
+                context.snapshot = _snapshot(best, scorer.model)
+            if context.is_stepped or not is_over or not context.evaluations_left:
                 yield
             if is_over:
                 return band.least == 0
-            if not by_span and (state := worker.migrant()) is not None:
+            if not by_span and (state := context.migrant()) is not None:
                 best.adopt(state)
-                worker.count(1)
-            chosen, most = _next_turn(left, worker.threads)
-            steps = 1 if worker.is_stepped else min(band.stride, longest, most)
-            if worker.iterations is not None:
-                steps = min(steps, worker.iterations - worker.steps + 1)
+                context.count(1)
+            chosen, most = _next_turn(left, context.threads)
+            steps = 1 if context.is_stepped else min(band.stride, longest, most)
+            if context.iterations is not None:
+                steps = min(steps, context.iterations - context.steps + 1)
             done = self._advance([tries[it] for it in chosen], steps, scorer)
-            if worker.iterations is not None and worker.deadline.remaining > LAST_SECONDS:
+            if context.iterations is not None and context.deadline.remaining > LAST_SECONDS:
                 yield from repeat(None, done - 1)  # each generation is an iteration
             band.stride = min(2 * band.stride, longest)
 
     def _advance(self, tries: Sequence[ConflictPopulation], steps: int, scorer: Scorer) -> int:
         """Returns the generations that all have had, which a success or a limit can cut short."""
-        worker = scorer.worker
-        share = math.ceil(min(worker.evaluations_left, LARGEST) / len(tries))
-        job = methodcaller("_trace", steps, share, worker.deadline)
+        context = scorer.context
+        share = math.ceil(min(context.evaluations_left, LARGEST) / len(tries))
+        job = methodcaller("_trace", steps, share, context.deadline)
         traces = self._each(job, tries, scorer, steps)
         for trace in traces:
             trace[1:, 0] -= trace[0, 0]
-            worker.log_generations(trace[1:])
+            context.log_generations(trace[1:])
         return min(map(len, traces)) - 1
 
     def _each(
         self, job: Callable[[Item], Outcome], items: Sequence[Item], scorer: Scorer, steps: int
     ) -> list[Outcome]:
         """On the run's threads, if this many generations of work pay for them."""
-        if len(items) > 1 and steps * self.population * scorer.grid.transmitters >= SHARED_GENES:
-            return scorer.worker.map(job, items)
+        if len(items) > 1 and steps * self.population * scorer.model.transmitters >= SHARED_GENES:
+            return scorer.context.map(job, items)
         return [job(item) for item in items]
 
     def _population(
         self, fitness: DeltaFitness, scorer: Scorer, low: int, high: int, seed: int
     ) -> ConflictPopulation:
-        grid, elitist = scorer.grid, self.selection == "elitist"
+        model, elitist = scorer.model, self.selection == "elitist"
         usual = ELITIST_ACCEPTANCE if elitist else 1.0
         return ConflictPopulation(
             fitness,
-            grid.interference,
+            model.interference,
             low,
             high,
             seed,
@@ -213,5 +213,5 @@ class ConflictEA(Method):
             windowed=self.scaling == "window",
             co_cell_safe=self.encoding == "co-cell-safe",
             # Stacking a cell's transmitters on one channel saves conflicts, but is no plan.
-            owners=grid.cell_of[grid.group_of] if scorer.may_repeat else None,
+            owners=model.cell_of[model.group_of] if scorer.may_repeat else None,
         )

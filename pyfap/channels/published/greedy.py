@@ -6,8 +6,8 @@ from typing import ClassVar
 from pyfap.channels.bounds.span import quick_bounds
 from pyfap.channels.search.sequential import greedy_plan, span_of
 from pyfap.channels.task import ChannelTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, option
-from pyfap.engine.worker import Worker
 
 ORDERS = ("saturation", "largest-first", "smallest-last", "random", "input")
 
@@ -25,9 +25,9 @@ class Greedy(Method):
 
     order: str = option(*ORDERS)
 
-    def _search(self, task: ChannelTask, worker: Worker) -> Search:
-        if quick_bounds(task.grid, worker):
-            plan = greedy_plan(task.grid, self.order, worker)
+    def _search(self, task: ChannelTask, context: SearchContext) -> Search:
+        if quick_bounds(task.model, context):
+            plan = greedy_plan(task.model, self.order, context)
             if (plan >= 0).all():
-                worker.offer(plan, span_of(plan))
+                context.offer(plan, span_of(plan))
         yield from ()

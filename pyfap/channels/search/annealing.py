@@ -11,8 +11,8 @@ from pyfap.base.numbers import State
 from pyfap.base.pairs import joined
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.search.scoring import Scorer
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 ENTRIES_A_STEP = 20_000_000  # of transmitters times channels
 ENTRIES_A_CALL = 150_000  # what a call of the kernel costs by itself
@@ -68,17 +68,17 @@ def _by_steps(length: int) -> Callable[[int], float]:
     return lambda step: step / length
 
 
-def _until(worker: Worker, end: float) -> Callable[[int], float]:
-    begun = worker.spent
-    return lambda _: (worker.spent - begun) / (LAST_RUN_SHARE * (end - begun) or 1e-9)
+def _until(context: SearchContext, end: float) -> Callable[[int], float]:
+    begun = context.spent
+    return lambda _: (context.spent - begun) / (LAST_RUN_SHARE * (end - begun) or 1e-9)
 
 
 def _felt_change_cost(scorer: Scorer) -> float:
     """A price far above what any change can gain acts the same, but rounds the objective away."""
     if not scorer.change_cost:
         return 0
-    grid, data = scorer.grid, scorer.grid.data
-    gain = float(grid.load.max())
+    model, data = scorer.model, scorer.model.data
+    gain = float(model.load.max())
     if scorer.objective == "interference":
         rows, columns, values = joined(data.co, data.adjacent)
         cells = len(data.demand)
@@ -94,16 +94,16 @@ def _has_levelled_off(costs: list[float]) -> bool:
     return 0 <= gain <= FLAT_GAIN * costs[-1] < costs[0] / FLAT_DROP
 
 
-class Annealer:
+class CellAnnealer:
     def __init__(self, scorer: Scorer, windows: Windows, start: State) -> None:
         self.scorer, self.windows, self.start = scorer, windows, start
-        self.grid, self.worker = scorer.grid, scorer.worker
-        if max(self.grid.size, self.grid.demand.max()) * self.grid.channels > MOST_TABLE_ENTRIES:
+        self.model, self.context = scorer.model, scorer.context
+        if max(self.model.size, self.model.demand.max()) * self.model.channels > MOST_TABLE_ENTRIES:
             raise InputError(f"cells times channels is beyond the limit of {MOST_TABLE_ENTRIES:,}")
         by_span = scorer.objective == "span"
         self.kernel = CellAnnealing(
-            self.grid.interference,
-            self.worker.seed(),
+            self.model.interference,
+            self.context.seed(),
             counted=scorer.objective == "violations",
             keep=scorer.keep,
             # Within one band the span is settled, so the changes are all that is left to save.
@@ -116,15 +116,15 @@ class Annealer:
 
     def _restart(self, plan: State, low: int, high: int) -> None:
         self.kernel.reset(plan, low, high)
-        self.sweep_size = self.grid.transmitters * (high - low + 1 + ROW_OVERHEAD)
+        self.sweep_size = self.model.transmitters * (high - low + 1 + ROW_OVERHEAD)
         self.offered = math.inf
 
     def _hold(self, temperature: float, soften: bool = True, most: int = MOST_SWEEPS) -> Search:
         if self.pliable and soften:
             self.kernel.soften(PENALTY_DECAY, LEAST_PENALTY * temperature)
         sweeps = min(max(ENTRIES_A_STEP // (2 * self.sweep_size), FEWEST_SWEEPS), most)
-        self.kernel.run(temperature, sweeps, self.worker.deadline)
-        self.worker.count(sweeps * self.grid.size)
+        self.kernel.run(temperature, sweeps, self.context.deadline)
+        self.context.count(sweeps * self.model.size)
         self.entries += sweeps * self.sweep_size + ENTRIES_A_CALL
         if self.entries >= ENTRIES_A_STEP:
             self.entries = 0
@@ -141,7 +141,7 @@ class Annealer:
 
         Prohibitive penalties give the best plans, unless they leave the plan stuck in conflicts.
         """
-        kernel, slots = self.kernel, self.grid.group_of * self.grid.channels
+        kernel, slots = self.kernel, self.model.group_of * self.model.channels
         temperatures = kernel.ceiling * TRIAL_COOLING ** np.arange(TRIAL_STEPS)
         stayed, costs, valid = [], [], []
         for temperature in temperatures:
@@ -186,17 +186,17 @@ class Annealer:
 
     def _window(self) -> tuple[int, int] | None:
         """The whole band; for the span, one that could hold a better plan."""
-        worker, last = self.worker, self.grid.channels - 1
-        if self.scorer.objective != "span" or not worker.best:
+        context, last = self.context, self.model.channels - 1
+        if self.scorer.objective != "span" or not context.best:
             return 0, last
-        best, rng = worker.best.state, worker.rng
-        widest = min(math.ceil(worker.upper - worker.surcharge) - 1, last)
-        least = int(worker.floor if self.scorer.change_cost else worker.bound)
+        best, rng = context.best.state, context.rng
+        widest = min(math.ceil(context.upper - context.surcharge) - 1, last)
+        least = int(context.objective_bound if self.scorer.change_cost else context.bound)
         # Mostly a small step down, sometimes a leap; with a price on changes, sometimes a step up.
         now = min(int(np.ptp(best)), widest)
         toward = widest if self.scorer.change_cost and rng.random() < WIDEN_CHANCE else least
         span = now + round((toward - now) * rng.random() ** LEAP_RARITY)
-        lows = self.windows.starts(span) if self.grid.restricted else np.arange(last + 1 - span)
+        lows = self.windows.starts(span) if self.model.restricted else np.arange(last + 1 - span)
         if not lows.size:
             return None
         channels = np.sort(best)
@@ -206,43 +206,43 @@ class Annealer:
 
     def search(self) -> Search:
         """Short runs give a good plan early, then a long one ends halfway and is reheated."""
-        worker, by_span = self.worker, self.scorer.objective == "span"
-        self._restart(self.start, 0, self.grid.channels - 1)
+        context, by_span = self.context, self.scorer.objective == "span"
+        self._restart(self.start, 0, self.model.channels - 1)
         self._offer()
         hot, cold = yield from self._calibrate()
-        worker.describe(temperatures=[hot, cold])
+        context.describe(temperatures=[hot, cold])
         length, pace = FIRST_LENGTH, 0.0  # the share of the whole that one temperature takes
         has_run_long = False
         while True:
             yield
             if (window := self._window()) is None:
                 continue
-            begun = worker.spent
+            begun = context.spent
             # Once a given plan has beaten a whole run, warm it up instead of melting it.
             warm = self.scorer.baseline or (
-                worker.hint is not None and length > FIRST_LENGTH and self._hint_leads()
+                context.hint is not None and length > FIRST_LENGTH and self._hint_leads()
             )
-            depth = worker.rng.random() * WARM_DEPTH if warm else 0
-            restarts = by_span or self.scorer.baseline or self.grid.transmitters < FEW_TRANSMITTERS
+            depth = context.rng.random() * WARM_DEPTH if warm else 0
+            restarts = by_span or self.scorer.baseline or self.model.transmitters < FEW_TRANSMITTERS
             progress = _by_steps(length)
             runs_left = LONGEST_RUNS_LEFT if length == LONGEST else RUNS_LEFT
             if has_run_long:
-                progress, depth = _until(worker, 1), REHEAT_DEPTH
+                progress, depth = _until(context, 1), REHEAT_DEPTH
             elif not (restarts or pace * length < (1 - begun) / runs_left):
-                progress = _until(worker, HALFWAY if begun < LATEST_START else 1)
+                progress = _until(context, HALFWAY if begun < LATEST_START else 1)
                 has_run_long = True
-            self._restart(worker.best.state if worker.best else self.start, *window)
+            self._restart(context.best.state if context.best else self.start, *window)
             top = hot * (cold / hot) ** depth
             if self.pliable:
                 self.kernel.soften(0, LEAST_PENALTY * top)
             late_gain = yield from self._cool(top, cold, progress)
             if late_gain > LATE_GAIN and length < ADAPT_BELOW:
                 cold = max(cold * COLDER, hot / MOST_COOLING)
-            pace = (worker.spent - begun) / length
+            pace = (context.spent - begun) / length
             length = (
                 math.ceil(length * RESTART_GROWTH) if restarts else min(length * GROWTH, LONGEST)
             )
 
     def _hint_leads(self) -> bool:
-        best, hint = self.worker.best, self.worker.hint
+        best, hint = self.context.best, self.context.hint
         return best is not None and hint is not None and np.array_equal(best.state, hint)

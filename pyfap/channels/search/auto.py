@@ -10,8 +10,8 @@ from fapcore.colouring._colour_tabu import MAX_DEGREE
 from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import State
 from pyfap.channels.bounds.span import quick_bounds, span_bounds
-from pyfap.channels.model import Grid
-from pyfap.channels.search.annealing import Annealer
+from pyfap.channels.model import ChannelModel
+from pyfap.channels.search.annealing import CellAnnealer
 from pyfap.channels.search.colouring import (
     AnnealedColouring,
     Core,
@@ -27,9 +27,9 @@ from pyfap.channels.search.periodic import reuse_patterns
 from pyfap.channels.search.scoring import Scorer
 from pyfap.channels.search.sequential import greedy_plan
 from pyfap.channels.task import ChannelTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Fading, Share, by_nearness, interleave, named
-from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 2_000_000  # of transmitters: beyond it, weighting costs too much memory
 MOST_TABLE_ENTRIES = 20_000_000  # likewise, of transmitters times channels
@@ -86,20 +86,20 @@ UNLIKELY_ENUMERATION_SHARE = 0.1
 Shares = list[tuple[Share, Search]]
 
 
-def _fits_a_table(grid: Grid, span: int) -> bool:
-    entries = grid.transmitters * (span + 2 * grid.network.widest + TABLE_PADDING)
-    return grid.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
+def _fits_a_table(model: ChannelModel, span: int) -> bool:
+    entries = model.transmitters * (span + 2 * model.network.widest + TABLE_PADDING)
+    return model.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
 
 
-def _mix_for(grid: Grid, *, crowded: bool, colouring: bool) -> _Mix:
+def _mix_for(model: ChannelModel, *, crowded: bool, colouring: bool) -> _Mix:
     if crowded:
         mix = CROWDED_MIX
-    elif grid.demand.max() == 1:
+    elif model.demand.max() == 1:
         mix = COLOURING_MIX if colouring else UNIT_DEMAND_MIX
     else:
         mix = USUAL_MIX
     # In a limited band the bounds go first, as they can name the cells that do not fit.
-    if grid.transmitters <= FEW_TO_PROVE and not grid.restricted:
+    if model.transmitters <= FEW_TO_PROVE and not model.restricted:
         return mix._replace(exact=TINY_EXACT_SHARE)
     if colouring and not crowded:
         return mix._replace(exact=COLOURING_MIX.exact)
@@ -107,21 +107,23 @@ def _mix_for(grid: Grid, *, crowded: bool, colouring: bool) -> _Mix:
 
 
 def _weighting(goal: Goal, *, forgetful: bool) -> Search:
-    network, worker = goal.grid.network, goal.worker
-    search = fit(goal, lambda: WeightingSearch(network, worker.seed(), forgetful=forgetful))
-    return named("channels/forgetting" if forgetful else "channels/weighting", worker, search)
+    network, context = goal.model.network, goal.context
+    search = fit(goal, lambda: WeightingSearch(network, context.seed(), forgetful=forgetful))
+    return named("channels/forgetting" if forgetful else "channels/weighting", context, search)
 
 
 def _colouring_searches(goal: Goal) -> Shares:
-    core, worker = Core(goal.grid), goal.worker
-    weighted = WeightedColouring(core, worker)
-    rivals: dict[CoreColouring, float] = {AnnealedColouring(core, worker): ANNEALED_COLOURING_SHARE}
-    if goal.grid.load.max() <= MAX_DEGREE:
-        rivals[MemeticColouring(core, worker)] = MEMETIC_SHARE
+    core, context = Core(goal.model), goal.context
+    weighted = WeightedColouring(core, context)
+    rivals: dict[CoreColouring, float] = {
+        AnnealedColouring(core, context): ANNEALED_COLOURING_SHARE
+    }
+    if goal.model.load.max() <= MAX_DEGREE:
+        rivals[MemeticColouring(core, context)] = MEMETIC_SHARE
 
     def fitting(search: CoreColouring) -> Search:
         name = type(search).__name__.removesuffix("Colouring").lower()
-        return named(f"colouring/{name}", worker, fit(goal, lambda: search))
+        return named(f"colouring/{name}", context, fit(goal, lambda: search))
 
     return [
         (WEIGHTED_COLOURING_SHARE, fitting(weighted)),
@@ -130,57 +132,57 @@ def _colouring_searches(goal: Goal) -> Shares:
 
 
 def _conflict_free_searches(goal: Goal) -> Shares:
-    grid, worker = goal.grid, goal.worker
-    network = grid.network
-    crowded = grid.demand.mean() >= HIGH_DEMAND
-    colouring = network.widest == 1 and bool(grid.masks.all())
-    mix = _mix_for(grid, crowded=crowded, colouring=colouring)
+    model, context = goal.model, goal.context
+    network = model.network
+    crowded = model.demand.mean() >= HIGH_DEMAND
+    colouring = network.widest == 1 and bool(model.masks.all())
+    mix = _mix_for(model, crowded=crowded, colouring=colouring)
     clear_after = np.inf
     if crowded:
-        clear_after = LEAST_CLEAR_WAIT + grid.transmitters**2 / PAIRS_A_CLEAR_WAIT
-    eviction = fit(goal, lambda: EvictionSearch(network, worker.seed()), clear_after=clear_after)
+        clear_after = LEAST_CLEAR_WAIT + model.transmitters**2 / PAIRS_A_CLEAR_WAIT
+    eviction = fit(goal, lambda: EvictionSearch(network, context.seed()), clear_after=clear_after)
     searches = [
-        (mix.eviction, named("channels/eviction", worker, eviction)),
-        (mix.exact, named("channels/clauses", worker, search_exactly(goal))),
+        (mix.eviction, named("channels/eviction", context, eviction)),
+        (mix.exact, named("channels/clauses", context, search_exactly(goal))),
     ]
-    if _fits_a_table(grid, goal.span):
+    if _fits_a_table(model, goal.span):
         if mix.forgetful_weighting:
             searches.append((mix.forgetful_weighting, _weighting(goal, forgetful=True)))
         if mix.lasting_weighting:
             searches.append((mix.lasting_weighting, _weighting(goal, forgetful=False)))
         if colouring:
             searches += _colouring_searches(goal)
-        if worker.index == 0 and not crowded:
+        if context.index == 0 and not crowded:
             share, refutation = refute_better_plans(goal)
-            searches.append((share, named("channels/refutation", worker, refutation)))
+            searches.append((share, named("channels/refutation", context, refutation)))
             if goal.narrows:
                 searches.append(
-                    (RISING_SHARE, named("channels/rising-bound", worker, raise_span_bound(goal)))
+                    (RISING_SHARE, named("channels/rising-bound", context, raise_span_bound(goal)))
                 )
-    if grid.masks.all() and grid.demand.max() >= PATTERN_DEMAND:
-        searches.append((mix.patterns, named("channels/patterns", worker, reuse_patterns(goal))))
+    if model.masks.all() and model.demand.max() >= PATTERN_DEMAND:
+        searches.append((mix.patterns, named("channels/patterns", context, reuse_patterns(goal))))
     return searches
 
 
 def _first_valid_plan(goal: Goal) -> Search:
     """The searches for a plan without conflicts, for as long as one could be of use."""
-    for _ in interleave(goal.worker, _conflict_free_searches(goal)):
-        if goal.grid.data.objective == "violations":
-            if goal.worker.bound > 0:
+    for _ in interleave(goal.context, _conflict_free_searches(goal)):
+        if goal.model.data.objective == "violations":
+            if goal.context.bound > 0:
                 return
-        elif goal.worker.best:
+        elif goal.context.best:
             return
         yield
 
 
 def _fewest_conflicts(scorer: Scorer, start: State) -> Search:
-    grid, worker = scorer.grid, scorer.worker
-    if _fits_a_table(grid, grid.channels):
-        search = WeightingSearch(grid.network, worker.seed(), by_depth=False)
-        search.reset(start, 0, grid.channels - 1)
+    model, context = scorer.model, scorer.context
+    if _fits_a_table(model, model.channels):
+        search = WeightingSearch(model.network, context.seed(), by_depth=False)
+        search.reset(start, 0, model.channels - 1)
         fewest = np.inf
         while fewest:
-            search.run(SLICE * SLICES_A_STEP, worker.deadline)
+            search.run(SLICE * SLICES_A_STEP, context.deadline)
             if search.fewest < fewest:
                 fewest = search.fewest
                 scorer.offer(search.plan)
@@ -189,51 +191,51 @@ def _fewest_conflicts(scorer: Scorer, start: State) -> Search:
 
 def _offer_two_sides(scorer: Scorer) -> None:
     """Without an odd cycle two channels do, which local searches miss on long cycles."""
-    grid = scorer.grid
-    widest = grid.network.widest
-    if grid.transmitters == grid.size and grid.masks.all() and widest < grid.channels:
-        sides = Subgraphs(grid.size, grid.gaps.edges).sides()
+    model = scorer.model
+    widest = model.network.widest
+    if model.transmitters == model.size and model.masks.all() and widest < model.channels:
+        sides = Subgraphs(model.size, model.gaps.edges).sides()
         if sides is not None:
             scorer.offer(sides * widest)
 
 
-def search(task: ChannelTask, worker: Worker) -> Search:
-    grid = task.grid
-    windows, scorer = quick_bounds(grid, worker), Scorer(grid, worker)
+def search(task: ChannelTask, context: SearchContext) -> Search:
+    model = task.model
+    windows, scorer = quick_bounds(model, context), Scorer(model, context)
     if windows is None or not scorer.allows_enough_changes():
         return
-    plan = greedy_plan(grid, "largest-first", worker)
+    plan = greedy_plan(model, "largest-first", context)
     if (plan >= 0).all():
         scorer.offer(plan)
-    if not grid.transmitters:
+    if not model.transmitters:
         return
-    start = plan if worker.hint is None else worker.hint
+    start = plan if context.hint is None else context.hint
     searches: Shares = (
-        [(BOUNDS_SHARE, named("channels/bounds", worker, span_bounds(grid, worker)))]
-        if worker.index == 0
+        [(BOUNDS_SHARE, named("channels/bounds", context, span_bounds(model, context)))]
+        if context.index == 0
         else []
     )
     if task.objective == "span" and not scorer.baseline:
         _offer_two_sides(scorer)
         yield
-        searches += _conflict_free_searches(Goal(grid, windows, worker, plan))
+        searches += _conflict_free_searches(Goal(model, windows, context, plan))
     else:
-        annealing = Annealer(scorer, windows, start).search()
+        annealing = CellAnnealer(scorer, windows, start).search()
         yield next(annealing)
-        may_end = grid.transmitters <= FEW_TO_ENUMERATE
+        may_end = model.transmitters <= FEW_TO_ENUMERATE
         share = LIKELY_ENUMERATION_SHARE if may_end else UNLIKELY_ENUMERATION_SHARE
         searches += [
-            (ANNEALING_SHARE, named("channels/annealing", worker, annealing)),
-            (share, named("channels/enumeration", worker, enumerate_plans(scorer))),
+            (ANNEALING_SHARE, named("channels/annealing", context, annealing)),
+            (share, named("channels/enumeration", context, enumerate_plans(scorer))),
         ]
         if not scorer.baseline:
-            goal = Goal(grid, windows, worker, plan, scorer.offer)
+            goal = Goal(model, windows, context, plan, scorer.offer)
             searches.append((FIRST_VALID_SHARE, _first_valid_plan(goal)))
         if not scorer.baseline and task.objective == "violations":
             searches.append(
                 (
                     FEWEST_CONFLICTS_SHARE,
-                    named("channels/fewest-conflicts", worker, _fewest_conflicts(scorer, start)),
+                    named("channels/fewest-conflicts", context, _fewest_conflicts(scorer, start)),
                 )
             )
-    yield from interleave(worker, searches)
+    yield from interleave(context, searches)

@@ -13,8 +13,8 @@ from fapcore.colouring._colour_tabu import ColourTabu
 from fapcore.colouring._partial_colouring import PartialColouring
 from fapcore.colouring.tabu import cross_partitions
 from pyfap.base.numbers import Array, State
-from pyfap.channels.model import Grid
-from pyfap.engine.worker import Worker
+from pyfap.channels.model import ChannelModel
+from pyfap.engine.context import SearchContext
 
 STEPS_A_CALL = 500  # of tabu search: more saves overhead, less keeps closer to the work allowed
 CYCLE = 10  # generations between returns of an elite
@@ -41,8 +41,8 @@ class Graph(NamedTuple):
 class Core:
     """The part of the graph that decides whether a number of colours will do."""
 
-    def __init__(self, grid: Grid) -> None:
-        self._size, self._edges = grid.transmitters, grid.network.transmitter_pairs()[0]
+    def __init__(self, model: ChannelModel) -> None:
+        self._size, self._edges = model.transmitters, model.network.transmitter_pairs()[0]
         self._reducer = ColourCore(self._size, self._edges)
         self._colours = 0
         self._graph = Graph(np.arange(self._size), self._edges)
@@ -66,8 +66,8 @@ class Core:
 class CoreColouring(ABC):
     """A Fitter that searches the core alone."""
 
-    def __init__(self, core: Core, worker: Worker) -> None:
-        self.core, self.worker = core, worker
+    def __init__(self, core: Core, context: SearchContext) -> None:
+        self.core, self.context = core, context
         self.moves = 0
         self.fewest = math.inf  # conflicts or uncoloured nodes, since the last reset
         self._graph: Graph | None = None
@@ -102,7 +102,7 @@ class WeightedColouring(CoreColouring):
     """Tabu search without conflicts. It learns which nodes are hard, and so suits real networks."""
 
     def _build(self, edges: Array) -> None:
-        self.partial = PartialColouring(self.size, edges, self.worker.seed())
+        self.partial = PartialColouring(self.size, edges, self.context.seed())
 
     def _start(self, colouring: Array) -> None:
         self.partial.reset(colouring, self.colours, np.ones(self.size, int))
@@ -120,7 +120,7 @@ class AnnealedColouring(CoreColouring):
     """Annealing without conflicts, in ever slower coolings. It suits graphs of uneven degree."""
 
     def _build(self, edges: Array) -> None:
-        self.partial = PartialColouring(self.size, edges, self.worker.seed())
+        self.partial = PartialColouring(self.size, edges, self.context.seed())
         weights = np.bincount(edges.ravel(), minlength=self.size) ** DEGREE_POWER
         mean = weights.mean() if edges.size else 1
         self._weights = 1 + (MEAN_WEIGHT * weights / mean).astype(int)
@@ -146,7 +146,7 @@ class MemeticColouring(CoreColouring):
     """The two-member memetic algorithm of Moalic and Gondran (HEAD). It suits random graphs."""
 
     def _build(self, edges: Array) -> None:
-        self.tabu = ColourTabu(self.size, edges, self.worker.seed())
+        self.tabu = ColourTabu(self.size, edges, self.context.seed())
 
     def _start(self, colouring: Array) -> None:
         self._evolution = self._evolve(colouring)
@@ -187,13 +187,13 @@ class MemeticColouring(CoreColouring):
         yield from self._improve(start, OPENING_STEPS * self.size)
         steps = FIRST_STEPS * self.size
         while True:
-            one, other, elite = self.worker.rng.integers(self.colours, size=(3, self.size))
+            one, other, elite = self.context.rng.integers(self.colours, size=(3, self.size))
             while True:  # at least one cycle, as even random members can be alike
                 record: Member = self.size**2, elite
                 for _ in range(CYCLE):
                     children = []
                     for parents in ((one, other), (other, one)):
-                        child = cross_partitions(*parents, self.colours, self.worker.seed())
+                        child = cross_partitions(*parents, self.colours, self.context.seed())
                         children.append((yield from self._improve(child, steps)))
                     record = min(record, *children, key=lambda member: member[0])
                     (_, one), (_, other) = children

@@ -11,9 +11,9 @@ import numpy as np
 from fapcore.channels.weighting import WeightingSearch
 from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import Array, Ints, State
-from pyfap.channels.bounds.encodings import ColourModel, OrderModel
+from pyfap.channels.bounds.encodings import ColourEncoding, OrderEncoding
 from pyfap.channels.bounds.span import claim_no_valid_plan, claim_span
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.fitting import Goal
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Fading
@@ -42,10 +42,10 @@ RISING_SHARE = Fading(0.5, patience=15)
 STRIDE_PATIENCE = 10  # steps for a span above the bound, before a nearer one is tried
 
 
-def _load(grid: Grid, groups: Ints) -> Array:
+def _load(model: ChannelModel, groups: Ints) -> Array:
     """For each of these groups, the most channels that they can block for one of its own."""
-    demand, (rows, columns, gaps) = grid.demand[groups], grid.induced(groups)
-    load = (demand - 1) * (2 * grid.own_gap[groups] - 1)
+    demand, (rows, columns, gaps) = model.demand[groups], model.induced(groups)
+    load = (demand - 1) * (2 * model.own_gap[groups] - 1)
     for one, other in ((rows, columns), (columns, rows)):
         load = load + np.bincount(one, (2 * gaps - 1) * demand[other], len(groups))
     return np.asarray(load)
@@ -55,32 +55,34 @@ class Refutation:
     """The search for a part that does not fit in this span."""
 
     def __init__(self, goal: Goal, span: int) -> None:
-        self.goal, self.grid, self.worker, self.span = goal, goal.grid, goal.worker, span
+        self.goal, self.model, self.context, self.span = goal, goal.model, goal.context, span
         self.bits = math.inf  # of a plan for the part in hand
         self._plan = np.array(goal.plan)
-        self._heat = np.zeros(self.grid.size, int)
+        self._heat = np.zeros(self.model.size, int)
         self._low = self._high = self._work = 0
 
     def search(self) -> Search:
         """Ends with a proof, with a plan, or at a part that is too large."""
-        grid, limit = self.grid, FIRST_LIMIT
+        model, limit = self.model, FIRST_LIMIT
         starts = self.goal.windows.starts(self.span)
         if not starts.size:
             return
-        graph = Subgraphs(grid.size, grid.gaps.edges)
-        whole = WeightingSearch(grid.network, self.worker.seed())
+        graph = Subgraphs(model.size, model.gaps.edges)
+        whole = WeightingSearch(model.network, self.context.seed())
         while True:
-            self._low = int(self.worker.rng.choice(starts))
-            self._high = min(self._low + self.span, grid.channels - 1)
+            self._low = int(self.context.rng.choice(starts))
+            self._high = min(self._low + self.span, model.channels - 1)
             if (yield from self._sample_conflicts(whole)):
                 self.goal.accept(whole.plan)
                 return
             appeal = self._heat + self._heat.max() + 1
-            order = graph.tightest_first(int(self._heat.argmax()), 2 * grid.gaps.values - 1, appeal)
+            order = graph.tightest_first(
+                int(self._heat.argmax()), 2 * model.gaps.values - 1, appeal
+            )
             if not (yield from self._grow(order[:limit])):
                 return
             self._heat[order[:limit]] = 0
-            limit = min(LIMIT_GROWTH * limit, grid.size)
+            limit = min(LIMIT_GROWTH * limit, model.size)
 
     def _spend(self, work: int) -> Search:
         """Make one step of many small jobs."""
@@ -91,25 +93,25 @@ class Refutation:
 
     def _sample_conflicts(self, whole: WeightingSearch) -> Generator[None, None, bool]:
         """Every plan has a conflict in each part that cannot fit. True if one has none at all."""
-        grid, plan = self.grid, self._plan
-        pairs, gaps = grid.network.transmitter_pairs()
+        model, plan = self.model, self._plan
+        pairs, gaps = model.network.transmitter_pairs()
         work = min(SAMPLE_WORK_A_PAIR * len(pairs), SLICE)
         for _ in range(SAMPLES):
             whole.reset(plan, self._low, self._high)
-            if whole.run(work, self.worker.deadline):
+            if whole.run(work, self.context.deadline):
                 return True
             plan = whole.plan
             broken = np.abs(plan[pairs[:, 0]] - plan[pairs[:, 1]]) < gaps
-            self._heat += np.bincount(grid.group_of[pairs[broken]].ravel(), minlength=grid.size)
-            plan[self.worker.rng.random(len(plan)) < SHAKEN] = -1
+            self._heat += np.bincount(model.group_of[pairs[broken]].ravel(), minlength=model.size)
+            plan[self.context.rng.random(len(plan)) < SHAKEN] = -1
             yield from self._spend(SETUP_WORK + work)
         return False
 
     def _core(self, groups: Ints) -> Ints:
         """Without the groups that find room whatever the others do."""
-        room = self.grid.masks[:, self._low : self._high + 1].sum(axis=1)
+        room = self.model.masks[:, self._low : self._high + 1].sum(axis=1)
         for _ in range(PEELING_ROUNDS):
-            is_tight = _load(self.grid, groups) >= room[self.grid.mask_of[groups]]
+            is_tight = _load(self.model, groups) >= room[self.model.mask_of[groups]]
             if is_tight.all():
                 break
             groups = groups[is_tight]
@@ -125,60 +127,63 @@ class Refutation:
                 plan = yield from self._fit(part)
                 if plan is None:
                     return False
-                self._plan[self.grid.transmitters_of(part)], fitted = plan, len(part)
-            yield from self._spend(SETUP_WORK + PEELING_ROUNDS * self.grid.gaps.size)
+                self._plan[self.model.transmitters_of(part)], fitted = plan, len(part)
+            yield from self._spend(SETUP_WORK + PEELING_ROUNDS * self.model.gaps.size)
         return True
 
     def _fit(self, part: Ints) -> Generator[None, None, State | None]:
         """A plan for the part. None if it has none, which is then claimed, or is too large."""
-        grid, worker = self.grid, self.worker
-        transmitters = grid.transmitters_of(part)
+        model, context = self.model, self.context
+        transmitters = model.transmitters_of(part)
         self.bits = len(transmitters) * math.log2(self.span + 1)
-        local = WeightingSearch(grid.reordered(part), worker.seed())
+        local = WeightingSearch(model.reordered(part), context.seed())
         local.reset(self._plan[transmitters], self._low, self._high)
-        model, work = None, FIRST_WORK
-        while not local.run(work, worker.deadline):
+        encoding, work = None, FIRST_WORK
+        while not local.run(work, context.deadline):
             yield from self._spend(work)
-            model = model or self._model(part)
-            if model is None:
+            encoding = encoding or self._encoding(part)
+            if encoding is None:
                 return None
             for _ in range(EXACT_STEPS):
-                outcome = model.solver.run(work, worker.deadline)
+                outcome = encoding.solver.run(work, context.deadline)
                 if outcome is False:
                     self._claim(part)
                     return None
                 yield from self._spend(work)
                 if outcome:
-                    return model.plan
+                    return encoding.plan
             work = min(2 * work, SLICE)
         yield from self._spend(work)
         return local.plan
 
-    def _model(self, part: Ints) -> ColourModel | OrderModel | None:
-        grid, span = self.grid, self.span
-        demand, gaps = grid.demand[part], grid.induced(part)
+    def _encoding(self, part: Ints) -> ColourEncoding | OrderEncoding | None:
+        model, span = self.model, self.span
+        demand, gaps = model.demand[part], model.induced(part)
         pairs = demand[gaps.rows] @ demand[gaps.columns] + demand @ (demand - 1) // 2
-        has_holes = not grid.masks[np.unique(grid.mask_of[part])].all()
-        if pairs > MOST_PAIRS or demand.sum() * (grid.channels if has_holes else span) > MOST_ATOMS:
+        has_holes = not model.masks[np.unique(model.mask_of[part])].all()
+        if (
+            pairs > MOST_PAIRS
+            or demand.sum() * (model.channels if has_holes else span) > MOST_ATOMS
+        ):
             return None
-        if not has_holes and grid.reordered(part).widest == 1:
+        if not has_holes and model.reordered(part).widest == 1:
             fits = pairs * span <= MOST_ATOMS
-            return ColourModel(grid, part, span, self.worker.seed()) if fits else None
-        model = OrderModel(grid, part, span, self.worker.seed())
-        model.limit(span)
-        model.break_mirror(int(_load(grid, part).argmax()))
-        return model
+            return ColourEncoding(model, part, span, self.context.seed()) if fits else None
+        encoding = OrderEncoding(model, part, span, self.context.seed())
+        encoding.limit(span)
+        encoding.break_mirror(int(_load(model, part).argmax()))
+        return encoding
 
     def _claim(self, part: Ints) -> None:
-        grid = self.grid
-        if self.span < grid.channels - 1:
-            claim_span(grid, self.worker, self.span + 1, part)
-        elif grid.is_complete:
+        model = self.model
+        if self.span < model.channels - 1:
+            claim_span(model, self.context, self.span + 1, part)
+        elif model.is_complete:
             reason = (
-                f"an exhaustive search shows that the cells {grid.names(part)} "
-                f"do not fit in their {grid.kind_of_channels(part)}"
+                f"an exhaustive search shows that the cells {model.names(part)} "
+                f"do not fit in their {model.kind_of_channels(part)}"
             )
-            claim_no_valid_plan(grid, self.worker, reason)
+            claim_no_valid_plan(model, self.context, reason)
 
 
 def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
@@ -188,7 +193,7 @@ def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
     def share() -> float:
         if bits > BITS_WITHIN_REACH:
             return OPENING_SHARE.after(steps)
-        gap = max(goal.span - goal.worker.floor, 0) if goal.narrows else 0
+        gap = max(goal.span - goal.context.objective_bound, 0) if goal.narrows else 0
         grown = MOST_SHARE * min(steps / STEPS_TO_MOST_SHARE, 1) / (1 + gap / HALVING_GAP)
         return max(OPENING_SHARE.after(steps), grown)
 
@@ -208,15 +213,15 @@ def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
 
 def raise_span_bound(goal: Goal) -> Search:
     """Refute spans from below, in strides that grow while the proofs come easily."""
-    worker, stride = goal.worker, 0
-    while worker.floor < goal.span:
-        floor = int(worker.floor)
+    context, stride = goal.context, 0
+    while context.objective_bound < goal.span:
+        floor = int(context.objective_bound)
         stride = min(stride, (goal.span - floor) // 2)
         for step, _ in enumerate(Refutation(goal, floor + stride).search()):
             yield
-            if worker.floor > floor + stride or (stride and step >= STRIDE_PATIENCE):
+            if context.objective_bound > floor + stride or (stride and step >= STRIDE_PATIENCE):
                 break
-        if worker.floor > floor:
+        if context.objective_bound > floor:
             stride = 2 * stride + 1
         elif stride:
             stride //= 4

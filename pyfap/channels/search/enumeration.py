@@ -21,21 +21,21 @@ WIDEST_PRICE_RATIO = 1000  # between a change and a clash, for both to share one
 
 
 def _pair_prices(scorer: Scorer) -> Array:
-    grid, data = scorer.grid, scorer.grid.data
-    groups, cells = grid.group_of, grid.cell_of[grid.group_of]
+    model, data = scorer.model, scorer.model.data
+    groups, cells = model.group_of, model.cell_of[model.group_of]
 
     def matrix(pairs: Pairs) -> Array:
-        values = np.zeros((grid.size, grid.size))
+        values = np.zeros((model.size, model.size))
         np.add.at(values, pairs[:2], pairs.values)
         return (values + values.T)[np.ix_(groups, groups)][..., None]
 
-    offsets = np.arange(1 - grid.channels, grid.channels)
+    offsets = np.arange(1 - model.channels, model.channels)
     same_group = (groups[:, None] == groups)[..., None]
-    gaps = matrix(grid.gaps) + np.where(same_group, grid.own_gap[groups][:, None, None], 0)
+    gaps = matrix(model.gaps) + np.where(same_group, model.own_gap[groups][:, None, None], 0)
     prices = np.where(abs(offsets) < gaps, 1.0 if scorer.objective == "violations" else np.inf, 0.0)
     if scorer.objective == "interference":
-        prices += np.where(offsets == 0, matrix(grid.expand(data.co)), 0)
-        prices += np.where(abs(offsets) == 1, matrix(grid.expand(data.adjacent)), 0)
+        prices += np.where(offsets == 0, matrix(model.expand(data.co)), 0)
+        prices += np.where(abs(offsets) == 1, matrix(model.expand(data.adjacent)), 0)
     # A cell's channels differ, and those of a group are alike, so they may as well rise.
     transmitters = np.arange(len(groups))
     rank = np.sign(transmitters[:, None] - transmitters)[..., None]
@@ -66,9 +66,9 @@ def _passes(scorer: Scorer, prices: Array) -> Iterator[_Pass]:
 
 
 def _cutoff(scorer: Scorer, stage: _Pass) -> float:
-    if scorer.worker.upper == math.inf:
+    if scorer.context.upper == math.inf:
         return math.inf
-    room = exactly(scorer.worker.upper) - stage.outside
+    room = exactly(scorer.context.upper) - stage.outside
     if scorer.objective != "interference" and not stage.change_cost:
         return math.ceil(room) - 0.5
     return float(room) * (1 - ROUNDING)
@@ -77,7 +77,7 @@ def _cutoff(scorer: Scorer, stage: _Pass) -> float:
 def _exhaust(search: Enumeration, scorer: Scorer, stage: _Pass) -> Search:
     while True:
         for _ in range(PLANS_A_STEP):
-            outcome = search.run(_cutoff(scorer, stage), SLICE, scorer.worker.deadline)
+            outcome = search.run(_cutoff(scorer, stage), SLICE, scorer.context.deadline)
             if outcome is False:
                 return
             if outcome is None:
@@ -87,19 +87,19 @@ def _exhaust(search: Enumeration, scorer: Scorer, stage: _Pass) -> Search:
 
 
 def enumerate_plans(scorer: Scorer) -> Search:
-    grid, worker = scorer.grid, scorer.worker
-    if grid.transmitters > MOST_TRANSMITTERS or grid.channels > MOST_CHANNELS:
+    model, context = scorer.model, scorer.context
+    if model.transmitters > MOST_TRANSMITTERS or model.channels > MOST_CHANNELS:
         return
-    allowed = grid.masks[grid.mask_of[grid.group_of]]
-    moved = np.zeros_like(allowed) if scorer.keep is None else ~scorer.keep[grid.group_of]
+    allowed = model.masks[model.mask_of[model.group_of]]
+    moved = np.zeros_like(allowed) if scorer.keep is None else ~scorer.keep[model.group_of]
     prices, by_span = _pair_prices(scorer), scorer.objective == "span"
     for stage in _passes(scorer, prices):
         # The passes so far have covered all plans with fewer changes.
-        worker.raise_bound(min(worker.upper, worker.floor + stage.outside))
+        context.raise_bound(min(context.upper, context.objective_bound + stage.outside))
         unary = np.where(allowed, float(stage.change_cost) * moved, np.inf)
         search = Enumeration(unary, prices, moved, stage.most_moved, by_span)
         yield from _exhaust(search, scorer, stage)
     reason = "an exhaustive search found no valid plan"
-    if scorer.most_moved < grid.transmitters:
+    if scorer.most_moved < model.transmitters:
         reason += " within max_changes"
-    worker.exhaust(worker.upper, reason)
+    context.exhaust(context.upper, reason)

@@ -9,10 +9,10 @@ import numpy as np
 from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import Array, State
 from pyfap.channels.bounds.windows import Windows
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.sequential import span_of
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 SLICE = 1_000_000  # work a call: more saves overhead, less shares the time more finely
 SLICES_A_STEP = 10  # without success, before other searches get their turn
@@ -40,13 +40,13 @@ class Goal:
 
     def __init__(
         self,
-        grid: Grid,
+        model: ChannelModel,
         windows: Windows,
-        worker: Worker,
+        context: SearchContext,
         start: State,
         accept: Callable[[Array], None] | None = None,
     ) -> None:
-        self.grid, self.windows, self.worker = grid, windows, worker
+        self.model, self.windows, self.context = model, windows, context
         self.start = start
         self.narrows = accept is None
         self._accept = accept
@@ -55,12 +55,12 @@ class Goal:
     @property
     def span(self) -> int:
         """The widest span that is still of use."""
-        upper = self.worker.upper if self.narrows else math.inf
-        return int(min(upper, self.grid.channels)) - 1
+        upper = self.context.upper if self.narrows else math.inf
+        return int(min(upper, self.model.channels)) - 1
 
     @property
     def plan(self) -> State:
-        best = self.worker.best
+        best = self.context.best
         return best.state if best and self.narrows else self.start
 
     def accept(self, plan: State) -> None:
@@ -68,8 +68,8 @@ class Goal:
             self.met = True
             self._accept(plan)
         else:
-            shift = 0 if self.grid.restricted else plan.min()
-            self.worker.offer(plan - shift, span_of(plan))
+            shift = 0 if self.model.restricted else plan.min()
+            self.context.offer(plan - shift, span_of(plan))
 
     def window(self, anywhere: bool) -> tuple[Array, int, int] | None:
         """A plan to start from, and its band: near the best plan, unless it may be anywhere."""
@@ -79,12 +79,14 @@ class Goal:
             return None
         served = plan[plan >= 0]
         lowest = int(served.min()) if served.size else 0
-        drops_lowest = self.worker.rng.integers(2)
+        drops_lowest = self.context.rng.integers(2)
         near = lowest + 1 if self.narrows and drops_lowest else lowest
-        low = self.worker.rng.choice(starts) if anywhere else starts[np.abs(starts - near).argmin()]
-        if self.narrows and not self.grid.restricted:
+        low = (
+            self.context.rng.choice(starts) if anywhere else starts[np.abs(starts - near).argmin()]
+        )
+        if self.narrows and not self.model.restricted:
             plan = np.where(plan < near, -1, plan - near)
-        return plan, int(low), min(int(low) + span, self.grid.channels - 1)
+        return plan, int(low), min(int(low) + span, self.model.channels - 1)
 
 
 def _without_one_end(plan: State, low: int, high: int, rng: np.random.Generator) -> State:
@@ -98,11 +100,11 @@ def fit(goal: Goal, make: Callable[[], Fitter], clear_after: float = math.inf) -
     After `clear_after` slices without success, and then ever more rarely, one end of the band is
     emptied, as single moves are slow to rearrange a tightly packed band.
     """
-    worker, search = goal.worker, make()
+    context, search = goal.context, make()
     aimed, stalled, clear_at = None, 0, clear_after
     while not goal.met:
         slices = wins = 0
-        while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (worker.stopped or goal.met):
+        while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (context.stopped or goal.met):
             stuck = stalled > PATIENCE * SLICES_A_STEP and len(goal.windows.starts(goal.span)) > 1
             if aimed != goal.span or stuck:
                 window = goal.window(anywhere=stuck)
@@ -112,14 +114,14 @@ def fit(goal: Goal, make: Callable[[], Fitter], clear_after: float = math.inf) -
                 search.reset(plan, low, high)
                 aimed, stalled, clear_at = goal.span, 0, clear_after
             elif stalled >= clear_at:
-                search.reset(_without_one_end(search.plan, low, high, worker.rng), low, high)
+                search.reset(_without_one_end(search.plan, low, high, context.rng), low, high)
                 clear_at = CLEAR_BACKOFF * clear_at + clear_after
             moves = search.moves
-            if search.run(SLICE, worker.deadline):
+            if search.run(SLICE, context.deadline):
                 goal.accept(search.plan)
-                wins += 1 + goal.grid.transmitters // TRANSMITTERS_A_WIN
+                wins += 1 + goal.model.transmitters // TRANSMITTERS_A_WIN
             else:
                 slices += 1
                 stalled += 1
-            worker.count(search.moves - moves)
+            context.count(search.moves - moves)
         yield

@@ -5,7 +5,7 @@ import numpy as np
 from fapcore.channels.eviction import EvictionSearch
 from fapcore.channels.network import Network
 from pyfap.base.numbers import Array, State, runs
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.fitting import SLICE, Goal
 from pyfap.engine.method import Search
 
@@ -25,39 +25,39 @@ def _repeat_counts(demand: Array) -> list[int]:
     return sorted(counts, key=lambda count: ((-demand % count).sum(), -count))[:MOST_COUNTS]
 
 
-def _unroll(grid: Grid, pattern: Array, shares: Array, period: int, repeats: int) -> State:
+def _unroll(model: ChannelModel, pattern: Array, shares: Array, period: int, repeats: int) -> State:
     """Each group's first channels in the repeated pattern, with -1 where they run out."""
     pattern = pattern[np.lexsort((pattern, runs(shares)[0]))]
-    group, rank = runs(grid.demand)
+    group, rank = runs(model.demand)
     turn, place = np.divmod(rank, shares[group])
     plan = pattern[(np.cumsum(shares) - shares)[group] + place] + turn * period
-    return np.where((turn < repeats) & (plan < grid.channels), plan, -1)
+    return np.where((turn < repeats) & (plan < model.channels), plan, -1)
 
 
 def reuse_patterns(goal: Goal) -> Search:
-    grid, worker = goal.grid, goal.worker
-    repair = EvictionSearch(grid.network, worker.seed())
-    gaps = grid.gaps
+    model, context = goal.model, goal.context
+    repair = EvictionSearch(model.network, context.seed())
+    gaps = model.gaps
     for attempt in range(ROUNDS):
         work = SLICE * 2 ** (attempt // 2)
-        for repeats in _repeat_counts(grid.demand):
+        for repeats in _repeat_counts(model.demand):
             # Rounding up needs no repair; rounding to the nearest gives a shorter period.
             rounding = repeats // 2 if attempt % 2 else repeats - 1
-            shares = np.maximum((grid.demand + rounding) // repeats, 1)
+            shares = np.maximum((model.demand + rounding) // repeats, 1)
             period = (goal.span + 1) // repeats + 1
-            if period < max(grid.network.widest, grid.own_gap.max()):
+            if period < max(model.network.widest, model.own_gap.max()):
                 continue
-            own = grid.own_gap
+            own = model.own_gap
             network = Network(shares, own, gaps.edges, gaps.values, period)
-            search = EvictionSearch(network, worker.seed())
-            while period >= max(network.widest, own.max()) and not (worker.stopped or goal.met):
+            search = EvictionSearch(network, context.seed())
+            while period >= max(network.widest, own.max()) and not (context.stopped or goal.met):
                 search.reset(np.full(network.transmitters, -1), 0, period - 1, True)
-                if not search.run(work, worker.deadline):
+                if not search.run(work, context.deadline):
                     break
                 # The unserved demands may use the whole band, above the pattern too.
-                plan = _unroll(grid, search.plan, shares, period, repeats + 1)
+                plan = _unroll(model, search.plan, shares, period, repeats + 1)
                 repair.reset(plan, 0, goal.span)
-                if repair.run(work, worker.deadline):
+                if repair.run(work, context.deadline):
                     goal.accept(repair.plan)
                 period = min(period - 1, (goal.span + 1) // repeats + 1)
                 yield

@@ -7,9 +7,9 @@ import numpy as np
 
 from fapcore.channels._repeats import conflicts_outside, spread
 from pyfap.base.numbers import Array, State, exactly, runs
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.sequential import span_of
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 
 
 def _best_distinct(channels: State, conflicts: Array, allowed: Array) -> Array:
@@ -22,19 +22,19 @@ def _best_distinct(channels: State, conflicts: Array, allowed: Array) -> Array:
 
 
 class Scorer:
-    def __init__(self, grid: Grid, worker: Worker) -> None:
-        self.grid, self.worker = grid, worker
-        self.objective = grid.data.objective
-        self.may_repeat = self.objective == "violations" and grid.data.demand.max(initial=0) > 1
-        baseline = grid.baseline
+    def __init__(self, model: ChannelModel, context: SearchContext) -> None:
+        self.model, self.context = model, context
+        self.objective = model.data.objective
+        self.may_repeat = self.objective == "violations" and model.data.demand.max(initial=0) > 1
+        baseline = model.baseline
         self.baseline = baseline if baseline and baseline.binds else None
         self.change_cost = self.baseline.change_cost if self.baseline else 0
         self.free = 0  # new transmitters, which are off the old channels at no charge
         self.forced = 0  # changes that no plan can avoid
-        self.most_moved = grid.transmitters
+        self.most_moved = model.transmitters
         if self.baseline:
-            self.free = grid.transmitters - sum(
-                min(len(channels), int(grid.data.demand[cell]))
+            self.free = model.transmitters - sum(
+                min(len(channels), int(model.data.demand[cell]))
                 for cell, channels in self.baseline.plan.items()
             )
             if self.baseline.max_changes is not None:
@@ -45,15 +45,15 @@ class Scorer:
         """For each group, the channels that count as unchanged."""
         if not self.baseline:
             return None
-        grid, roles = self.grid, int(self.baseline.has_roles)
-        keep = np.zeros((grid.size, grid.channels), bool)
-        plan = [self.baseline.plan.get(cell, []) for cell in range(len(grid.data.demand))]
+        model, roles = self.model, int(self.baseline.has_roles)
+        keep = np.zeros((model.size, model.channels), bool)
+        plan = [self.baseline.plan.get(cell, []) for cell in range(len(model.data.demand))]
         sizes = np.array([len(channels) for channels in plan], int)
-        channels = np.fromiter(chain.from_iterable(plan), np.int64) - grid.base
-        group, place = runs(sizes[grid.cell_of])
-        channel = channels[(np.cumsum(sizes) - sizes)[grid.cell_of[group]] + place]
-        counts = (place < roles) == (grid.position[group] < roles)
-        counts &= (channel >= 0) & (channel < grid.channels)
+        channels = np.fromiter(chain.from_iterable(plan), np.int64) - model.base
+        group, place = runs(sizes[model.cell_of])
+        channel = channels[(np.cumsum(sizes) - sizes)[model.cell_of[group]] + place]
+        counts = (place < roles) == (model.position[group] < roles)
+        counts &= (channel >= 0) & (channel < model.channels)
         keep[group[counts], channel[counts]] = True
         return keep
 
@@ -61,55 +61,55 @@ class Scorer:
         """Count the changes that withdrawn channels force."""
         if self.keep is None or self.baseline is None:
             return True
-        grid = self.grid
-        staying = np.minimum((self.keep & grid.masks[grid.mask_of]).sum(axis=1), grid.demand)
-        forced = grid.transmitters - int(staying.sum()) - self.free
+        model = self.model
+        staying = np.minimum((self.keep & model.masks[model.mask_of]).sum(axis=1), model.demand)
+        forced = model.transmitters - int(staying.sum()) - self.free
         if forced + self.free > self.most_moved:
-            on_air = np.isin(grid.cell_of, [cell for cell, it in self.baseline.plan.items() if it])
-            names = grid.names(np.flatnonzero(on_air & (staying < grid.demand)))
-            self.worker.prove_infeasible(
+            on_air = np.isin(model.cell_of, [cell for cell, it in self.baseline.plan.items() if it])
+            names = model.names(np.flatnonzero(on_air & (staying < model.demand)))
+            self.context.prove_infeasible(
                 f"at least {forced} transmitters must change, in the cells {names}, "
                 f"but max_changes is {self.baseline.max_changes}"
             )
         self.forced = max(forced, 0)
-        self.worker.surcharge = self.baseline.price(self.forced)
-        self.worker.raise_floor(int(self.worker.floor))
-        return not self.worker.infeasible
+        self.context.surcharge = self.baseline.price(self.forced)
+        self.context.raise_objective_bound(int(self.context.objective_bound))
+        return not self.context.infeasible
 
     def _without_repeats(self, plan: State) -> State:
         """A cell's own channels must differ even where conflicts are allowed: move the repeats."""
-        grid = self.grid
-        cells = grid.cell_of[grid.group_of]
-        choices = grid.masks.sum(axis=1)[grid.mask_of[grid.group_of]]
+        model = self.model
+        cells = model.cell_of[model.group_of]
+        choices = model.masks.sum(axis=1)[model.mask_of[model.group_of]]
         order = np.lexsort((choices, plan, cells))
         repeats = order[1:][(np.diff(cells[order]) == 0) & (np.diff(plan[order]) == 0)]
         if not repeats.size:
             return plan
-        plan, stuck = spread(grid.network, plan, cells, repeats)
+        plan, stuck = spread(model.network, plan, cells, repeats)
         # Their band is full, so a channel of the other role has to make room.
         for cell in np.unique(cells[stuck]):
             first, end = np.searchsorted(cells, [cell, cell + 1])
             plan[first:end] = _best_distinct(
                 plan[first:end],
-                conflicts_outside(grid.network, plan, first, end),
-                grid.masks[grid.mask_of[grid.group_of[first:end]]],
+                conflicts_outside(model.network, plan, first, end),
+                model.masks[model.mask_of[model.group_of[first:end]]],
             )
         return plan
 
     def offer(self, plan: State) -> None:
         """Hand in a complete plan, unless it breaks something hard."""
-        grid = self.grid
+        model = self.model
         if self.may_repeat:
             plan = self._without_repeats(plan)
-        conflicts, interference = grid.interference.measure(plan)
+        conflicts, interference = model.interference.measure(plan)
         if conflicts and self.objective != "violations":
             return
         values = {"span": span_of(plan), "violations": conflicts, "interference": interference}
         value = values[self.objective]
         if self.baseline and self.keep is not None:
-            moved = int((~self.keep[grid.group_of, plan]).sum())
+            moved = int((~self.keep[model.group_of, plan]).sum())
             if moved > self.most_moved:
                 return
             if self.change_cost:
                 value = exactly(value) + self.baseline.price(moved - self.free)
-        self.worker.offer(plan, value)
+        self.context.offer(plan, value)

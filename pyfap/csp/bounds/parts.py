@@ -14,8 +14,8 @@ from fapcore.proofs._branching import BranchAndBound
 from pyfap.base.numbers import Flags, Ints, Reals, State
 from pyfap.csp.bounds.terms import Part, Terms
 from pyfap.csp.model import CostModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 # The share of time, beside 1 for all other searches. More bounds higher, but solves later.
 LEAST_SHARE, MOST_SHARE = 0.02, 1.5
@@ -69,8 +69,8 @@ class Solved:
 class Packer:
     """Packs parts round by round, and remembers those that it has met."""
 
-    def __init__(self, terms: Terms, worker: Worker) -> None:
-        self.terms, self.model, self.worker = terms, terms.model, worker
+    def __init__(self, terms: Terms, context: SearchContext) -> None:
+        self.terms, self.model, self.context = terms, terms.model, context
         self.grain = int(self.model.unit) if self.model.exact else 1  # divides all valid totals
         self.known: dict[tuple[bytes, bytes], Solved] = {}
         self.unfinished: list[Solved] = []
@@ -90,8 +90,8 @@ class Packer:
         yield from self._spend(WORK_A_TERM * len(self.terms.ends))
         if part.key in self.known:
             return self.known[part.key]
-        deadline = self.worker.deadline
-        table = CostTable(self.terms.network(part), self.worker.seed())
+        deadline = self.context.deadline
+        table = CostTable(self.terms.network(part), self.context.seed())
         members, totals = table.polish([start[part.variables] for start in starts], deadline)
         values, upper = members[totals.argmin()], int(totals.min())
         work = WORK_A_NETWORK + WORK_A_PAIR * self.terms.pairs(part)
@@ -112,14 +112,14 @@ class Packer:
             return
         network = self.terms.network(solved.part)
         if solved.solver is None:
-            solved.solver, solved.work = BranchAndBound(network, self.worker.seed()), 0
+            solved.solver, solved.work = BranchAndBound(network, self.context.seed()), 0
             solved.solver.guide(solved.values)
         solver = solved.solver
         yield from self._spend(WORK_A_NETWORK + 2 * WORK_A_PAIR * self.terms.pairs(solved.part))
         while solved.bound < solved.upper and solved.work < limit and not solver.is_out_of_memory:
             budget = (solved.upper - 1) // self.grain * self.grain
             before = solver.work
-            outcome = solver.run(SLICE, budget, self.worker.deadline)
+            outcome = solver.run(SLICE, budget, self.context.deadline)
             if outcome:
                 solved.values = np.array(solver.values)
                 solved.upper = network.cost(solved.values)
@@ -210,7 +210,7 @@ class Packer:
         total = sum(solved.bound for solved in packing)
         if total > self.bound:
             self.packing, self.bound = packing, total
-            self.model.claim_bound(self.worker, min(total, self.model.hard))
+            self.model.claim_bound(self.context, min(total, self.model.hard))
 
     def pack(self, best: State, effort: float) -> Search:
         """One round, which is led by this solution."""
@@ -253,36 +253,36 @@ class Packer:
             self.known = {solved.part.key: solved for solved in self.packing + self.unfinished}
 
 
-def bound_by_parts(model: CostModel, worker: Worker) -> Search:
+def bound_by_parts(model: CostModel, context: SearchContext) -> Search:
     """Raise the bound for as long as more work, or a better solution, can lead to better parts."""
-    if worker.index:
+    if context.index:
         return  # every thread would find the same parts
-    while not worker.best:
+    while not context.best:
         yield
     terms = Terms(model)
     yield from terms.read()
     if not terms.is_read:
         return
-    packer = Packer(terms, worker)
+    packer = Packer(terms, context)
     effort: float = FIRST_EFFORT
-    while best := worker.best:
+    while best := context.best:
         yield from packer.pack(best.state, effort)
         if packer.lacked_work:
             effort *= EFFORT_GROWTH
-        elif worker.upper == best.value:
+        elif context.upper == best.value:
             return
         yield
 
 
-def parts_share(worker: Worker, others: Callable[[], float]) -> Callable[[], float]:
+def parts_share(context: SearchContext, others: Callable[[], float]) -> Callable[[], float]:
     """A share that grows while the best solution stays the same, beside the others' shares."""
-    upper, found_at = worker.upper, worker.steps
+    upper, found_at = context.upper, context.steps
 
     def current() -> float:
         nonlocal upper, found_at
-        if worker.upper != upper:
-            upper, found_at = worker.upper, worker.steps
-        stall = (worker.steps - found_at) / (found_at + STALL_STEPS)
+        if context.upper != upper:
+            upper, found_at = context.upper, context.steps
+        stall = (context.steps - found_at) / (found_at + STALL_STEPS)
         return others() * min(max(STALLED_SHARE * stall, LEAST_SHARE), MOST_SHARE)
 
     return current

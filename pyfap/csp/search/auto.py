@@ -9,14 +9,14 @@ from pyfap.base.numbers import Array, Flags
 from pyfap.csp.bounds.parts import bound_by_parts, parts_share
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search.branching import Branching
-from pyfap.csp.search.breeder import Breeder as Breeder
+from pyfap.csp.search.crosser import Crosser as Crosser
 from pyfap.csp.search.exact import learn_clauses
 from pyfap.csp.search.packing import pack
 from pyfap.csp.search.relinking import Coolings
 from pyfap.csp.task import MaxSatTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Fading, Share, interleave, named
-from pyfap.engine.worker import Worker
 
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
 VISITS_A_STEP = 60_000  # to a variable, in annealing
@@ -77,13 +77,13 @@ FAIR_PROOF_SHARE = 1
 UNLIKELY_PROOF_SHARE = 0.02
 
 
-def _restart(model: CostModel, worker: Worker) -> Search:
+def _restart(model: CostModel, context: SearchContext) -> Search:
     """Populations of random solutions, ever larger."""
-    breeder = Breeder(model, worker)
+    crosser = Crosser(model, context)
     variables = len(model.sizes)
     size: float = FIRST_POPULATION
     while True:
-        yield from breeder.evolve(worker.rng.integers(model.sizes, size=(int(size), variables)))
+        yield from crosser.evolve(context.rng.integers(model.sizes, size=(int(size), variables)))
         size = min(size * POPULATION_GROWTH, LARGEST_POPULATION, 2 + MOST_GENES / variables)
 
 
@@ -101,61 +101,61 @@ def _region(edges: Array, size: int, rng: "np.random.Generator") -> Flags:
     return region
 
 
-def _rebuild(model: CostModel, worker: Worker) -> Search:
+def _rebuild(model: CostModel, context: SearchContext) -> Search:
     """Populations that differ from the best solution in one region."""
-    breeder = Breeder(model, worker)
-    rng = worker.rng
+    crosser = Crosser(model, context)
+    rng = context.rng
     edges = model.network.edges
     while True:
-        if not worker.best:
+        if not context.best:
             yield
             continue
         region = _region(edges, len(model.sizes), rng)
-        members = np.tile(worker.best.state, (int(rng.integers(*REGION_POPULATIONS)), 1))
+        members = np.tile(context.best.state, (int(rng.integers(*REGION_POPULATIONS)), 1))
         members[:, region] = rng.integers(model.sizes[region], size=(len(members), region.sum()))
-        yield from breeder.evolve(members)
+        yield from crosser.evolve(members)
 
 
-def _anneal(model: CostModel, worker: Worker) -> Search:
+def _anneal(model: CostModel, context: SearchContext) -> Search:
     """Reheat the best solution to one of the penalties, cool it, and cross the outcome with it."""
-    breeder = Breeder(model, worker)
-    table = breeder.table
+    crosser = Crosser(model, context)
+    table = crosser.table
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
     cold = min(levels[0] / COLD_DIVISOR, COLD_LIMIT)
     hottest = min(levels[-1] * HOT_FRACTION, HOT_LIMIT)
     size = len(model.sizes)
     visits = 0
     while True:
-        hot = cold * REHEAT * (hottest / cold) ** worker.rng.random()
-        table.values = worker.best.state if worker.best else worker.rng.integers(model.sizes)
+        hot = cold * REHEAT * (hottest / cold) ** context.rng.random()
+        table.values = context.best.state if context.best else context.rng.integers(model.sizes)
         count = FEWEST_TEMPERATURES + round(TEMPERATURES_AN_E_FOLD * math.log(max(hot / cold, 1)))
         parts = min(count, 1 + SWEEPS_A_TEMPERATURE * count * size // VISITS_A_STEP)
         for part in np.array_split(np.geomspace(hot, cold, count), parts):
-            table.anneal(part, SWEEPS_A_TEMPERATURE, None, worker.deadline)
-            worker.count(SWEEPS_A_TEMPERATURE * len(part))
+            table.anneal(part, SWEEPS_A_TEMPERATURE, None, context.deadline)
+            context.count(SWEEPS_A_TEMPERATURE * len(part))
             visits += len(part) * (SWEEPS_A_TEMPERATURE * size + VISITS_A_TEMPERATURE)
             if visits >= VISITS_A_STEP:
                 visits = 0
                 yield
-        breeder.feed_best(breeder.polish(table.values[None])[0])
+        crosser.feed_best(crosser.polish(table.values[None])[0])
         visits += SWEEPS_A_POLISH * size
 
 
-def _cool_briefly(model: CostModel, worker: Worker) -> None:
+def _cool_briefly(model: CostModel, context: SearchContext) -> None:
     """A first upper bound for branch and bound, in about a millisecond."""
-    breeder = Breeder(model, worker)
+    crosser = Crosser(model, context)
     levels = model.soft_levels if model.soft_levels.size else np.array([model.hard])
     hot, cold = min(levels[-1], HOT_LIMIT), min(levels[0] / COLD_DIVISOR, COLD_LIMIT)
     sweeps = min(BRIEF_VISITS // (BRIEF_TEMPERATURES * len(model.sizes) + 1), MOST_BRIEF_SWEEPS)
-    breeder.table.values = worker.rng.integers(model.sizes)
+    crosser.table.values = context.rng.integers(model.sizes)
     schedule = np.geomspace(hot, cold, BRIEF_TEMPERATURES)
-    breeder.table.anneal(schedule, max(sweeps, 1), None, worker.deadline)
-    breeder.polish(breeder.table.values[None])
+    crosser.table.anneal(schedule, max(sweeps, 1), None, context.deadline)
+    crosser.polish(crosser.table.values[None])
 
 
-def _pass_messages(model: CostModel, worker: Worker, messages: MessagePassing) -> Search:
+def _pass_messages(model: CostModel, context: SearchContext, messages: MessagePassing) -> Search:
     """The bound, and solutions that follow it. A bound far from them is no guide, so then it ends."""
-    breeder = Breeder(model, worker)
+    crosser = Crosser(model, context)
     pairs = int(model.sizes[model.network.edges].prod(axis=1).sum())
     pairs += PAIRS_A_VARIABLE * len(model.sizes)
     rounds = min(max(PAIRS_A_STEP // (2 * pairs + 1), 1), MOST_ROUNDS)
@@ -164,11 +164,11 @@ def _pass_messages(model: CostModel, worker: Worker, messages: MessagePassing) -
     while True:
         before = bound
         for _ in range(STEPS_A_PACE):
-            bound = messages.run(rounds, worker.deadline)
-            model.claim_bound(worker, bound)
-            breeder.feed_best(breeder.polish(messages.decode()[None])[0])
+            bound = messages.run(rounds, context.deadline)
+            model.claim_bound(context, bound)
+            crosser.feed_best(crosser.polish(messages.decode()[None])[0])
             yield
-        gap = model.budget(worker) - bound
+        gap = model.budget(context) - bound
         pace = bound - before
         if gap > bound and gap > HOPELESS_PACES * pace:
             return
@@ -176,67 +176,73 @@ def _pass_messages(model: CostModel, worker: Worker, messages: MessagePassing) -
             continue
         members = []
         for at in range(size):
-            noise = min(gap, NOISE_GAP_LIMIT) * 10 ** worker.rng.uniform(*NOISE_EXPONENTS)
+            noise = min(gap, NOISE_GAP_LIMIT) * 10 ** context.rng.uniform(*NOISE_EXPONENTS)
             members.append(messages.decode(noise))
-            if at % breeder.batch == breeder.batch - 1:
+            if at % crosser.batch == crosser.batch - 1:
                 yield
-        yield from breeder.evolve(np.array(members))
+        yield from crosser.evolve(np.array(members))
         size = min(2 * size, MOST_DECODED)
 
 
-def _learning_share(task: CostTask, worker: Worker) -> float:
+def _learning_share(task: CostTask, context: SearchContext) -> float:
     """Clause learning proves small problems, and it is the surest way to a valid solution."""
     sizes = task.model.sizes
     if np.log2(sizes).sum() <= TINY_BITS:
         return LIKELY_PROOF_SHARE
-    if isinstance(task, MaxSatTask) or len(sizes) <= FEW_VARIABLES or not worker.best:
+    if isinstance(task, MaxSatTask) or len(sizes) <= FEW_VARIABLES or not context.best:
         return FAIR_PROOF_SHARE
     return UNLIKELY_PROOF_SHARE
 
 
-def search(task: CostTask, worker: Worker, positions: Array | None = None) -> Search:
+def search(task: CostTask, context: SearchContext, positions: Array | None = None) -> Search:
     """`positions` may give each value's place on an axis, along which tables go by distance."""
-    if not task.has_values(worker):
+    if not task.has_values(context):
         return
     model = task.model
-    model.claim_bound(worker, 0)
-    start = worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
-    Breeder(model, worker).polish(start[None])
+    model.claim_bound(context, 0)
+    start = context.rng.integers(model.sizes) if context.hint is None else context.hint
+    Crosser(model, context).polish(start[None])
     yield
-    branching = Branching(model, worker)
+    branching = Branching(model, context)
     if branching.is_useful and branching.is_small:
-        _cool_briefly(model, worker)
+        _cool_briefly(model, context)
         yield from branching.trial()
 
-    messages = MessagePassing(model.network, worker.seed())
+    messages = MessagePassing(model.network, context.seed())
 
     def shares() -> dict[str, float]:
         """Weak messages mark dense clusters, which only a fresh population can rearrange."""
-        is_loose = messages.bound < model.budget(worker) / LOOSE_DIVISOR
+        is_loose = messages.bound < model.budget(context) / LOOSE_DIVISOR
         return LOOSE_SHARES if is_loose else TIGHT_SHARES
 
-    coolings = Coolings(model, worker, positions)
+    coolings = Coolings(model, context, positions)
     searches: list[tuple[Share, Search]] = [
         (
             MESSAGES_SHARE,
-            named("penalties/messages", worker, _pass_messages(model, worker, messages)),
+            named("penalties/messages", context, _pass_messages(model, context, messages)),
         ),
-        (lambda: shares()["restart"], named("penalties/restarts", worker, _restart(model, worker))),
-        (lambda: shares()["anneal"], named("penalties/reheating", worker, _anneal(model, worker))),
+        (
+            lambda: shares()["restart"],
+            named("penalties/restarts", context, _restart(model, context)),
+        ),
+        (
+            lambda: shares()["anneal"],
+            named("penalties/reheating", context, _anneal(model, context)),
+        ),
         (
             lambda: shares()["rebuild"],
-            named("penalties/rebuilding", worker, _rebuild(model, worker)),
+            named("penalties/rebuilding", context, _rebuild(model, context)),
         ),
         (coolings.share, coolings.search()),
         (
-            parts_share(worker, lambda: sum(shares().values()) + coolings.share()),
-            named("penalties/parts", worker, bound_by_parts(model, worker)),
+            parts_share(context, lambda: sum(shares().values()) + coolings.share()),
+            named("penalties/parts", context, bound_by_parts(model, context)),
         ),
         (
-            _learning_share(task, worker),
-            named("penalties/clauses", worker, learn_clauses(task, worker)),
+            _learning_share(task, context),
+            named("penalties/clauses", context, learn_clauses(task, context)),
         ),
-        (PACKING_SHARE, named("penalties/packing", worker, pack(model, worker))),
-        (branching.share, named("penalties/branching", worker, branching.search())),
+        (PACKING_SHARE, named("penalties/packing", context, pack(model, context))),
+        (branching.share, named("penalties/branching", context, branching.search())),
     ]
-    yield from interleave(worker, searches)
+    yield from interleave(context, searches)

@@ -6,8 +6,8 @@ import numpy as np
 
 from fapcore.proofs._branching import BranchAndBound
 from pyfap.csp.model import CostModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 NO_SOLUTION = "an exhaustive search shows that the hard constraints cannot all hold"
 
@@ -43,18 +43,18 @@ DOUBLINGS_A_PACE = 4  # more judge the pace better, but notice later that it has
 class Branching:
     """Of several threads only the first runs it, as the others would repeat its work."""
 
-    def __init__(self, model: CostModel, worker: Worker) -> None:
-        self.model, self.worker = model, worker
+    def __init__(self, model: CostModel, context: SearchContext) -> None:
+        self.model, self.context = model, context
         edges = model.network.edges
         pairs = model.sizes[edges].prod(axis=1).sum(dtype=float)
         terms = len(edges) + len(model.sizes)
-        self.is_useful = worker.index == 0 and pairs <= MOST_PAIRS and terms <= MOST_TERMS
+        self.is_useful = context.index == 0 and pairs <= MOST_PAIRS and terms <= MOST_TERMS
         self.is_small = pairs <= TRIAL_PAIRS and terms <= TRIAL_TERMS
         bits = max(float(np.log2(model.sizes).sum()), FEW_BITS)
         self.share_by_size = max(FEW_BITS_SHARE * (FEW_BITS / bits) ** 2, LEAST_SHARE)
-        self.kernel = BranchAndBound(model.network, worker.seed(), MEMORY)
+        self.kernel = BranchAndBound(model.network, context.seed(), MEMORY)
         self.budget = model.hard
-        self.improved_at = worker.steps
+        self.improved_at = context.steps
         self.history: list[tuple[int, int]] = []  # work and bound, at each doubling of the work
 
     def doublings_left(self) -> float:
@@ -71,7 +71,7 @@ class Branching:
         excess = max(self.doublings_left() - NEAR_DOUBLINGS, 0)
         closing = CLOSING_SHARE * math.pow(0.5, excess / DOUBLINGS_A_HALVING)
         share = max(closing, self.share_by_size)
-        return share if self.worker.steps >= 2 * self.improved_at else share / IMPROVING_DIVISOR
+        return share if self.context.steps >= 2 * self.improved_at else share / IMPROVING_DIVISOR
 
     def trial(self) -> Search:
         for _ in range(TRIAL_STEPS if self.is_small else 0):
@@ -85,30 +85,30 @@ class Branching:
             yield
 
     def _follow_best(self) -> None:
-        budget = self.model.budget(self.worker)
+        budget = self.model.budget(self.context)
         if budget < self.budget:
-            self.budget, self.improved_at = budget, self.worker.steps
-            if best := self.worker.best:
+            self.budget, self.improved_at = budget, self.context.steps
+            if best := self.context.best:
                 self.kernel.guide(best.state)
 
     def _step(self) -> None:
         """A solution that is not admitted, or no better once unrounded, leaves the budget as it
         was. The kernel then shows every solution within the budget before it says that it is done.
         """
-        model, worker, kernel = self.model, self.worker, self.kernel
+        model, context, kernel = self.model, self.context, self.kernel
         left = WORK_A_STEP
         outcome: bool | None = True
         while outcome and left > 0:
             self._follow_best()
             before = kernel.work
-            outcome = kernel.run(left, self.budget, worker.deadline)
+            outcome = kernel.run(left, self.budget, context.deadline)
             left -= kernel.work - before + WORK_A_SOLUTION
             if outcome:
-                model.offer(worker, kernel.values, model.network.cost(kernel.values))
+                model.offer(context, kernel.values, model.network.cost(kernel.values))
         if outcome is False:
-            worker.exhaust(worker.upper, NO_SOLUTION)
+            context.exhaust(context.upper, NO_SOLUTION)
         else:
-            model.claim_bound(worker, kernel.bound)
+            model.claim_bound(context, kernel.bound)
         self.is_useful = outcome is not False and not kernel.is_out_of_memory
         if kernel.nodes and (not self.history or kernel.work >= 2 * self.history[-1][0]):
             self.history.append((kernel.work, kernel.bound))

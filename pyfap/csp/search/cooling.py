@@ -12,10 +12,10 @@ from fapcore.penalties._capped_table import CappedTableSearch
 from fapcore.penalties._sparse_costs import SparseCosts
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
-from pyfap.csp.search.breeder import Breeder
+from pyfap.csp.search.crosser import Crosser
 from pyfap.csp.search.full_table import FullTableSearch
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 # Work is the kernel's, about a nanosecond each.
 WORK_A_STEP = 7_000_000  # more has less overhead; less lets the searches take turns sooner
@@ -80,17 +80,17 @@ Outcome = Generator[None, None, Member]
 class Cooler:
     """Takes solutions down to deep minima, in steps, and hands them in."""
 
-    def __init__(self, model: CostModel, bands: SparseCosts | None, worker: Worker) -> None:
-        self.model, self.bands, self.worker = model, bands, worker
-        self.breeder = Breeder(model, worker)
+    def __init__(self, model: CostModel, costs: SparseCosts | None, context: SearchContext) -> None:
+        self.model, self.costs, self.context = model, costs, context
+        self.crosser = Crosser(model, context)
         levels = model.soft_levels
         self.dearest = int(levels[-1]) if levels.size else model.hard
         self.cap = model.hard
         self.least_cap = 0.0  # any lower, and solutions settle on dear costs
         self.walk = (
-            CappedTableSearch(bands, self.cap, worker.seed())
-            if bands
-            else FullTableSearch(model, worker)
+            CappedTableSearch(costs, self.cap, context.seed())
+            if costs
+            else FullTableSearch(model, context)
         )
         self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
         self.coldest = (int(levels[0]) if levels.size else model.hard) / COLD_DIVISOR
@@ -99,9 +99,9 @@ class Cooler:
 
     def set_cap(self, cap: float) -> None:
         cap = min(round(cap) + 1, self.model.hard)
-        if self.bands and cap != self.cap:
+        if self.costs and cap != self.cap:
             self.cap = cap
-            self.walk = CappedTableSearch(self.bands, cap, self.worker.seed())
+            self.walk = CappedTableSearch(self.costs, cap, self.context.seed())
             self._unyielded += SWEEPS_A_CAP * self.sweep
 
     def soften(self, hot: float) -> None:
@@ -111,7 +111,7 @@ class Cooler:
         )
 
     def scatter(self) -> None:
-        self.walk.values = self.worker.rng.integers(self.model.sizes)
+        self.walk.values = self.context.rng.integers(self.model.sizes)
 
     def schedule(self, hot: float, *, afresh: bool) -> Schedule:
         """A cooling from nothing starts higher if there are dear costs, which must set first."""
@@ -126,7 +126,7 @@ class Cooler:
     def count(self, work: float) -> None:
         """A sweep over all variables counts as one evaluation."""
         sweeps, self._uncounted = divmod(self._uncounted + work, self.sweep)
-        self.worker.count(int(sweeps))
+        self.context.count(int(sweeps))
 
     def _pay(self, work: float) -> Search:
         self.count(work)
@@ -154,7 +154,7 @@ class Cooler:
 
     def rebuild(self, hot: float, work: float) -> Outcome:
         """Melt and cool one region after another, and keep each outcome that is not much worse."""
-        walk, rng, count = self.walk, self.worker.rng, len(self.model.sizes)
+        walk, rng, count = self.walk, self.context.rng, len(self.model.sizes)
         if isinstance(walk, FullTableSearch):
             return (yield from self.reheat(hot / SETTING_RANGE, work))
         lowest, best = walk.cost, walk.values
@@ -178,16 +178,16 @@ class Cooler:
         return self.finish()
 
     def tabu(self, work: float) -> Outcome:
-        tenure = int(self.worker.rng.integers(*TENURES))
-        share = TENURE_A_PAYER * self.worker.rng.random()
+        tenure = int(self.context.rng.integers(*TENURES))
+        share = TENURE_A_PAYER * self.context.rng.random()
         return self._in_steps(
             work, lambda _, __, part: self.walk.tabu(int(part) + 1, tenure, share)
         )
 
     def finish(self) -> Member:
         """The walk's best solution, polished at the true costs and crossed with the run's best."""
-        members, totals = self.breeder.polish(self.walk.best_values[None])
-        self.breeder.feed_best(members)
+        members, totals = self.crosser.polish(self.walk.best_values[None])
+        self.crosser.feed_best(members)
         self._unyielded += SWEEPS_A_POLISH * (self.sweep + WORK_A_CALL)
         self.lowest = min(self.lowest, int(totals[0]))
         if totals[0] > self.walk.best_cost:
@@ -208,7 +208,7 @@ class Cooler:
         """Cool once, quickly, and see where the cost stops falling. This also finds the least cap."""
         ladder, work = self._ladder(), TRIAL_SWEEPS * self.sweep
         costs: list[int] = []
-        values = self.worker.rng.integers(self.model.sizes)
+        values = self.context.rng.integers(self.model.sizes)
         for temperature in ladder:
             before = self.cap if costs else 0
             self.soften(temperature)

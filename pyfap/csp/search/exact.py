@@ -8,9 +8,9 @@ from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search.branching import NO_SOLUTION, Branching
 from pyfap.csp.task import MaxSatTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave, named
-from pyfap.engine.worker import Worker
 
 MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
 MOST_PRICE = 2**61  # of all flags together, so that the solver's sums cannot overflow
@@ -133,39 +133,39 @@ class ClauseEncoding:
         return self.task.state_of(self.solver.values[: self.count])
 
 
-def learn_clauses(task: CostTask, worker: Worker) -> Search:
+def learn_clauses(task: CostTask, context: SearchContext) -> Search:
     model = task.model
     encoding = ClauseEncoding(task) if isinstance(task, MaxSatTask) else ValueEncoding(model)
     if encoding.pair_count > MOST_PAIRS:
         return
-    yield from encoding.build(worker.seed())
+    yield from encoding.build(context.seed())
     solver = encoding.solver
     aimed = None
     while True:
         for _ in range(SOLUTIONS_A_STEP):
-            if aimed != worker.upper:
-                aimed = worker.upper
-                solver.limit_cost(model.budget(worker))
-                if worker.best:
-                    encoding.guide(worker.best.state)
-            outcome = solver.run(SLICE, worker.deadline)
+            if aimed != context.upper:
+                aimed = context.upper
+                solver.limit_cost(model.budget(context))
+                if context.best:
+                    encoding.guide(context.best.state)
+            outcome = solver.run(SLICE, context.deadline)
             if not outcome:
                 break
             state = encoding.state
-            model.offer(worker, state, model.network.cost(state))
+            model.offer(context, state, model.network.cost(state))
             # Where costs are rounded, this solution may be no better and still within the budget.
             solver.add_clauses(-encoding.literals(state)[None])
         if outcome is False:
-            worker.exhaust(worker.upper, NO_SOLUTION)
+            context.exhaust(context.upper, NO_SOLUTION)
             return
         yield
 
 
-def search_exactly(task: CostTask, worker: Worker) -> Search:
+def search_exactly(task: CostTask, context: SearchContext) -> Search:
     """Both exact searches, for a caller that brings its own heuristics."""
-    branching = Branching(task.model, worker)
+    branching = Branching(task.model, context)
     searches: list[tuple[Share, Search]] = [
-        (LEARNING_SHARE, named("penalties/clauses", worker, learn_clauses(task, worker))),
-        (branching.share, named("penalties/branching", worker, branching.search())),
+        (LEARNING_SHARE, named("penalties/clauses", context, learn_clauses(task, context))),
+        (branching.share, named("penalties/branching", context, branching.search())),
     ]
-    yield from interleave(worker, searches)
+    yield from interleave(context, searches)

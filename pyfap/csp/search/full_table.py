@@ -5,7 +5,7 @@ import numpy as np
 from fapcore.penalties.cost_table import CostTable
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 
 MOVING_SHARE = 0.3  # of the visits: a guess, by which work is turned into sweeps
 WORK_A_VISIT = 20
@@ -15,9 +15,9 @@ HOTTEST = 2.0**54  # keeps temperatures within the kernel's integers
 class FullTableSearch:
     """It has no cap, swaps or tabu list, and its best values are its last."""
 
-    def __init__(self, model: CostModel, worker: Worker) -> None:
-        self.worker = worker
-        self.table = CostTable(model.network, worker.seed())
+    def __init__(self, model: CostModel, context: SearchContext) -> None:
+        self.context = context
+        self.table = CostTable(model.network, context.seed())
         self.variables = len(model.sizes)
         self.chunks_a_move = model.sizes[model.network.edges].sum() / self.variables
 
@@ -45,13 +45,13 @@ class FullTableSearch:
         sweep = self.variables * (WORK_A_VISIT + MOVING_SHARE * self.chunks_a_move)
         sweeps = max(round(work / sweep), 1)
         ladder = np.minimum(np.geomspace(hot, cold, min(sweeps, 10)), HOTTEST)
-        self.table.anneal(ladder, sweeps // len(ladder), None, self.worker.deadline)
+        self.table.anneal(ladder, sweeps // len(ladder), None, self.context.deadline)
 
     def tabu(self, _work: int, _tenure: int, _tenure_a_payer: float) -> None:
-        self.table.one_opt(self.worker.deadline)
+        self.table.one_opt(self.context.deadline)
 
     def matched(self, values: Array) -> Array:
         return values
 
     def relink(self, values: Array, share: float) -> None:
-        self.values = np.where(self.worker.rng.random(len(values)) < share, values, self.values)
+        self.values = np.where(self.context.rng.random(len(values)) < share, values, self.values)

@@ -8,15 +8,15 @@ import numpy as np
 
 from fapcore.cliques._clique_tabu import CliqueTabu
 from pyfap.csp.model import CostModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 # The work between two yields. More has less overhead; less lets the searches take turns sooner.
 EDGES_A_STEP = 2000  # in recognising the problem
 WORK_A_STEP = 5_000_000
 
 
-def pack(model: CostModel, worker: Worker) -> Search:
+def pack(model: CostModel, context: SearchContext) -> Search:
     """It ends as soon as the model proves to be of another kind."""
     edges = model.network.edges
     if not len(edges) or (model.sizes != 2).any() or model.forbidden.any():
@@ -34,12 +34,12 @@ def pack(model: CostModel, worker: Worker) -> Search:
             yield
     weights = gains // np.gcd.reduce(gains)
     weights //= 1 + int(weights.max()) * (len(weights) + 1) // 2**62
-    search = CliqueTabu(len(weights), edges, weights, worker.seed(), complement=True)
+    search = CliqueTabu(len(weights), edges, weights, context.seed(), complement=True)
     offered = -1
     while True:
-        search.run(WORK_A_STEP, worker.deadline)
+        search.run(WORK_A_STEP, context.deadline)
         if search.weight > offered:
             offered, values = search.weight, (1 - liked).astype(np.int32)
             values[search.clique] = liked[search.clique]
-            model.offer(worker, values, model.network.cost(values))
+            model.offer(context, values, model.network.cost(values))
         yield

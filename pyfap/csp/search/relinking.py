@@ -6,9 +6,9 @@ from fapcore.penalties._sparse_costs import SparseCosts
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.csp.search.cooling import WORK_A_STEP, Cooler, Member, Outcome
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave, named
-from pyfap.engine.worker import Worker
 
 MOST_ENTRIES = 2_000_000  # of the fast table's costs: more are slow to copy for each new cap
 
@@ -60,7 +60,7 @@ class Population:
         self.cooler = cooler
         self.trial_hot = hot  # for the long coolings, which the short ones would mislead
         self.hot = hot
-        self.rng = cooler.worker.rng
+        self.rng = cooler.context.rng
         self.members: list[Member] = []
         self.arrivals: list[Member] = []  # from other searches
         self.successes = np.full(WAYS, 0.5)
@@ -68,7 +68,7 @@ class Population:
     @property
     def is_behind(self) -> bool:
         cooler = self.cooler
-        return cooler.lowest > BEHIND * (cooler.model.budget(cooler.worker) + cooler.model.unit)
+        return cooler.lowest > BEHIND * (cooler.model.budget(cooler.context) + cooler.model.unit)
 
     def share(self) -> float:
         return SHARE_BEHIND if self.is_behind else 1
@@ -133,15 +133,15 @@ class Population:
 
 
 def _cool_slowly(cooler: Cooler, population: Population) -> Search:
-    worker, longest = cooler.worker, LONGEST_SWEEPS * cooler.sweep
+    context, longest = cooler.context, LONGEST_SWEEPS * cooler.sweep
     while True:
-        start, hot = worker.spent, population.trial_hot
+        start, hot = context.spent, population.trial_hot
         end = next((end for end in ENDS if end > start + (1 - ENDS[-1])), 1.0)
         cooler.set_cap(population.cooler.cap)
         cooler.scatter()
         schedule, progress = cooler.schedule(hot, afresh=True), 0.0
         while progress < 1:
-            by_run = (worker.spent - start) / (end - start) if start < end else 0
+            by_run = (context.spent - start) / (end - start) if start < end else 0
             reached = min(max(progress + WORK_A_STEP / longest, by_run), 1)
             cooler.anneal(schedule, progress, reached, WORK_A_STEP)
             cooler.count(WORK_A_STEP)
@@ -153,7 +153,7 @@ def _cool_slowly(cooler: Cooler, population: Population) -> Search:
 
 def _rebuild_best(cooler: Cooler, population: Population) -> Search:
     while True:
-        if best := cooler.worker.best:
+        if best := cooler.context.best:
             cooler.set_cap(population.cooler.cap)
             cooler.walk.values = best.state
             yield from cooler.rebuild(population.hot, REBUILDING_SWEEPS * cooler.sweep)
@@ -163,8 +163,8 @@ def _rebuild_best(cooler: Cooler, population: Population) -> Search:
 class Coolings:
     """These searches, and the share of time that they have earned beside those that cross."""
 
-    def __init__(self, model: CostModel, worker: Worker, positions: Array | None) -> None:
-        self.model, self.worker, self.positions = model, worker, positions
+    def __init__(self, model: CostModel, context: SearchContext, positions: Array | None) -> None:
+        self.model, self.context, self.positions = model, context, positions
         self.coolers: list[Cooler] = []
 
     def share(self) -> float:
@@ -174,27 +174,27 @@ class Coolings:
         if not self.coolers:
             return TRIAL_SHARE
         lowest = min(cooler.lowest for cooler in self.coolers)
-        standing = (max(model.budget(self.worker), 0) + 1) / (lowest + 1)
+        standing = (max(model.budget(self.context), 0) + 1) / (lowest + 1)
         return max(SPARSE_SHARE * min(standing, 1) ** STANDING_POWER, LEAST_SHARE)
 
-    def _bands(self) -> SparseCosts | None:
-        bands = SparseCosts(self.model.network, MOST_ENTRIES, self.positions, self.worker.deadline)
-        return bands if bands.complete else None
+    def _sparse_costs(self) -> SparseCosts | None:
+        costs = SparseCosts(self.model.network, MOST_ENTRIES, self.positions, self.context.deadline)
+        return costs if costs.complete else None
 
     def search(self) -> Search:
-        model, worker = self.model, self.worker
+        model, context = self.model, self.context
         if not len(model.network.edges):
             return
-        bands = self._bands()
+        costs = self._sparse_costs()
         yield
-        cooler = Cooler(model, bands, worker)
+        cooler = Cooler(model, costs, context)
         population = Population(cooler, (yield from cooler.find_temperature()))
-        self.coolers = [cooler, Cooler(model, bands, worker)]
+        self.coolers = [cooler, Cooler(model, costs, context)]
         slowly = _cool_slowly(self.coolers[1], population)
-        rebuilding = _rebuild_best(Cooler(model, bands, worker), population)
+        rebuilding = _rebuild_best(Cooler(model, costs, context), population)
         searches: list[tuple[Share, Search]] = [
-            (population.share, named("penalties/relinking", worker, population.search())),
-            (LONG_SHARE, named("penalties/cooling", worker, slowly)),
-            (REBUILDING_SHARE, named("penalties/regions", worker, rebuilding)),
+            (population.share, named("penalties/relinking", context, population.search())),
+            (LONG_SHARE, named("penalties/cooling", context, slowly)),
+            (REBUILDING_SHARE, named("penalties/regions", context, rebuilding)),
         ]
-        yield from interleave(worker, searches)
+        yield from interleave(context, searches)

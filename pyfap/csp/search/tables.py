@@ -9,16 +9,16 @@ import numpy as np
 from fapcore.penalties.costs import MAX_POSITION
 from pyfap.base.numbers import Array, State
 from pyfap.csp.axis import distance_positions
+from pyfap.csp.groups.annealing import Moves
+from pyfap.csp.groups.finding import Groups, find_groups
+from pyfap.csp.groups.shaped import ShapedModel
+from pyfap.csp.groups.shaping import Shaping
 from pyfap.csp.search import auto as penalties
-from pyfap.csp.search.group_annealing import Moves
-from pyfap.csp.search.tied import Outlet, search_tied
-from pyfap.csp.search.ties import Groups, find_groups
-from pyfap.csp.shaped import ShapedModel
-from pyfap.csp.shaping import Shaping
+from pyfap.csp.search.group_search import Outlet, search_tied
 from pyfap.csp.task import CspTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
-from pyfap.engine.worker import Worker
 
 FEWEST_GROUPED = 0.25  # the share of variables in groups from which single moves tend to freeze
 WIDE_DOMAIN = 256  # values, beyond which a problem without groups also needs the lean model
@@ -53,30 +53,30 @@ def _positions(task: CspTask) -> Array | None:
     return None
 
 
-def search(task: CspTask, worker: Worker) -> Search:
+def search(task: CspTask, context: SearchContext) -> Search:
     shaping = Shaping(task.data)
     is_hard = any(table.forbidden.any() for table in task.data.tables)
     shaped = shaping.model() if is_hard else None
     groups = None if shaped is None else find_groups(shaped)
     if shaped is None or groups is None or not (choice := choose_searches(shaped, groups)).tied:
-        yield from penalties.search(task, worker, distance_positions(task.data))
+        yield from penalties.search(task, context, distance_positions(task.data))
         return
     model = task.model
 
     def offer(values: State) -> None:
         state = shaping.in_domains(values)
-        model.offer(worker, state, model.network.cost(state))
+        model.offer(context, state, model.network.cost(state))
 
     def claim(bound: Fraction) -> None:
         # Kernel totals are rounded down, by less than 1 for each table and variable.
         slack = 0 if model.exact else len(task.data.uses) + len(model.sizes)
-        model.claim_bound(worker, max(math.floor(bound * model.unit * ROUNDING) - slack, 0))
+        model.claim_bound(context, max(math.floor(bound * model.unit * ROUNDING) - slack, 0))
 
     claim(Fraction(0))
     start = shaping.on_axis(
-        worker.rng.integers(model.sizes) if worker.hint is None else worker.hint
+        context.rng.integers(model.sizes) if context.hint is None else context.hint
     )
-    searches = [(1.0, search_tied(shaped, groups, worker, Outlet(offer, claim), start, Moves()))]
+    searches = [(1.0, search_tied(shaped, groups, context, Outlet(offer, claim), start, Moves()))]
     if choice.penalties:
-        searches.append((1.0, penalties.search(task, worker, _positions(task))))
-    yield from interleave(worker, searches)
+        searches.append((1.0, penalties.search(task, context, _positions(task))))
+    yield from interleave(context, searches)

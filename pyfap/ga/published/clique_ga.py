@@ -10,11 +10,11 @@ from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Array
 from pyfap.channels.bounds.span import span_bounds
 from pyfap.channels.encoding import OrderCoding, needs_search
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.task import ChannelTask
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.helper_threads import check_size
 from pyfap.engine.method import Method, Search, amount, count, operator, rate
-from pyfap.engine.population import check_size
-from pyfap.engine.worker import Worker
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
@@ -24,14 +24,14 @@ MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generat
 CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
 
 
-def clique_partitions(grid: Grid, parts: int, worker: Worker) -> list[Array]:
+def clique_partitions(model: ChannelModel, parts: int, context: SearchContext) -> list[Array]:
     """Groups: a maximum clique, the maximum clique of the rest, and so on, then the others."""
-    left = np.full(grid.size, True)
+    left = np.full(model.size, True)
     partitions: list[Array] = []
     while len(partitions) < parts - 1 and left.any():
-        edges = grid.gaps.where(left[grid.gaps.rows] & left[grid.gaps.columns]).edges
-        search = CliqueSearch(grid.size, edges, np.where(left, grid.demand, 0))
-        search.run(CLIQUE_WORK, worker.deadline)
+        edges = model.gaps.where(left[model.gaps.rows] & left[model.gaps.columns]).edges
+        search = CliqueSearch(model.size, edges, np.where(left, model.demand, 0))
+        search.run(CLIQUE_WORK, context.deadline)
         clique = search.clique[left[search.clique]]
         left[clique] = False
         partitions.append(clique)
@@ -72,22 +72,22 @@ class CliqueGA(Method):
         if self.mutation != "reset" and self.mutation_rate != CliqueGA.mutation_rate:
             warn_of_idle_rate(self.name, self.mutation)
 
-    def _search(self, task: ChannelTask, worker: Worker) -> Search:
-        grid = task.grid
-        check_size(self.population + self.offspring, grid.transmitters)
-        if not needs_search(grid, worker):
+    def _search(self, task: ChannelTask, context: SearchContext) -> Search:
+        model = task.model
+        check_size(self.population + self.offspring, model.transmitters)
+        if not needs_search(model, context):
             return
         steps = MOST_BOUND_STEPS if self.lower_bound is None else 0
-        for _ in islice(span_bounds(grid, worker), steps):
-            if worker.stopped:
+        for _ in islice(span_bounds(model, context), steps):
+            if context.stopped:
                 return
-        partitions = clique_partitions(grid, self.partitions, worker)
-        if worker.stopped:
+        partitions = clique_partitions(model, self.partitions, context)
+        if context.stopped:
             return
-        goal = worker.bound if self.lower_bound is None else self.lower_bound
+        goal = context.bound if self.lower_bound is None else self.lower_bound
         fitness = max(goal, 1) + self.threshold, self.c2, self.b1, self.b2
         coding = OrderCoding(task, partitions, fitness)
-        worker.describe(partitions=coding.sizes)
+        context.describe(partitions=coding.sizes)
         is_own = self.mutation == "reset"
         settings = Settings(
             population=self.population,
@@ -102,7 +102,7 @@ class CliqueGA(Method):
         yield from run_generations(
             coding,
             settings,
-            worker,
+            context,
             has_gained=Records(with_mean=True),
             patience=self.patience,
             generations=self.generations,

@@ -8,9 +8,9 @@ from fapcore.genetic.operators import roulette
 from pyfap.base.numbers import Array
 from pyfap.csp.crossover import STAGES
 from pyfap.csp.model import CostModel, CostTask
-from pyfap.engine.breeding import Breeding
+from pyfap.engine.context import SearchContext
+from pyfap.engine.genetic.breeding import Breeding
 from pyfap.engine.method import Method, Search, count
-from pyfap.engine.worker import Worker
 from pyfap.ga.kinds import model_coding
 
 
@@ -35,18 +35,18 @@ class CrossoverGA(Method):
     population: int = count(100)
     generations: int = count(10, 0)
 
-    def _search(self, task: CostTask, worker: Worker) -> Search:
+    def _search(self, task: CostTask, context: SearchContext) -> Search:
         settled = Counter(dict.fromkeys(STAGES, 0))
-        worker.describe(crossovers=dict(settled))
-        if task.has_values(worker):
-            for model in task.stages(worker):
-                yield from self._evolve(model, worker, settled)
+        context.describe(crossovers=dict(settled))
+        if task.has_values(context):
+            for model in task.stages(context):
+                yield from self._evolve(model, context, settled)
 
-    def _evolve(self, model: CostModel, worker: Worker, settled: Counter[str]) -> Search:
+    def _evolve(self, model: CostModel, context: SearchContext, settled: Counter[str]) -> Search:
         coding, size = model_coding(model.task, model), self.population
-        if not coding.claim_plain_bound(worker):
+        if not coding.claim_plain_bound(context):
             return
-        with Breeding(coding, worker, size, size, repair=False, improve=True) as breeding:
+        with Breeding(coding, context, size, size, repair=False, improve=True) as breeding:
             population = breeding.population
             if not breeding.found():
                 return
@@ -56,7 +56,7 @@ class CrossoverGA(Method):
                 totals = population.totals()
                 if totals.min() == 0 or number == self.generations:
                     return
-                population.select_ranks(roulette(_fitness(model, totals), size, worker.seed()))
+                population.select_ranks(roulette(_fitness(model, totals), size, context.seed()))
                 breeding.cross_optimally(1, settled)
                 if not breeding.develop():  # by 1-opt
                     return

@@ -2,7 +2,7 @@
 
 from pyfap.base.errors import name_of
 from pyfap.base.notes import caution
-from pyfap.engine.coding import Coding
+from pyfap.engine.genetic.coding import Coding
 from pyfap.ga.steps import Operator
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from fapcore.subsets.system import ORDERS
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, count, operator, option, rate
-from pyfap.engine.worker import Worker
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
@@ -42,9 +42,9 @@ class RepairGA(Method):
         if self.mutation not in FLIPS and self.mutation_rate != RepairGA.mutation_rate:
             warn_of_idle_rate(self.name, self.mutation)
 
-    def _search(self, task: SubsetTask, worker: Worker) -> Search:
+    def _search(self, task: SubsetTask, context: SearchContext) -> Search:
         coding = EdgeCoding(task, self.order)
-        if not coding.needs_search(worker):
+        if not coding.needs_search(context):
             return
         is_own = self.mutation in FLIPS
         settings = Settings(
@@ -59,5 +59,5 @@ class RepairGA(Method):
             elite=self.elite,
         )
         yield from run_generations(
-            coding, settings, worker, has_gained=Records(with_mean=False), patience=self.patience
+            coding, settings, context, has_gained=Records(with_mean=False), patience=self.patience
         )

@@ -7,8 +7,8 @@ import numpy as np
 
 from fapcore.genetic._population import Population
 from pyfap.base.errors import InputError
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, amount, count, operator, option, rate
-from pyfap.engine.worker import Worker
 from pyfap.ga.loop import run_generations
 from pyfap.ga.published.mutations import foreign_rate
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
@@ -53,12 +53,12 @@ class TreeGA(Method):
         if (self.encoding, self.repair) == ("prufer", "heuristic"):
             raise InputError(f"{self.name}'s heuristic repair needs the determinant encoding")
 
-    def _search(self, task: TreeTask, worker: Worker) -> Search:
+    def _search(self, task: TreeTask, context: SearchContext) -> Search:
         data = task.data
         if len(data.nodes) > MOST_MATRIX_NODES:
             raise InputError(f"{self.name} takes at most {MOST_MATRIX_NODES:,} nodes")
         coding = TreeCoding(task, self.encoding, self.repair == "heuristic", self._weight(task))
-        if not coding.needs_search(worker):
+        if not coding.needs_search(context):
             return
         settings = Settings(
             population=self.population,
@@ -73,7 +73,7 @@ class TreeGA(Method):
         yield from run_generations(
             coding,
             settings,
-            worker,
+            context,
             has_gained=lambda population: population.newcomers > 0,
             patience=self.patience,
             is_finished=_has_converged,

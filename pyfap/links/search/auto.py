@@ -5,9 +5,9 @@ import numpy as np
 from fapcore.penalties.breakout import Breakout
 from pyfap.base.numbers import Reals, State
 from pyfap.csp.search.auto import search as search_penalties
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave, named
-from pyfap.engine.worker import Worker
 from pyfap.links.search.bounds import quick_bound, search_exactly
 from pyfap.links.task import LinkTask
 
@@ -29,22 +29,22 @@ OPENED_A_TURN = 1  # bundles: more move further from a set that nearly worked
 OPENED_WHEN_STUCK = 2  # when too few could be closed
 
 
-def _least_span(task: LinkTask, worker: Worker) -> Search:
+def _least_span(task: LinkTask, context: SearchContext) -> Search:
     pairing, model = task.pairing, task.model
-    search = Breakout(model.network, worker.seed())
+    search = Breakout(model.network, context.seed())
     tops = pairing.frequencies.max(axis=1)
     while True:
-        aimed = worker.upper
+        aimed = context.upper
         allowed = ~model.forbidden & (tops < aimed)
         if not np.maximum.reduceat(allowed, model.starts).all():
             return
-        search.reset(worker.best.state if worker.best else search.values, allowed)
-        while aimed == worker.upper:
-            if search.run(MOVES_A_STEP, worker.deadline):
-                worker.offer(search.values, pairing.objective(search.values))
+        search.reset(context.best.state if context.best else search.values, allowed)
+        while aimed == context.upper:
+            if search.run(MOVES_A_STEP, context.deadline):
+                context.offer(search.values, pairing.objective(search.values))
             elif search.moves % (STEPS_A_FADE * MOVES_A_STEP) < MOVES_A_STEP:
                 search.fade()
-            worker.count(MOVES_A_STEP)
+            context.count(MOVES_A_STEP)
             yield
 
 
@@ -54,9 +54,9 @@ class _FrequencySet:
     Frequencies open and close in bundles: the one or two that a value takes.
     """
 
-    def __init__(self, task: LinkTask, worker: Worker) -> None:
+    def __init__(self, task: LinkTask, context: SearchContext) -> None:
         self.model = task.model
-        self.worker = worker
+        self.context = context
         band, index = np.unique(task.pairing.frequencies.ravel(), return_inverse=True)
         self.index = index.reshape(-1, 2)
         self.bundles, bundle_of = np.unique(np.sort(self.index), axis=0, return_inverse=True)
@@ -64,7 +64,7 @@ class _FrequencySet:
         self.open = np.full(len(band), True)
         self.rests_until = np.zeros(len(self.bundles), int)
         self.turn = 0
-        self.search = Breakout(self.model.network, worker.seed())
+        self.search = Breakout(self.model.network, context.seed())
         self._apply(self.search.values)
 
     def _apply(self, values: State) -> None:
@@ -80,9 +80,9 @@ class _FrequencySet:
 
     def _close_cheapest(self, costs: Reals, limit: float) -> bool:
         """Close what is missed least until fewer than `limit` are open. False if none can go."""
-        rng = self.worker.rng
+        rng = self.context.rng
         while self.open.sum() >= limit:
-            if self.worker.deadline.expired:
+            if self.context.deadline.expired:
                 return False
             usable = self.open[self.bundles].all(axis=1)
             candidates = np.flatnonzero(self.open)
@@ -111,7 +111,7 @@ class _FrequencySet:
         """Open the bundles that would help most, then close enough again."""
         self.turn += 1
         costs = self._costs()
-        rng = self.worker.rng
+        rng = self.context.rng
         for _ in range(count):
             usable = self.open[self.bundles].all(axis=1)
             now = costs[:, usable].min(axis=1, keepdims=True)
@@ -121,43 +121,43 @@ class _FrequencySet:
             chosen = gain.argmax()
             self.open[self.bundles[chosen]] = True
             self.rests_until[chosen] = self.turn + rng.integers(*TURNS_OPEN)
-        fits = self._close_cheapest(costs, self.worker.upper)
+        fits = self._close_cheapest(costs, self.context.upper)
         self._apply(self.search.values)
         return fits
 
 
-def _least_order(task: LinkTask, worker: Worker) -> Search:
-    frequencies = _FrequencySet(task, worker)
+def _least_order(task: LinkTask, context: SearchContext) -> Search:
+    frequencies = _FrequencySet(task, context)
     search = frequencies.search
     aimed = np.inf
     fits = True
     while True:
-        if worker.best and aimed != worker.upper:
-            aimed = worker.upper
-            fits = frequencies.tighten(worker.best.state)
+        if context.best and aimed != context.upper:
+            aimed = context.upper
+            fits = frequencies.tighten(context.best.state)
         moves = search.moves
-        if fits and search.run(MOVES_A_TRIAL, worker.deadline):
-            worker.offer(search.values, task.pairing.objective(search.values))
-        elif worker.best:
+        if fits and search.run(MOVES_A_TRIAL, context.deadline):
+            context.offer(search.values, task.pairing.objective(search.values))
+        elif context.best:
             fits = frequencies.exchange(OPENED_A_TURN if fits else OPENED_WHEN_STUCK)
             search.fade()
-        worker.count(search.moves - moves)
+        context.count(search.moves - moves)
         yield
 
 
-def search(task: LinkTask, worker: Worker) -> Search:
+def search(task: LinkTask, context: SearchContext) -> Search:
     if task.objective == "cost":
-        yield from search_penalties(task, worker)
+        yield from search_penalties(task, context)
     elif not task.data.links:
-        worker.offer(np.zeros(0, np.int32), 0)
-        worker.raise_bound(0)
-    elif task.has_values(worker):
-        quick_bound(task, worker)
+        context.offer(np.zeros(0, np.int32), 0)
+        context.raise_bound(0)
+    elif task.has_values(context):
+        quick_bound(task, context)
         local = _least_span if task.objective == "span" else _least_order
         yield from interleave(
-            worker,
+            context,
             [
-                (LOCAL_SHARE, named("links/breakout", worker, local(task, worker))),
-                (EXACT_SHARE, named("links/clauses", worker, search_exactly(task, worker))),
+                (LOCAL_SHARE, named("links/breakout", context, local(task, context))),
+                (EXACT_SHARE, named("links/clauses", context, search_exactly(task, context))),
             ],
         )

@@ -4,30 +4,30 @@ import numpy as np
 
 from fapcore.cliques.clique import CliqueSearch
 from pyfap.csp.search.exact import MOST_PAIRS, SLICE, ValueEncoding
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 from pyfap.links.task import LinkTask
 
 CLIQUE_WORK = 20 * SLICE  # more may raise the first bound on the order, but delays the first plan
 
 
-def quick_bound(task: LinkTask, worker: Worker) -> None:
+def quick_bound(task: LinkTask, context: SearchContext) -> None:
     pairing, model = task.pairing, task.model
     if task.objective == "span":
         tops = np.where(model.forbidden, np.iinfo(np.int64).max, pairing.frequencies.max(axis=1))
-        worker.raise_bound(np.minimum.reduceat(tops, model.starts).max(initial=0))
+        context.raise_bound(np.minimum.reduceat(tops, model.starts).max(initial=0))
         return
     # Links that must all differ need a frequency each, and so do the links without a choice.
     differ = [
         it[:2] for it in task.data.constraints if it.cost and (it.operator == ">" or it.distance)
     ]
     search = CliqueSearch(len(task.data.links), np.array(differ, int).reshape(-1, 2))
-    search.run(CLIQUE_WORK, worker.deadline)
+    search.run(CLIQUE_WORK, context.deadline)
     settled = pairing.frequencies[pairing.starts[pairing.sizes == 1]]
-    worker.raise_bound(max(search.weight, len(np.unique(settled))))
+    context.raise_bound(max(search.weight, len(np.unique(settled))))
 
 
-def search_exactly(task: LinkTask, worker: Worker) -> Search:
+def search_exactly(task: LinkTask, context: SearchContext) -> Search:
     """Each frequency has a flag for being in use: the order prices it, and the span denies it."""
     pairing = task.pairing
     by_span = task.objective == "span"
@@ -36,22 +36,24 @@ def search_exactly(task: LinkTask, worker: Worker) -> Search:
         return
     band, index = np.unique(pairing.frequencies.ravel(), return_inverse=True)
     price = 0 if by_span else 1
-    yield from encoding.build(worker.seed(), np.full(len(band), price))
+    yield from encoding.build(context.seed(), np.full(len(band), price))
     solver = encoding.solver
     values = 1 + np.arange(len(pairing.frequencies))
     solver.add_clauses(np.column_stack((-values.repeat(2), encoding.extras[index])))
     aimed = np.inf
     while True:
-        if worker.best and aimed != worker.upper:
-            aimed = worker.upper
+        if context.best and aimed != context.upper:
+            aimed = context.upper
             if by_span:
                 solver.add_clauses(-encoding.extras[band >= aimed][:, None])
             else:
                 solver.limit_cost(int(aimed) - 1)
-        outcome = solver.run(SLICE, worker.deadline)
+        outcome = solver.run(SLICE, context.deadline)
         if outcome:
-            worker.offer(encoding.state, pairing.objective(encoding.state))
+            context.offer(encoding.state, pairing.objective(encoding.state))
         elif outcome is not None:
-            worker.exhaust(aimed, "an exhaustive search shows that the constraints cannot all hold")
+            context.exhaust(
+                aimed, "an exhaustive search shows that the constraints cannot all hold"
+            )
             return
         yield

@@ -24,7 +24,7 @@ _LIST = re.compile(r"[0-9]+(\s*([-–—,;\s]|\.\.)\s*[0-9]+)*")
 
 
 @dataclass(frozen=True)
-class Bands:
+class StatedBands:
     """An empty band is one that is not stated."""
 
     both: Channels = frozenset()
@@ -93,7 +93,7 @@ def _sheet_bands(scan: Scan) -> Iterable[tuple[str, list[int]]]:
             yield _role([*row, *headings[at : at + 1], scan.title], "both"), channels
 
 
-def _from_sheets(scans: list[Scan]) -> Bands:
+def _from_sheets(scans: list[Scan]) -> StatedBands:
     found: dict[str, Channels] = {}
     for scan in scans:
         for role, channels in _sheet_bands(scan):
@@ -102,7 +102,7 @@ def _from_sheets(scans: list[Scan]) -> Bands:
     control, traffic = (found.get(role, frozenset()) for role in ("control", "traffic"))
     if control and traffic:
         control, traffic = control | both, traffic | both
-    return Bands(both, control, traffic, found.get("reserved", frozenset()))
+    return StatedBands(both, control, traffic, found.get("reserved", frozenset()))
 
 
 def _channels_in(text: str) -> list[int]:
@@ -162,28 +162,30 @@ def _keep_one_band(
     )
 
 
-def _usual(cells: CellTable, technology: Technology) -> tuple[Bands, str]:
+def _usual(cells: CellTable, technology: Technology) -> tuple[StatedBands, str]:
     """The bands where nothing states them, and where they come from."""
     if technology in IDENTITIES:
-        return Bands(frozenset(range(IDENTITIES[technology]))), ""
+        return StatedBands(frozenset(range(IDENTITIES[technology]))), ""
     plans = _live_plan(cells).values()
     live = frozenset(channel for channels in plans for channel in channels)
     if technology == "wifi":
         if live and min(live) > LAST_LOW_WIFI_CHANNEL:
-            return Bands(live | WIFI_HIGH), "the 5 GHz channels in use, and 36 to 48"
-        return Bands(WIFI_LOW), "1, 6 and 11"
+            return StatedBands(live | WIFI_HIGH), "the 5 GHz channels in use, and 36 to 48"
+        return StatedBands(WIFI_LOW), "1, 6 and 11"
     if not live:
-        return Bands(GSM_900), "all of GSM 900, for want of a live plan"
+        return StatedBands(GSM_900), "all of GSM 900, for want of a live plan"
     control = frozenset(channels[0] for channels in plans)
     traffic = frozenset(channel for channels in plans for channel in channels[1:])
     if not traffic or 2 * len(control & traffic) > len(control):
-        return Bands(live), "the channels that the live plan uses"
-    return Bands(control=control, traffic=traffic), "the channels that the live plan uses, by role"
+        return StatedBands(live), "the channels that the live plan uses"
+    return StatedBands(
+        control=control, traffic=traffic
+    ), "the channels that the live plan uses, by role"
 
 
 def choose_bands(
-    findings: Findings, flags: Bands, technology: Technology, remarks: Remarks
-) -> Bands:
+    findings: Findings, flags: StatedBands, technology: Technology, remarks: Remarks
+) -> StatedBands:
     """The control and traffic bands, without the reserved channels."""
     sheets = _from_sheets(findings.spectrum_sheets)
     for scan in findings.spectrum_sheets:
@@ -211,4 +213,4 @@ def choose_bands(
         )
     if technology != "gsm":
         traffic = control
-    return Bands(control=control, traffic=traffic, reserved=reserved)
+    return StatedBands(control=control, traffic=traffic, reserved=reserved)

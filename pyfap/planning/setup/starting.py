@@ -21,7 +21,7 @@ from pyfap.planning.setup.network import price_above_interference, reuse_distanc
 from pyfap.planning.setup.presets import DraftRule
 from pyfap.planning.setup.recognising import cells_in_relations, name_tables, recognise, why_unused
 from pyfap.planning.setup.scanning import Scan, scan_files
-from pyfap.planning.setup.spectrum import Bands, choose_bands
+from pyfap.planning.setup.spectrum import StatedBands, choose_bands
 from pyfap.planning.setup.writing import Draft, project_text
 from pyfap.planning.statement.document import from_project_file
 from pyfap.planning.tables import Loader
@@ -170,7 +170,7 @@ def start_project(
     paths: Sequence[Path],
     technology: Technology,
     output: Path,
-    flags: Bands,
+    flags: StatedBands,
     encoding: str | None,
     force: bool,
 ) -> Draft:

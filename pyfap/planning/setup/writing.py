@@ -13,7 +13,7 @@ from pyfap.formats.sheets.columns import channel_text
 from pyfap.planning.setup.findings import Findings, Relation, Remarks, Technology
 from pyfap.planning.setup.presets import DraftRule, Value
 from pyfap.planning.setup.scanning import Scan
-from pyfap.planning.setup.spectrum import Bands
+from pyfap.planning.setup.spectrum import StatedBands
 
 WIDTH = 98
 PLAN_TABLE = "to_plan"
@@ -24,7 +24,7 @@ _NAMES = {"gsm": "GSM channels", "lte": "LTE identities", "nr": "NR identities"}
 class Draft:
     technology: Technology
     findings: Findings
-    bands: Bands
+    bands: StatedBands
     rules: list[DraftRule]
     remarks: Remarks
 
@@ -81,7 +81,7 @@ def _preamble(technology: Technology, remarks: Remarks) -> Iterator[str]:
             yield from _comment(f"- {entry}", "  ")
 
 
-def _spectrum(bands: Bands) -> Iterator[str]:
+def _spectrum(bands: StatedBands) -> Iterator[str]:
     if bands.control != bands.traffic:
         yield from _comment("For each cell's first channel, and for its others.")
     if bands.reserved:

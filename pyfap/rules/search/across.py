@@ -16,15 +16,15 @@ from pyfap.channels.bounds.interference import interference_bounds
 from pyfap.channels.search import auto as channels
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.axis import distance_positions
-from pyfap.csp.bounds.cliques import with_bounds
-from pyfap.csp.bounds.distances import distance_bounds
+from pyfap.csp.bounds.clique_lp.distances import distance_bounds
+from pyfap.csp.bounds.clique_lp.rounds import with_bounds
 from pyfap.csp.model import CostModel, CostTask
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search import tables
 from pyfap.csp.task import CspTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave
-from pyfap.engine.worker import Worker
 from pyfap.links.search import auto as links
 from pyfap.links.task import LinkTask
 from pyfap.rules.search.cell_branching import with_branching
@@ -46,8 +46,8 @@ SPAN_SHARE = 4
 class _ChannelShare:
     """It follows the best plan, and `least` follows what is known of the structure."""
 
-    def __init__(self, model: CostModel, worker: Worker) -> None:
-        self.model, self.worker = model, worker
+    def __init__(self, model: CostModel, context: SearchContext) -> None:
+        self.model, self.context = model, context
         self.cheapest = int(model.soft_levels[0]) if model.soft_levels.size else model.hard
         self.has_one_price = model.soft_levels.size <= 1
         self.least = IDLE_SHARE
@@ -57,17 +57,19 @@ class _ChannelShare:
             self.least = COLOURING_SHARE
 
     def __call__(self) -> float:
-        if not self.worker.best:
+        if not self.context.best:
             return NO_PLAN_SHARE
-        breaks = max(self.model.budget(self.worker) / self.cheapest, 1)
+        breaks = max(self.model.budget(self.context) / self.cheapest, 1)
         return max(min(BREAKS_AT_EVEN_SHARES / breaks, LARGEST_SHARE), self.least)
 
 
-def _aside(task: ChannelTask, aside: Worker, worker: Worker) -> Iterator[State | None]:
+def _aside(
+    task: ChannelTask, aside: SearchContext, context: SearchContext
+) -> Iterator[State | None]:
     """After each step of the searches for channels, their plan if it has improved."""
     upper = math.inf
     for _ in chain(channels.search(task, aside), [None]):
-        aside.steps = worker.steps
+        aside.steps = context.steps
         yield aside.best.state if aside.best and aside.upper < upper else None
         upper = aside.upper
         if aside.stopped:
@@ -75,25 +77,27 @@ def _aside(task: ChannelTask, aside: Worker, worker: Worker) -> Iterator[State |
 
 
 def _fewest_breaks(share: _ChannelShare, finding: Finding) -> Search:
-    model, worker = share.model, share.worker
+    model, context = share.model, share.context
     while share() <= IDLE_SHARE and not share.has_one_price:
         yield
     found = yield from finding
     if found is None or not (cells := AsCells(found, model.forbidden)).is_useful:
         return
     share.note_gaps(cells.gaps)
-    aside = worker.aside()
-    aside.hint = cells.channels(worker.best.state) if worker.best else None
-    for plan in _aside(cells.task("violations"), aside, worker):
+    aside = context.subproblem()
+    aside.hint = cells.channels(context.best.state) if context.best else None
+    for plan in _aside(cells.task("violations"), aside, context):
         if plan is not None:
             values = cells.values(plan)
-            model.offer(worker, values, model.network.cost(values))
+            model.offer(context, values, model.network.cost(values))
         if aside.bound > 0:
-            model.claim_bound(worker, min(int(aside.bound) * share.cheapest, model.hard))
+            model.claim_bound(context, min(int(aside.bound) * share.cheapest, model.hard))
         yield
 
 
-def with_channel_searches(task: CostTask, worker: Worker, own: Search, finding: Finding) -> Search:
+def with_channel_searches(
+    task: CostTask, context: SearchContext, own: Search, finding: Finding
+) -> Search:
     """A class's own search, and the searches for channels too if `finding` gives separations."""
     if next(own, False) is False:
         return
@@ -102,8 +106,8 @@ def with_channel_searches(task: CostTask, worker: Worker, own: Search, finding: 
     if len(model.sizes) < FEWEST_VARIABLES:
         yield from own
         return
-    share = _ChannelShare(model, worker)
-    yield from interleave(worker, [(1, own), (share, _fewest_breaks(share, finding))])
+    share = _ChannelShare(model, context)
+    yield from interleave(context, [(1, own), (share, _fewest_breaks(share, finding))])
 
 
 def _as_colours(found: Separations) -> Separations | None:
@@ -117,83 +121,83 @@ def _as_colours(found: Separations) -> Separations | None:
     return Separations([np.arange(len(band))] * len(found.positions), gaps)
 
 
-def _least_span(task: LinkTask, worker: Worker) -> Search:
+def _least_span(task: LinkTask, context: SearchContext) -> Search:
     found, is_order = (yield from in_links(task)), task.objective == "order"
     if found and is_order:
         found = _as_colours(found)
     if found is None or not (cells := AsCells(found, task.model.forbidden)).is_useful:
         return
-    aside = worker.aside()
-    for plan in _aside(cells.task("span"), aside, worker):
+    aside = context.subproblem()
+    for plan in _aside(cells.task("span"), aside, context):
         if plan is not None:
             values = cells.values(plan)
-            worker.offer(values, task.pairing.objective(values))
+            context.offer(values, task.pairing.objective(values))
         if aside.infeasible:
-            worker.prove_infeasible("the links cannot all be kept far enough apart")
+            context.prove_infeasible("the links cannot all be kept far enough apart")
         elif math.isfinite(aside.bound):
             span = int(aside.bound)
-            worker.raise_bound(span + 1 if is_order else cells.lowest + cells.step * span)
+            context.raise_bound(span + 1 if is_order else cells.lowest + cells.step * span)
         yield
 
 
-def _link_bounds(task: LinkTask, worker: Worker) -> Search:
+def _link_bounds(task: LinkTask, context: SearchContext) -> Search:
     if found := (yield from in_links(task)):
-        yield from distance_bounds(task.model, np.concatenate(found.positions), worker)
+        yield from distance_bounds(task.model, np.concatenate(found.positions), context)
 
 
-def search_links(task: LinkTask, worker: Worker) -> Search:
-    own = links.search(task, worker)
+def search_links(task: LinkTask, context: SearchContext) -> Search:
+    own = links.search(task, context)
     if task.objective == "cost":
-        plans = with_channel_searches(task, worker, own, in_links(task))
-        yield from with_bounds(worker, plans, _link_bounds(task, worker))
+        plans = with_channel_searches(task, context, own, in_links(task))
+        yield from with_bounds(context, plans, _link_bounds(task, context))
     elif len(task.data.links) < FEWEST_VARIABLES:
         yield from own
     elif next(own, False) is None:
         yield
-        yield from interleave(worker, [(1, own), (SPAN_SHARE, _least_span(task, worker))])
+        yield from interleave(context, [(1, own), (SPAN_SHARE, _least_span(task, context))])
 
 
-def _table_bounds(task: CspTask, worker: Worker) -> Search:
+def _table_bounds(task: CspTask, context: SearchContext) -> Search:
     if (positions := distance_positions(task.data)) is not None:
-        yield from distance_bounds(task.model, positions, worker)
+        yield from distance_bounds(task.model, positions, context)
 
 
-def search_tables(task: CspTask, worker: Worker) -> Search:
-    plans = with_channel_searches(task, worker, tables.search(task, worker), in_tables(task.data))
-    return with_bounds(worker, plans, _table_bounds(task, worker))
+def search_tables(task: CspTask, context: SearchContext) -> Search:
+    plans = with_channel_searches(task, context, tables.search(task, context), in_tables(task.data))
+    return with_bounds(context, plans, _table_bounds(task, context))
 
 
 def _suits_penalties(task: ChannelTask) -> bool:
     if task.objective == "span" or (task.baseline and task.baseline.binds):
         return False
-    data, grid = task.data, task.grid
-    if grid.size < FEWEST_VARIABLES or data.demand.max() > 1 or grid.channels > MOST_CHANNELS:
+    data, model = task.data, task.model
+    if model.size < FEWEST_VARIABLES or data.demand.max() > 1 or model.channels > MOST_CHANNELS:
         return False
-    edges = grid.gaps.size + max(data.co.size, data.adjacent.size)
-    return (edges + grid.size) * grid.channels <= tables.MOST_EDGE_VALUES
+    edges = model.gaps.size + max(data.co.size, data.adjacent.size)
+    return (edges + model.size) * model.channels <= tables.MOST_EDGE_VALUES
 
 
-def search_cells(task: ChannelTask, worker: Worker) -> Search:
-    plans = _plans_for_cells(task, worker)
+def search_cells(task: ChannelTask, context: SearchContext) -> Search:
+    plans = _plans_for_cells(task, context)
     if task.objective == "span":
         return plans
-    return with_bounds(worker, plans, interference_bounds(task.grid, worker))
+    return with_bounds(context, plans, interference_bounds(task.model, context))
 
 
-def _plans_for_cells(task: ChannelTask, worker: Worker) -> Search:
-    own = channels.search(task, worker)
+def _plans_for_cells(task: ChannelTask, context: SearchContext) -> Search:
+    own = channels.search(task, context)
     if not _suits_penalties(task):
-        yield from with_branching(task, worker, own)
+        yield from with_branching(task, context, own)
         return
     if next(own, False) is False:
         return
     yield
-    costs, gaps = CellCosts(task), task.grid.gaps
-    share = _ChannelShare(costs.model, worker)
+    costs, gaps = CellCosts(task), task.model.gaps
+    share = _ChannelShare(costs.model, context)
     if task.objective == "violations":
         share.note_gaps(gaps)
     elif gaps.size:
         share.least = HARD_AND_PRICED_SHARE
-    if worker.hint is not None:  # a partial plan is no state for penalties
-        worker.hint = worker.hint.clip(0, task.grid.channels - 1)
-    yield from interleave(worker, [(1, penalties.search(costs, worker)), (share, own)])
+    if context.hint is not None:  # a partial plan is no state for penalties
+        context.hint = context.hint.clip(0, task.model.channels - 1)
+    yield from interleave(context, [(1, penalties.search(costs, context)), (share, own)])

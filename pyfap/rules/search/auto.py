@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from pyfap.base.numbers import State, exactly
-from pyfap.csp.bounds.cliques import with_bounds
+from pyfap.csp.bounds.clique_lp.rounds import with_bounds
+from pyfap.csp.groups.finding import Groups, find_groups
 from pyfap.csp.search import auto as penalties
 from pyfap.csp.search.exact import search_exactly
+from pyfap.csp.search.group_search import Outlet, search_tied
 from pyfap.csp.search.tables import MOST_EDGE_VALUES, MOST_VALUE_PAIRS, choose_searches
-from pyfap.csp.search.tied import Outlet, search_tied
-from pyfap.csp.search.ties import Groups, find_groups
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave, named
-from pyfap.engine.worker import Worker
 from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.rule import Overlap, Separation
 from pyfap.rules.search.across import with_channel_searches
@@ -29,15 +29,17 @@ PENALTIES_SHARE = 1
 EXACT_SHARE = 0.2  # with a limit on changes, which only the exact search can respect too
 
 
-def _offer(task: RuleTask, worker: Worker, state: State) -> None:
+def _offer(task: RuleTask, context: SearchContext, state: State) -> None:
     broken, cost = task.transmitters.shaped.network.measure(state)
     if not broken and task.admits(state):
         price = task.baseline.price(task.change_count(state)) if task.baseline else 0
-        worker.offer(state, (int(cost) if cost.is_integer() else exactly(cost)) + price)
+        context.offer(state, (int(cost) if cost.is_integer() else exactly(cost)) + price)
 
 
-def _claim(worker: Worker, bound: Fraction) -> None:
-    worker.raise_floor(min(int(bound) if bound.denominator == 1 else float(bound), worker.upper))
+def _claim(context: SearchContext, bound: Fraction) -> None:
+    context.raise_objective_bound(
+        min(int(bound) if bound.denominator == 1 else float(bound), context.upper)
+    )
 
 
 def _is_small(task: RuleTask) -> bool:
@@ -64,50 +66,50 @@ def _has_prices_of_one_scale(task: RuleTask) -> bool:
     return bool(weights.max() / WIDEST_PRICE_RATIO <= price <= weights.max() * WIDEST_PRICE_RATIO)
 
 
-def needs_search(task: RuleTask, worker: Worker) -> bool:
+def needs_search(task: RuleTask, context: SearchContext) -> bool:
     """Settle the projects in which a transmitter has no channel to take, or none needs one."""
     found = task.transmitters
     stuck = np.flatnonzero(found.allowed.sum(axis=1)[found.domain_of] == 0)
     if stuck.size:
-        worker.prove_infeasible(f"too few channels are allowed for {task.names(stuck)}")
+        context.prove_infeasible(f"too few channels are allowed for {task.names(stuck)}")
     elif not found.cell_of.size:
         state = np.zeros(0, np.int32)
-        worker.offer(state, task.check(task.decode(state)).objective or 0)
-        worker.raise_bound(worker.upper)
+        context.offer(state, task.check(task.decode(state)).objective or 0)
+        context.raise_bound(context.upper)
     else:
-        worker.raise_floor(0)
+        context.raise_objective_bound(0)
     return bool(found.cell_of.size) and not stuck.size
 
 
-def search(task: RuleTask, worker: Worker) -> Search:
-    if not needs_search(task, worker):
+def search(task: RuleTask, context: SearchContext) -> Search:
+    if not needs_search(task, context):
         return
-    if worker.index == 0 and not worker.best and (proof := proof_of_no_plan(task.transmitters)):
-        worker.prove_infeasible(proof)
+    if context.index == 0 and not context.best and (proof := proof_of_no_plan(task.transmitters)):
+        context.prove_infeasible(proof)
         return
-    start = task.encode({}) if worker.hint is None else worker.hint
+    start = task.encode({}) if context.hint is None else context.hint
     if task.objective == "span":
-        yield from named("groups/windows", worker, narrow(task, worker, start))
+        yield from named("groups/windows", context, narrow(task, context, start))
         return
-    bounds = separation_bounds(task.transmitters, worker)
-    yield from with_bounds(worker, _least_cost(task, worker, start), bounds)
+    bounds = separation_bounds(task.transmitters, context)
+    yield from with_bounds(context, _least_cost(task, context, start), bounds)
 
 
-def _least_cost(task: RuleTask, worker: Worker, start: State) -> Search:
+def _least_cost(task: RuleTask, context: SearchContext, start: State) -> Search:
     shaped, moves = task.transmitters.shaped, task.moves
-    outlet = Outlet(partial(_offer, task, worker), partial(_claim, worker))
+    outlet = Outlet(partial(_offer, task, context), partial(_claim, context))
     groups = find_groups(shaped)
     needs_groups = _needs_groups(task, groups)
     if not needs_groups and moves.homes is None:
-        own = penalties.search(task, worker)
-        yield from with_channel_searches(task, worker, own, in_rules(task.transmitters))
+        own = penalties.search(task, context)
+        yield from with_channel_searches(task, context, own, in_rules(task.transmitters))
         return
     # Group annealing also re-plans, as only it knows the way back to the channels on air.
-    tied = search_tied(shaped, groups, worker, outlet, start, moves)
+    tied = search_tied(shaped, groups, context, outlet, start, moves)
     searches: list[tuple[Share, Search]] = [(ANNEALING_SHARE, tied)]
     if _has_prices_of_one_scale(task):
         if moves.most is None and (_is_small(task) or not needs_groups):
-            searches.append((PENALTIES_SHARE, penalties.search(task, worker)))
+            searches.append((PENALTIES_SHARE, penalties.search(task, context)))
         elif _is_small(task):
-            searches.append((EXACT_SHARE, search_exactly(task, worker)))
-    yield from interleave(worker, searches)
+            searches.append((EXACT_SHARE, search_exactly(task, context)))
+    yield from interleave(context, searches)

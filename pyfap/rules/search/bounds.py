@@ -5,10 +5,10 @@ from itertools import takewhile
 import numpy as np
 
 from pyfap.base.pairs import NO_PAIRS, NO_PRICED_GAPS, PricedGaps, joined
-from pyfap.csp.bounds.cliques import MOST_PAIRS, plan_bounds
-from pyfap.csp.bounds.crowding import Spacing
+from pyfap.csp.bounds.clique_lp.rounds import MOST_PAIRS, plan_bounds
+from pyfap.csp.bounds.clique_lp.rows import Spacing
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 from pyfap.rules.model import Transmitters
 from pyfap.rules.rule import ChannelTest, Overlap, Separation
 
@@ -37,6 +37,6 @@ def spacing_of(found: Transmitters) -> Spacing:
     return Spacing(demand, found.channels, found.allowed, found.domain_of, joined(*hard), prices)
 
 
-def separation_bounds(found: Transmitters, worker: Worker) -> Search:
+def separation_bounds(found: Transmitters, context: SearchContext) -> Search:
     if sum(pairs.size for pairs in found.terms.values()) <= MOST_PAIRS:
-        yield from plan_bounds(spacing_of(found), worker)
+        yield from plan_bounds(spacing_of(found), context)

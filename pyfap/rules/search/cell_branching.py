@@ -10,9 +10,9 @@ from pyfap.channels.task import ChannelTask
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, Rules
 from pyfap.csp.search.branching import Branching
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave, named
-from pyfap.engine.worker import Worker
 from pyfap.rules.search.cell_costs import LARGEST_WHOLE_TOTAL, CellCosts
 
 # Beyond these a proof is out of reach.
@@ -28,8 +28,8 @@ class TransmitterCosts(CellCosts):
 
     @cached_property
     def model(self) -> CostModel:
-        grid, counts_breaks = self.cells.grid, self.objective == "violations"
-        width = grid.channels
+        model, counts_breaks = self.cells.model, self.objective == "violations"
+        width = model.channels
         rows, values, are_hard = [], [], []
 
         def add(pairs: Array, low: int, high: Array | int, cost: Array | None, at: int = 0) -> None:
@@ -39,16 +39,16 @@ class TransmitterCosts(CellCosts):
             values.append(np.zeros(len(pairs), int) if cost is None else cost)
             are_hard.append(np.full(len(pairs), cost is None))
 
-        pairs, gaps = grid.network.transmitter_pairs()
+        pairs, gaps = model.network.transmitter_pairs()
         add(pairs, 0, gaps - 1, np.ones(len(pairs), int) if counts_breaks else None)
         if not counts_breaks:
-            for distance, priced in enumerate((grid.data.co, grid.data.adjacent)):
-                between = grid.expand(priced.upper().merged(np.add))
-                pairs, edge = grid.network.expand(between.edges)
+            for distance, priced in enumerate((model.data.co, model.data.adjacent)):
+                between = model.expand(priced.upper().merged(np.add))
+                pairs, edge = model.network.expand(between.edges)
                 add(pairs, distance, distance, between.values[edge])
-        cell_of = grid.cell_of[grid.group_of]
+        cell_of = model.cell_of[model.group_of]
         mates = np.argwhere(np.triu(cell_of[:, None] == cell_of, 1))
-        are_alike = grid.group_of[mates[:, 0]] == grid.group_of[mates[:, 1]]
+        are_alike = model.group_of[mates[:, 0]] == model.group_of[mates[:, 1]]
         add(mates[~are_alike], 0, 0, None)
         add(mates[are_alike], width, 2 * width, None, at=width)
 
@@ -57,31 +57,31 @@ class TransmitterCosts(CellCosts):
             prices = prices.astype(np.int64)
         costs = Costs(prices, np.concatenate(are_hard))
         rules = Rules(np.arange(2 * width), np.concatenate(rows), costs)
-        forbidden = ~grid.masks[grid.mask_of[grid.group_of]].ravel()
+        forbidden = ~model.masks[model.mask_of[model.group_of]].ravel()
         unary = Costs(np.zeros(len(forbidden), int), forbidden)
-        return CostModel(self, np.full(grid.transmitters, width), unary, rules=rules)
+        return CostModel(self, np.full(model.transmitters, width), unary, rules=rules)
 
     def names(self, variables: Ints) -> str:
-        return super().names(self.cells.grid.group_of[variables])
+        return super().names(self.cells.model.group_of[variables])
 
 
 def _suits_branching(task: ChannelTask) -> bool:
     if task.objective == "span" or (task.baseline and task.baseline.binds):
         return False
-    return 0 < task.grid.transmitters <= MOST_TRANSMITTERS and task.grid.channels <= MOST_CHANNELS
+    return 0 < task.model.transmitters <= MOST_TRANSMITTERS and task.model.channels <= MOST_CHANNELS
 
 
-def with_branching(task: ChannelTask, worker: Worker, own: Search) -> Search:
-    if worker.index or not _suits_branching(task):
+def with_branching(task: ChannelTask, context: SearchContext, own: Search) -> Search:
+    if context.index or not _suits_branching(task):
         yield from own
         return
     yield from islice(own, HEAD_START)
-    branching = Branching(TransmitterCosts(task).model, worker)
+    branching = Branching(TransmitterCosts(task).model, context)
     yield from branching.trial()
     yield from interleave(
-        worker,
+        context,
         [
             (CHANNELS_SHARE, own),
-            (branching.share, named("penalties/branching", worker, branching.search())),
+            (branching.share, named("penalties/branching", context, branching.search())),
         ],
     )

@@ -24,14 +24,14 @@ class CellCosts(CostTask):
 
     @cached_property
     def model(self) -> CostModel:
-        grid, counts_breaks = self.cells.grid, self.objective == "violations"
-        gaps = grid.gaps
+        model, counts_breaks = self.cells.model, self.objective == "violations"
+        gaps = model.gaps
         parts = [gaps._replace(values=np.full(gaps.size, int(counts_breaks)))]
         bands = [np.column_stack((np.zeros(gaps.size, int), gaps.values - 1))]
         for distance, prices in enumerate(
-            () if counts_breaks else (grid.data.co, grid.data.adjacent)
+            () if counts_breaks else (model.data.co, model.data.adjacent)
         ):
-            parts.append(grid.expand(prices.upper().merged(np.add)))
+            parts.append(model.expand(prices.upper().merged(np.add)))
             bands.append(np.full((parts[-1].size, 2), distance))
         every = joined(*parts)
         values = every.values
@@ -39,13 +39,13 @@ class CellCosts(CostTask):
             values = values.astype(np.int64)
         is_hard = np.arange(every.size) < (0 if counts_breaks else gaps.size)
         rows = np.column_stack((every.edges, np.zeros((every.size, 2), int), np.concatenate(bands)))
-        rules = Rules(np.arange(grid.channels), rows, Costs(values, is_hard))
-        forbidden = ~grid.masks[grid.mask_of].ravel()
+        rules = Rules(np.arange(model.channels), rows, Costs(values, is_hard))
+        forbidden = ~model.masks[model.mask_of].ravel()
         unary = Costs(np.zeros(len(forbidden), int), forbidden)
-        return CostModel(self, np.full(grid.size, grid.channels), unary, rules=rules)
+        return CostModel(self, np.full(model.size, model.channels), unary, rules=rules)
 
     def names(self, variables: Ints) -> str:
-        return f"the cells {self.cells.grid.names(variables)}"
+        return f"the cells {self.cells.model.names(variables)}"
 
     def check(self, solution: object) -> Report:
         return self.cells.check(solution)

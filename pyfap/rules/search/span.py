@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from pyfap.base.numbers import Flags, State
-from pyfap.csp.search.group_annealing import GroupAnnealer
-from pyfap.csp.search.ties import find_groups
+from pyfap.csp.groups.annealing import GroupAnnealer
+from pyfap.csp.groups.finding import find_groups
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 from pyfap.rules.model import Transmitters
 from pyfap.rules.task import RuleTask
 
@@ -30,29 +30,29 @@ def _windows(found: Transmitters, limit: float) -> Flags:
     return inside[has_room & (np.diff(tops, prepend=-1) > 0)]
 
 
-def narrow(task: RuleTask, worker: Worker, start: State) -> Search:
+def narrow(task: RuleTask, context: SearchContext, start: State) -> Search:
     found, sweeps = task.transmitters, float(FIRST_SWEEPS)
 
     def offer(state: State) -> None:
         if task.admits(state):
             price = task.baseline.price(task.change_count(state)) if task.baseline else 0
-            worker.offer(state, _span(task, state) + price)
+            context.offer(state, _span(task, state) + price)
 
-    while len(windows := _windows(found, worker.upper)):
-        before = worker.upper
-        if task.moves.price and worker.best:
+    while len(windows := _windows(found, context.upper)):
+        before = context.upper
+        if task.moves.price and context.best:
             # Within a window only the changes count, so any width may hold the best total.
-            narrower = _windows(found, before * worker.rng.random())
+            narrower = _windows(found, before * context.rng.random())
             windows = narrower if len(narrower) else windows
-        unary = np.where(windows[worker.rng.integers(len(windows))], found.shaped.unary, np.inf)
+        unary = np.where(windows[context.rng.integers(len(windows))], found.shaped.unary, np.inf)
         model = replace(found.shaped, unary=unary)
-        annealer = GroupAnnealer(model, find_groups(model), worker, offer, task.moves)
-        annealer.kernel.reset(worker.best.state if worker.best else start)
+        annealer = GroupAnnealer(model, find_groups(model), context, offer, task.moves)
+        annealer.kernel.reset(context.best.state if context.best else start)
         for _ in annealer.cool(annealer.hot, int(sweeps)):
             yield
-            if worker.upper < before:
+            if context.upper < before:
                 break
-        if worker.upper == before:
+        if context.upper == before:
             sweeps *= PATIENCE_GROWTH
         yield
-    worker.raise_bound(worker.upper)
+    context.raise_bound(context.upper)

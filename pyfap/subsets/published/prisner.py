@@ -8,8 +8,8 @@ from fapcore.base.deadline import Deadline
 from fapcore.subsets.prisner import add_by_benefit, complete_in_turn
 from fapcore.subsets.system import SubsetSystem
 from pyfap.base.numbers import Ints
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search
-from pyfap.engine.worker import Worker
 from pyfap.subsets.task import SubsetTask
 
 
@@ -21,11 +21,11 @@ class _Construction(Method):
     @abstractmethod
     def _construct(self, system: SubsetSystem, deadline: Deadline) -> Ints: ...
 
-    def _search(self, task: SubsetTask, worker: Worker) -> Search:
+    def _search(self, task: SubsetTask, context: SearchContext) -> Search:
         model = task.model
-        if model.needs_search(worker):
-            worker.count(1)
-            model.offer(worker, self._construct(model.system, worker.deadline))
+        if model.needs_search(context):
+            context.count(1)
+            model.offer(context, self._construct(model.system, context.deadline))
         yield from ()
 
 

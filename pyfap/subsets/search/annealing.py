@@ -5,8 +5,8 @@ import numpy as np
 from fapcore.subsets.rewiring import Rewiring
 from fapcore.subsets.system import SubsetSystem
 from pyfap.base.numbers import Flags
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 from pyfap.subsets.model import SubsetModel
 
 # Heats are shares of the mean cost of a chosen edge: heat explores, but undoes good work.
@@ -21,16 +21,16 @@ FRESH_RUNS = 2  # between two merges: more bring more new edges, but delay their
 MERGED_GRAPHS = 5  # the latest: more offer more good edges, but focus the search less
 
 
-class Annealer:
-    def __init__(self, model: SubsetModel, worker: Worker) -> None:
-        self.model, self.worker = model, worker
+class SubsetAnnealer:
+    def __init__(self, model: SubsetModel, context: SearchContext) -> None:
+        self.model, self.context = model, context
         self.moves = max(NODE_MOVES_A_STEP // model.system.nodes, FEWEST_MOVES)
         self.steps = FIRST_STEPS
         self.latest: list[Flags] = []
 
     def _best(self) -> Flags:
-        assert self.worker.best
-        return self.model.graph_of(self.worker.best.state)
+        assert self.context.best
+        return self.model.graph_of(self.context.best.state)
 
     def _patience(self, graph: Flags) -> float:
         """Below 1 if a run is too short for a graph of this size to recover from the full heat."""
@@ -38,24 +38,24 @@ class Annealer:
 
     def _run(self, start: Flags, heats: tuple[float, float], allowed: Flags) -> Search:
         """Cool a graph within the allowed edges, and add the cheapest that was met to the latest."""
-        model, worker, system = self.model, self.worker, self.model.system
+        model, context, system = self.model, self.context, self.model.system
         if not allowed.all():
             system = SubsetSystem(model.members, model.ends[allowed], model.costs[allowed])
-        search = Rewiring(system, start[allowed], worker.seed(), worker.deadline)
+        search = Rewiring(system, start[allowed], context.seed(), context.deadline)
         best = self._best()
-        mean, patience = worker.upper / max(int(best.sum()), 1), self._patience(best)
+        mean, patience = context.upper / max(int(best.sum()), 1), self._patience(best)
         hot, cold = heats
         graph = start.copy()
         for heat in np.geomspace(cold + (hot - cold) * patience, cold * patience, int(self.steps)):
-            search.run(heat * mean, self.moves, worker.deadline)
-            worker.count(self.moves)
+            search.run(heat * mean, self.moves, context.deadline)
+            context.count(self.moves)
             graph[allowed] = search.graph
-            model.offer(worker, graph)
+            model.offer(context, graph)
             yield
         self.latest = [*self.latest, graph][-MERGED_GRAPHS:]
 
     def search(self) -> Search:
-        if not self.worker.best:
+        if not self.context.best:
             return
         first = self._best()
         every = np.ones_like(first)

@@ -7,9 +7,9 @@ from fapcore.subsets.prisner import add_by_benefit, sharing
 from fapcore.subsets.rewiring import Rewiring
 from fapcore.trees.partitions import weakest_partitions
 from pyfap.base.numbers import Reals
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import Gauge, common_step, variation
+from pyfap.graphs.rounding import BoundRounding, common_step, variation
 from pyfap.lp.branching import BranchAndCut
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 from pyfap.subsets.model import SubsetModel
@@ -39,25 +39,25 @@ def _share_count(model: SubsetModel) -> int:
     return int((model.members.sum(axis=1) ** 2).sum())
 
 
-def shared_costs(model: SubsetModel, gauge: Gauge) -> Search:
+def shared_costs(model: SubsetModel, rounding: BoundRounding) -> Search:
     shares = _share_count(model)
     if shares > MOST_SHARES:
         return
     bound = CostSharing(model.system)
     stride = 1 + SHARES_A_STEP // (shares + TURN_OVERHEAD)
     for turn in range(TURNS_ALONE if shares > MOST_LP_SHARES else TURNS_BEFORE_LP):
-        bound.step(STEP_SCALE / (STEP_SCALE + turn) ** STEP_DECAY, gauge.worker.deadline)
+        bound.step(STEP_SCALE / (STEP_SCALE + turn) ** STEP_DECAY, rounding.context.deadline)
         if turn % stride == 0 or turn == TURNS_BEFORE_LP - 1:
-            gauge.claim(bound.bound)
+            rounding.claim(bound.bound)
             yield
 
 
 class PartitionProgram:
     """Across any partition of a subset into k blocks, a solution has at least k - 1 edges."""
 
-    def __init__(self, model: SubsetModel, gauge: Gauge) -> None:
-        self.model, self.gauge, self.worker = model, gauge, gauge.worker
-        self.columns = np.flatnonzero((sharing(model.system) > 0) & (model.costs <= gauge.upper))
+    def __init__(self, model: SubsetModel, rounding: BoundRounding) -> None:
+        self.model, self.rounding, self.context = model, rounding, rounding.context
+        self.columns = np.flatnonzero((sharing(model.system) > 0) & (model.costs <= rounding.upper))
         self.ends = model.ends[self.columns]
 
     def _separate(self, point: Reals) -> Rows | None:
@@ -76,32 +76,34 @@ class PartitionProgram:
 
     def _complete(self, point: Reals) -> None:
         """Take a whole point as it is, and let a fractional one guide P1."""
-        model, worker = self.model, self.worker
+        model, context = self.model, self.context
         values = np.zeros(len(model.costs))
         values[self.columns] = point
-        model.offer(worker, values > 0.5)
+        model.offer(context, values > 0.5)
         if np.minimum(point, 1 - point).max() < LEAST_FRACTION:
             return
         graph = add_by_benefit(
-            model.system, model.costs * (FULL_PRICE - values.clip(0, 1)), worker.deadline
+            model.system, model.costs * (FULL_PRICE - values.clip(0, 1)), context.deadline
         )
-        if not worker.stopped:
-            search = Rewiring(model.system, graph, worker.seed())
+        if not context.stopped:
+            search = Rewiring(model.system, graph, context.seed())
             moves = min(model.members.size // FLAGS_A_MOVE, MOST_MOVES)
             for heat in HEATS:
-                search.run(heat * search.cost / graph.sum(), moves, worker.deadline)
-            model.offer(worker, search.graph)
+                search.run(heat * search.cost / graph.sum(), moves, context.deadline)
+            model.offer(context, search.graph)
 
     def search(self) -> Search:
         costs = self.model.costs[self.columns]
-        program = LinearProgram(costs, 1, self.worker.deadline, fitting_unit(costs))
-        tree = BranchAndCut(program, self._separate, self._complete, self.gauge)
+        program = LinearProgram(costs, 1, self.context.deadline, fitting_unit(costs))
+        tree = BranchAndCut(program, self._separate, self._complete, self.rounding)
         yield from tree.search("no graph connects every subset")
 
 
-def prove(model: SubsetModel, worker: Worker) -> Search:
-    gauge = Gauge(worker, model.data.costs, common_step(model.costs), variation(model.costs))
-    yield from shared_costs(model, gauge)
+def prove(model: SubsetModel, context: SearchContext) -> Search:
+    rounding = BoundRounding(
+        context, model.data.costs, common_step(model.costs), variation(model.costs)
+    )
+    yield from shared_costs(model, rounding)
     flags = len(model.members) * len(model.costs)
     if _share_count(model) <= MOST_LP_SHARES and flags <= MOST_LP_FLAGS:
-        yield from PartitionProgram(model, gauge).search()
+        yield from PartitionProgram(model, rounding).search()

@@ -21,24 +21,24 @@ LEAST_TOLL = 2e-4
 MOST_WIDENING = 16  # of the neighbours, after coolings that found no valid tree
 
 
-class Annealer:
+class TreeAnnealer:
     def __init__(self, builder: Builder) -> None:
-        self.builder, self.worker = builder, builder.worker
+        self.builder, self.context = builder, builder.context
         self.moves_a_node, self.widening = FIRST_MOVES, 1
 
     def _edges(self, nearness: Nearness) -> Ints:
         """The Lagrangian tree's come first. With the best tree's, some tree among them is valid."""
-        count = self.widening * int(self.worker.rng.integers(*NEIGHBOURS, endpoint=True))
+        count = self.widening * int(self.context.rng.integers(*NEIGHBOURS, endpoint=True))
         parts = [nearness.tree, nearness.nearest(count)]
-        if self.worker.best:
-            parts.append(self.worker.best.state)
+        if self.context.best:
+            parts.append(self.context.best.state)
         ends = np.sort(np.vstack(parts), axis=1).astype(np.int64)
         firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)[1]
         return ends[np.sort(firsts)]
 
     def cool(self, nearness: Nearness, gap: float) -> Search:
         """`gap` is how far the best tree is above the bound, or 0 without a tree."""
-        builder, worker = self.builder, self.worker
+        builder, context = self.builder, self.context
         ends = self._edges(nearness)
         annealing = TreeAnnealing(
             ends,
@@ -46,7 +46,7 @@ class Annealer:
             np.arange(builder.size - 1),
             *builder.bounds,
             nearness.penalties,
-            worker.seed(),
+            context.seed(),
         )
         moves = self.moves_a_node * builder.size
         steps = -(-moves // MOVES_A_STEP)
@@ -55,7 +55,7 @@ class Annealer:
         cold = max(COLD * nearness.usual, GAP_COLD * gap / builder.size)
         for temperature in np.geomspace(cold, hot, steps)[::-1].tolist():
             before = annealing.least
-            annealing.run(temperature, toll, moves // steps, worker.deadline)
+            annealing.run(temperature, toll, moves // steps, context.deadline)
             if annealing.least < before:
                 builder.offer(ends[annealing.best])
             yield

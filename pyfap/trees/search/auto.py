@@ -8,14 +8,14 @@ import numpy as np
 
 from fapcore.trees.lagrangian import DegreeAscent
 from pyfap.base.numbers import Ints, Reals
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave, named
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import total
+from pyfap.graphs.rounding import total
 from pyfap.trees.bounds import needs_search
 from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
-from pyfap.trees.search.annealing import Annealer
+from pyfap.trees.search.annealing import TreeAnnealer
 from pyfap.trees.search.clusters import Clusters, cluster_weightings
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.exact import MOST_EDGES, RESTART_GAP, TreeProof
@@ -53,17 +53,17 @@ RELAXATION_SHARE = 1.0
 
 class _Relaxation:
     def __init__(self, builder: Builder) -> None:
-        self.builder, self.candidates, self.worker = builder, builder.candidates, builder.worker
+        self.builder, self.candidates, self.context = builder, builder.candidates, builder.context
         self.penalties: Reals = np.zeros(builder.size)
         self.nearness: Nearness  # under the penalties of the best bound, once there is one
-        self.gauge, self.bound = builder.gauge, -np.inf
+        self.rounding, self.bound = builder.rounding, -np.inf
         self.groupings: Iterator[Clusters | None] = iter(())  # one for each round
         self.scale = float(np.abs(self.candidates.edges.values).mean()) or 1.0
 
     def certify(self) -> bool:
         """Turn the penalties into a bound over all edges. True if that needs no new candidate."""
         builder, penalties = self.builder, self.penalties
-        tree = self.candidates.spanning_tree(penalties, self.worker.deadline)
+        tree = self.candidates.spanning_tree(penalties, self.context.deadline)
         if not len(tree):
             return True
         lower, upper = builder.bounds
@@ -73,20 +73,20 @@ class _Relaxation:
         builder.offer(tree)
         if not penalties.any():  # no rounding went into this tree, however large its total
             cheapest = total(builder.data.costs(*tree.T))
-            self.worker.raise_bound(min(cheapest, self.worker.upper))
+            self.context.raise_bound(min(cheapest, self.context.upper))
         nearness = Nearness(builder, penalties, tree)
         if value > self.bound:
             self.bound, self.nearness = value, nearness
-            self.gauge.claim(value)
+            self.rounding.claim(value)
         is_lacking = self.candidates.add(tree)
-        if is_lacking and penalties.any() and not self.worker.stopped:
+        if is_lacking and penalties.any() and not self.context.stopped:
             self.candidates.add(nearness.nearest(NEAREST))
         return not is_lacking
 
     def _goal(self, value: float) -> float:
         """Without a tree there may be none, so the goal stays within what a tree could cost."""
-        if self.worker.best:
-            return self.gauge.upper
+        if self.context.best:
+            return self.rounding.upper
         most = self.builder.size * float(np.abs(self.candidates.edges.values).max()) + self.scale
         return min(value + abs(value) / GOAL_PARTS + self.scale, most)
 
@@ -95,7 +95,7 @@ class _Relaxation:
         return self._goal(self.bound) - self.bound
 
     def _build(self, penalties: Reals) -> None:
-        if not (self.worker.best and suits_path_search(self.builder)):  # which finds better ones
+        if not (self.context.best and suits_path_search(self.builder)):  # which finds better ones
             self.builder.build_under(penalties)
 
     def _groupings(self, cheapest: Ints) -> Iterator[Clusters | None]:
@@ -104,9 +104,9 @@ class _Relaxation:
         yield from cycle([*cluster_weightings(cheapest, self.candidates.costs(*cheapest.T)), None])
 
     def ascend(self, attempt: int) -> Search:
-        candidates, worker = self.candidates, self.worker
-        if worker.best:
-            candidates.add(worker.best.state)
+        candidates, context = self.candidates, self.context
+        if context.best:
+            candidates.add(context.best.state)
         bounds, step = self.builder.bounds, LATER_STEP if attempt else FIRST_STEP
         groups = next(self.groupings, None)
         ascent = DegreeAscent(
@@ -115,13 +115,13 @@ class _Relaxation:
         steps = min(max(EDGES_A_STEP // candidates.edges.size, FEWEST_STEPS), MOST_STEPS)
         length = min(int(FIRST_ROUND_STEPS * ROUND_GROWTH**attempt), MOST_ROUND_STEPS)
         for _ in range(length // steps):
-            ascent.run(steps, self._goal(max(ascent.value, self.bound)), worker.deadline)
+            ascent.run(steps, self._goal(max(ascent.value, self.bound)), context.deadline)
             self.penalties = ascent.penalties
             if self.builder.size <= MOST_BUILT_NODES:
                 self._build(ascent.current)
             yield
-            gap = self.gauge.upper - ascent.value
-            if ascent.step < SETTLED_STEP or gap < CLOSED_GAP * self.gauge.step:
+            gap = self.rounding.upper - ascent.value
+            if ascent.step < SETTLED_STEP or gap < CLOSED_GAP * self.rounding.step:
                 break
         if self.builder.size > MOST_BUILT_NODES:
             self._build(self.penalties)
@@ -129,7 +129,7 @@ class _Relaxation:
     def settle(self, first_attempt: int = 0) -> Search:
         for attempt in range(first_attempt, MOST_ROUNDS):
             yield from self.ascend(attempt)
-            if self.worker.stopped:
+            if self.context.stopped:
                 return
             before, gap = self.bound, self.gap
             parts = GAP_PARTS if self.certify() else LACKING_GAP_PARTS
@@ -151,14 +151,14 @@ class _Relaxation:
     def prove(self) -> Search:
         """A proof that gives out waits for a much smaller gap. One begun blind starts again."""
         while self.builder.data.edge_count <= MOST_EDGES:
-            gap = self.gauge.upper - self.bound
+            gap = self.rounding.upper - self.bound
             proof = TreeProof(self.builder, self.nearness, self.bound)
             yield from proof.tighten(self._adopt)
             for _ in proof.branch():
                 yield
-                if proof.is_rough and self.gauge.upper - self.bound < RESTART_GAP * gap:
+                if proof.is_rough and self.rounding.upper - self.bound < RESTART_GAP * gap:
                     break
-            while not self.gauge.upper - self.bound < RESTART_GAP * gap:
+            while not self.rounding.upper - self.bound < RESTART_GAP * gap:
                 if not proof.is_rough:
                     return
                 yield
@@ -166,18 +166,18 @@ class _Relaxation:
 
     def anneal(self) -> Search:
         """The ascent goes on between coolings if it has a much better goal, or far to go."""
-        annealer, gap = Annealer(self.builder), self.gauge.upper - self.bound
+        annealer, gap = TreeAnnealer(self.builder), self.rounding.upper - self.bound
         while True:
-            yield from annealer.cool(self.nearness, self.gap if self.worker.best else 0)
+            yield from annealer.cool(self.nearness, self.gap if self.context.best else 0)
             is_wide = self._annealing_share() == MOST_ANNEALING_SHARE
-            if is_wide or self.gauge.upper - self.bound < RESTART_GAP * gap:
+            if is_wide or self.rounding.upper - self.bound < RESTART_GAP * gap:
                 yield from self.settle(RESUMED_ROUND)
-                gap = self.gauge.upper - self.bound
+                gap = self.rounding.upper - self.bound
 
     def _annealing_share(self) -> float:
-        if self.worker.best and suits_path_search(self.builder):
+        if self.context.best and suits_path_search(self.builder):
             return LEAST_ANNEALING_SHARE
-        share = (self.gauge.upper - self.bound) / self.nearness.usual / GAP_A_SHARE
+        share = (self.rounding.upper - self.bound) / self.nearness.usual / GAP_A_SHARE
         return min(max(share, LEAST_ANNEALING_SHARE), MOST_ANNEALING_SHARE)
 
     def search(self) -> Search:
@@ -191,32 +191,32 @@ class _Relaxation:
             self.penalties = np.where(is_leaf, LEAF_PENALTY * spread, 0.0)
             self.certify()
             yield
-        yield from named("trees/ascent", self.worker, self.settle())
-        proving = PROVING_SHARE if self.worker.index == 0 else 0
+        yield from named("trees/ascent", self.context, self.settle())
+        proving = PROVING_SHARE if self.context.index == 0 else 0
         yield from interleave(
-            self.worker,
+            self.context,
             [
-                (proving, named("trees/proof", self.worker, self.prove())),
-                (self._annealing_share, named("trees/annealing", self.worker, self.anneal())),
+                (proving, named("trees/proof", self.context, self.prove())),
+                (self._annealing_share, named("trees/annealing", self.context, self.anneal())),
             ],
         )
 
 
-def search(task: TreeTask, worker: Worker) -> Search:
+def search(task: TreeTask, context: SearchContext) -> Search:
     data = task.data
-    if not needs_search(data, worker):
+    if not needs_search(data, context):
         return
     if len(data.nodes) > SLOW_SET_UP and data.is_complete:
         tree = caterpillar(data)
-        worker.offer(tree, total(data.costs(*tree.T)))
-        if worker.stopped:
+        context.offer(tree, total(data.costs(*tree.T)))
+        if context.stopped:
             return
-    builder = Builder(Candidates(data), worker)
+    builder = Builder(Candidates(data), context)
     builder.build_under(np.zeros(builder.size))
     yield
     paths = PathImprover(builder)
     searches: list[tuple[Share, Search]] = [
         (RELAXATION_SHARE, _Relaxation(builder).search()),
-        (paths.share, named("trees/paths", worker, paths.search())),
+        (paths.share, named("trees/paths", context, paths.search())),
     ]
-    yield from interleave(worker, searches)
+    yield from interleave(context, searches)

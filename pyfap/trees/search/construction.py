@@ -4,8 +4,8 @@ import numpy as np
 
 from fapcore.trees.forests import bounded_forest, exchange_edges, kruskal
 from pyfap.base.numbers import Ints, Reals, State
-from pyfap.engine.worker import Worker
-from pyfap.graphs.gauge import Gauge, common_step, total, variation
+from pyfap.engine.context import SearchContext
+from pyfap.graphs.rounding import BoundRounding, common_step, total, variation
 from pyfap.trees.bounds import degree_bounds
 from pyfap.trees.model import Candidates, nearest_pairs
 
@@ -14,8 +14,8 @@ STUB_NEIGHBOURS = 10  # tried for each of more stubs than that: likewise, in lin
 
 
 class Builder:
-    def __init__(self, candidates: Candidates, worker: Worker) -> None:
-        self.candidates, self.worker, self.data = candidates, worker, candidates.data
+    def __init__(self, candidates: Candidates, context: SearchContext) -> None:
+        self.candidates, self.context, self.data = candidates, context, candidates.data
         self.size = candidates.size
         self.bounds = degree_bounds(self.data)
         if self.data.metric:
@@ -23,24 +23,24 @@ class Builder:
         else:
             step = common_step(candidates.all_edges.values)
         varies_by, offset = variation(candidates.edges.values), candidates.shift * (self.size - 1)
-        self.gauge = Gauge(worker, candidates.costs, step, varies_by, offset)
+        self.rounding = BoundRounding(context, candidates.costs, step, varies_by, offset)
 
     def offer(self, tree: State) -> None:
         lower, upper = self.bounds
         degrees = np.bincount(tree.ravel(), minlength=self.size)
-        self.worker.count(1)
+        self.context.count(1)
         if (lower <= degrees).all() and (degrees <= upper).all():
-            self.worker.offer(tree, total(self.data.costs(*tree.T)))
+            self.context.offer(tree, total(self.data.costs(*tree.T)))
 
     def _further_edges(self, forest: Ints) -> Ints:
         """In a complete graph, edges among nodes that can take one, those that must going first."""
         degrees = np.bincount(forest.ravel(), minlength=self.size)
-        nodes = self.worker.rng.permutation(np.flatnonzero(degrees < self.bounds[1]))
+        nodes = self.context.rng.permutation(np.flatnonzero(degrees < self.bounds[1]))
         component = kruskal(self.size, forest)[1][nodes]
         order = np.lexsort((degrees[nodes] >= self.bounds[0][nodes], component))
         rank = np.arange(len(nodes)) - np.searchsorted(component[order], component[order])
         stubs = nodes[order[rank < max(2, MOST_STUBS // (self.size - len(forest)))]]
-        some = self.worker.rng.permutation(stubs)[:MOST_STUBS]
+        some = self.context.rng.permutation(stubs)[:MOST_STUBS]
         ends = some[np.column_stack(np.triu_indices(len(some), 1))]
         if len(stubs) > MOST_STUBS and self.data.in_space is not None:
             near = stubs[nearest_pairs(self.data.in_space[stubs], STUB_NEIGHBOURS)]
@@ -52,17 +52,17 @@ class Builder:
 
     def _complete(self, forest: Ints) -> Ints:
         stalled = False
-        while len(forest) < self.size - 1 and self.data.is_complete and not self.worker.stopped:
+        while len(forest) < self.size - 1 and self.data.is_complete and not self.context.stopped:
             further = self._further_edges(forest)
             if stalled:  # the near pairs all failed, so mix the ends
                 further = np.column_stack(
-                    (further[:, 0], self.worker.rng.permutation(further[:, 1]))
+                    (further[:, 0], self.context.rng.permutation(further[:, 1]))
                 )
             ends = np.vstack((forest, further[further[:, 0] != further[:, 1]]))
             grown = ends[bounded_forest(ends, *self.bounds)]
             stalled = len(grown) == len(forest)
             forest = grown
-        if len(forest) < self.size - 1 and self.candidates.listed and not self.worker.stopped:
+        if len(forest) < self.size - 1 and self.candidates.listed and not self.context.stopped:
             ends = np.vstack((forest, self._by_cost(self.candidates.every)))
             forest = ends[bounded_forest(ends, *self.bounds)]
         # What still cannot be joined within the bounds is joined beyond them, for exchanges to mend.
@@ -76,16 +76,16 @@ class Builder:
         if len(tree) < self.size - 1:
             tree = self._complete(tree)
         self.offer(tree)
-        if self.worker.stopped:
+        if self.context.stopped:
             return
         pool = np.vstack((tree, candidates.ends))
         costs = np.append(candidates.costs(*tree.T), candidates.edges.values)
         start = np.arange(len(tree))
-        chosen = exchange_edges(pool, costs, start, *self.bounds, self.worker.deadline)
+        chosen = exchange_edges(pool, costs, start, *self.bounds, self.context.deadline)
         self.offer(pool[chosen])
 
     def build_under(self, penalties: Reals, noise: float = 0) -> None:
         ends = self.candidates.ends
         costs = self.candidates.edges.values + penalties[ends].sum(axis=1)
-        costs += noise * self.worker.rng.random(len(costs))
+        costs += noise * self.context.rng.random(len(costs))
         self.build(ends[np.argsort(costs, kind="stable")])

@@ -33,7 +33,7 @@ class TreeProof:
     """A tree that beats the best uses only `edges`, and costs `bound` plus any one's `extra`."""
 
     def __init__(self, builder: Builder, nearness: Nearness, bound: float) -> None:
-        self.builder, self.size, self.gauge = builder, builder.size, builder.gauge
+        self.builder, self.size, self.rounding = builder, builder.size, builder.rounding
         self.nearness, self.penalties, self.bound = nearness, nearness.penalties, bound
         edges = builder.candidates.all_edges
         slack = PRICE_ROUNDING * (np.abs(nearness.weights).sum() + np.abs(self.penalties).sum())
@@ -41,8 +41,10 @@ class TreeProof:
         is_inner = builder.bounds[1] > 1
         is_useful = (extra <= self._room) & (is_inner[edges.rows] | is_inner[edges.columns])
         is_best = np.zeros(edges.size, bool)
-        if builder.worker.best:
-            is_best = np.isin(edge_keys(edges.edges), edge_keys(np.sort(builder.worker.best.state)))
+        if builder.context.best:
+            is_best = np.isin(
+                edge_keys(edges.edges), edge_keys(np.sort(builder.context.best.state))
+            )
         is_kept = is_useful | is_best  # the best tree keeps every relaxation feasible
         self.edges, self.extra, self.is_best = (
             edges.where(is_kept),
@@ -50,7 +52,7 @@ class TreeProof:
             is_best[is_kept],
         )
         self.cuts: list[Cut] | None = None
-        self.can_price = bool(builder.worker.best) and self.size <= MOST_PRICED_NODES
+        self.can_price = bool(builder.context.best) and self.size <= MOST_PRICED_NODES
 
     @property
     def is_rough(self) -> bool:
@@ -59,7 +61,7 @@ class TreeProof:
 
     @property
     def _room(self) -> float:
-        return max(self.gauge.cutoff - self.bound, 0)
+        return max(self.rounding.cutoff - self.bound, 0)
 
     def _cluster_cuts(self, is_column: Flags) -> list[Cut]:
         """Kruskal's components under the penalties, whose cuts carry the Lagrangian bound."""
@@ -72,7 +74,7 @@ class TreeProof:
         entries = 0
         for place in np.argsort(self.nearness.joins, kind="stable")[1:-1].tolist():
             is_full = entries >= MOST_SEED_ENTRIES or len(cuts) * self.size >= MOST_SEED_SIGNS
-            if is_full or self.builder.worker.stopped:
+            if is_full or self.builder.context.stopped:
                 break
             low, high = start[place - 1], end[place]
             start[high], end[low] = low, high
@@ -125,17 +127,19 @@ class TreeProof:
         def complete(point: Reals) -> None:
             self.builder.build(cutter.ends[np.lexsort((costs, -point.round(POINT_DECIMALS)))])
 
-        deadline = self.builder.worker.deadline
+        deadline = self.builder.context.deadline
         program = LinearProgram(edges.values, 1, deadline, fitting_unit(edges.values))
         program.add_rows(cutter.degree_rows())
-        tree = BranchAndCut(program, separate, complete, self.gauge, ceiling=ceiling, probes=True)
+        tree = BranchAndCut(
+            program, separate, complete, self.rounding, ceiling=ceiling, probes=True
+        )
         tree.add_cuts(cutter.rows(self.cuts or self._cluster_cuts(is_column)))
         return tree
 
     def branch(self) -> Search:
         """Takes more edges after reaching a ceiling, and fewer if a better tree rules many out."""
         most = min(FIRST_COLUMNS_A_NODE * self.size, MOST_COLUMNS) if self.cuts else MOST_COLUMNS
-        while self.bound <= self.gauge.cutoff:
+        while self.bound <= self.rounding.cutoff:
             tree, room = self._program(most), self._room
             few = max(FEW_EDGES_A_NODE * self.size, RESTART_GAP * len(tree.program.costs))
             for _ in tree.search(self._reason()):
@@ -149,4 +153,4 @@ class TreeProof:
                     return
                 most = min(2 * most, MOST_COLUMNS)
             yield
-        self.gauge.claim(self.bound)
+        self.rounding.claim(self.bound)

@@ -54,7 +54,7 @@ class Nearness:
         tails, heads = ends[np.argsort(ends[:, 0], kind="stable")].T
         counts = np.bincount(tails)
         ones, middles = tails.repeat(DETOURS), heads.repeat(DETOURS)
-        onward = self.builder.worker.rng.integers(counts[middles])
+        onward = self.builder.context.rng.integers(counts[middles])
         others = heads[(np.cumsum(counts) - counts)[middles] + onward]
         detours = Pairs(ones, others, candidates.costs(ones, others)).where(ones != others)
         return joined(candidates.edges, detours.upper()).merged(np.minimum)
@@ -87,4 +87,4 @@ class Nearness:
         typical = float(np.median(np.abs(self.weights))) or 1.0
         least = np.sort(extra[extra > TIE * typical])[: self.size]
         usual = float(np.median(least)) if least.size else typical
-        return max(usual, LEAST_USUAL * self.builder.gauge.step)
+        return max(usual, LEAST_USUAL * self.builder.rounding.step)

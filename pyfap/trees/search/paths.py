@@ -56,7 +56,7 @@ def _neighbours(builder: Builder) -> Ints:
 
 class PathImprover:
     def __init__(self, builder: Builder) -> None:
-        self.builder, self.worker, self.size = builder, builder.worker, builder.size
+        self.builder, self.context, self.size = builder, builder.context, builder.size
         self._share = OPENING_SHARE if self.size <= MOST_OPENING_NODES else LEADING_SHARE
         lower, upper = builder.bounds
         # Dearer than any path: it keeps inner nodes off the ends, and draws leaves to them.
@@ -71,10 +71,10 @@ class PathImprover:
 
     def _kick(self, start: Ints, neighbours: Ints, kicks: int, members: list[Ints]) -> Search:
         """Improve the path, and add it to the members."""
-        worker, distances = self.worker, self.builder.candidates.distances
-        search = PathSearch(distances, neighbours, self.end_costs, start, worker.seed())
+        context, distances = self.context, self.builder.candidates.distances
+        search = PathSearch(distances, neighbours, self.end_costs, start, context.seed())
         for left in range(kicks, 0, -KICKS_A_STEP):
-            search.run(min(left, KICKS_A_STEP), worker.deadline)
+            search.run(min(left, KICKS_A_STEP), context.deadline)
             self._offer(search.order)
             if left >= KICKS_A_STEP:
                 yield
@@ -82,12 +82,12 @@ class PathImprover:
 
     def _evolve(self, count: int, is_stalled: bool) -> Search:
         """Cross the best path so far with new ones, until no child is better than its parent."""
-        worker, distances = self.worker, self.builder.candidates.distances
+        context, distances = self.context, self.builder.candidates.distances
         neighbours = _neighbours(self.builder)
-        if worker.best:
-            start = _path_order(self.builder, worker.best.state)
+        if context.best:
+            start = _path_order(self.builder, context.best.state)
         else:
-            start = nearest_walk(distances, neighbours, worker.seed())
+            start = nearest_walk(distances, neighbours, context.seed())
         members: list[Ints] = []
         kicks = max(FEWEST_KICKS, self.size**2 // SQUARED_NODES_A_KICK)
         yield from self._kick(start, neighbours, kicks, members)
@@ -95,13 +95,13 @@ class PathImprover:
             members.clear()  # the best path would draw the others into its basin
         members_a_step = max(1, KICKS_A_STEP // self.size)
         while len(members) < count:
-            start = nearest_walk(distances, neighbours, worker.seed())
+            start = nearest_walk(distances, neighbours, context.seed())
             yield from self._kick(start, neighbours, int(KICKS_A_NODE * self.size), members)
             if len(members) % members_a_step == 0:
                 yield
-        population = PathPopulation(distances, neighbours, self.end_costs, members, worker.seed())
+        population = PathPopulation(distances, neighbours, self.end_costs, members, context.seed())
         while population.idle < IDLE_GENERATIONS * count:
-            population.run(JOINS_A_STEP, worker.deadline)
+            population.run(JOINS_A_STEP, context.deadline)
             self._offer(population.best)
             yield
 
@@ -112,9 +112,9 @@ class PathImprover:
         most = max(min(MOST_MEMBERS, MOST_MEMBER_NODES // self.size), FIRST_MEMBERS)
         count, is_stalled = FIRST_MEMBERS, False
         while True:
-            before = self.worker.upper
+            before = self.context.upper
             yield from self._evolve(count, is_stalled)
-            is_stalled = self.worker.upper == before
+            is_stalled = self.context.upper == before
             is_thorough = count >= min(most, self.size / NODES_A_MEMBER)
             is_settled = self.size <= MOST_PROVABLE_NODES or (is_stalled and is_thorough)
             self._share = SETTLED_SHARE if is_settled else LEADING_SHARE

@@ -33,7 +33,7 @@ class PricedRelaxation:
         self.binding = cuts  # those that carry the bound
         self.penalties: Reals = np.zeros(self.size)  # which give the bound, but for its blossoms
         costs = edges.values[self.columns]
-        self.program = LinearProgram(costs, 1, builder.worker.deadline, fitting_unit(costs))
+        self.program = LinearProgram(costs, 1, builder.context.deadline, fitting_unit(costs))
         self.cutter = self._cutter(self.columns)
         self.program.add_rows(self.cutter.degree_rows())
         self.paced = PacedProgram(self.program)
@@ -77,7 +77,7 @@ class PricedRelaxation:
             self.penalties = -duals[: self.size]
             is_slack = self.program.slack_rows()[self.size + 1 :]
             self.binding = [self.cuts[it] for it in np.flatnonzero(~is_slack)]
-            self.builder.gauge.claim(bound)
+            self.builder.rounding.claim(bound)
         best_first = entering[np.argsort(reduced[entering], kind="stable")]
         return np.unique(best_first[: ENTERING * self.size])
 
@@ -91,8 +91,8 @@ class PricedRelaxation:
 
     def solve(self) -> Search:
         """Ends when neither cuts nor edges gain much, or if HiGHS gives out."""
-        gauge, rounds, flat_pricings = self.builder.gauge, 0, 0
-        while self.bound <= gauge.cutoff and flat_pricings < MOST_FLAT_PRICINGS:
+        rounding, rounds, flat_pricings = self.builder.rounding, 0, 0
+        while self.bound <= rounding.cutoff and flat_pricings < MOST_FLAT_PRICINGS:
             outcome = self.paced.solve()
             if self.paced.ends_step():
                 yield
@@ -107,7 +107,7 @@ class PricedRelaxation:
                 entering = self._price()
                 if not cuts and not entering.size:
                     return
-                is_flat = self.bound - before < FLAT_GAIN * (gauge.upper - self.bound)
+                is_flat = self.bound - before < FLAT_GAIN * (rounding.upper - self.bound)
                 flat_pricings = flat_pricings + 1 if is_flat and not entering.size else 0
                 yield
             is_kept = self.paced.retire_cuts()

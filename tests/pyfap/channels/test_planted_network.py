@@ -11,7 +11,7 @@ from pyfap.methods import task_for
 @pytest.mark.parametrize(("density", "pairs"), [(0, 0), (0.05, 39), (0.25, 195)])
 def test_density_is_the_share_of_all_pairs_of_cells(density, pairs):
     problem = pyfap.planted_network(16, 40, density=density, seed=1)
-    _, _, gaps = task_for(problem).grid.gaps
+    _, _, gaps = task_for(problem).model.gaps
     assert (len(gaps), np.count_nonzero(gaps == 2)) == (pairs, round(0.05 * pairs))
     assert pyfap.solve(problem, iterations=300, seed=1).objective == 0
 

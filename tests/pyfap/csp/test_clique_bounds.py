@@ -16,12 +16,12 @@ from pyfap.base.problem import data_of
 from pyfap.channels.bounds.interference import interference_bounds
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.axis import on_one_axis
-from pyfap.csp.bounds.cliques import clique_bounds
-from pyfap.csp.bounds.crowding import Spacing, least_meetings
-from pyfap.csp.bounds.distances import distance_bounds
+from pyfap.csp.bounds.clique_lp.distances import distance_bounds
+from pyfap.csp.bounds.clique_lp.rounds import clique_bounds
+from pyfap.csp.bounds.clique_lp.rows import Spacing, least_meetings
 from pyfap.csp.task import CspTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 from pyfap.rules.priced_task import PricedChannelTask
 from pyfap.rules.search.bounds import separation_bounds
 
@@ -29,10 +29,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
 
 
 def bound_of(search):
-    worker = Worker(Ledger(time.perf_counter(), 60, None), 1)
-    for _ in search(worker):
+    context = SearchContext(Ledger(time.perf_counter(), 60, None), 1)
+    for _ in search(context):
         pass
-    return math.inf if worker.infeasible else max(worker.bound, 0)
+    return math.inf if context.infeasible else max(context.bound, 0)
 
 
 def assert_true_and_useful(outcomes):
@@ -69,7 +69,7 @@ def least_price(spacing):
 def test_the_core_never_passes_the_least_price():
     def outcome(seed):
         spacing = random_spacing(np.random.default_rng(seed))
-        bound = bound_of(lambda worker: clique_bounds(spacing, worker, worker.raise_bound))
+        bound = bound_of(lambda context: clique_bounds(spacing, context, context.raise_bound))
         return bound, least_price(spacing)
 
     assert_true_and_useful(map(outcome, range(60)))
@@ -118,9 +118,9 @@ def test_bounds_on_plans_are_true(kind):
         data = data_of(pyfap.ChannelProblem(gaps, [1, 2, 1, 1], cells=range(4), **options))
         if kind == "priced":
             found = PricedChannelTask(data).transmitters
-            bound = bound_of(lambda worker: separation_bounds(found, worker))
+            bound = bound_of(lambda context: separation_bounds(found, context))
         else:
-            bound = bound_of(lambda worker: interference_bounds(ChannelTask(data).grid, worker))
+            bound = bound_of(lambda context: interference_bounds(ChannelTask(data).model, context))
         return bound, least_of_plans(gaps, options)
 
     assert_true_and_useful(map(outcome, range(60)))
@@ -143,7 +143,7 @@ def test_bounds_on_tables_are_true_even_if_they_only_roughly_go_by_distance():
             sum(table[at[one], at[other]] for (one, other), table in tables.items())
             for at in product(*(range(len(it)) for it in domains.values()))
         )
-        bound = bound_of(lambda worker: distance_bounds(model, positions, worker))
+        bound = bound_of(lambda context: distance_bounds(model, positions, context))
         return bound, max(least + data.constant, 0)
 
     assert_true_and_useful(map(outcome, range(30)))

@@ -11,16 +11,16 @@ from pyfap.engine.portfolio import FADED_SHARE, LAGGING_SHARE, Fading, by_nearne
 
 def late_steps(gains):
     """How many of the last 1000 steps go to a fading search, beside a steady one."""
-    worker, log = SimpleNamespace(upper=0, bound=0), []
+    context, log = SimpleNamespace(upper=0, bound=0), []
 
     def search(name, gain):
         while True:
             log.append(name)
-            worker.bound += gain
+            context.bound += gain
             yield
 
     searches = [(Fading(1, patience=5), search("fading", gains)), (1, search("steady", 0))]
-    list(islice(interleave(worker, searches), 2000))
+    list(islice(interleave(context, searches), 2000))
     return log[-1000:].count("fading")
 
 

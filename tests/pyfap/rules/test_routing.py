@@ -69,7 +69,7 @@ def chain(kept_count):
 
 def test_kept_cells_that_bind_nobody_are_not_searched():
     problem = chain(500)
-    assert task_for(problem).grid.transmitters == 3
+    assert task_for(problem).model.transmitters == 3
     result = pyfap.solve(problem, seed=1)
     assert (result.status, result.objective) == ("optimal", 0)
     assert (result.solution["c0"], result.solution["c1"]) == ([1], [3])

@@ -11,13 +11,13 @@ import pyfap
 from pyfap import ChannelProblem
 from pyfap.base.problem import data_of
 from pyfap.channels.bounds.cycles import odd_parts
-from pyfap.channels.bounds.encodings import ColourModel, OrderModel
+from pyfap.channels.bounds.encodings import ColourEncoding, OrderEncoding
 from pyfap.channels.bounds.windows import Windows
-from pyfap.channels.model import Grid
+from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.critical import Refutation
 from pyfap.channels.search.fitting import Goal
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 
 
 def fits(matrix, demand, lists, plan=()):
@@ -53,20 +53,22 @@ def random_network(seed):
 
 
 def grid_of(matrix, demand, **options):
-    return Grid(data_of(ChannelProblem(matrix, demand=demand, objective="span", **options)), None)
+    return ChannelModel(
+        data_of(ChannelProblem(matrix, demand=demand, objective="span", **options)), None
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_models_with_broken_symmetry_find_the_least_span(seed):
     matrix, demand = random_network(seed)
-    grid, least = grid_of(matrix, demand), least_span(matrix, demand)
-    groups = np.random.default_rng(seed).permutation(grid.size)
+    model, least = grid_of(matrix, demand), least_span(matrix, demand)
+    groups = np.random.default_rng(seed).permutation(model.size)
     for span in (least - 1, least):
-        model = OrderModel(grid, groups, span, seed)
-        model.break_mirror(seed % grid.size)
-        assert model.solver.run() == (span == least)
-        if grid.network.widest == 1:
-            assert ColourModel(grid, groups, span, seed).solver.run() == (span == least)
+        encoding = OrderEncoding(model, groups, span, seed)
+        encoding.break_mirror(seed % model.size)
+        assert encoding.solver.run() == (span == least)
+        if model.network.widest == 1:
+            assert ColourEncoding(model, groups, span, seed).solver.run() == (span == least)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -76,15 +78,15 @@ def test_a_span_is_refuted_exactly_if_it_is_too_small(seed):
     if seed % 3 == 0:
         lists = [sorted(rng.choice(range(1, 9), 4, replace=False).tolist()) for _ in demand]
         options = {"spectrum": range(1, 9), "allowed": dict(enumerate(lists))}
-    grid, least = grid_of(matrix, demand, **options), least_span(matrix, demand, lists)
-    windows = Windows(grid)
-    for span in {min(it, grid.channels - 1) for it in (least - 1, least)}:
+    model, least = grid_of(matrix, demand, **options), least_span(matrix, demand, lists)
+    windows = Windows(model)
+    for span in {min(it, model.channels - 1) for it in (least - 1, least)}:
         if windows.starts(span).size:
-            worker = Worker(Ledger(0, math.inf, None), seed)
-            goal = Goal(grid, windows, worker, np.full(grid.transmitters, -1, np.int32))
+            context = SearchContext(Ledger(0, math.inf, None), seed)
+            goal = Goal(model, windows, context, np.full(model.transmitters, -1, np.int32))
             list(islice(Refutation(goal, span).search(), 1000))
-            assert (worker.infeasible or worker.bound > span) == (span < least)
-            assert span < least or worker.upper == least
+            assert (context.infeasible or context.bound > span) == (span < least)
+            assert span < least or context.upper == least
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -117,9 +119,9 @@ def test_long_cycles_and_wheels_are_proved(graph, gap, span):
 def test_the_reason_names_a_critical_part_of_a_large_network():
     graph = nx.disjoint_union(nx.mycielski_graph(4), nx.grid_2d_graph(40, 40))
     graph.add_edge(0, 500)
-    goal_grid = Grid(data_of(span_problem(graph, spectrum=[1, 2, 3])), None)
-    worker = Worker(ledger := Ledger(0, math.inf, None), 1)
-    goal = Goal(goal_grid, Windows(goal_grid), worker, np.full(len(graph), -1, np.int32))
+    goal_grid = ChannelModel(data_of(span_problem(graph, spectrum=[1, 2, 3])), None)
+    context = SearchContext(ledger := Ledger(0, math.inf, None), 1)
+    goal = Goal(goal_grid, Windows(goal_grid), context, np.full(len(graph), -1, np.int32))
     list(islice(Refutation(goal, 2).search(), 1000))
     named = ledger.record.infeasible.split("cells ")[1].split(" do not fit")[0]
     assert sorted(map(int, named.split(", "))) == list(range(11))

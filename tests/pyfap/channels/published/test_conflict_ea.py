@@ -28,7 +28,7 @@ def test_conflict_ea_returns_only_valid_plans(seed, objective, crossover, safe):
 def test_delta_fitness_equals_a_recount_after_any_moves(seed):
     rng = np.random.default_rng(seed)
     problem = pyfap.planted_network(12, 12, 3, 0.2, seed=seed)
-    fitness, plan = DeltaFitness(task_for(problem).grid.network), rng.integers(12, size=24)
+    fitness, plan = DeltaFitness(task_for(problem).model.network), rng.integers(12, size=24)
 
     def recount():
         report = pyfap.check(
@@ -47,14 +47,14 @@ def test_delta_fitness_equals_a_recount_after_any_moves(seed):
 
 @pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_a_population_keeps_true_counts_and_safe_cells(crossover):
-    grid = task_for(pyfap.planted_network(11, 40, 12, 0.3, seed=1)).grid
-    fitness = DeltaFitness(grid.network)
+    model = task_for(pyfap.planted_network(11, 40, 12, 0.3, seed=1)).model
+    fitness = DeltaFitness(model.network)
     population = ConflictPopulation(
-        fitness, grid.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True
+        fitness, model.interference, 0, 8, 1, crossover=crossover, co_cell_safe=True
     )
     population.evolve(50)
     plans, counts = population.members
-    assert [grid.interference.measure(plan)[0] for plan in plans] == counts.tolist()
+    assert [model.interference.measure(plan)[0] for plan in plans] == counts.tolist()
     assert (np.abs(plans[:, ::2] - plans[:, 1::2]) >= 3).all()
 
 
@@ -88,13 +88,13 @@ def test_a_success_is_reported_at_the_generation_that_found_it():
 
 
 def test_mutation_picks_evenly_among_the_cells_in_conflict():
-    grid = task_for(ChannelProblem(np.ones((37, 37), int), spectrum=range(40))).grid
-    fitness, plan = DeltaFitness(grid.network), np.arange(37)
+    model = task_for(ChannelProblem(np.ones((37, 37), int), spectrum=range(40))).model
+    fitness, plan = DeltaFitness(model.network), np.arange(37)
     plan[[15, 16, 36]] = 0
     moved = []
     for seed in range(400):
         population = ConflictPopulation(
-            fitness, grid.interference, 0, 39, seed, size=1, mutation_rate=1
+            fitness, model.interference, 0, 39, seed, size=1, mutation_rate=1
         )
         population.adopt(plan)
         population.evolve(1)
@@ -130,13 +130,13 @@ def test_an_overfull_band_returns_the_best_that_the_population_saw(monkeypatch, 
 @pytest.mark.parametrize("options", [{}, {"crossover": "uniform"}, {"elitist": True}])
 @pytest.mark.parametrize("cells", [31, 64, 200, 550])
 def test_sets_and_arcs_evolve_alike_and_count_truly(cells, options):
-    grid = task_for(pyfap.planted_network(16, cells, density=0.3, seed=1)).grid
+    model = task_for(pyfap.planted_network(16, cells, density=0.3, seed=1)).model
     chosen, outcomes = vector.current(), []
     try:
         for name in vector.available():  # the portable one walks arcs
             vector.select(name)
             population = ConflictPopulation(
-                DeltaFitness(grid.network), grid.interference, 2, 10, 1, size=9, **options
+                DeltaFitness(model.network), model.interference, 2, 10, 1, size=9, **options
             )
             population.evolve(100)
             outcomes.append(population.members)
@@ -144,16 +144,16 @@ def test_sets_and_arcs_evolve_alike_and_count_truly(cells, options):
         vector.select(chosen)
     for plans, counts in outcomes:
         assert np.array_equal(plans, outcomes[0][0])
-        assert [grid.interference.measure(plan)[0] for plan in plans] == counts.tolist()
+        assert [model.interference.measure(plan)[0] for plan in plans] == counts.tolist()
 
 
 @pytest.mark.parametrize("windowed", [False, True])
 @pytest.mark.parametrize("seed", range(5))
 def test_sampling_gives_each_member_its_share_rounded(seed, windowed):
-    grid = task_for(crowded()).grid
+    model = task_for(crowded()).model
     population = ConflictPopulation(
-        DeltaFitness(grid.network),
-        grid.interference,
+        DeltaFitness(model.network),
+        model.interference,
         0,
         11,
         seed,

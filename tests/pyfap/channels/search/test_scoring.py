@@ -18,7 +18,7 @@ class Inbox:
 def offered(gaps, plan, **options):
     problem = pyfap.ChannelProblem(gaps, DEMAND, objective="violations", **options)
     inbox = Inbox()
-    Scorer(task_for(problem).grid, inbox).offer(plan.ravel().astype(np.int32))
+    Scorer(task_for(problem).model, inbox).offer(plan.ravel().astype(np.int32))
     return inbox
 
 

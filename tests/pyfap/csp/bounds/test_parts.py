@@ -10,17 +10,17 @@ from pyfap import PartialCSP
 from pyfap.base.problem import data_of
 from pyfap.csp.bounds import parts, terms
 from pyfap.csp.task import CspTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 from tests.pyfap.csp.cases import SCALES, random_tables, total
 
 
 def started(problem, state, index=0):
     """The model, and a worker that holds this solution."""
     model = CspTask(data_of(problem)).model
-    worker = Worker(Ledger(time.perf_counter(), 60, None), 1, index=index)
-    model.offer(worker, np.array(state), model.network.cost(state))
-    return model, worker
+    context = SearchContext(Ledger(time.perf_counter(), 60, None), 1, index=index)
+    model.offer(context, np.array(state), model.network.cost(state))
+    return model, context
 
 
 def pigeonholes(cliques, size=5):
@@ -47,11 +47,11 @@ def test_the_bound_never_passes_the_brute_force_optimum(scale, most_pairs, monke
         valid = [values for values in totals if totals[values] < math.inf]
         if not valid:
             continue
-        model, worker = started(PartialCSP(sizes, unary, binary), max(valid, key=totals.get))
-        for _ in parts.bound_by_parts(model, worker):
+        model, context = started(PartialCSP(sizes, unary, binary), max(valid, key=totals.get))
+        for _ in parts.bound_by_parts(model, context):
             pass
-        assert worker.bound <= min(totals.values())
-        raised += worker.bound > model.offset
+        assert context.bound <= min(totals.values())
+        raised += context.bound > model.offset
     assert raised >= 10
 
 
@@ -61,13 +61,13 @@ def test_parts_share_no_term_and_hold_their_bounds_when_work_runs_out(seed, monk
     monkeypatch.setattr(parts, "LEAST_WORK", 200)
     monkeypatch.setattr(parts, "SWEEPS", 0)
     rng = np.random.default_rng(seed)
-    model, worker = started(PartialCSP([3] * 8, *random_tables(rng, [3] * 8, "small", 0)), [0] * 8)
+    model, context = started(PartialCSP([3] * 8, *random_tables(rng, [3] * 8, "small", 0)), [0] * 8)
     read = terms.Terms(model)
     list(read.read())
-    packer = parts.Packer(read, worker)
+    packer = parts.Packer(read, context)
     optimum = min(map(model.network.cost, product(range(3), repeat=8)))
     for effort in (0, 1e5, 1e6, 3e6, 1e9):
-        list(packer.pack(worker.best.state, effort))
+        list(packer.pack(context.best.state, effort))
         used = [term for solved in packer.packing for term in solved.part.terms.tolist()]
         assert len(set(used)) == len(used)
         assert packer.bound <= optimum
@@ -77,9 +77,9 @@ def test_parts_share_no_term_and_hold_their_bounds_when_work_runs_out(seed, monk
 def test_parts_that_share_variables_add_up(monkeypatch):
     monkeypatch.setattr(parts, "MOST_PAIRS", 10 * 16)
     state = [0, 1, 2, 3] * 6 + [0]
-    model, worker = started(pigeonholes(6), state)
-    list(parts.bound_by_parts(model, worker))
-    assert worker.bound == worker.upper == 21
+    model, context = started(pigeonholes(6), state)
+    list(parts.bound_by_parts(model, context))
+    assert context.bound == context.upper == 21
 
 
 def test_auto_proves_a_long_chain_of_cliques():
@@ -88,20 +88,20 @@ def test_auto_proves_a_long_chain_of_cliques():
 
 
 def test_other_threads_and_large_tables_are_left_alone(monkeypatch):
-    model, worker = started(pigeonholes(2), [0] * 9, index=1)
-    assert not list(islice(parts.bound_by_parts(model, worker), 5))
+    model, context = started(pigeonholes(2), [0] * 9, index=1)
+    assert not list(islice(parts.bound_by_parts(model, context), 5))
     monkeypatch.setattr(terms, "MOST_ENTRIES", 20)
-    model, worker = started(pigeonholes(2), [0] * 9)
-    list(parts.bound_by_parts(model, worker))
-    assert worker.bound <= 0
+    model, context = started(pigeonholes(2), [0] * 9)
+    list(parts.bound_by_parts(model, context))
+    assert context.bound <= 0
 
 
 def test_the_share_grows_in_a_stall_and_falls_with_a_better_solution():
-    model, worker = started(pigeonholes(2), [0] * 9)
-    share = parts.parts_share(worker, lambda: 1)
+    model, context = started(pigeonholes(2), [0] * 9)
+    share = parts.parts_share(context, lambda: 1)
     first = share()
-    worker.steps = 10**6
+    context.steps = 10**6
     assert share() > 10 * first
     better = np.arange(9) % 4
-    model.offer(worker, better, model.network.cost(better))
+    model.offer(context, better, model.network.cost(better))
     assert share() == first

@@ -15,8 +15,8 @@ from pyfap.csp.search import branching, packing
 from pyfap.csp.search.branching import Branching
 from pyfap.csp.search.exact import learn_clauses
 from pyfap.csp.task import CspTask
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 from pyfap.methods import task_for
 from pyfap.rules.search.cell_branching import TransmitterCosts
 from tests.oracles.case import OFFSETS, SCALES, Prices
@@ -27,18 +27,18 @@ from tests.pyfap.test_against_brute_force import slack
 
 
 def new_worker(index=0):
-    return Worker(Ledger(time.perf_counter(), math.inf, None), 1, index=index)
+    return SearchContext(Ledger(time.perf_counter(), math.inf, None), 1, index=index)
 
 
-def finish(search, worker):
+def finish(search, context):
     """The bounds after each step."""
-    bounds = [worker.bound for _ in itertools.islice(search, 20_000)]
+    bounds = [context.bound for _ in itertools.islice(search, 20_000)]
     assert next(search, "ended") == "ended"
     return bounds
 
 
-def branch(task, worker):
-    return Branching(task.model, worker).search()
+def branch(task, context):
+    return Branching(task.model, context).search()
 
 
 @pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
@@ -54,21 +54,21 @@ def test_it_proves_the_optimum_alone(make, objective, search):
     for seed in range(80):
         rng = random.Random(seed)
         case = make(rng, Prices(rng, rng.choice(SCALES), rng.choice(OFFSETS)), objective)
-        task, worker = task_for(case.problem), new_worker()
+        task, context = task_for(case.problem), new_worker()
         if make is channels:
-            if not task.grid.transmitters:
+            if not task.model.transmitters:
                 continue
             task = TransmitterCosts(task)
-        if task.has_values(worker):
-            finish(search(task, worker), worker)
+        if task.has_values(context):
+            finish(search(task, context), context)
         values = [case.value(it) for it in case.solutions]
-        assert worker.infeasible == (not values), seed
+        assert context.infeasible == (not values), seed
         if values:
-            solution = task.decode(worker.best.state)
+            solution = task.decode(context.best.state)
             assert task.check(solution).valid, seed
             assert case.value(solution) <= min(values) + slack(values), seed
-            assert abs(Fraction(worker.upper) - case.value(solution)) <= slack(values), seed
-            assert worker.bound == worker.upper, seed
+            assert abs(Fraction(context.upper) - case.value(solution)) <= slack(values), seed
+            assert context.bound == context.upper, seed
 
 
 class Choosy(CspTask):
@@ -83,12 +83,12 @@ def test_solutions_that_are_refused_or_round_alike_hide_no_better_one(kind, scal
     for seed in range(25):
         sizes = [3] * 5
         unary, binary = random_tables(np.random.default_rng(seed), sizes, scale, 0.1)
-        task, worker = kind(data_of(pyfap.PartialCSP(sizes, unary, binary))), new_worker()
+        task, context = kind(data_of(pyfap.PartialCSP(sizes, unary, binary))), new_worker()
         states = filter(task.admits, itertools.product(*map(range, sizes)))
         optimum = min(total(unary, binary, state) for state in states)
-        assert max(finish(branch(task, worker), worker)) <= optimum
-        assert worker.upper == optimum
-        assert worker.infeasible if optimum == math.inf else worker.bound == optimum
+        assert max(finish(branch(task, context), context)) <= optimum
+        assert context.upper == optimum
+        assert context.infeasible if optimum == math.inf else context.bound == optimum
 
 
 def pigeons(count, holes):
@@ -102,11 +102,11 @@ def test_only_the_first_thread_branches():
 
 
 def test_the_share_grows_with_a_stall_and_with_a_closing_bound(monkeypatch):
-    worker = new_worker()
-    worker.steps = 10
-    search = Branching(pigeons(150, 9), worker)
+    context = new_worker()
+    context.steps = 10
+    search = Branching(pigeons(150, 9), context)
     improving = search.share()
-    worker.steps = 100
+    context.steps = 100
     stalled = search.share()
     assert improving < stalled < 1
 
@@ -136,11 +136,11 @@ def test_packing_finds_the_lightest_vertex_cover():
         [*edges, *([-node] for node in weights)],
         [math.inf] * len(edges) + [*weights.values()],
     )
-    worker = new_worker()
-    next(packing.pack(task_for(pyfap.MaxSat(*formula)).model, worker))
+    context = new_worker()
+    next(packing.pack(task_for(pyfap.MaxSat(*formula)).model, context))
     subsets = (set(it) for size in range(11) for it in itertools.combinations(weights, size))
     covers = (it for it in subsets if all(it.intersection(edge) for edge in edges))
-    assert worker.upper == min(sum(map(weights.get, cover)) for cover in covers)
+    assert context.upper == min(sum(map(weights.get, cover)) for cover in covers)
 
 
 def test_packing_leaves_other_formulas_alone():

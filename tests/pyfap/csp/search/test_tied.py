@@ -11,12 +11,12 @@ import pytest
 import pyfap
 from fapcore.penalties._group_annealing import GroupAnnealing
 from pyfap.base.problem import data_of
+from pyfap.csp.groups.finding import UNLISTED, find_groups
+from pyfap.csp.groups.residues import Quotient
+from pyfap.csp.groups.shaping import Shaping
 from pyfap.csp.search.auto import search
-from pyfap.csp.search.quotient import Quotient
-from pyfap.csp.search.ties import UNLISTED, find_groups
-from pyfap.csp.shaping import Shaping
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 
 
 def sites(seed, count, width, has_groups=True):
@@ -67,18 +67,18 @@ def test_the_value_and_the_bound(seed):
 def test_the_classes_bound_what_groups_can_reach(seed):
     problem = sites(seed, 3, 12)
     shaped = Shaping(data_of(problem)).model()
-    quotient, worker = (
+    quotient, context = (
         Quotient(shaped, find_groups(shaped)),
-        Worker(Ledger(time.perf_counter(), 60, None), 1),
+        SearchContext(Ledger(time.perf_counter(), 60, None), 1),
     )
     assert quotient.is_useful
-    for _ in search(quotient, worker):
-        if worker.stopped:
+    for _ in search(quotient, context):
+        if context.stopped:
             break
     floor = sum(np.min(table) for *_, table in problem.to_dict()["binary"]) - 5
     floor += min(problem.to_dict()["unary"][0])
     least = least_cost(problem, 3, 12) - floor
-    assert least - 3 - 1e-6 <= quotient.whole_bound(worker.bound) <= least + 1e-9
+    assert least - 3 - 1e-6 <= quotient.whole_bound(context.bound) <= least + 1e-9
 
 
 def test_groups_come_from_the_constraints_alone():

@@ -6,8 +6,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pyfap import TreeProblem
 from pyfap.base.problem import data_of
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 from pyfap.lp import branching
 from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates
@@ -77,8 +77,8 @@ def test_pricing_ceilings_and_probes_prove_the_optimum_from_a_poor_tree(seed, mo
     costs = rng.integers(-20, 100, (size, size)) / rng.choice([1, 7])
     costs, (lower, upper) = costs + costs.T, tight_bounds(rng, size)
     best, data = by_flows(costs, lower, upper), data_of(TreeProblem(costs, upper, lower))
-    worker = Worker(Ledger(0, np.inf, None), 1)
-    builder = Builder(Candidates(data), worker)
+    context = SearchContext(Ledger(0, np.inf, None), 1)
+    builder = Builder(Candidates(data), context)
     builder.offer(caterpillar(data))
     tree = builder.candidates.spanning_tree(np.zeros(size))
     nearness = Nearness(builder, np.zeros(size), tree)
@@ -87,5 +87,5 @@ def test_pricing_ceilings_and_probes_prove_the_optimum_from_a_poor_tree(seed, mo
     assert proof.cuts is not None
     assert proof.bound <= best + 1e-6
     for _ in proof.branch():
-        assert worker.bound <= best + 1e-6
-    assert worker.bound == worker.upper == pytest.approx(best)
+        assert context.bound <= best + 1e-6
+    assert context.bound == context.upper == pytest.approx(best)

@@ -4,8 +4,8 @@ import pytest
 
 from pyfap import TreeProblem
 from pyfap.base.problem import data_of
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 from pyfap.trees.model import Candidates
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.nearness import Nearness
@@ -15,7 +15,7 @@ def test_nearness_is_what_an_edge_costs_above_the_dearest_that_it_could_replace(
     rng = np.random.default_rng(1)
     points, penalties = rng.random((80, 2)), rng.random(80) / 3
     candidates = Candidates(data_of(TreeProblem(points=points)))
-    builder = Builder(candidates, Worker(Ledger(0, np.inf, None), 1))
+    builder = Builder(candidates, SearchContext(Ledger(0, np.inf, None), 1))
     nearness = Nearness(builder, penalties, candidates.spanning_tree(penalties))
     weights = np.linalg.norm(points[:, None] - points, axis=2) + penalties + penalties[:, None]
     tree = nx.minimum_spanning_tree(nx.from_numpy_array(weights))

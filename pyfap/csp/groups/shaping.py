@@ -6,7 +6,7 @@ from pyfap.base.labels import Labels
 from pyfap.base.numbers import Ints, Reals
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData
-from pyfap.csp.shaped import MOST_VALUES, ShapedModel
+from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
 
 MOST_SHAPES = 48
 MOST_ENTRIES = 60_000_000  # in all shapes, and in all variables' own costs

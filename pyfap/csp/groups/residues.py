@@ -13,9 +13,9 @@ import numpy as np
 from pyfap.base.numbers import Flags, Ints, Reals, State
 from pyfap.base.report import Report
 from pyfap.csp.costs import Costs
+from pyfap.csp.groups.finding import FREE, UNLISTED, Groups, crowding_shapes, tie_shapes
+from pyfap.csp.groups.shaped import ShapedModel
 from pyfap.csp.model import CostModel, CostTask
-from pyfap.csp.search.ties import FREE, UNLISTED, Groups, crowding_shapes, tie_shapes
-from pyfap.csp.shaped import ShapedModel
 
 MOST_CLASSES = 8  # more take in more of the prices, but multiply the tuples
 MOST_TUPLES = 64  # of one group

@@ -4,28 +4,28 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
-from pyfap.engine.worker import Worker
 
 
 @pytest.fixture
-def worker():
+def context():
     with ThreadPoolExecutor(3) as pool:
-        yield Worker(Ledger(time.perf_counter(), 60, None), 1, threads=3, pool=pool)
+        yield SearchContext(Ledger(time.perf_counter(), 60, None), 1, threads=3, pool=pool)
 
 
-def test_map_runs_on_all_threads_at_once_and_keeps_the_order(worker):
+def test_map_runs_on_all_threads_at_once_and_keeps_the_order(context):
     meeting = threading.Barrier(3, timeout=30)
 
     def job(item):
         meeting.wait()
         return 2 * item
 
-    assert worker.map(job, range(9)) == list(range(0, 18, 2))
+    assert context.map(job, range(9)) == list(range(0, 18, 2))
 
 
 @pytest.mark.parametrize("failing", range(3))
-def test_map_raises_what_a_job_raises(worker, failing):
+def test_map_raises_what_a_job_raises(context, failing):
     meeting = threading.Barrier(3, timeout=30)
 
     def job(item):
@@ -33,4 +33,4 @@ def test_map_raises_what_a_job_raises(worker, failing):
         return 1 / (item - failing)
 
     with pytest.raises(ZeroDivisionError):
-        worker.map(job, range(3))
+        context.map(job, range(3))

@@ -10,15 +10,15 @@ import numpy as np
 
 from pyfap.base.numbers import State
 from pyfap.csp.bounds.parts import parts_share
+from pyfap.csp.groups.annealing import GroupAnnealer, Moves
+from pyfap.csp.groups.finding import Groups
+from pyfap.csp.groups.residues import Quotient
+from pyfap.csp.groups.shaped import ShapedModel
 from pyfap.csp.model import CostModel
 from pyfap.csp.search import auto as penalties
-from pyfap.csp.search.group_annealing import GroupAnnealer, Moves
-from pyfap.csp.search.quotient import Quotient
-from pyfap.csp.search.ties import Groups
-from pyfap.csp.shaped import ShapedModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import Share, interleave, named
-from pyfap.engine.worker import Worker
 
 ANNEALING_SHARE = 1
 CLASSES_SHARE = 4  # the small problem gets the strongest searches, so it gains most
@@ -39,21 +39,21 @@ class Outlet(NamedTuple):
     claim: Callable[[Fraction], None]
 
 
-def _cool_and_cross(model: CostModel, worker: Worker, hot: float) -> Search:
-    breeder, sweeps, visits = penalties.Breeder(model, worker), FIRST_SWEEPS, 0
+def _cool_and_cross(model: CostModel, context: SearchContext, hot: float) -> Search:
+    crosser, sweeps, visits = penalties.Crosser(model, context), FIRST_SWEEPS, 0
     schedule = np.geomspace(hot, hot / COOLING_RANGE, TEMPERATURES)
     while True:
         members = []
         for _ in range(POPULATION):
-            breeder.table.values = worker.rng.integers(model.sizes)
+            crosser.table.values = context.rng.integers(model.sizes)
             for temperature in schedule:
-                breeder.table.anneal([temperature], sweeps, None, worker.deadline)
+                crosser.table.anneal([temperature], sweeps, None, context.deadline)
                 visits += sweeps * len(model.sizes) + penalties.VISITS_A_TEMPERATURE
                 if visits >= VISITS_A_STEP:
                     visits = 0
                     yield
-            members.append(breeder.polish(breeder.table.values[None])[0][0])
-        yield from breeder.evolve(np.array(members))
+            members.append(crosser.polish(crosser.table.values[None])[0][0])
+        yield from crosser.evolve(np.array(members))
         sweeps = min(2 * sweeps, MOST_SWEEPS)
 
 
@@ -61,8 +61,8 @@ def _by_classes(
     quotient: Quotient, annealer: GroupAnnealer, outlet: Outlet, completes: bool
 ) -> Search:
     """Search the small problem on the side, and have each better solution completed."""
-    worker, upper = annealer.worker, math.inf
-    aside, model = worker.aside(), quotient.model
+    context, upper = annealer.context, math.inf
+    aside, model = context.subproblem(), quotient.model
     hot = annealer.hot / quotient.unit * float(model.unit)
     stalled = parts_share(aside, lambda: COOLINGS_SHARE)  # the bound by parts is among the first
     searches: list[tuple[Share, Search]] = [
@@ -73,7 +73,7 @@ def _by_classes(
         ),
     ]
     for _ in chain(interleave(aside, searches), [None]):
-        aside.steps = worker.steps
+        aside.steps = context.steps
         if math.isfinite(aside.bound):
             outlet.claim(quotient.whole_bound(aside.bound))
         if completes and aside.best and aside.upper < upper:
@@ -85,18 +85,23 @@ def _by_classes(
 
 
 def search_tied(
-    model: ShapedModel, groups: Groups, worker: Worker, outlet: Outlet, start: State, moves: Moves
+    model: ShapedModel,
+    groups: Groups,
+    context: SearchContext,
+    outlet: Outlet,
+    start: State,
+    moves: Moves,
 ) -> Search:
     """Group annealing, and beside it the searches on classes of values if there are few."""
-    annealer = GroupAnnealer(model, groups, worker, outlet.offer, moves)
+    annealer = GroupAnnealer(model, groups, context, outlet.offer, moves)
     yield from annealer.complete(start)
     searches: list[tuple[float, Search]] = [
-        (ANNEALING_SHARE, named("groups/annealing", worker, annealer.search()))
+        (ANNEALING_SHARE, named("groups/annealing", context, annealer.search()))
     ]
     quotient = Quotient(model, groups)
     if quotient.is_useful:
         completes = moves.homes is None
-        second = GroupAnnealer(model, groups, worker, outlet.offer, moves)
+        second = GroupAnnealer(model, groups, context, outlet.offer, moves)
         share = CLASSES_SHARE if completes else BOUND_SHARE
         searches.append((share, _by_classes(quotient, second, outlet, completes)))
-    yield from interleave(worker, searches)
+    yield from interleave(context, searches)

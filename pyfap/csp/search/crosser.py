@@ -8,8 +8,8 @@ from fapcore.penalties.cost_table import CostTable
 from fapcore.penalties.reduction import fuse
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 TERMS_A_STEP = 100_000  # edges, in crossovers: more have less overhead, fewer yield sooner
 # Fixed costs in that unit, so that steps on small problems take no longer than others.
@@ -17,27 +17,27 @@ TERMS_A_MEMBER = 50
 MEMBERS_A_CALL = 3
 
 
-class Breeder:
+class Crosser:
     """Kolen's algorithm with a fast, inexact crossover. Its last survivor is crossed with the best."""
 
-    def __init__(self, model: CostModel, worker: Worker) -> None:
+    def __init__(self, model: CostModel, context: SearchContext) -> None:
         self.model = model
-        self.worker = worker
+        self.context = context
         terms = len(model.network.edges) + len(model.sizes) + TERMS_A_MEMBER
         self.batch = max(1, TERMS_A_STEP // terms)
-        self.table = CostTable(model.network, worker.seed())
+        self.table = CostTable(model.network, context.seed())
         self.done = 0
 
     def polish(self, members: Array) -> tuple[Array, Array]:
-        members, totals = self.table.polish(members, self.worker.deadline)
-        self.worker.count(len(members))
-        self.model.offer(self.worker, members[totals.argmin()], int(totals.min()))
+        members, totals = self.table.polish(members, self.context.deadline)
+        self.context.count(len(members))
+        self.model.offer(self.context, members[totals.argmin()], int(totals.min()))
         return members, totals
 
     def cross(self, betters: Array, others: Array, totals: Array) -> tuple[Array, Array]:
         """The children and their totals, given those of the better parents."""
-        worker = self.worker
-        children = fuse(self.model.network, betters, others, worker.seed(), worker.deadline)
+        context = self.context
+        children = fuse(self.model.network, betters, others, context.seed(), context.deadline)
         new = (children != betters).any(axis=1)
         if new.any():
             children[new], totals[new] = self.polish(children[new])
@@ -45,7 +45,7 @@ class Breeder:
 
     def feed_best(self, members: Array) -> None:
         for member in members:
-            if best := self.worker.best:
+            if best := self.context.best:
                 self.cross(best.state[None], member[None], np.zeros(1, np.int64))
 
     def _in_steps(
@@ -60,7 +60,7 @@ class Breeder:
                 yield
 
     def evolve(self, members: Array) -> Search:
-        rng = self.worker.rng
+        rng = self.context.rng
         totals = np.zeros(len(members), np.int64)
         yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))
 

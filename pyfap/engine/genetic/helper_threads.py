@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from fapcore.base._job_pool import JobPool
 from pyfap.base.errors import InputError
-from pyfap.engine.worker import Worker
+from pyfap.engine.context import SearchContext
 
 MAX_GENES = 2**30  # in a population; more would exhaust memory
 GENES_A_THREAD = 5_000  # of a generation: with fewer, sharing it costs what it saves
@@ -29,9 +29,9 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-def threads_for(worker: Worker, genes: int) -> int:
+def threads_for(context: SearchContext, genes: int) -> int:
     """How many threads a generation with this much work can keep busy."""
-    return max(1, min(worker.threads, _cores(), genes // GENES_A_THREAD))
+    return max(1, min(context.threads, _cores(), genes // GENES_A_THREAD))
 
 
 class HelperThreads:

@@ -7,11 +7,11 @@ import numpy as np
 
 from pyfap.base.numbers import Ints
 from pyfap.base.pairs import Pairs, PricedGaps
-from pyfap.csp.bounds.cliques import MOST_WINDOW_FLAGS, clique_bounds
-from pyfap.csp.bounds.crowding import Spacing
+from pyfap.csp.bounds.clique_lp.rounds import MOST_WINDOW_FLAGS, clique_bounds
+from pyfap.csp.bounds.clique_lp.rows import Spacing
 from pyfap.csp.model import CostModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 ENTRIES_A_STEP = 2_000_000  # of tables
 ENTRIES_A_TABLE = 5000  # what a table costs beside its entries
@@ -62,8 +62,8 @@ def spacing_of(model: CostModel, positions: Ints) -> Generator[None, None, Spaci
     return Spacing(demand, channels, allowed, domain_of, pairs, prices)
 
 
-def distance_bounds(model: CostModel, positions: Ints, worker: Worker) -> Search:
+def distance_bounds(model: CostModel, positions: Ints, context: SearchContext) -> Search:
     if spacing := (yield from spacing_of(model, positions)):
         yield from clique_bounds(
-            spacing, worker, lambda bound: model.claim_bound(worker, math.ceil(bound))
+            spacing, context, lambda bound: model.claim_bound(context, math.ceil(bound))
         )

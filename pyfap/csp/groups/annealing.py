@@ -9,10 +9,10 @@ import numpy as np
 from fapcore.penalties._group_annealing import GroupAnnealing
 from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Ints, State
-from pyfap.csp.search.ties import Groups, tie_shapes
-from pyfap.csp.shaped import ShapedModel
+from pyfap.csp.groups.finding import Groups, tie_shapes
+from pyfap.csp.groups.shaped import ShapedModel
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
-from pyfap.engine.worker import Worker
 
 WORK_A_STEP = 2_500_000  # arcs and values between two yields
 WORK_A_CALL = 30_000  # what a call of the kernel costs by itself, in the same unit
@@ -45,17 +45,17 @@ class GroupAnnealer:
         self,
         model: ShapedModel,
         groups: Groups,
-        worker: Worker,
+        context: SearchContext,
         offer: Callable[[State], None],
         moves: Moves,
     ) -> None:
-        self.model, self.worker, self.offer = model, worker, offer
+        self.model, self.context, self.offer = model, context, offer
         self.group_count = len(groups.sizes)
         most = float(model.strengths(model.is_priced).max()) or 1.0
         price = min(moves.price, PROHIBITIVE_PRICE * most)
         penalty = PENALTY * (most + price)
         self.kernel = GroupAnnealing(
-            model.network, *groups, worker.seed(), penalty, moves.homes, price, moves.most
+            model.network, *groups, context.seed(), penalty, moves.homes, price, moves.most
         )
         self.hot, self.cold = self._temperatures(price or most)
         self.offered = math.inf
@@ -77,7 +77,7 @@ class GroupAnnealer:
     def _hold(self, temperature: float, work: int) -> Search:
         while work > 0:
             part = min(work, WORK_A_STEP)
-            self.worker.count(self.kernel.run(temperature, part, self.worker.deadline))
+            self.context.count(self.kernel.run(temperature, part, self.context.deadline))
             work -= part
             self.work += part + WORK_A_CALL
             if self.work >= WORK_A_STEP:
@@ -116,15 +116,15 @@ class GroupAnnealer:
                 return
 
     def search(self) -> Search:
-        worker = self.worker
+        context = self.context
         sweeps, hot = FIRST_SWEEPS, self.hot
         while self.group_count:
-            begun = worker.spent
+            begun = context.spent
             yield from self.cool(hot, sweeps)
-            pace = (worker.spent - begun) / sweeps
-            affordable = 0.95 * (1 - worker.spent) / pace if pace > 0 else math.inf
+            pace = (context.spent - begun) / sweeps
+            affordable = 0.95 * (1 - context.spent) / pace if pace > 0 else math.inf
             has_matured = sweeps >= LONGEST_RUN or affordable < sweeps
             sweeps = int(max(min(sweeps * GROWTH, LONGEST_RUN, affordable), 1))
-            if has_matured and worker.best:
-                self.kernel.reset(worker.best.state)
-                hot = self.hot * (self.cold / self.hot) ** (0.6 * worker.rng.random())
+            if has_matured and context.best:
+                self.kernel.reset(context.best.state)
+                hot = self.hot * (self.cold / self.hot) ** (0.6 * context.rng.random())

@@ -7,8 +7,8 @@ from typing import Self
 from fapcore.base.deadline import Deadline
 from fapcore.genetic._coder import Coder
 from pyfap.base.numbers import Ints, State
+from pyfap.engine.context import SearchContext
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 
 
 class Coding(ABC):
@@ -27,7 +27,7 @@ class Coding(ABC):
         """It holds one thread's buffers."""
 
     @abstractmethod
-    def needs_search(self, worker: Worker) -> bool:
+    def needs_search(self, context: SearchContext) -> bool:
         """Claim the plain bounds, and settle a problem that is impossible or has no genes."""
 
     @abstractmethod
@@ -38,7 +38,7 @@ class Coding(ABC):
         """They cost no more than a valid state. One that no genes resemble is an InputError."""
 
     @abstractmethod
-    def offer(self, worker: Worker, genes: Ints, cost: float) -> None:
+    def offer(self, context: SearchContext, genes: Ints, cost: float) -> None:
         """Hand in genes that break nothing, with their exact objective."""
 
     def twin(self) -> Self:

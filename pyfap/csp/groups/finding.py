@@ -7,7 +7,7 @@ import numpy as np
 
 from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Flags, Ints
-from pyfap.csp.shaped import ShapedModel
+from pyfap.csp.groups.shaped import ShapedModel
 
 LOOSEST_TIE = (
     1 / 3

@@ -25,7 +25,7 @@ def _unboxed(value: Scalar) -> float:
     return cast(float, value.item() if isinstance(value, np.generic) else value)
 
 
-class Worker:
+class SearchContext:
     """Gives a search its randomness and limits, and takes its solutions and bounds.
 
     In lockstep, findings are held back until `publish`, so that thread timing cannot change what
@@ -64,13 +64,13 @@ class Worker:
         self._counted = self._improvements = self._bounds = 0
         self._root = self
 
-    def aside(self) -> "Worker":
+    def subproblem(self) -> "SearchContext":
         """A worker for another problem on the way, with this run's limits but a record of its own."""
         ledger = Ledger(self._ledger.started, math.inf, None)
-        worker = Worker(ledger, self.seed(), index=self.index, iterations=self.iterations)
-        worker.deadline = self.deadline  # which a proof in its own ledger does not cancel
-        worker._root = self._root
-        return worker
+        context = SearchContext(ledger, self.seed(), index=self.index, iterations=self.iterations)
+        context.deadline = self.deadline  # which a proof in its own ledger does not cancel
+        context._root = self._root
+        return context
 
     def seed(self) -> int:
         """A fresh seed for a kernel."""
@@ -144,14 +144,14 @@ class Worker:
             self._note(self._found._replace(bound=bound))
 
     @property
-    def floor(self) -> float:
-        return max(self._found.floor, self._ledger.record.floor)
+    def objective_bound(self) -> float:
+        return max(self._found.objective_bound, self._ledger.record.objective_bound)
 
-    def raise_floor(self, floor: float) -> None:
+    def raise_objective_bound(self, objective_bound: float) -> None:
         """Use the fact that no objective is below this, before any price of changes."""
-        if floor > self.floor:
-            self._note(self._found._replace(floor=floor))
-        self.raise_bound(floor + self.surcharge)
+        if objective_bound > self.objective_bound:
+            self._note(self._found._replace(objective_bound=objective_bound))
+        self.raise_bound(objective_bound + self.surcharge)
 
     def prove_infeasible(self, reason: str) -> None:
         self._note(self._found._replace(infeasible=reason))

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pyfap.base.numbers import Array, Ints
+from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import TOLERANCE, Incumbent
-from pyfap.engine.worker import Worker
 
 ROUNDING = 2.0**-48  # relative: what a careful sum of costs can be off by
 MOST_SAMPLES = 50_000  # of costs: more judge their variation better, but take longer to sort
@@ -40,7 +40,7 @@ def common_step(costs: Array) -> int:
     return int(np.gcd.reduce(costs)) or 1
 
 
-class Gauge:
+class BoundRounding:
     """Compares bounds with the best solution. Both leave out `offset`, which every solution pays.
 
     Whole costs are proved exactly: a better total is lower by `step` at least. For real costs the
@@ -49,19 +49,19 @@ class Gauge:
 
     def __init__(
         self,
-        worker: Worker,
+        context: SearchContext,
         costs_of: Callable[[Ints, Ints], Array],
         step: int,
         varies_by: float,
         offset: float = 0,
     ) -> None:
-        self.worker, self.costs_of = worker, costs_of
+        self.context, self.costs_of = context, costs_of
         self.step, self.varies_by, self.offset = step, varies_by, offset
         self._best: Incumbent | None = None
         self._upper = self._cutoff = math.inf
 
     def _refresh(self) -> None:
-        best = self.worker.best
+        best = self.context.best
         if best is None or best is self._best:
             return
         costs = self.costs_of(*best.state.T)
@@ -100,4 +100,4 @@ class Gauge:
             safe = self.step * math.ceil((bound - ROUNDING * abs(bound)) / self.step - STEP_SLACK)
         else:
             safe = bound - REAL_SLACK * abs(bound)
-        self.worker.raise_bound(min(safe + self.offset, self.worker.upper))
+        self.context.raise_bound(min(safe + self.offset, self.context.upper))

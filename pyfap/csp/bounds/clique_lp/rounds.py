@@ -13,11 +13,17 @@ from typing import TypeAlias
 import numpy as np
 
 from pyfap.base.numbers import Reals
-from pyfap.csp.bounds.covering import WORK_A_CALL, WORK_A_COLUMN, WORK_A_STEP, Ascent, Simplex
-from pyfap.csp.bounds.crowding import Bands, Row, Spacing, Windows, window_kinds
+from pyfap.csp.bounds.clique_lp.rows import DistanceRanges, Row, Spacing, Windows, window_kinds
+from pyfap.csp.bounds.clique_lp.solvers import (
+    WORK_A_CALL,
+    WORK_A_COLUMN,
+    WORK_A_STEP,
+    Ascent,
+    Simplex,
+)
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Search
 from pyfap.engine.portfolio import interleave, named
-from pyfap.engine.worker import Worker
 
 # Limits on size. Beyond them a step takes too long.
 MOST_PAIRS = 1_000_000
@@ -54,35 +60,37 @@ Working: TypeAlias = Generator[float, None, None]  # yields the work that it has
 class _StallShare:
     """It grows while the best plan stays the same."""
 
-    def __init__(self, worker: Worker) -> None:
-        self.worker, self.upper, self.since = worker, worker.upper, worker.steps
+    def __init__(self, context: SearchContext) -> None:
+        self.context, self.upper, self.since = context, context.upper, context.steps
 
     def __call__(self) -> float:
-        worker = self.worker
-        if worker.upper < self.upper or not worker.best:
-            self.upper, self.since = worker.upper, worker.steps
-        stall = min((worker.steps - self.since) / STEPS_TO_STALL, 1)
+        context = self.context
+        if context.upper < self.upper or not context.best:
+            self.upper, self.since = context.upper, context.steps
+        stall = min((context.steps - self.since) / STEPS_TO_STALL, 1)
         return FIRST_SHARE + stall * (STALLED_SHARE - FIRST_SHARE)
 
 
-def with_bounds(worker: Worker, plans: Search, bounds: Search) -> Search:
+def with_bounds(context: SearchContext, plans: Search, bounds: Search) -> Search:
     """The search for plans, with a small share of the first thread for the bounds."""
-    if worker.index > 0:
+    if context.index > 0:
         return plans
     return interleave(
-        worker, [(1, plans), (_StallShare(worker), named("clique-lp", worker, bounds))]
+        context, [(1, plans), (_StallShare(context), named("clique-lp", context, bounds))]
     )
 
 
 class _Separator:
     """Finds broken rows, mostly where it has found some before."""
 
-    def __init__(self, spacing: Spacing, bands: Bands, kinds: list[Windows], worker: Worker):
-        self.bands, self.kinds, self.rng = bands, kinds, worker.rng
+    def __init__(
+        self, spacing: Spacing, ranges: DistanceRanges, kinds: list[Windows], context: SearchContext
+    ):
+        self.ranges, self.kinds, self.rng = ranges, kinds, context.rng
         self.nodes = len(spacing.demand)
         self.success = np.ones(len(kinds))
         self.promise = np.full((len(kinds), self.nodes), LEAST_CHANCE)
-        self.cheapness = bands.upper * (bands.prices.min() / bands.prices)
+        self.cheapness = ranges.upper * (ranges.prices.min() / ranges.prices)
 
     def _draw(self, weights: Reals) -> int:
         ends = np.cumsum(weights)
@@ -151,18 +159,18 @@ def _rounds(
         bounds.append(max(bounds[-1], bound))
 
 
-def _work(spacing: Spacing, worker: Worker, claim: Callable[[Fraction], None]) -> Working:
-    bands = Bands(spacing)
-    if not bands.prices.size:
+def _work(spacing: Spacing, context: SearchContext, claim: Callable[[Fraction], None]) -> Working:
+    ranges = DistanceRanges(spacing)
+    if not ranges.prices.size:
         return
     kinds = []
-    for width, sliding in window_kinds(bands):
-        kinds.append(Windows(spacing, bands, width, sliding, worker.seed()))
-        yield WORK_A_PAIR * len(bands.counts)
-    separator, ascent = _Separator(spacing, bands, kinds, worker), Ascent(bands)
+    for width, sliding in window_kinds(ranges):
+        kinds.append(Windows(spacing, ranges, width, sliding, context.seed()))
+        yield WORK_A_PAIR * len(ranges.counts)
+    separator, ascent = _Separator(spacing, ranges, kinds, context), Ascent(ranges)
     yield from _rounds(ascent, separator, claim)
     if ascent.has_rows:
-        yield from _rounds(Simplex(ascent, worker.deadline), separator, claim)
+        yield from _rounds(Simplex(ascent, context.deadline), separator, claim)
 
 
 def _in_steps(working: Iterator[float]) -> Search:
@@ -174,19 +182,23 @@ def _in_steps(working: Iterator[float]) -> Search:
             yield
 
 
-def clique_bounds(spacing: Spacing, worker: Worker, claim: Callable[[Fraction], None]) -> Search:
+def clique_bounds(
+    spacing: Spacing, context: SearchContext, claim: Callable[[Fraction], None]
+) -> Search:
     """Claims rising bounds on the sum of the prices, and ends when they have converged."""
     pairs = spacing.hard.size + spacing.priced.size
     flags = len(spacing.demand) * len(spacing.channels)
     if pairs <= MOST_PAIRS and flags <= MOST_WINDOW_FLAGS and spacing.allowed.any(axis=1).all():
-        yield from _in_steps(_work(spacing, worker, claim))
+        yield from _in_steps(_work(spacing, context, claim))
 
 
-def plan_bounds(spacing: Spacing, worker: Worker) -> Search:
+def plan_bounds(spacing: Spacing, context: SearchContext) -> Search:
     """For a plan whose objective is at least the sum of the prices."""
     is_whole = bool((spacing.priced.prices % 1 == 0).all())  # then that sum is whole too
 
     def claim(bound: Fraction) -> None:
-        worker.raise_floor(min(math.ceil(bound) if is_whole else float(bound), worker.upper))
+        context.raise_objective_bound(
+            min(math.ceil(bound) if is_whole else float(bound), context.upper)
+        )
 
-    return clique_bounds(spacing, worker, claim)
+    return clique_bounds(spacing, context, claim)

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from pyfap.base.errors import InputError, shown
+from pyfap.base.input_warnings import distinct_labels, ensure_attribute
 from pyfap.base.labels import Label, is_keyed, sequence
 from pyfap.base.notes import caution
 from pyfap.base.numbers import State, per_label, whole
 from pyfap.base.problem import data_of
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Result
-from pyfap.base.slips import distinct_labels, ensure_attribute
-from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
 from pyfap.channels.problem import ChannelProblem
+from pyfap.cliques.portfolio import CliquePortfolio
+from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Callback, Run
 from pyfap.engine.task import Task
-from pyfap.engine.worker import Worker
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -93,16 +93,16 @@ class _CliqueTask(Task):
 class _BranchAndBound(Method):
     name: ClassVar[str] = "branch-and-bound"
 
-    def _search(self, task: _CliqueTask, worker: Worker) -> Search:
-        worker.offer(np.zeros(0, int), 0)
+    def _search(self, task: _CliqueTask, context: SearchContext) -> Search:
+        context.offer(np.zeros(0, int), 0)
         portfolio = CliquePortfolio(len(task.labels), task.edges, task.weights)
         search = portfolio.exact
         while True:
             evaluations = portfolio.evaluations
-            portfolio.step(worker.deadline)
-            worker.count(portfolio.evaluations - evaluations)
-            worker.offer(search.clique, -search.weight)
-            worker.raise_bound(-portfolio.bound)
+            portfolio.step(context.deadline)
+            context.count(portfolio.evaluations - evaluations)
+            context.offer(search.clique, -search.weight)
+            context.raise_bound(-portfolio.bound)
             yield
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fapcore.base.deadline import Deadline
 from fapcore.proofs._clique_lp_ascent import ascend
-from pyfap.csp.bounds.crowding import Bands, Row
+from pyfap.csp.bounds.clique_lp.rows import DistanceRanges, Row
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 
 MOST_ENTRIES = 3_000_000
@@ -44,14 +44,14 @@ class Ascent:
     """Its point spreads over many columns, so the rows that it breaks are worth more than those
     that a vertex breaks."""
 
-    def __init__(self, bands: Bands) -> None:
-        self.bands = bands
+    def __init__(self, ranges: DistanceRanges) -> None:
+        self.ranges = ranges
         self.rows: list[Row] = []
-        self.centre = np.zeros(len(bands.prices))
+        self.centre = np.zeros(len(ranges.prices))
         self.point = self.centre
         self.duals, self.idle = np.zeros(0), np.zeros(0, int)
-        self.unit = float(bands.prices.max())
-        self.prices = np.maximum(bands.prices / self.unit, PRICE_RANGE)
+        self.unit = float(ranges.prices.max())
+        self.prices = np.maximum(ranges.prices / self.unit, PRICE_RANGE)
 
     @property
     def has_rows(self) -> bool:
@@ -62,13 +62,13 @@ class Ascent:
         duals = self.duals * self.unit
         charges = np.repeat(duals, rows.sizes) * np.asarray(rows.values)
         loads = np.bincount(rows.columns, charges, len(self.prices)) * (1 + SUM_ERROR)
-        lost = (np.maximum(loads - self.bands.prices, 0) * self.bands.upper).sum()
+        lost = (np.maximum(loads - self.ranges.prices, 0) * self.ranges.upper).sum()
         earned = (duals * np.asarray(rows.lower)).sum()
         return float(earned * (1 - SUM_ERROR) - lost * (1 + SUM_ERROR))
 
     def solve(self, added: list[Row]) -> Solving:
         self.rows += added
-        rows, upper = _stacked(self.rows), self.bands.upper
+        rows, upper = _stacked(self.rows), self.ranges.upper
         if len(rows.columns) > MOST_ENTRIES:
             return None
         self.duals = np.append(self.duals, np.zeros(len(added)))
@@ -89,7 +89,7 @@ class Simplex:
     """Takes over the rows of an ascent."""
 
     def __init__(self, ascent: Ascent, deadline: Deadline) -> None:
-        prices, upper = ascent.bands.prices, ascent.bands.upper
+        prices, upper = ascent.ranges.prices, ascent.ranges.upper
         self.program = LinearProgram(prices, upper, deadline, fitting_unit(prices))
         self.program.add_rows(_stacked(ascent.rows))
         self.point, self.idle = ascent.point, np.zeros(len(ascent.rows), int)

@@ -9,7 +9,7 @@ from fapcore.cliques._clique_tabu import CliqueTabu
 from fapcore.cliques._clique_weighting import CliqueWeighting
 from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.numbers import Array
-from pyfap.channels.bounds.clique_proof import DenseProof, suits_dense_proof
+from pyfap.cliques.dense_proof import DenseProof, suits_dense_proof
 
 SLICE = 10_000_000  # work a step: more saves overhead, less reports progress sooner
 LOCAL_SLICE = 5_000_000  # the same for a local search, whose unit of work takes longer

@@ -5,7 +5,7 @@ import pytest
 from fapcore.base.deadline import Deadline
 from fapcore.cliques.clique import CliqueSearch
 from pyfap.channels.bounds import clique_proof
-from pyfap.channels.bounds.clique_proof import DenseProof, colour_classes, suits_dense_proof
+from pyfap.cliques.dense_proof import DenseProof, colour_classes, suits_dense_proof
 
 
 @pytest.mark.parametrize("density", [0.1, 0.6, 0.9, 1])

@@ -23,7 +23,7 @@ class Spacing(NamedTuple):
     priced: PricedGaps  # the prices of a pair add up
 
 
-class Bands:
+class DistanceRanges:
     """A column for each pair of nodes and range of distances with one price.
 
     It counts the pairs of their transmitters that lie so far apart.
@@ -119,9 +119,9 @@ class Windows:
     """
 
     def __init__(
-        self, spacing: Spacing, bands: Bands, width: int, sliding: bool, seed: int
+        self, spacing: Spacing, ranges: DistanceRanges, width: int, sliding: bool, seed: int
     ) -> None:
-        self.spacing, self.bands = spacing, bands
+        self.spacing, self.ranges = spacing, ranges
         self.repeats = width if sliding else 1
         channels = spacing.channels
         starts = _window_starts(channels[spacing.allowed.any(axis=0)], width, sliding)
@@ -129,18 +129,18 @@ class Windows:
         firsts, ends = np.searchsorted(channels, (starts, starts + width))
         self.reached = below[:, ends] > below[:, firsts]
 
-        shared_when_free = np.clip(width - bands.reach, 0, self.repeats)
-        shared = np.clip(width - bands.nearest, 0, self.repeats)
-        self.weights = shared - shared_when_free[bands.pair]
+        shared_when_free = np.clip(width - ranges.reach, 0, self.repeats)
+        shared = np.clip(width - ranges.nearest, 0, self.repeats)
+        self.weights = shared - shared_when_free[ranges.pair]
         # The meetings that a pair avoids by paying nothing, beside a pair that is not related.
-        self.savings = (self.repeats - shared_when_free) * bands.counts
-        is_edge = (self.savings > 0) & ~bands.is_own
-        edges = np.column_stack((bands.ones, bands.others))[is_edge]
+        self.savings = (self.repeats - shared_when_free) * ranges.counts
+        is_edge = (self.savings > 0) & ~ranges.is_own
+        edges = np.column_stack((ranges.ones, ranges.others))[is_edge]
         # The search's savings lie in one array: by edge, by node, and a last place for the rest.
         self.edges, nodes = len(edges), len(spacing.demand)
-        places = np.where(bands.is_own, self.edges + bands.ones, self.edges + nodes)
+        places = np.where(ranges.is_own, self.edges + ranges.ones, self.edges + nodes)
         places[is_edge] = np.arange(self.edges)
-        self._place_of = places[bands.pair]
+        self._place_of = places[ranges.pair]
         self._at_zero = np.bincount(places, self.savings, self.edges + nodes + 1)
         self._left = self._at_zero.copy()
         windows = self.reached[spacing.domain_of]
@@ -160,10 +160,10 @@ class Windows:
 
     def row(self, members: Flags) -> Row:
         """It holds for any set of nodes, and is worked out in integers."""
-        spacing, bands = self.spacing, self.bands
+        spacing, ranges = self.spacing, self.ranges
         count = int(spacing.demand[members].sum())
         bins = int(self.reached[spacing.domain_of[members]].any(axis=0).sum())
-        pairs, columns = bands.among(members)
+        pairs, columns = ranges.among(members)
         unpaid = self.repeats * (count * (count - 1) // 2) - int(self.savings[pairs].sum())
         least = least_meetings(self.repeats * count, bins) - unpaid
         columns = columns[self.weights[columns] > 0]
@@ -171,8 +171,8 @@ class Windows:
         return Row(least, columns, np.minimum(self.weights[columns], max(least, 0)))
 
 
-def window_kinds(bands: Bands) -> list[tuple[int, bool]]:
+def window_kinds(ranges: DistanceRanges) -> list[tuple[int, bool]]:
     """Each width to try, and whether its windows slide."""
-    widths = bands.widths()
+    widths = ranges.widths()
     sliding = [(width, True) for width in widths if 1 < width <= WIDEST_SLIDING]
     return [(width, False) for width in widths] + sliding

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import pyfap
 from fapcore.base.deadline import Deadline
 from pyfap.channels.bounds import clique_portfolio
-from pyfap.channels.bounds.clique_portfolio import CliquePortfolio
+from pyfap.cliques.portfolio import CliquePortfolio
 
 
 @given(st.integers(0, 70), st.floats(0, 0.6), st.integers(0, 10**6), st.booleans())

@@ -1,0 +1,1 @@
+"""The heaviest clique of a graph."""

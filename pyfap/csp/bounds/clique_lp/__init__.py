@@ -1,0 +1,1 @@
+"""A bound on priced separations, from an LP over cliques and near-cliques."""

@@ -1,0 +1,1 @@
+"""Variables that are tied so tightly that they can only move together."""

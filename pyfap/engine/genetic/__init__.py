@@ -1,0 +1,1 @@
+"""What the genetic algorithms need from a problem and from a run."""
