@@ -14,7 +14,7 @@ from bench.output import table
 from pyfap.base.pairs import Pairs
 from pyfap.base.problem import data_of
 from pyfap.channels.data import ChannelData
-from pyfap.formats.sheets.columns import channel_text
+from pyfap.formats.sheets.channel_lists import channel_text
 
 BEST_KNOWN = 2.2001
 WORKBOOK = "network.xlsx"

@@ -20,6 +20,7 @@ _MOVES = {  # by old module and class, the new module
     "engine.report": dict.fromkeys(["Report", "Violation"], "base.report"),
     "engine.result": dict.fromkeys(["Change", "Improvement", "Progress", "Result"], "base.result"),
     "formats.problems": {"read": "reading"},
+    "formats.sheets.by_column": {"Table": "formats.sheets.table"},
     "formats.solutions": {
         "read_solution": "formats.solution_files",
         "write_solution": "reports.writing",

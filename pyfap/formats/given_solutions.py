@@ -10,7 +10,7 @@ from pyfap.base.problem import Problem, data_of
 from pyfap.base.result import Result
 from pyfap.channels.replanning import MarkedPlan
 from pyfap.formats.sheets.cell_text import cell_text
-from pyfap.formats.sheets.columns import read_frame
+from pyfap.formats.sheets.csv_and_frames import read_frame
 from pyfap.formats.tables import solutions
 from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text.left_out import counted, few

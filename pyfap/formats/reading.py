@@ -28,7 +28,7 @@ from pyfap.formats.benchmarks import (
 )
 from pyfap.formats.builtin import BUILT_IN
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import read_csv, read_frame
+from pyfap.formats.sheets.csv_and_frames import read_csv, read_frame
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.skipped import note_tables
 from pyfap.formats.sheets.workbook import is_workbook as is_workbook

@@ -17,7 +17,7 @@ from pyfap.formats.benchmarks import cost259_plan
 from pyfap.formats.given_solutions import bare_solution, is_series
 from pyfap.formats.reading import is_workbook
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import Grid, read_csv, write_csv
+from pyfap.formats.sheets.csv_and_frames import Grid, read_csv, write_csv
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.tables import problems, solutions
 from pyfap.formats.tables.solutions import Solution

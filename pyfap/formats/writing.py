@@ -24,7 +24,7 @@ from pyfap.formats.benchmarks import (
 from pyfap.formats.differences import differences
 from pyfap.formats.reading import FORMATS, SUFFIXES, folder_tables, load
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import Grid, write_csv
+from pyfap.formats.sheets.csv_and_frames import Grid, write_csv
 from pyfap.formats.tables import matrix, problems
 from pyfap.formats.text.decoding import plain_name
 from pyfap.formats.text.files import Source, as_path, replace_file

@@ -15,10 +15,10 @@ from pyfap.base.notes import caution
 from pyfap.base.numbers import Flags, Ints
 from pyfap.channels.problem import MAX_TRANSMITTERS
 from pyfap.channels.restrictions import Restrictions
-from pyfap.formats.sheets.by_column import plain_label
 from pyfap.formats.sheets.cell_text import is_placeholder
 from pyfap.formats.sheets.channel_lists import channels_in_cell
 from pyfap.formats.sheets.headings import loose_key, matches
+from pyfap.formats.sheets.table import plain_label
 from pyfap.formats.text.left_out import few
 from pyfap.formats.text.numbers import Place
 from pyfap.planning.cell_places import read_places

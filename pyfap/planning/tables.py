@@ -9,13 +9,13 @@ from pyfap.base.frames import Frame
 from pyfap.base.labels import Labels
 from pyfap.base.notes import caution, note
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.by_column import Headings, Table, each_heading
 from pyfap.formats.sheets.cell_text import is_placeholder
 from pyfap.formats.sheets.channel_lists import channel_list
-from pyfap.formats.sheets.columns import read_csv, read_frame
+from pyfap.formats.sheets.csv_and_frames import read_csv, read_frame
 from pyfap.formats.sheets.headings import absence, count_named, matches
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Line, Sheet
 from pyfap.formats.sheets.skipped import note_lines
+from pyfap.formats.sheets.table import Headings, Table, each_heading
 from pyfap.formats.sheets.totals import matrix_without_totals
 from pyfap.formats.sheets.workbook_package import Layout
 from pyfap.formats.text import foreign

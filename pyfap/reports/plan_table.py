@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfap.formats.sheets.cell_text import cell_text
-from pyfap.formats.sheets.columns import write_csv
+from pyfap.formats.sheets.csv_and_frames import write_csv
 from pyfap.formats.sheets.sheet import header_key
 from pyfap.formats.tables.project_plans import has_column_for_each_channel, new_headings
 from pyfap.reports.handover import Handover

@@ -1,6 +1,7 @@
 """Lists of channels as people type them, such as `1-12 20 25`."""
 
 import re
+from collections.abc import Sequence
 
 from pyfap.base.errors import InputError, shown
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
@@ -42,3 +43,13 @@ def channels_in_cell(text: str, sheet: Sheet, place: Place, open_places: bool) -
         return channel_list(text, open_places)
     except InputError as error:
         raise place.error(str(error)) from None
+
+
+def channel_text(channels: Sequence[int | None]) -> str:
+    runs: list[list[int | str]] = []
+    for channel in channels:
+        if channel is not None and runs and runs[-1][-1] == channel - 1:
+            runs[-1][1:] = [channel]
+        else:
+            runs.append(["*" if channel is None else channel])
+    return " ".join("-".join(map(str, run)) for run in runs) or "none"

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from pyfap.base.errors import listed, shown
@@ -48,7 +48,12 @@ def find_header(sheet: Sheet, names: Collection[str]) -> tuple[int, int, list[st
         (count_named(cells, names), 2 * width > max(widths))
         for cells, width in zip(top, widths, strict=True)
     ]
-    start = ranks.index(max(ranks))
+    return header_at(sheet, ranks.index(max(ranks)), names)
+
+
+def header_at(sheet: Sheet, start: int, names: Collection[str]) -> tuple[int, int, list[str]]:
+    """Of a heading in two rows, it takes the part that names the column, and not its group."""
+    top = [cells for _, cells in sheet.lines[:MOST_TITLE_ROWS]]
     header, end = [it if is_own(it) else "" for it in top[start]], start + 1
     while end < len(top) and _is_merged_down(header, top[end]):
         header = [
@@ -65,3 +70,20 @@ def _is_merged_down(upper: list[str], lower: list[str]) -> bool:
     return any(
         low and low == high and not is_own(low) for high, low in zip(upper, lower, strict=False)
     )
+
+
+def resembled(key: str, known: Sequence[str], present: Iterable[str]) -> str | None:
+    """The absent name that this one probably means. Passing over it would silently drop data."""
+    words = re.findall("[a-z]+", key)
+    contained = [
+        it
+        for it in known
+        if any(
+            word.rstrip("s") == it.rstrip("s") or (word, it) == ("adj", "adjacent")
+            for word in words
+        )
+    ]
+    for name in contained or difflib.get_close_matches(key, known, 1, 0.8):
+        if key not in known and name not in present and name not in ("site", "x", "y"):
+            return name
+    return None

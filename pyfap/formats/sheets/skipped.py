@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution, note
-from pyfap.formats.sheets.columns import Table
 from pyfap.formats.sheets.sheet import Line, Sheet
 from pyfap.formats.text.left_out import few
 
@@ -19,18 +18,6 @@ def note_lines(sheet: Sheet, lines: Sequence[Line], where: str) -> None:
     if lines:
         starts = (f"line {line} ({shown(next(filter(None, cells), ''))})" for line, cells in lines)
         note(f"{sheet.source}: left out {few(starts)}, {where}")
-
-
-def note_skipped_lines(table: Table, header: Sequence[str], row_count: int) -> None:
-    """Name the titles and remarks of a table that gave this many rows."""
-    sheet, start = table.sheet, table.sheet.find_header(header) or 0
-    note_lines(sheet, sheet.lines[:start], "above the header")
-    if len(sheet.lines) - start - 1 > row_count:
-        used = {row.line for row in table}
-        skipped = [line for line in sheet.lines[start + 1 :] if line[0] not in used]
-        note_lines(sheet, skipped, "with nothing in the columns that are read")
-    if not row_count:
-        caution(f"{sheet.source}: it has a header but no rows")
 
 
 def note_tables(names: Sequence[str], reason: str, holds_data: bool = False) -> None:

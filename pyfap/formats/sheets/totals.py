@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution
-from pyfap.formats.sheets.columns import Row
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Line, Sheet
 
 _WORD = (
@@ -33,51 +33,57 @@ def _is_sum(sheet: Sheet, text: str, parts: Iterable[str]) -> bool:
     return total is not None and math.isclose(total, sum(values), abs_tol=1e-9)
 
 
-def _adds_up(row: Row, parts: Sequence[Row], columns: Sequence[str]) -> bool:
-    given = ["demand"] if row["demand"] else [column for column in columns if row[column]]
-    return bool(given and parts) and all(
-        _is_sum(row.table.sheet, row[column], (part[column] for part in parts)) for column in given
-    )
+class _Figures:
+    """The columns of a table that a row of totals would add up."""
+
+    def __init__(self, table: OwnTable, columns: Sequence[str]) -> None:
+        self.sheet = table.sheet
+        self.columns = [table.raw(name) for name in columns if name != "demand"]
+        self.demand = table.raw("demand")
+
+    def add_up(self, row: int, parts: Sequence[int]) -> bool:
+        given = [self.demand] if self.demand[row] else [it for it in self.columns if it[row]]
+        return bool(given and parts) and all(
+            _is_sum(self.sheet, column[row], (column[part] for part in parts)) for column in given
+        )
+
+    def are_stale(self, row: int, parts: Sequence[int]) -> bool:
+        """Whether there are none, or they look like a sum that was not brought up to date."""
+        demand, *others = (self.sheet.number(self.demand[it]) or 0 for it in (row, *parts))
+        is_blank = not any(column[row] for column in (self.demand, *self.columns))
+        return is_blank or (len(others) > 1 and demand > max(others))
 
 
-def _is_plain_total(row: Row, label: str, parts: Sequence[Row], columns: Sequence[str]) -> bool:
-    """Named just so, and with no figures or with a sum that has gone stale."""
-    if not _ALONE.fullmatch(label.lower()):
-        return False
-    demand, *others = (row.table.sheet.number(it["demand"]) or 0 for it in (row, *parts))
-    return not any(row[column] for column in columns) or (len(others) > 1 and demand > max(others))
-
-
-def rows_without_totals(
-    rows: list[Row], key: str, columns: Sequence[str], is_mentioned: Callable[[str], bool]
-) -> list[Row]:
+def without_totals(
+    table: OwnTable, key: str, columns: Sequence[str], is_mentioned: Callable[[str], bool]
+) -> OwnTable:
     """A name alone does not make a total: a site may be called so, and then other tables use it."""
-    kept: list[Row] = []
+    sheet, figures = table.sheet, _Figures(table, columns)
+    kept: list[int] = []
     group_start = 0
-    for row in rows:
-        label, sheet, is_last = row[key], row.table.sheet, row is rows[-1]
-        is_named = names_a_total(label)
+    for row, label in enumerate(table.raw(key)):
+        is_named, is_last = names_a_total(label), row == table.size - 1
         if label and (not (is_named or is_last) or is_mentioned(label)):
             kept.append(row)
             continue
-        adds_up = _adds_up(row, kept[group_start:], columns) or _adds_up(row, kept, columns)
+        adds_up = figures.add_up(row, kept[group_start:]) or figures.add_up(row, kept)
         if label and not is_named:
             is_total = False
-            is_doubtful = adds_up and len(kept) > 3 and bool(sheet.number(row["demand"]))
+            is_doubtful = adds_up and len(kept) > 3 and bool(sheet.number(figures.demand[row]))
         else:
-            is_total = adds_up or (is_last and _is_plain_total(row, label, kept, columns))
-            is_doubtful = is_named
+            is_plain = is_last and bool(_ALONE.fullmatch(label.lower()))
+            is_total, is_doubtful = adds_up or (is_plain and figures.are_stale(row, kept)), is_named
         if is_total:
-            caution_total(sheet, row.line, label)
+            caution_total(sheet, table.line(row), label)
             group_start = len(kept)
             continue
         if is_doubtful:
             caution(
-                f"{sheet.source}, line {row.line}: read {shown(label)} as a {key}; "
+                f"{sheet.source}, line {table.line(row)}: read {shown(label)} as a {key}; "
                 "if it is a row of totals, delete it"
             )
         kept.append(row)
-    return kept
+    return table.only(kept)
 
 
 def _column(lines: Sequence[Line], at: int) -> list[str]:

@@ -14,7 +14,7 @@ from pyfap.base.errors import InputError, require, shown
 from pyfap.base.notes import caution, note
 from pyfap.formats.sheets import calamine
 from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
-from pyfap.formats.sheets.columns import Grid
+from pyfap.formats.sheets.csv_and_frames import Grid
 from pyfap.formats.sheets.open_document import Survey, is_open_document, surveys
 from pyfap.formats.sheets.sheet import Sheet, collector_paused, header_key
 from pyfap.formats.sheets.workbook_package import MOST_CELLS, Layout, Package, Range

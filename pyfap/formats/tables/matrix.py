@@ -12,7 +12,8 @@ from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs, joined
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
-from pyfap.formats.sheets.columns import Grid, resembled
+from pyfap.formats.sheets.csv_and_frames import Grid
+from pyfap.formats.sheets.headings import resembled
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Line, Sheet, header_key
 from pyfap.formats.sheets.skipped import note_lines
 from pyfap.formats.sheets.totals import matrix_without_totals, names_a_total

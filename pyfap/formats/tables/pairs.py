@@ -11,9 +11,9 @@ from pyfap.base.notes import caution, note
 from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.channels.arguments.priced import MAX_PRICE
 from pyfap.formats.sheets.cell_text import is_own
-from pyfap.formats.sheets.columns import Row, Table, resembled
+from pyfap.formats.sheets.headings import resembled
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import Sheet, header_key
-from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import caution_total, names_a_total
 from pyfap.formats.tables.roster import Roster
 from pyfap.formats.text.left_out import counted, few
@@ -48,37 +48,59 @@ RELATIONS = {
 PRICED = ("priced_separation", "price")  # two columns that go together
 
 
+class _PairTable:
+    """The rows that are pairs, and the positions of their ends."""
+
+    def __init__(self, table: OwnTable, ends: Sequence[str], roster: Roster) -> None:
+        texts = enumerate(zip(*map(table.raw, ends), strict=True))
+        self.table = table = table.only([at for at, it in texts if not _is_total(table, at, *it)])
+        self.ends, (first, second) = ends, ends
+        self.pairs = [
+            (roster.find(one, table, row, first), roster.find(other, table, row, second))
+            for row, (one, other) in enumerate(zip(*map(table.labels, ends), strict=True))
+        ]
+
+    def named(self, row: int) -> str:
+        return " and ".join(self.table.only([row]).raw(end)[0] for end in self.ends)
+
+
 class _Column:
     """The values of one quantity, with each pair once."""
 
-    def __init__(self, name: str, quantity: _Quantity, ends: Sequence[str]) -> None:
-        self.name, self.quantity, self.ends = name, quantity, ends
+    def __init__(self, source: _PairTable, name: str, quantity: _Quantity) -> None:
+        self.source, self.name, self.quantity = source, name, quantity
         self.values: dict[int, float] = {}
-        self.lines: dict[int, int] = {}
+        self.rows: dict[int, int] = {}
         self.repeats = 0
         self.conflicts: list[str] = []
 
-    def read(self, row: Row, one: int, other: int) -> None:
+    def read(self, rows: Sequence[int]) -> None:
         _, low, high, whole, _ = self.quantity
-        self.add(row, one, other, row.number(self.name, low, high, whole))
+        values = self.source.table.only(rows).values(self.name, low, high, whole)
+        for row, value in zip(rows, values, strict=True):
+            self.add(row, value)
 
-    def add(self, row: Row, one: int, other: int, value: float) -> None:
-        key = other << 32 | one if self.quantity.symmetric and other < one else one << 32 | other
-        if key not in self.values:
-            self.values[key], self.lines[key] = value, row.line
+    def key(self, row: int) -> int:
+        one, other = self.source.pairs[row]
+        return other << 32 | one if self.quantity.symmetric and other < one else one << 32 | other
+
+    def add(self, row: int, value: float) -> None:
+        if (key := self.key(row)) not in self.values:
+            self.values[key], self.rows[key] = value, row
             return
-        earlier, line = self.values[key], self.lines[key]
-        if earlier == value:
+        if (earlier := self.values[key]) == value:
             self.repeats += 1
             return
-        pair = " and ".join(row[end] for end in self.ends)
+        table, pair = self.source.table, self.source.named(row)
+        line = table.line(self.rows[key])
         if self.quantity.settle is None:
-            raise row.place(self.name).error(
-                f"{pair} have {value} here, but {earlier} on line {line}: keep one, or add them up"
-            )
-        self.conflicts.append(f"{pair} ({earlier} on line {line}, {value} on line {row.line})")
+            cause = f"{pair} have {value} here, but {earlier} on line {line}"
+            raise table.error(row, self.name, f"{cause}: keep one, or add them up")
+        self.conflicts.append(
+            f"{pair} ({earlier} on line {line}, {value} on line {table.line(row)})"
+        )
         if self.quantity.settle(earlier, value) == value:
-            self.values[key], self.lines[key] = value, row.line
+            self.values[key], self.rows[key] = value, row
 
     def note_repeats(self, sheet: Sheet) -> None:
         if self.repeats:
@@ -98,32 +120,25 @@ class _Column:
         return Pairs(keys >> 32, keys & 0xFFFFFFFF, np.array([*self.values.values()]))
 
 
-class _PricedColumns:
+def _priced_gaps(source: _PairTable, rows: list[int]) -> PricedGaps:
     """Each line is an entry of its own, as those of one pair add up."""
-
-    def __init__(self) -> None:
-        self.entries: list[tuple[int, int, float, float]] = []
-
-    def read(self, row: Row, one: int, other: int) -> bool:
-        """Whether the row has an entry."""
-        distance, price = PRICED
-        if not (row[distance] or row[price]):
-            return False
-        for name, partner in (PRICED, PRICED[::-1]):
-            if not row[name]:
-                raise row.place(name).error(f"it is blank, but {partner} is given: fill in both")
-        gap = row.number(distance, 0, MAX_SEPARATION, True)
-        self.entries.append((one, other, gap, row.number(price, 0, MAX_PRICE, False)))
-        return True
-
-    def gaps(self, sheet: Sheet) -> PricedGaps:
-        distinct = {(frozenset(entry[:2]), *entry[2:]) for entry in self.entries}
-        if repeats := len(self.entries) - len(distinct):
-            caution(
-                f"{sheet.source}: added the price of {counted(repeats, 'repeat')} of a pair "
-                "with the same priced_separation and price"
-            )
-        return PricedGaps(*map(np.array, zip(*self.entries, strict=True)))
+    table, (distance, price) = source.table.only(rows), PRICED
+    for name, partner in (PRICED, PRICED[::-1]):
+        if "" in (texts := table.raw(name)):
+            cause = f"it is blank, but {partner} is given: fill in both"
+            raise table.error(texts.index(""), name, cause)
+    ends = [source.pairs[row] for row in rows]
+    gaps, prices = (
+        table.values(distance, 0, MAX_SEPARATION, True),
+        table.values(price, 0, MAX_PRICE),
+    )
+    if repeats := len(rows) - len(set(zip(map(frozenset, ends), gaps, prices, strict=True))):
+        caution(
+            f"{table.source}: added the price of {counted(repeats, 'repeat')} of a pair "
+            "with the same priced_separation and price"
+        )
+    ones, others = np.array(ends).T
+    return PricedGaps(ones, others, np.array(gaps), np.array(prices))
 
 
 def find_ends(sheet: Sheet) -> tuple[str, str] | None:
@@ -163,95 +178,80 @@ def holds_links(sheet: Sheet, ends: Sequence[str], name: str) -> bool:
     )
 
 
-def _is_total(row: Row, ends: Sequence[str]) -> bool:
+def _is_total(table: OwnTable, row: int, one: str, other: str) -> bool:
     """With only one end, a row cannot be a pair."""
-    one, other = row[ends[0]], row[ends[1]]
     is_merged = one == other and not is_own(other)
     if (one and other and not is_merged) or not names_a_total(one or other):
         return False
-    caution_total(row.table.sheet, row.line, one or other)
+    caution_total(table.sheet, table.line(row), one or other)
     return True
 
 
-def _fill(
-    table: Table,
-    roster: Roster,
-    columns: list[_Column],
-    on_blank: Callable[[Row, int, int], None],
-    priced: _PricedColumns | None = None,
-) -> None:
-    ends, count = columns[0].ends, 0
-    for row in table:
-        count += 1
-        if _is_total(row, ends):
-            continue
-        one, other = roster.find(row, ends[0]), roster.find(row, ends[1])
-        given = [column for column in columns if row[column.name]]
-        for column in given:
-            column.read(row, one, other)
-        has_price = priced is not None and priced.read(row, one, other)
-        if not (given or has_price):
-            on_blank(row, one, other)
-    note_skipped_lines(table, ends, count)
-    table.note_unused()
+def _note_blanks(table: OwnTable, blanks: list[int], present: list[str]) -> None:
+    if present:
+        lines = few(f"line {table.line(row)}" for row in blanks)
+        outcome = "it is left out"
+        if present == ["separation"]:
+            outcome = "its separation is 1 unless another line gives it"
+        caution(f"{table.source}: a pair has no value on {lines}, so {outcome}")
+        return
+    has_figures = len(table.headings) > 2 and any(
+        table.sheet.number(cell) is not None
+        for row in blanks[:100]
+        for at, cell in enumerate(table.body[table.kept[row]][1])
+        if at not in table.present.values()
+    )
+    say = caution if has_figures else note
+    say(f"{table.source}: no column separation, so read as neighbours with the separation 1")
 
 
 def read_relations(sheet: Sheet, roster: Roster) -> dict[str, Pairs | PricedGaps]:
     ends = find_ends(sheet) or ENDS
     # Without its partner, a column "price" is as foreign as any other.
-    priced = _PricedColumns() if PRICED[0] in _headings(sheet, ends) else None
-    table = Table(sheet, ends, [*RELATIONS, *(PRICED if priced else PRICED[:1])])
-    present = [name for name in RELATIONS if name in table.columns]
-    columns = [_Column(name, RELATIONS[name], ends) for name in present or ["separation"]]
-    if priced:
-        if PRICED[1] not in table.columns:
-            raise InputError(f"{sheet.source}: the column priced_separation needs a column price")
+    is_priced = PRICED[0] in _headings(sheet, ends)
+    whole = OwnTable(sheet, ends, [*RELATIONS, *(PRICED if is_priced else PRICED[:1])])
+    if is_priced and not whole.has(PRICED[1]):
+        raise InputError(f"{sheet.source}: the column priced_separation needs a column price")
+    source = _PairTable(whole, ends, roster)
+    table, present = source.table, [name for name in RELATIONS if whole.has(name)]
+    columns = [_Column(source, name, RELATIONS[name]) for name in present or ["separation"]]
+    for column in columns:
+        column.read(table.given(column.name))
+    found: dict[str, Pairs | PricedGaps] = {}
+    if is_priced:
         present += PRICED
-    are_neighbours = present in ([], ["separation"])
-    blanks: list[tuple[Row, int, int]] = []
-    _fill(table, roster, columns, lambda *blank: blanks.append(blank), priced)
-    if are_neighbours:
-        for row, one, other in blanks:
+        if rows := table.given(*PRICED):
+            found[PRICED[0]] = _priced_gaps(source, rows)
+    whole.note_skipped_lines()
+    whole.note_unused()
+    blanks = sorted(set(range(table.size)).difference(table.given(*present)))
+    if present in ([], ["separation"]):
+        for row in blanks:
             # A pair that has its separation on another line keeps it.
-            if not present or min(one, other) << 32 | max(one, other) not in columns[0].values:
-                columns[0].add(row, one, other, 1)
-    if blanks and present:
-        lines = few(f"line {row.line}" for row, _, _ in blanks)
-        outcome = (
-            "its separation is 1 unless another line gives it"
-            if are_neighbours
-            else "it is left out"
-        )
-        caution(f"{sheet.source}: a pair has no value on {lines}, so {outcome}")
-    elif blanks:
-        has_figures = table.width > 2 and any(
-            sheet.number(cell) is not None
-            for row, _, _ in blanks[:100]
-            for at, cell in enumerate(row.cells)
-            if at not in table.columns.values()
-        )
-        say = caution if has_figures else note
-        say(f"{sheet.source}: no column separation, so read as neighbours with the separation 1")
+            if not present or columns[0].key(row) not in columns[0].values:
+                columns[0].add(row, 1)
+    if blanks:
+        _note_blanks(table, blanks, present)
     for column in columns:
         column.note_repeats(sheet)
-    found: dict[str, Pairs | PricedGaps] = {column.name: column.pairs() for column in columns}
-    if priced and priced.entries:
-        found[PRICED[0]] = priced.gaps(sheet)
-    return found
+    return {column.name: column.pairs() for column in columns} | found
 
 
 def read_links(sheet: Sheet, roster: Roster) -> Pairs:
     ends = find_ends(sheet) or ENDS
     keys = _headings(sheet, ends)
     names = ["cost"] if "cost" in keys else [name for name in _OTHER_COSTS if name in keys]
-    table = Table(sheet, ends, list(dict.fromkeys(["cost", *names])))
+    table = OwnTable(sheet, ends, list(dict.fromkeys(["cost", *names])))
     if not names:
         raise InputError(f"{sheet.source}: it needs a column cost, weight, length or distance")
     if len(names) > 1:
         raise InputError(f"{sheet.source}: {' or '.join(names)} could be the cost: name one cost")
     if names != ["cost"]:
         note(f"{sheet.source}: read the column {names[0]} as the cost of a link")
-    column = _Column(names[0], _COST, ends)
-    _fill(table, roster, [column], column.read)
+    source = _PairTable(table, ends, roster)
+    column = _Column(source, names[0], _COST)
+    column.read(range(source.table.size))
+    table.note_skipped_lines()
+    table.note_unused()
     column.note_repeats(sheet)
     return column.pairs()

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pyfap.base.errors import shown
-from pyfap.base.labels import Label
+from pyfap.base.labels import Label, Labels
 from pyfap.base.notes import caution, note
-from pyfap.formats.sheets.columns import Row
+from pyfap.formats.sheets.cell_text import cell_text
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, header_key
 from pyfap.formats.text.left_out import few
 
@@ -108,20 +109,38 @@ def find_layout(cells: Sequence[Label], sheet: Sheet) -> Layout | None:
     return next(filter(None, (_layout_at(cells, sheet, start) for start in starts)), None)
 
 
-def channels_in(row: Row, column: str | None) -> list[int]:
-    return [] if column is None or row[column].lower() in _NO_CHANNEL else row.channels(column)
+def own_labels(known: Labels, table: OwnTable, column: str) -> list[Label]:
+    """The problem's own labels. An unknown one stays as it is, for the check to report."""
+
+    def own(text: str) -> Label:
+        found = known.find(text)
+        if found is None and "." in text:
+            found = known.find(cell_text(table.sheet.number(text)))
+        return text if found is None else known[found]
+
+    return list(map(own, table.labels(column)))
+
+
+def channels_in(table: OwnTable, *columns: str | None) -> list[list[int]]:
+    """For each row, the channels of these columns end to end."""
+    lists: list[list[int]] = [[] for _ in range(table.size)]
+    for column in filter(None, columns):
+        rows = [at for at, it in enumerate(table.raw(column)) if it.lower() not in _NO_CHANNEL]
+        for row, channels in zip(rows, table.only(rows).channel_lists(column), strict=True):
+            lists[row] += (it for it in channels if it is not None)
+    return lists
 
 
 def read(
-    layout: Layout, rows: list[tuple[Label, Row]], roles_matter: bool
+    layout: Layout, table: OwnTable, labels: list[Label], roles_matter: bool
 ) -> dict[Label, list[int]]:
     """The channels of each row's cell, with the control channel first."""
     controls: dict[Label, list[int]] = {}
     others: dict[Label, list[int]] = {}
-    for label, row in rows:
-        control = channels_in(row, layout.control)
-        rest = [channel for column in layout.channels for channel in channels_in(row, column)]
-        if layout.role and _marks_control(layout.role, row[layout.role]):
+    lists = channels_in(table, layout.control), channels_in(table, *layout.channels)
+    roles = table.raw(layout.role or "")
+    for row, (label, control, rest) in enumerate(zip(labels, *lists, strict=True)):
+        if layout.role and _marks_control(layout.role, roles[row]):
             control, rest = rest, []
         elif control and control[0] in rest and not _TRAFFIC.fullmatch(layout.channels[0]):
             rest.remove(control[0])  # TRX1, TRX2, ... include the one that carries the BCCH
@@ -130,9 +149,8 @@ def read(
             known += control
         others.setdefault(label, []).extend(rest)
         if roles_matter and len(known) > 1:
-            raise row.place(layout.control or layout.role or "").error(
-                f"cell {label} has more than one control channel: {few(known)}"
-            )
+            cause = f"cell {label} has more than one control channel: {few(known)}"
+            raise table.error(row, layout.control or layout.role or "", cause)
     source, columns = layout.sheet.source, [it for it in (layout.control, *layout.channels) if it]
     if columns != ["channel"]:
         note(f"{source}: read the channels from {few(map(shown, columns))}")

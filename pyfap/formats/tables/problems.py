@@ -13,9 +13,12 @@ from pyfap.base.pairs import Pairs, PricedGaps
 from pyfap.base.problem import data_of
 from pyfap.channels.problem import ChannelProblem
 from pyfap.channels.restrictions import BANDS
-from pyfap.formats.sheets.columns import Grid, Table, channel_text, resembled
+from pyfap.formats.sheets.channel_lists import channel_text
+from pyfap.formats.sheets.csv_and_frames import Grid
+from pyfap.formats.sheets.headings import resembled
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import Sheet, header_key
-from pyfap.formats.sheets.skipped import note_skipped_lines, note_tables
+from pyfap.formats.sheets.skipped import note_tables
 from pyfap.formats.tables import matrix
 from pyfap.formats.tables.pairs import (
     ENDS,
@@ -43,21 +46,20 @@ def _settings(sheet: Sheet | None, known: tuple[str, ...]) -> dict[str, object]:
     settings: dict[str, object] = {}
     if sheet is None:
         return settings
-    table = Table(sheet, ["setting", "value"])
-    for row in table:
-        name = header_key(row["setting"])
+    table = OwnTable(sheet, ["setting", "value"])
+    for row, name in enumerate(map(header_key, table.raw("setting"))):
+        line = table.only([row])
         if name not in known or name in settings:
-            raise row.place("setting").error(f"expected each of {', '.join(known)} at most once")
-        if not row["value"]:
-            note(f"{sheet.source}, line {row.line}: left out the setting {name}, which is blank")
-            continue
-        value = row.label("value")
-        if name in _SPECTRA:
-            settings[name] = row.channels("value")
-        elif name == "name":
-            settings[name] = value
+            raise line.error(0, "setting", f"expected each of {', '.join(known)} at most once")
+        if not line.given("value"):
+            note(
+                f"{sheet.source}, line {line.line(0)}: left out the setting {name}, which is blank"
+            )
+        elif name in _SPECTRA:
+            settings[name] = line.channel_lists("value")[0]
         else:
-            settings[name] = value.lower()
+            (value,) = line.labels("value")
+            settings[name] = value if name == "name" else value.lower()
     table.note_unused()
     return settings
 
@@ -110,18 +112,18 @@ def _subsets(sheet: Sheet, roster: Roster) -> dict[str, list[int]]:
         else "node"
     )
     subsets: dict[str, list[int]] = defaultdict(list)
-    table = Table(sheet, ["subset", column])
-    rows = list(table)
-    for row in rows:
-        text = row[column] and row.label(column)
+    table = OwnTable(sheet, ["subset", column])
+    for row, (name, text) in enumerate(
+        zip(table.labels("subset"), table.texts(column), strict=True)
+    ):
         listed = column == "nodes" and text not in roster.index
         labels = (
             re.split(r"\s*[,;]\s*" if {",", ";"} & set(text) else r"\s+", text)
             if listed
             else [text]
         )
-        subsets[row.label("subset")] += [roster.find(row, column, it) for it in labels if it]
-    note_skipped_lines(table, ["subset", column], len(rows))
+        subsets[name] += [roster.find(it, table, row, column) for it in labels if it]
+    table.note_skipped_lines()
     table.note_unused()
     return subsets
 

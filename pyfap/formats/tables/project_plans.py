@@ -9,7 +9,7 @@ from pyfap.base.errors import shown
 from pyfap.base.labels import Label
 from pyfap.base.notes import note
 from pyfap.formats.sheets.cell_text import cell_text
-from pyfap.formats.sheets.columns import Row, Table
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, header_key
 from pyfap.formats.sheets.totals import names_a_total
 from pyfap.formats.tables import plans
@@ -128,7 +128,7 @@ def _places_of(key: str, keys: list[str]) -> list[int]:
     return [at for at, other in enumerate(keys) if other == key]
 
 
-def _table(sheet: Sheet, columns: Columns) -> tuple[Table, list[str]]:
+def _table(sheet: Sheet, columns: Columns) -> tuple[OwnTable, list[str]]:
     """Only the plan's columns keep a heading, as the planner's others may be anything."""
     line, headings = sheet.lines[columns.header]
     kept, names = [""] * len(headings), []
@@ -138,7 +138,7 @@ def _table(sheet: Sheet, columns: Columns) -> tuple[Table, list[str]]:
         names.append(kept[at])
     narrowed = copy.copy(sheet)
     narrowed.lines = [(line, kept), *sheet.lines[columns.header + 1 :]]
-    return Table(narrowed, names), names
+    return OwnTable(narrowed, names), names
 
 
 def _other_rows(data: RuleData) -> set[str]:
@@ -149,27 +149,22 @@ def _other_rows(data: RuleData) -> set[str]:
     return {cell_text(row[data.sheet.cell_column]) for row, cell in rows if cell < 0}
 
 
-def _label(data: RuleData, row: Row, column: str) -> tuple[Label, bool]:
-    """The label, and whether the project has it."""
-    text = row.label(column)
-    found = data.labels.find(text)
-    if found is None and "." in text:
-        found = data.labels.find(cell_text(row.table.sheet.number(text)))
-    return (text, False) if found is None else (data.labels[found], True)
-
-
 def read(data: RuleData, sheet: Sheet, columns: Columns) -> dict[Label, list[int]]:
     table, (cell, *names) = _table(sheet, columns)
     others = set() if columns.are_new else _other_rows(data)
     plan: dict[Label, list[int]] = {}
-    for row in table:
-        label, is_known = _label(data, row, cell)
-        if not is_known and (label in others or names_a_total(str(label))):
-            continue
-        channels = [channel for name in names for channel in plans.channels_in(row, name)]
+    labels = plans.own_labels(data.labels, table, cell)
+    known = {label for label in labels if data.labels.find(label) is not None}
+    rows = [
+        at
+        for at, it in enumerate(labels)
+        if it in known or not (it in others or names_a_total(str(it)))
+    ]
+    for row, channels in zip(rows, plans.channels_in(table.only(rows), *names), strict=True):
+        label = labels[row]
         if channels and plan.get(label) not in (None, [], channels):
-            raise row.place(cell).error(f"cell {label} is listed twice, with different channels")
-        if channels or (is_known and label not in plan):
+            raise table.error(row, cell, f"cell {label} is listed twice, with different channels")
+        if channels or (label in known and label not in plan):
             plan[label] = channels
     headings = sheet.lines[columns.header][1]
     used = few(shown(str(headings[at])) for at in columns.channels)

@@ -1,33 +1,32 @@
 """The table of cells or of nodes."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pyfap.base.errors import InputError
 from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.channels.problem import MAX_TRANSMITTERS
-from pyfap.formats.sheets.columns import Row, Table
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import Sheet, header_key
-from pyfap.formats.sheets.skipped import note_skipped_lines
-from pyfap.formats.sheets.totals import rows_without_totals
+from pyfap.formats.sheets.table import plain_label
+from pyfap.formats.sheets.totals import without_totals
 from pyfap.formats.text.left_out import few
 from pyfap.graphs.places import LATITUDES, LONGITUDES, degree_headings
 from pyfap.trees.problem import MAX_DEGREE
 
-COLUMNS: dict[str, dict[str, Callable[[Row], object]]] = {
+COLUMNS: dict[str, dict[str, Callable[[OwnTable], Sequence[object]]]] = {
     "cell": {
-        "demand": lambda row: row.number("demand", 0, MAX_TRANSMITTERS, True),
-        "site": lambda row: row.label("site"),
-        "allowed": lambda row: row.channels("allowed"),
-        "blocked": lambda row: row.channels("blocked"),
-        "fixed": lambda row: row.channels_or_open("fixed"),
+        "demand": lambda table: table.values("demand", 0, MAX_TRANSMITTERS, True),
+        "site": lambda table: table.labels("site"),
+        "allowed": lambda table: table.channel_lists("allowed"),
+        "blocked": lambda table: table.channel_lists("blocked"),
+        "fixed": lambda table: table.channel_lists("fixed", open_places=True),
     },
     "node": {
-        "min_degree": lambda row: row.number("min_degree", 0, MAX_DEGREE, True),
-        "max_degree": lambda row: row.number("max_degree", 0, MAX_DEGREE, True),
+        "min_degree": lambda table: table.values("min_degree", 0, MAX_DEGREE, True),
+        "max_degree": lambda table: table.values("max_degree", 0, MAX_DEGREE, True),
     },
 }
 _FIGURES = ("demand", "min_degree", "max_degree", "x", "y")
@@ -70,74 +69,71 @@ class Roster:
     def _read(self, sheets: dict[str, Sheet], prefer_degrees: bool) -> None:
         noun, sheet = self.noun, sheets[self.source]
         degrees = (degree_columns(sheet) if noun == "node" else None) or ()
-        table = Table(sheet, [noun], [*COLUMNS[noun], "x", "y", *degrees])
-        rows = list(table)
-        note_skipped_lines(table, [noun], len(rows))
-        labels = {row[noun] for row in rows} - {""}
-        rows = rows_without_totals(
-            rows, noun, (*_FIGURES, *degrees), lambda it: _is_mentioned(it, labels, sheets)
+        table = OwnTable(sheet, [noun], [*COLUMNS[noun], "x", "y", *degrees])
+        table.note_skipped_lines()
+        named = set(table.raw(noun)) - {""}
+        table = without_totals(
+            table, noun, (*_FIGURES, *degrees), lambda it: _is_mentioned(it, named, sheets)
         )
-        for at, row in enumerate(rows):
-            label = row.label(noun)
-            if self.index.setdefault(label, at) != at:
-                first = rows[self.index[label]].line
-                raise row.place(noun).error(
-                    f"{noun} {label} is listed twice, first on line {first}"
-                )
-            self._read_row(row, label)
-        if "demand" in table.columns:
-            caution_blank_demands(sheet, [row[noun] for row in rows if not row["demand"]])
+        self._read_columns(table)
         are_costs = noun == "node" and "links" not in sheets
-        if not (degrees and prefer_degrees) and any(row["x"] or row["y"] for row in rows):
-            self._read_coordinates(rows, are_costs)
-        elif degrees and any(row[axis] for row in rows for axis in degrees):
-            self._read_degrees(rows, degrees, are_costs)
+        if not (degrees and prefer_degrees) and table.given("x", "y"):
+            self._read_coordinates(table, are_costs)
+        elif degrees and table.given(*degrees):
+            self._read_degrees(table, degrees, are_costs)
         table.note_unused()
 
-    def _read_row(self, row: Row, label: str) -> None:
-        given = {name: parse(row) for name, parse in COLUMNS[self.noun].items() if row[name]}
-        fixed, demand = given.get("fixed"), given.get("demand", 1)
-        if isinstance(fixed, list) and isinstance(demand, int) and len(fixed) > demand:
-            raise row.place("fixed").error(f"cell {label} has more fixed channels than it demands")
-        for name, value in given.items():
-            self.columns[name][label] = value
+    def _read_columns(self, table: OwnTable) -> None:
+        noun, labels = self.noun, table.labels(self.noun)
+        for row, label in enumerate(labels):
+            if (first := self.index.setdefault(label, row)) != row:
+                cause = f"{noun} {label} is listed twice, first on line {table.line(first)}"
+                raise table.error(row, noun, cause)
+        for name, parse in COLUMNS[noun].items():
+            if rows := table.given(name):
+                values = parse(table.only(rows))
+                self.columns[name] = dict(zip([labels[row] for row in rows], values, strict=True))
+        demand = self.columns.get("demand", {})
+        for label, fixed in self.columns.get("fixed", {}).items():
+            if len(fixed) > demand.get(label, 1):
+                cause = f"cell {label} has more fixed channels than it demands"
+                raise table.error(self.index[label], "fixed", cause)
+        if table.has("demand"):
+            caution_blank_demands(table.sheet, [it for it in labels if it not in demand])
 
-    def _read_coordinates(self, rows: list[Row], are_costs: bool) -> None:
-        unplaced = [row[self.noun] for row in rows if not (row["x"] and row["y"])]
+    def _points(self, *axes: list[int | float]) -> dict[str, list[float]]:
+        return {label: list(point) for label, *point in zip(self.index, *axes, strict=True)}
+
+    def _read_coordinates(self, table: OwnTable, are_costs: bool) -> None:
+        rows = zip(self.index, table.raw("x"), table.raw("y"), strict=True)
+        unplaced = [label for label, x, y in rows if not (x and y)]
         if unplaced and not are_costs:
             note(
-                f"{rows[0].table.sheet.source}: x or y is blank for {few(unplaced)}, "
+                f"{table.source}: x or y is blank for {few(unplaced)}, "
                 "so all coordinates were left out; only pictures use them"
             )
             return
-        self.columns["coordinates"] = {
-            label: [row.number(axis, -1e12, 1e12) for axis in "xy"]
-            for label, row in zip(self.index, rows, strict=True)
-        }
+        self.columns["coordinates"] = self._points(*(table.values(it, -1e12, 1e12) for it in "xy"))
 
-    def _read_degrees(self, rows: list[Row], columns: tuple[str, str], are_costs: bool) -> None:
+    def _read_degrees(self, table: OwnTable, columns: tuple[str, str], are_costs: bool) -> None:
         longitude, latitude = columns
         try:
-            points = {
-                label: [row.number(longitude, *LONGITUDES), row.number(latitude, *LATITUDES)]
-                for label, row in zip(self.index, rows, strict=True)
-            }
+            axes = table.values(longitude, *LONGITUDES), table.values(latitude, *LATITUDES)
         except InputError as error:
             if are_costs:
                 raise
             note(f"{error}; all coordinates were left out, as only pictures use them")
         else:
-            self.columns["coordinates"], self.has_degrees = points, True
+            self.columns["coordinates"], self.has_degrees = self._points(*axes), True
 
-    def find(self, row: Row, column: str, label: str | None = None) -> int:
-        label = label or row.label(column)
+    def find(self, label: str, table: OwnTable, row: int, column: str) -> int:
+        """The position of the label, which stands in this row and column."""
         if (found := self.index.get(label)) is None:
-            plain = re.sub(r"^([0-9]+)[.,]0+$", r"\1", label)
+            plain = plain_label(label)
             found = self.index.get(plain, self._respelt.get(plain))
             if found is None and self.closed:
-                raise row.place(column).error(
-                    f"the {self.noun} {label} is not in the table {self.source}"
-                )
+                cause = f"the {self.noun} {label} is not in the table {self.source}"
+                raise table.error(row, column, cause)
             if found is None:
                 found = self.index[label] = self._respelt[plain] = len(self.index)
         return found

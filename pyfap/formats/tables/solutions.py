@@ -16,10 +16,9 @@ from pyfap.channels.problem import ChannelProblem
 from pyfap.csp.data import CspData, MaxSatData
 from pyfap.csp.maxsat import MaxSat
 from pyfap.csp.problem import PartialCSP
-from pyfap.formats.sheets.cell_text import cell_text
-from pyfap.formats.sheets.columns import Grid, Row, Table
+from pyfap.formats.sheets.csv_and_frames import Grid
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import Sheet, header_key
-from pyfap.formats.sheets.skipped import note_skipped_lines
 from pyfap.formats.sheets.totals import caution_total, names_a_total
 from pyfap.formats.tables import plans, project_plans
 from pyfap.formats.tables.pairs import find_ends
@@ -44,36 +43,29 @@ HEADERS = {
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
-def _label(problem: Problem, row: Row, column: str) -> Label:
-    """The problem's own label. An unknown one stays as it is, for the check to report."""
-    data = data_of(problem)
-    text = row.label(column)
-    found = data.labels.find(text)
-    if found is None and "." in text:
-        found = data.labels.find(cell_text(row.table.sheet.number(text)))
-    return text if found is None else data.labels[found]
-
-
-def _value(problem: Problem, row: Row, label: Label, column: str) -> object:
+def _values(
+    problem: Problem, table: OwnTable, labels: list[Label], column: str
+) -> Sequence[object]:
     if isinstance(problem, PartialCSP):
-        return _domain_value(problem, row, label)
+        rows = zip(labels, table.labels(column), strict=True)
+        return [_domain_value(data_of(problem), table.sheet, *row) for row in rows]
     if isinstance(problem, LinkProblem):
-        return row.number(column, whole=True)
-    if row["value"].lower() not in _TRUTH:
-        raise row.place("value").error(
-            f"the value is {shown(row['value'])}, expected true or false"
-        )
-    return _TRUTH[row["value"].lower()]
+        return table.values(column, whole=True)
+    return table.parsed(column, _truth)
 
 
-def _domain_value(problem: PartialCSP, row: Row, label: Label) -> Label:
-    data = data_of(problem)
-    text = row.label("value")
+def _truth(text: str, place: Place) -> bool:
+    if text.lower() not in _TRUTH:
+        raise place.error(f"the value is {shown(text)}, expected true or false")
+    return _TRUTH[text.lower()]
+
+
+def _domain_value(data: CspData, sheet: Sheet, label: Label, text: str) -> Label:
     variable = data.labels.find(label)
     if variable is None:
         return text
     domain = data.domains[variable]
-    for spelling in (text, row.table.sheet.number(text)):
+    for spelling in (text, sheet.number(text)):
         if spelling is not None and (found := domain.find(spelling)) is not None:
             return domain[found]
     return text
@@ -104,24 +96,22 @@ def fits(problem: Problem, sheet: Sheet) -> bool:
     return sheet.find_header(_header(problem, sheet)) is not None
 
 
-def _labelled_rows(
-    problem: Problem, table: Table, header: Sequence[str]
-) -> list[tuple[Label, Row]]:
-    rows = [(_label(problem, row, header[0]), row) for row in table]
-    note_skipped_lines(table, header, len(rows))
-    kept = []
-    for label, row in rows:
-        if data_of(problem).labels.find(label) is None and names_a_total(str(label)):
-            caution_total(table.sheet, row.line, str(label))
+def _labelled(problem: Problem, table: OwnTable, column: str) -> tuple[OwnTable, list[Label]]:
+    """The table without its rows of totals, and each row's label."""
+    known = data_of(problem).labels
+    labels, kept = plans.own_labels(known, table, column), []
+    table.note_skipped_lines()
+    for row, label in enumerate(labels):
+        if known.find(label) is None and names_a_total(str(label)):
+            caution_total(table.sheet, table.line(row), str(label))
         else:
-            kept.append((label, row))
-    return kept
+            kept.append(row)
+    return table.only(kept), [labels[row] for row in kept]
 
 
-def _note_unused(table: Table, header: Sequence[str]) -> None:
+def _note_unused(table: OwnTable, header: Sequence[str]) -> None:
     """Demands or costs beside a plan change nothing, but further channels would."""
-    keys = set(map(header_key, table.sheet.lines[table.sheet.find_header(header) or 0][1]))
-    others = keys - set(header)
+    others = set(map(header_key, table.headings)) - set(header)
     if others == {"cost"}:  # as we write it
         return
     with taking_notes() as taken:
@@ -147,10 +137,10 @@ def _read_plan(problem: ChannelProblem | RuleProblem, sheet: Sheet) -> Solution:
         raise Place(sheet.source, sheet.lines[0][0] if sheet.lines else 1).error(
             "expected a header with the columns cell, channel; or cell, BCCH, TCH1, TCH2, ..."
         )
-    table = Table(layout.sheet, layout.headings)
-    rows = _labelled_rows(problem, table, layout.headings)
+    table, labels = _labelled(problem, OwnTable(layout.sheet, layout.headings), layout.cell)
     data = data_of(problem)
-    plan = plans.read(layout, rows, isinstance(data, ChannelData | RuleData) and data.has_roles)
+    has_roles = isinstance(data, ChannelData | RuleData) and data.has_roles
+    plan = plans.read(layout, table, labels, has_roles)
     _note_unused(table, layout.headings)
     return plan
 
@@ -159,17 +149,16 @@ def read(problem: Problem, sheet: Sheet) -> Solution:
     if isinstance(problem, ChannelProblem | RuleProblem):
         return _read_plan(problem, sheet)
     key, value = header = _header(problem, sheet)
-    table = Table(sheet, header)
-    rows = _labelled_rows(problem, table, header)
+    table, labels = _labelled(problem, OwnTable(sheet, header), key)
     if isinstance(problem, GraphProblem):
-        edges = [[label, _label(problem, row, value)] for label, row in rows]
+        others = plans.own_labels(data_of(problem).labels, table, value)
         _note_unused(table, header)
-        return edges
+        return [list(edge) for edge in zip(labels, others, strict=True)]
     values: dict[Label, object] = {}
-    for label, row in rows:
-        if label in values:
-            raise row.place(key).error(f"{key} {label} is listed twice")
-        values[label] = _value(problem, row, label, value)
+    for row, found in enumerate(_values(problem, table, labels, value)):
+        if labels[row] in values:
+            raise table.error(row, key, f"{key} {labels[row]} is listed twice")
+        values[labels[row]] = found
     _note_unused(table, header)
     return values
 

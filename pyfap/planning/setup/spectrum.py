@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pyfap.base.errors import InputError, located
-from pyfap.formats.sheets.columns import channel_text
+from pyfap.formats.sheets.channel_lists import channel_text
 from pyfap.planning.setup.cell_columns import IDENTITIES
 from pyfap.planning.setup.findings import CellTable, Findings, Remarks, Technology
 from pyfap.planning.setup.headings import is_exactly, means

@@ -11,7 +11,7 @@ from pyfap.base.errors import InputError, listed
 from pyfap.base.notes import taking_notes
 from pyfap.base.numbers import Ints
 from pyfap.base.problem import data_of
-from pyfap.formats.sheets.columns import write_csv
+from pyfap.formats.sheets.csv_and_frames import write_csv
 from pyfap.formats.text.files import ensure_writable, replace_file
 from pyfap.planning.project import stated_project
 from pyfap.planning.setup import derived, presets

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import tomlkit
 
-from pyfap.formats.sheets.columns import channel_text
+from pyfap.formats.sheets.channel_lists import channel_text
 from pyfap.planning.setup.findings import Findings, Relation, Remarks, Technology
 from pyfap.planning.setup.presets import DraftRule, Value
 from pyfap.planning.setup.scanning import Scan

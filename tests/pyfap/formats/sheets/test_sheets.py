@@ -16,7 +16,8 @@ import pyfap
 from pyfap import InputError
 from pyfap.base.notes import taking_notes
 from pyfap.formats.sheets import workbook
-from pyfap.formats.sheets.columns import Table, read_csv, read_frame
+from pyfap.formats.sheets.csv_and_frames import read_csv, read_frame
+from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.tables.problems import NAMES
 
 RELATIONS = [["from", "to", "separation"], ["A", "B", 2], ["B", "C", 3]]
@@ -66,7 +67,7 @@ def costs(cells, delimiter):
         sheet = read_csv(text, Path("f.csv"))
     else:
         sheet = sheets_of(book_of(s=[["cost"], *([cell] for cell in cells)]))["s"]
-    return [row.number("cost", -1e15) for row in Table(sheet, ["cost"])]
+    return OwnTable(sheet, ["cost"]).values("cost", -1e15)
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", ""])
@@ -151,9 +152,9 @@ def test_merged_values_fill_their_range_but_titles_and_headings_do_not():
     book = book_of(cells=rows)
     for cells in ("A1:E1", "A2:A3", "B2:B3", "C2:D2", "A4:A5", "B4:B6", "C4:D5"):
         book["cells"].merge_cells(cells)
-    table = Table(sheets_of(book)["cells"], ["cell"], ["demand", "x", "y"])
-    found = [[row.label("cell"), *map(row.number, ("demand", "x", "y"))] for row in table]
-    assert found == [["A", 2, 5, 5], ["B", 2, 1, 3]]
+    table = OwnTable(sheets_of(book)["cells"], ["cell"], ["demand", "x", "y"])
+    found = [table.labels("cell"), *map(table.values, ("demand", "x", "y"))]
+    assert found == [["A", "B"], [2, 2], [5, 1], [5, 3]]
     assert type(found[0][0]) is str
 
 
@@ -214,38 +215,39 @@ def test_two_sheets_of_one_name():
 
 def test_a_placeholder_is_refused_only_where_it_is_used(notes):
     book, zero = book_of(s=[["cost", "twice"], [4, "=2*A2"]]), ("<v ?/>|<v></v>", "<v>0</v>")
-    (row,) = Table(sheets_of(book, zero)["s"], ["cost", "twice"])
-    assert row.number("cost") == 4
+    table = OwnTable(sheets_of(book, zero)["s"], ["cost", "twice"])
+    assert table.values("cost") == [4]
     with pytest.raises(InputError, match="formula in cell B2 was never computed"):
-        row.number("twice")
-    (row,) = Table(sheets_of(book, (zero[0], "<v>8</v>"))["s"], ["twice"])
-    assert (row.number("twice"), notes) == (8, [])
-    (row,) = Table(sheets_of(book, zero, ('fullCalcOnLoad="1"', ""))["s"], ["twice"])
-    assert row.number("twice") == 0
+        table.values("twice")
+    table = OwnTable(sheets_of(book, (zero[0], "<v>8</v>"))["s"], ["twice"])
+    assert (table.values("twice"), notes) == ([8], [])
+    table = OwnTable(sheets_of(book, zero, ('fullCalcOnLoad="1"', ""))["s"], ["twice"])
+    assert table.values("twice") == [0]
     assert "never have been computed" in cautions(notes)
 
 
 @pytest.mark.parametrize("value", ["#N/A", "#DIV/0!", "#NAME?", "#BEZUG!", "#¡VALOR!", "Err:502"])
 def test_error_values(value, notes):
-    (row,) = Table(read_csv(f"a,b\n{value},#12", Path("f.csv")), ["a", "b"])
-    assert (row.label("b"), notes) == ("#12", [])
-    assert row.label("a") in cautions(notes)
+    table = OwnTable(read_csv(f"a,b\n{value},#12", Path("f.csv")), ["a", "b"])
+    assert (table.labels("b"), notes) == (["#12"], [])
+    assert table.labels("a")[0] in cautions(notes)
     with pytest.raises(InputError, match="error value"):
-        row.number("a")
+        table.values("a")
 
 
 def test_channel_lists_that_a_spreadsheet_has_changed(notes):
     cells = [1023, 600602604, 5017, 1.5, datetime.date(2026, 1, 12), datetime.time(1, 12)]
     book = book_of(s=[["allowed"], *([cell] for cell in cells)])
     book["s"]["A4"].number_format = "#,##0"
-    plain, run, grouped, fraction, *dates = Table(sheets_of(book)["s"], ["allowed"])
-    assert (plain.channels("allowed"), notes) == ([1023], [])
+    table = OwnTable(sheets_of(book)["s"], ["allowed"])
+    plain, run, grouped, fraction, *dates = (table.only([row]) for row in range(table.size))
+    assert (plain.channel_lists("allowed"), notes) == ([[1023]], [])
     for row, advice in ((run, "type 600 602 604"), (grouped, "type 5 17")):
-        row.channels("allowed")
+        row.channel_lists("allowed")
         assert advice in cautions(notes)
     for row in (fraction, *dates):
         with pytest.raises(InputError, match="one number" if row is fraction else "a date"):
-            row.channels("allowed")
+            row.channel_lists("allowed")
 
 
 @pytest.mark.parametrize(
@@ -253,8 +255,8 @@ def test_channel_lists_that_a_spreadsheet_has_changed(notes):
     [("TRX", True), ("numTrx", True), ("max_links", True), ("colour", False), ("comment", False)],
 )
 def test_columns_that_were_left_out(heading, warns, notes):
-    table = Table(read_csv(f"cell,{heading},blank\nA,3,", Path("f.csv")), ["cell"])
-    assert [row.label("cell") for row in table] == ["A"]
+    table = OwnTable(read_csv(f"cell,{heading},blank\nA,3,", Path("f.csv")), ["cell"])
+    assert table.labels("cell") == ["A"]
     table.note_unused()
     (note,) = notes
     assert (note.text.split(";")[0], note.warns) == (

@@ -1,17 +1,17 @@
-"""A table that is read a whole column at a time, under our names or the user's headings."""
+"""The one reader of tables. It gives a whole column, under our name or the user's heading."""
 
 import copy
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Labels
 from pyfap.base.numbers import LARGEST, Ints, Reals
-from pyfap.formats.sheets.cell_text import Cell, cell_text, is_placeholder
+from pyfap.formats.sheets.cell_text import Cell, cell_text, is_placeholder, may_be_uncomputed
 from pyfap.formats.sheets.headings import absence, find_header, loose_key, matches
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.skipped import note_lines
@@ -49,12 +49,14 @@ class Table:
     def __init__(
         self, sheet: Sheet, columns: Mapping[str, Headings], expected: Iterable[str] = ()
     ) -> None:
-        self.sheet, self.source = sheet, sheet.source
         self.columns = {name: each_heading(it) for name, it in columns.items()}
         if not sheet.lines:
             raise InputError(f"{sheet.source}: it is empty")
         named = [heading for headings in self.columns.values() for heading in headings]
-        start, end, self.headings = find_header(sheet, {*named, *expected, *_USUAL})
+        self._take(sheet, *find_header(sheet, {*named, *expected, *_USUAL}))
+
+    def _take(self, sheet: Sheet, start: int, end: int, headings: list[str]) -> None:
+        self.sheet, self.source, self.headings = sheet, sheet.source, headings
         self.header_line, header = sheet.lines[start]
         note_lines(sheet, sheet.lines[:start], "above the header")
         self.body = sheet.lines[end:]  # with the rows that are not kept
@@ -81,7 +83,7 @@ class Table:
     def line(self, row: int) -> int:
         return self.body[self.kept[row]][0]
 
-    def only(self, rows: Sequence[int]) -> "Table":
+    def only(self, rows: Sequence[int]) -> Self:
         table = copy.copy(self)
         table.kept = self.kept[np.array(rows, int)]
         table._rows = [self._rows[row] for row in rows]
@@ -160,7 +162,7 @@ class Table:
         values = []
         for row, text in enumerate(self.raw(name)):
             seen = marked if isinstance(text, Cell) else known
-            if text not in seen:
+            if text not in seen or may_be_uncomputed(text):
                 seen[text] = parse(text, Place(self.source, self.line(row), heading))
             values.append(seen[text])
         return values
