@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO := build/demo
-KERNELS := $(wildcard fapcore/*/*.pyx fapcore/*/*.pxd fapcore/*/*.h) setup.py
+KERNELS := $(wildcard fapcore/*/*.pyx fapcore/*/*.px[di] fapcore/*/*.h) setup.py
 INSTALL := FAPCORE_IN_PLACE=1 $(BIN)/pip install --quiet --editable
 
 .PHONY: demo kernels promises test lint sanitize packages
@@ -18,7 +18,7 @@ test: $(VENV)/.dev kernels
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint fapcore/*/*.pyx fapcore/*/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint fapcore/*/*.pyx fapcore/*/*.px[di]
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -5,6 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from fapcore.colouring import TabuColouring
 from fapcore.colouring._colour_core import ColourCore
 from fapcore.colouring._colour_tabu import MAX_DEGREE, ColourTabu
 from fapcore.colouring._partial_colouring import PartialColouring
@@ -27,9 +28,13 @@ def first_colouring(nodes, edges, colours):
 @pytest.mark.parametrize(
     ("nodes", "density", "colours"), [(70, 0.5, 6), (64, 0.9, 9), (200, 0.04, 2), (9, 0.5, 1)]
 )
-def test_tabu_counts_its_conflicts(nodes, density, colours):
+@pytest.mark.parametrize(
+    ("kind", "repeats"), [(ColourTabu, 0), (TabuColouring, 0), (TabuColouring, 9)]
+)
+def test_tabu_counts_its_conflicts(nodes, density, colours, kind, repeats):
     edges = random_edges(nodes, density, 1)
-    search = ColourTabu(nodes, edges, 1)
+    edges += edges[:repeats]
+    search = kind(nodes, edges, 1)
     for start in (-1, 0, colours):
         search.reset(np.full(nodes, start), colours)
         for steps in (0, 1, 10, 5000):
@@ -86,5 +91,11 @@ def test_dominated_nodes_leave_the_core():
 def test_tabu_refuses_graphs_that_its_table_cannot_count():
     with pytest.raises(ValueError, match="degree"):
         ColourTabu(MAX_DEGREE + 2, [(0, leaf + 1) for leaf in range(MAX_DEGREE + 1)])
-    with pytest.raises(ValueError, match="once"):
-        ColourTabu(2, [(0, 1), (1, 0)])
+
+
+def test_the_public_tabu_search_takes_any_degree():
+    star = [(0, leaf) for leaf in range(1, 70_000)]
+    search = TabuColouring(70_000, star, 1)
+    search.reset(np.zeros(70_000, int), 2)
+    assert search.fewest == len(star)
+    assert search.run(10)
