@@ -1,179 +1,73 @@
-"""No argument can crash the interpreter: each entry is called with one argument spoilt."""
+"""No argument can crash the interpreter: each kernel is called with one argument spoilt.
 
+The kernels are found from their sources, and their parameters from their stubs. A new one is
+tested at once, and fails here until `examples` has arguments that it accepts.
+"""
+
+import ast
+import importlib
 from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
+import fapcore
+from fapcore.base import vector
 from fapcore.base.deadline import Deadline
-from fapcore.channels import (
-    _repeats,
-    annealing,
-    conflict_population,
-    delta_fitness,
-    enumeration,
-    eviction,
-    greedy,
-    interference,
-    network,
-    weighting,
-)
-from fapcore.cliques import clique
-from fapcore.colouring import _colour_core, _colour_tabu, _partial_colouring, _subgraphs
-from fapcore.colouring import tabu as colouring
-from fapcore.genetic import operators as genetic
-from fapcore.genetic import ordinal
-from fapcore.penalties import breakout, cost_table, costs, messages, reduction
-from fapcore.proofs import learning
-from fapcore.subsets import cost_sharing, prisner, rewiring
-from fapcore.subsets import system as subsets
-from fapcore.trees import (
-    _blossoms,
-    _edge_assembly,
-    distances,
-    forests,
-    lagrangian,
-    partitions,
-    paths,
-    tree_codes,
-)
+from tests.fapcore.examples import BY_NAME, BY_TYPE, FIRST, STAND_INS
 
-EDGES, THREE, PLAN, SQUARE = (
-    [[0, 1], [1, 2], [0, 2]],
-    [1, 2, 2],
-    [0, 2, 4, 6, 8],
-    np.ones((3, 3), int),
-)
-NETWORK = (THREE, THREE, EDGES, THREE, 12, np.ones((1, 12), int), [0, 0, 0])
-COSTS = (THREE, PLAN, [[[1, 2], [3, 4]]], [[1, 2, 0]], PLAN, [[0, 1, 0, 1, 0, 3, 5]])
-RULES = (THREE, PLAN, [], [], *COSTS[4:])
-CELLS, WEIGHTS, SYSTEM = (
-    network.Network(*NETWORK),
-    costs.CostNetwork(*COSTS),
-    subsets.SubsetSystem(SQUARE, EDGES, THREE),
-)
-NOISE, POINTS = (
-    interference.Interference(CELLS, EDGES, THREE, THREE),
-    distances.Distances(np.arange(18).reshape(9, 2), "rounded"),
-)
-VALUES, BOUNDS = [0, 1, 0], ([1, 1, 1], [2, 2, 2])
+ROOT = Path(fapcore.__file__).parent
+KERNELS = {  # by name, the module and the stub's definition
+    (source.stem, node.name): (f"fapcore.{source.parent.name}.{source.stem}", node)
+    for source in sorted(ROOT.glob("*/*.pyx"))
+    for node in ast.parse(source.with_suffix(".pyi").read_text()).body
+    if isinstance(node, ast.ClassDef | ast.FunctionDef)
+}
+CLASSES = {name: it for (_, name), it in KERNELS.items() if isinstance(it[1], ast.ClassDef)}
+BASES = {
+    base.id for _, node in CLASSES.values() for base in node.bases
+}  # tested through their heirs
+WAITING = {"assist"}  # for another thread
 
 
-def use_network(made):
-    greedy.assign_greedy(made, np.tile(np.arange(min(made.transmitters, 9)), (2, 1)))
-    greedy.assign_by_saturation(made, np.zeros(made.cells, int))
-    if made.transmitters < 100:
-        for kind in (eviction.EvictionSearch, weighting.WeightingSearch):
-            search = kind(made, 1)
-            search.reset(np.full(made.transmitters, -1), 0, made.channels - 1)
-            search.run(1000)
-        search = annealing.CellAnnealing(interference.Interference(made), 1)
-        search.reset(np.full(made.transmitters, -1), 0, made.channels - 1)
-        search.run(1.0, 3)
+class Call(NamedTuple):
+    function: object  # or a method's name
+    arguments: dict  # some of which are calls themselves
 
 
-def use_costs(made):
-    values = np.zeros(made.variables, int)
-    cost_table.CostTable(made).anneal([1.0])
-    passing = messages.MessagePassing(made)
-    passing.run(2)
-    reduction.fuse(made, cost_table.one_opt(made, [values])[0], [passing.decode(1)], 1)
+def methods_of(node):
+    inherited = [it for base in node.bases for it in methods_of(CLASSES[base.id][1])]
+    own = [it for it in node.body if isinstance(it, ast.FunctionDef) and not it.decorator_list]
+    return own + inherited
 
 
-RESET = ("reset", PLAN, 0, 11)
-ORDERS = [np.arange(9), np.arange(9) * 2 % 9]
-SCRIPTS = [  # a callable with its arguments, then methods of what it returns with theirs
-    [(lambda *it: use_network(network.Network(*it)), *NETWORK)],
-    [(lambda *it: use_costs(costs.CostNetwork(*it)), *COSTS)],
-    [(costs.CostNetwork, *COSTS), ("cost", VALUES), ("table", 0, 1)],
-    [(network.Network, *NETWORK), ("expand", EDGES)],
-    [(annealing.CellAnnealing, NOISE, 1), RESET, ("soften", 0.5, 1.0), ("run", 1.0, 2)],
-    [(breakout.Breakout, costs.CostNetwork(*RULES)), ("reset", VALUES, [1] * 5), ("run", 9)],
-    [(clique.CliqueSearch, 3, EDGES, THREE), ("run", 1000)],
-    [(colouring.TabuColouring, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
-    [(_colour_core.ColourCore, 3, EDGES), ("reduce", 2), ("complete", VALUES)],
-    [(_subgraphs.Subgraphs, 3, EDGES), ("odd_wheel", 99), ("tightest_first", 0, THREE, THREE)],
-    [(_colour_tabu.ColourTabu, 3, EDGES), ("reset", VALUES, 2), ("run", 9)],
-    [
-        (_partial_colouring.PartialColouring, 3, EDGES),
-        ("reset", VALUES, 2, [1, 2, 3]),
-        ("run", 999),
-        ("anneal", 1.0, 999),
-    ],
-    [(colouring.cross_partitions, VALUES, VALUES, 2, 1)],
-    [
-        (
-            conflict_population.ConflictPopulation,
-            delta_fitness.DeltaFitness(CELLS),
-            NOISE,
-            0,
-            11,
-            1,
-        ),
-        ("adopt", PLAN),
-        ("evolve", 9),
-    ],
-    [(cost_sharing.CostSharing, SYSTEM), ("step", 0.5)],
-    [
-        (cost_table.CostTable, WEIGHTS),
-        ("delta", 1, 1),
-        ("anneal", [1.0], 2, [0, 1]),
-        ("one_opt", None),
-        ("polish", [VALUES]),
-    ],
-    [(cost_table.one_opt, WEIGHTS, [VALUES])],
-    [(delta_fitness.DeltaFitness, CELLS), ("conflicts", PLAN), ("deltas", PLAN, THREE, THREE)],
-    [(distances.Distances, SQUARE, "matrix"), ("spanning_tree", THREE)],
-    [(enumeration.Enumeration, SQUARE, np.ones((3, 3, 5)), SQUARE, 3, 1.0), ("run", 99.0, 999)],
-    [(eviction.EvictionSearch, CELLS, 1), (*RESET, True), ("run", 999)],
-    [(forests.kruskal, 3, EDGES)],
-    [(forests.bounded_forest, EDGES, *BOUNDS)],
-    [(forests.exchange_edges, EDGES, THREE, [0, 1], *BOUNDS)],
-    [(genetic.crossover, SQUARE, THREE, "two-point", 1.0, 1)],
-    [(genetic.mutate_flip, SQUARE, 0.5, True, 1)],
-    [(genetic.mutate_order, SQUARE, "insert", 1.0, 1)],
-    [(genetic.mutate_reset, SQUARE, THREE, 0.5, 1)],
-    [(genetic.roulette, THREE, 3, 1)],
-    [(genetic.universal_sampling, THREE, 3, 1)],
-    [(greedy.assign_greedy, CELLS, [THREE, THREE], Deadline())],
-    [(interference.Interference, CELLS, EDGES, THREE, THREE), ("measure", PLAN)],
-    [(lagrangian.DegreeAscent, EDGES, THREE, *BOUNDS, THREE), ("run", 9, 9.0)],
-    [
-        (learning.LearningSolver, [4, 4, 1], [[0, 1]], [2]),
-        ("set_prices", [2], [5]),
-        ("add_clauses", [[1, -2]]),
-        ("limit_cost", 3),
-        ("prefer", THREE),
-        ("run", 999),
-    ],
-    [(ordinal.decode_ordinal, [[0, 0, 1, 0, 0]], [2, 1])],
-    [(partitions.weakest_partitions, EDGES, THREE, SQUARE)],
-    [(_blossoms.weakest_blossoms, EDGES, np.full(3, 0.5), THREE, np.zeros(3), 2)],
-    [(paths.PathSearch, POINTS, np.ones((9, 2), int), np.zeros(9), np.arange(9), 1), ("run", 9)],
-    [(_edge_assembly.nearest_walk, POINTS, np.ones((9, 2), int), 1)],
-    [
-        (_edge_assembly.PathPopulation, POINTS, np.ones((9, 2), int), np.zeros(9), ORDERS, 1),
-        ("run", 99),
-    ],
-    [(prisner.add_by_benefit, SYSTEM, THREE)],
-    [(reduction.Reduction, WEIGHTS, VALUES, [0, 0, 1]), ("expand", [])],
-    [(_repeats.spread, CELLS, PLAN, PLAN, THREE)],
-    [(_repeats.conflicts_outside, CELLS, PLAN, 1, 3)],
-    [(rewiring.Rewiring, SYSTEM, [1, 1, 1], 1), ("run", 1.0, 9)],
-    [
-        (subsets.SubsetSystem, SQUARE, EDGES, THREE),
-        ("connected", VALUES),
-        ("repair", [VALUES], "random", 1),
-    ],
-    [(tree_codes.decode_pruefer, [THREE])],
-    [
-        (tree_codes.TreeRepair, SQUARE, *BOUNDS),
-        ("repair_determinant", [[1, 2]], 1),
-        ("repair_degrees", [[0, 0]], 1, True),
-        ("evaluate", [EDGES]),
-    ],
-    [(weighting.WeightingSearch, CELLS, 1), RESET, ("run", 999)],
-]
+def example(parameter, scopes):
+    kind = ast.unparse(parameter.annotation).removesuffix(" | None")
+    if kind == "Deadline":
+        return Deadline()
+    if kind in CLASSES:
+        return script_of(*CLASSES[STAND_INS.get(kind, kind)], scopes[0])[0]
+    keys = [*(f"{it}.{parameter.arg}" for it in (".".join(scopes), *scopes[::-1])), parameter.arg]
+    return next((BY_NAME[key] for key in keys if key in BY_NAME), BY_TYPE.get(kind))
+
+
+def call_of(function, node, *scopes):
+    parameters = (it for it in node.args.args + node.args.kwonlyargs if it.annotation)
+    return Call(function, {it.arg: example(it, scopes) for it in parameters})
+
+
+def script_of(module, node, *user):
+    """A function's call, or a constructor's and then those of the methods."""
+    made = getattr(importlib.import_module(module), node.name)
+    if isinstance(node, ast.FunctionDef):
+        return [call_of(made, node, node.name)]
+    methods = {it.name: it for it in methods_of(node)[::-1] if it.name not in WAITING}
+    start = call_of(made, methods.pop("__init__"), *(f"for-{it}" for it in user), node.name)
+    first = FIRST.get(node.name, [])
+    names = first + [name for name in reversed(methods) if name not in first]
+    return [start, *(call_of(name, methods[name], node.name, name) for name in names)]
 
 
 def spoilt(value):
@@ -189,22 +83,57 @@ def spoilt(value):
             array * 0,
             -array,
         )
-        yield from (array + 1, array * 1000, array + 2**40, array / 3, array * np.nan)
+        yield from (array + 1, array * 1000, array.astype(int) + 2**40, array / 3, array * np.nan)
+
+
+def variations(call):
+    """With one argument spoilt, be it of the call or of one that makes its arguments."""
+    for name, value in call.arguments.items():
+        for other in (*spoilt(value), *(variations(value) if isinstance(value, Call) else ())):
+            yield Call(call.function, call.arguments | {name: other})
 
 
 def play(script):
-    (make, *arguments), *calls = script
-    made = make(*arguments)
-    for name, *arguments in calls:
-        getattr(made, name)(*arguments)
+    made = {}  # so that two arguments can share a network
+
+    def result_of(call, owner=None):
+        function = call.function if owner is None else getattr(owner, call.function)
+        return function(**{name: argument(it) for name, it in call.arguments.items()})
+
+    def argument(value):
+        if isinstance(value, Call) and repr(value) not in made:
+            made[repr(value)] = result_of(value)
+        return made[repr(value)] if isinstance(value, Call) else value
+
+    owner = result_of(script[0])
+    for call in script[1:]:
+        result_of(call, owner)
 
 
-@pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script[0][0].__name__)
-def test_a_spoilt_argument_raises_or_works(script):
+@pytest.fixture(autouse=True)
+def with_the_same_instructions_afterwards():
+    before = vector.current()
+    yield
+    vector.select(before)
+
+
+@pytest.mark.parametrize("kernel", [it for it in KERNELS if it[1] not in BASES], ids=".".join)
+def test_a_spoilt_argument_raises_or_works(kernel):
+    script = script_of(*KERNELS[kernel])
     play(script)
     for step, call in enumerate(script):
-        for place in range(1, len(call)):
-            for value in spoilt(call[place]):
-                changed = (*call[:place], value, *call[place + 1 :])
-                with suppress(ValueError, TypeError, OverflowError):
-                    play([*script[:step], changed, *script[step + 1 :]])
+        for changed in variations(call):
+            with suppress(ValueError, TypeError, OverflowError, IndexError):
+                play([*script[:step], changed, *script[step + 1 :]])
+
+
+@pytest.mark.parametrize("source", sorted(ROOT.glob("*/*.pyx")), ids=lambda it: it.stem)
+def test_the_stub_names_all_that_a_kernel_defines(source):
+    module = importlib.import_module(f"fapcore.{source.parent.name}.{source.stem}")
+    own = {
+        name
+        for name, it in vars(module).items()
+        if getattr(it, "__module__", "") == module.__name__
+    }
+    stubbed = {name for stem, name in KERNELS if stem == source.stem}
+    assert {name for name in own if not name.startswith("_")} <= stubbed

@@ -18,7 +18,6 @@ from fapcore.subsets.system import ORDERS, SubsetSystem
 from fapcore.trees._tree_coder import TreeCoder
 from fapcore.trees._tree_repair import TreeRules
 from fapcore.trees.tree_codes import TreeRepair
-from tests.fapcore import test_arguments
 
 BREAK, WEIGHT, NO_BREAKS = 10**6, 7, (2**50, 2**50, 1, 0)
 SHAPES = {  # cells, most demand, density, widest separation, channels, share allowed
@@ -198,21 +197,3 @@ def test_the_conflict_mutation_gives_a_variable_its_best_other_value():
         (at,) = np.flatnonzero(child != parent)
         others = [[*parent[:at], it, *parent[at + 1 :]] for it in range(4) if it != parent[at]]
         assert case.costs([child]) == [min(case.costs(others))]
-
-
-CELLS = Network([2, 1], [2, 1], [[0, 1]], [1], 9)
-CODERS = [
-    ((OrderCoder, CELLS, [2], [0, 1]), [1, 0, 1], "plan"),
-    ((OrderCoder, CELLS, [2, 1], [0], [3, 15, 10, 20]), [1, 0, 1, 0, 0], "plan"),
-    ((TreeCoder, TreeRules(*tree_case(4)), True, 999.0, True, 1.0), [1, 2, 0], "genes_of"),
-    ((TreeCoder, TreeRules(*tree_case(4)), False, 999.0), [1, 2], "edges"),
-    ((EdgeCoder, test_arguments.SYSTEM, "random"), [0, 0, 1], None),
-    ((ValueCoder, Tables(2, 1).network, 1, [99, 9, 1, 0], 9, [[1]] * 8, [0, 1]), [3], "values"),
-]
-
-
-@pytest.mark.parametrize(("start", "row", "own"), CODERS)
-def test_a_spoilt_argument_raises_or_works(start, row, own):
-    steps = [("random", 2, 1), ("scores", [row]), ("changed", [row], True, 1)]
-    steps += [("changed", [row], False, 1), *[(own, row)] * bool(own)]
-    test_arguments.test_a_spoilt_argument_raises_or_works([start, *steps])

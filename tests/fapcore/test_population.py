@@ -10,7 +10,6 @@ from fapcore.penalties._value_coder import ValueCoder
 from fapcore.penalties.costs import CostNetwork
 from fapcore.subsets._edge_coder import EdgeCoder
 from fapcore.subsets.system import SubsetSystem
-from tests.fapcore import test_arguments
 from tests.fapcore.job_pools import assisted
 
 LENGTH = 136
@@ -153,17 +152,3 @@ def test_neither_threads_nor_looking_at_the_children_change_anything():
         return population.snapshot()()[0].tolist()
 
     assert last(1, False) == last(2, True) == last(5, False)
-
-
-def test_a_spoilt_argument_raises_or_works():
-    steps = [
-        ("develop", True, True),
-        ("survive", "best", 1),
-        ("admit", [1, 0]),
-        ("select", "sus", 2),
-    ]
-    steps += [("cross_optimally", 0.5), ("select_ranks", [1, 0]), ("cross", "uniform", 0.5)]
-    steps += [("mutate", "insert", 0.5), ("replace_children", [[0, 1], [1, 1]])]
-    steps += [("develop", True, False), ("survive_rows", [0, 4, 4], 1), ("summon", 1)]
-    start = Population, summing(2, 2), 3, 2, 1, 2
-    test_arguments.test_a_spoilt_argument_raises_or_works([start, ("draw",), *steps])

@@ -7,7 +7,6 @@ import pytest
 from fapcore.base.deadline import Deadline
 from fapcore.trees._tree_annealing import TreeAnnealing
 from fapcore.trees.forests import kruskal
-from tests.fapcore import test_arguments
 from tests.oracles.small_trees import cheapest, random_case
 
 
@@ -71,10 +70,3 @@ def test_it_stops_at_the_deadline():
     deadline.cancel()
     annealing.run(1, 0.01, 10**15, deadline)
     assert annealing.least <= 5
-
-
-def test_a_spoilt_argument_raises_or_works():
-    edges, ones = [[0, 1], [1, 2], [0, 2]], [1, 1, 1]
-    test_arguments.test_a_spoilt_argument_raises_or_works(
-        [(TreeAnnealing, edges, [1, 2, 3], [1, 2], ones, [2, 1, 2], ones, 1), ("run", 1, 0.1, 999)]
-    )
