@@ -12,6 +12,10 @@ from typing import Any, NamedTuple
 import pyfap
 from bench.output import table
 from bench.suites import Instance, instances, shuffled
+from pyfap.auto.graphs import CLIQUES
+from pyfap.auto.shapes import SHAPES
+from pyfap.clique_finding import _BranchAndBound
+from pyfap.engine.entries import rows_of, without
 
 SECONDS = {
     "philadelphia": 2,
@@ -59,7 +63,18 @@ def _loaded(source: str, **options: Any) -> Any:
     return pyfap.read(source, **options)
 
 
-def run(instance: Instance, seed: int, *, method: str, seconds: float, prove: bool) -> Outcome:
+def _leave_out(names: str) -> None:
+    """In this process, until the next call."""
+    tables: Any = SHAPES, CLIQUES
+    for name in filter(None, names.split("+")):
+        tables = [without(name, it) for it in tables]
+    pyfap.Auto._table, _BranchAndBound._table = tables
+
+
+def run(
+    instance: Instance, seed: int, left_out: str, *, method: str, seconds: float, prove: bool
+) -> Outcome:
+    _leave_out(left_out)
     problem, listed = shuffled(_loaded(instance.source, **instance.options), seed), instance.value
     is_clique = instance.suite.startswith("clique")
     is_aimed = not (
@@ -113,7 +128,18 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--only", nargs="+", help="instances whose name holds one of these")
     parser.add_argument("--jobs", type=int, default=1, help="single-thread runs at a time")
     parser.add_argument("--record", type=Path, help="add each run to this file, as a line of JSON")
-    return parser.parse_args()
+    parser.add_argument(
+        "--without",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="also run auto without each of these searches in turn; A+B leaves out both",
+    )
+    given = parser.parse_args()
+    known = sorted({row.name for row in rows_of((*SHAPES, *CLIQUES))})
+    for name in {name for names in given.without for name in names.split("+")} - set(known):
+        parser.error(f"there is no search {name}; there are {', '.join(known)}")
+    return given
 
 
 def main() -> None:
@@ -124,15 +150,23 @@ def main() -> None:
             seconds = given.seconds or SECONDS[suite]
             job = partial(run, method=given.method, seconds=seconds, prove=given.prove)
             chosen = instances(given.data, suite, given.only)
-            futures = [pool.submit(job, it, seed) for it in chosen for seed in seeds]
-            outcomes = [future.result() for future in futures]
-            header = "instance | listed | by seed | bound | proofs | median s | most s"
-            table(f"{suite}, {given.method}, {seconds} s", header, instance_rows(outcomes))
-            summaries.append((suite, *summary(outcomes)))
-            if given.record:
-                with given.record.open("a") as file:
-                    for it in outcomes:
-                        print(json.dumps({"suite": suite, **it._asdict()}), file=file)
+            # Side by side, so that the machine's mood is the same for all.
+            futures = [
+                (left_out, pool.submit(job, instance, seed, left_out))
+                for instance in chosen
+                for seed in seeds
+                for left_out in ("", *given.without)
+            ]
+            for left_out in ("", *given.without):
+                outcomes = [future.result() for name, future in futures if name == left_out]
+                name = f"{suite} without {left_out}" if left_out else suite
+                header = "instance | listed | by seed | bound | proofs | median s | most s"
+                table(f"{name}, {given.method}, {seconds} s", header, instance_rows(outcomes))
+                summaries.append((name, *summary(outcomes)))
+                if given.record:
+                    with given.record.open("a") as file:
+                        for it in outcomes:
+                            print(json.dumps({"suite": name, **it._asdict()}), file=file)
     header = "suite | at the listed value | mean excess | proofs | mean bound | usual s"
     table("summary", header, summaries)
 

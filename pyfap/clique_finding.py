@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from pyfap.auto.graphs import CLIQUES
 from pyfap.base.errors import InputError, shown
 from pyfap.base.input_warnings import distinct_labels, ensure_attribute
 from pyfap.base.labels import Label, is_keyed, sequence
@@ -17,9 +18,11 @@ from pyfap.base.problem import data_of
 from pyfap.base.report import Report, Violation
 from pyfap.base.result import Result
 from pyfap.channels.problem import ChannelProblem
-from pyfap.cliques.portfolio import CliquePortfolio
+from pyfap.cliques.graph import CliqueGraph
 from pyfap.engine.context import SearchContext
+from pyfap.engine.entries import Table
 from pyfap.engine.method import Method, Search
+from pyfap.engine.portfolio import search
 from pyfap.engine.run import Callback, Run
 from pyfap.engine.task import Task
 
@@ -92,18 +95,12 @@ class _CliqueTask(Task):
 @dataclass(frozen=True, kw_only=True)
 class _BranchAndBound(Method):
     name: ClassVar[str] = "branch-and-bound"
+    _portfolio = True
+    _table: ClassVar[Table[CliqueGraph]] = CLIQUES
 
     def _search(self, task: _CliqueTask, context: SearchContext) -> Search:
         context.offer(np.zeros(0, int), 0)
-        portfolio = CliquePortfolio(len(task.labels), task.edges, task.weights)
-        search = portfolio.exact
-        while True:
-            evaluations = portfolio.evaluations
-            portfolio.step(context.deadline)
-            context.count(portfolio.evaluations - evaluations)
-            context.offer(search.clique, -search.weight)
-            context.raise_bound(-portfolio.bound)
-            yield
+        return search(self._table, CliqueGraph(task.edges, task.weights, context))
 
 
 def max_clique(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
+from pyfap.auto.shapes import SHAPES, Start
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError
 from pyfap.base.problem import Problem, choice, data_of, ensure_problem
@@ -13,11 +14,11 @@ from pyfap.channels.published.conflict_ea import ConflictEA
 from pyfap.channels.published.greedy import Greedy
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.data import CspData, MaxSatData
-from pyfap.csp.model import CostTask
-from pyfap.csp.search import auto as csp
 from pyfap.csp.task import CspTask, MaxSatTask
 from pyfap.engine.context import SearchContext
+from pyfap.engine.entries import Table
 from pyfap.engine.method import Method, Search
+from pyfap.engine.portfolio import search
 from pyfap.engine.task import Task
 from pyfap.ga.method import GA
 from pyfap.ga.published.clique_ga import CliqueGA
@@ -26,37 +27,30 @@ from pyfap.ga.published.repair_ga import RepairGA
 from pyfap.ga.published.tree_ga import TreeGA
 from pyfap.links.data import LinkData
 from pyfap.links.task import LinkTask
+from pyfap.rules.channel_task import task_of_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.priced_task import PricedChannelTask
-from pyfap.rules.routing import task_of_channels, task_of_rules
-from pyfap.rules.search import across
-from pyfap.rules.search import auto as rules
-from pyfap.rules.task import RuleTask
 from pyfap.subsets.data import SubsetData
 from pyfap.subsets.published.prisner import Prisner1, Prisner2
-from pyfap.subsets.search import auto as subsets
 from pyfap.subsets.task import SubsetTask
 from pyfap.trees.data import TreeData
-from pyfap.trees.search import auto as trees
 from pyfap.trees.task import TreeTask
 
+
+def _task_of_channels(data: ChannelData) -> Task:
+    if data.priced_gaps.size and data.objective == "interference":
+        return PricedChannelTask(data)
+    return ChannelTask(data)
+
+
 _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
-    ChannelData: task_of_channels,
+    ChannelData: _task_of_channels,
     LinkData: LinkTask,
     CspData: CspTask,
     MaxSatData: MaxSatTask,
     TreeData: TreeTask,
     SubsetData: SubsetTask,
     RuleData: task_of_rules,
-}
-_SEARCHES: dict[type, Callable[[Any, SearchContext], Search]] = {
-    ChannelTask: across.search_cells,
-    RuleTask: rules.search,
-    LinkTask: across.search_links,
-    CspTask: across.search_tables,
-    CostTask: csp.search,
-    TreeTask: trees.search,
-    SubsetTask: subsets.search,
 }
 _made: WeakKeyDictionary[Problem, Task] = WeakKeyDictionary()
 
@@ -74,16 +68,16 @@ class Auto(Method):
     """The strongest search for the problem's structure, with a lower bound and nothing to tune."""
 
     name: ClassVar[str] = "auto"
-    _solves = tuple(_SEARCHES)
+    _solves = (Task,)
     _objectives = ("span", "violations", "interference", "cost", "order")
     _portfolio = True
+    _table: ClassVar[Table[Start]] = SHAPES
 
     def _stopgap(self, task: Task) -> object:
         return task.plain_solution()
 
     def _search(self, task: Task, context: SearchContext) -> Search:
-        search = next(search for kind, search in _SEARCHES.items() if isinstance(task, kind))
-        return search(task, context)
+        return search(self._table, Start(task, context))
 
 
 METHODS: dict[str, type[Method]] = {

@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import pyfap
+from pyfap.engine.entries import rows_of, without
+
 settings.register_profile(
     "quick",
     max_examples=int(os.environ.get("PYFAP_EXAMPLES", 60)),
@@ -63,3 +66,15 @@ def cli(tmp_path, monkeypatch, capsys):
         return (ending.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def leave_out(monkeypatch):
+    """Takes searches and views out of `auto` by name."""
+
+    def leave(*names):
+        for name in names:
+            assert name in {row.name for row in rows_of(pyfap.Auto._table)}
+            monkeypatch.setattr(pyfap.Auto, "_table", without(name, pyfap.Auto._table))
+
+    return leave

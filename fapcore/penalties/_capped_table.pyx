@@ -1,4 +1,4 @@
-"""Annealing and tabu search on a 32-bit table of what each value would cost."""
+"""Annealing and path relinking on a 32-bit table of what each value would cost."""
 import numpy as np
 
 cimport cython
@@ -12,7 +12,7 @@ from fapcore.penalties.costs cimport CostNetwork
 from fapcore.base.vector cimport Loops, loops
 
 from fapcore.penalties import _capped_table_arrays as tables
-from fapcore.base._arrays import aligned_zeros, integers, offsets, within
+from fapcore.base._arrays import aligned_zeros, offsets, within
 
 cdef enum:
     DRAWS = 4096  # exponential numbers, drawn once
@@ -50,21 +50,20 @@ cdef class CappedTableSearch:
     The unit is their common divisor if 32 bits allow it. All figures are in the network's terms.
     """
     cdef readonly i64 unit, least_cost
-    cdef readonly i64 work, moves, rises  # so far; a rise is a move that adds to the cost
+    cdef readonly i64 work  # so far
     cdef readonly double chunks_a_move
     cdef SparseCosts bands
     cdef CostNetwork network
     cdef const Loops* vector
     cdef u64 state
-    cdef i64 total, best_total, turn
+    cdef i64 total, best_total
     cdef i32 variables
     cdef object value_at
-    cdef i32[::1] table, rows, slot, best_slot, entries, zeros, places, floors
+    cdef i32[::1] table, rows, slot, best_slot, entries, zeros, places
     cdef i32[::1] first_chunk, chunk_places, chunk_costs  # the bands, by tail
     cdef i32[::1] first_table, table_arcs  # the other arcs
     cdef i32[::1] first_partner, partner_arcs  # the arcs along which values are swapped
     cdef i32[:, ::1] twins  # neighbours that seem to have the same costs with all others
-    cdef i64[::1] tabu_until
     cdef float[::1] draws
     cdef i32[::1] unrest  # by variable: the share of its recent visits that moved it, out of WHOLE
 
@@ -79,7 +78,6 @@ cdef class CappedTableSearch:
         self.table = aligned_zeros(self.rows[self.variables], np.int32)
         self.zeros, self.places = np.zeros((2, np.max(bands.length) + 16), np.int32)
         self.slot, self.best_slot, self.unrest = np.zeros((3, self.variables), np.int32)
-        self.tabu_until = np.zeros(self.table.shape[0], np.int64)
         self.draws = -np.log((np.arange(DRAWS, dtype=np.float64) + 0.5) / DRAWS).astype(np.float32)
         self.load(cap)
         cdef i32 variable
@@ -106,7 +104,6 @@ cdef class CappedTableSearch:
         self.value_at = np.zeros(len(table), np.int32)
         table[:] = HOLE
         table[places], self.value_at[places] = unary, values.numbers
-        self.floors = np.minimum.reduceat(unary, values.firsts)
         self.slot = values.slots[values.firsts]
 
         chunks = tables.band_chunks(arcs, entries, rows, CHUNK)
@@ -177,11 +174,9 @@ cdef class CappedTableSearch:
         self.spread(variable, self.slot[variable], -1)
         self.spread(variable, slot, 1)
         self.slot[variable] = slot
-        self.moves += 1
         self.work += MOVE_WORK
 
     cdef inline void rise(self) noexcept nogil:
-        self.rises += 1
         if self.variables <= FEW_VARIABLES:
             self.note_best()
 
@@ -216,27 +211,21 @@ cdef class CappedTableSearch:
             self.move(one, there)
             self.move(other, here)
 
-    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1, variables=None):
+    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1):
         """Sweep the variables, cooling geometrically, until so much work is done.
 
         A visit draws an allowance, and then any value that adds no more than it. That is slice
         sampling: it has the Boltzmann distribution, and takes one pass of comparisons. The share
         `swaps` of the sweeps also tries swaps. A loosely bound variable is visited less often, so
-        that it moves in at most the share `pace` of the sweeps. With `variables`, only
-        those are visited.
+        that it moves in at most the share `pace` of the sweeps.
         """
         within(hot, "hot", 1e-300, 1e300)
         within(cold, "cold", 1e-300, 1e300)
         within(work, "work", 1, 2**60)
         within(pace, "pace", 0.001, 1)
         cdef i64 start = self.work
-        cdef i32[::1] visited = integers(
-            np.arange(self.variables) if variables is None else variables, "variables",
-            high=self.variables - 1,
-        )
-        within(visited.shape[0], "the number of variables", 1, 2**31)
         cdef u64 most_unrest = <u64>(pace * WHOLE * WHOLE)
-        cdef i32 variable, length, count, slot, here, allowance, index
+        cdef i32 variable, length, count, slot, here, allowance
         cdef const i32* row
         cdef double heat
         cdef u64 word
@@ -246,8 +235,7 @@ cdef class CappedTableSearch:
                 heat = hot * (cold / hot) ** (<double>(self.work - start) / work) / self.unit
                 heat = min(heat, DEAREST / log(2.0 * DRAWS))
                 swapping = uniform(&self.state) < swaps
-                for index in range(visited.shape[0]):
-                    variable = visited[index]
+                for variable in range(self.variables):
                     word = next_word(&self.state)
                     if ((word >> 16) & (WHOLE - 1)) * self.unrest[variable] > most_unrest:
                         self.work += VISIT_WORK // 2
@@ -272,77 +260,6 @@ cdef class CappedTableSearch:
                     elif swapping:
                         self.try_swap(variable, allowance)
                 self.note_best()
-
-    def tabu(self, i64 work, i32 tenure, double tenure_a_payer):
-        """Make the best move of a variable that pays something, until so much work is done.
-
-        The way back is closed for up to `tenure` moves, and more for each variable that pays,
-        unless it leads below the best cost.
-        """
-        within(work, "work", 1, 2**60)
-        within(tenure, "tenure", 1, 2**30)
-        within(tenure_a_payer, "tenure_a_payer", 0, 1000)
-        cdef i64 start = self.work
-        cdef i32 variable, length, count, slot, here, index, change, least, ties, payers
-        cdef i32 chosen = 0, target = 0
-        cdef const i32* row
-        with nogil:
-            while self.work - start < work:
-                self.turn += 1
-                least, ties, payers = DEAREST, 0, 0
-                self.work += 3 * self.variables
-                for variable in range(self.variables):
-                    row, here = &self.table[self.rows[variable]], self.slot[variable]
-                    if row[here] == self.floors[variable]:
-                        continue
-                    payers += 1
-                    length = self.bands.length[variable]
-                    count = self.vector.list_at_most(
-                        row, &self.zeros[0], length, row[here] + least, &self.places[0]
-                    )
-                    self.work += 2 * VISIT_WORK + length // 8 + 2 * count
-                    for index in range(count):
-                        slot = self.places[index]
-                        change = row[slot] - row[here]
-                        if change > least or slot == here:
-                            continue
-                        if self.tabu_until[self.rows[variable] + slot] > self.turn:
-                            if self.total + change >= self.best_total:
-                                continue
-                        ties = 1 if change < least else ties + 1
-                        least = change
-                        if ties == 1 or not below(&self.state, ties):
-                            chosen, target = variable, slot
-                if not ties:
-                    continue
-                if least > 0:
-                    self.note_best()
-                self.tabu_until[self.rows[chosen] + self.slot[chosen]] = (
-                    self.turn + 2 + below(&self.state, tenure) + <i64>(tenure_a_payer * payers)
-                )
-                self.move(chosen, target)
-            self.note_best()
-
-    def region(self, i32 size):
-        """A variable, if possible one that pays, and those most tightly tied to it and each other."""
-        within(size, "size", 1, self.variables)
-        region = np.zeros(size, np.int32)
-        cdef i32[::1] members = region, ties = np.zeros(self.variables, np.int32)
-        cdef i32 index, arc, variable = 0, other, _
-        with nogil:
-            for _ in range(CANDIDATES):
-                variable = below(&self.state, self.variables)
-                if self.table[self.rows[variable] + self.slot[variable]] > self.floors[variable]:
-                    break
-            for index in range(size):
-                members[index], ties[variable] = variable, -HOLE
-                for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):
-                    ties[self.network.heads[arc]] += 1 + below(&self.state, 3)
-                for other in range(self.variables):
-                    if ties[other] > ties[variable]:
-                        variable = other
-            self.work += <i64>size * self.variables
-        return region
 
     def matched(self, values):
         """The values, traded among interchangeable variables so as to lie close to the present ones."""

@@ -13,7 +13,7 @@ from pyfap.cli.reading import printing_notes
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.left_out import counted
 from pyfap.planning.setup.findings import Technology
-from pyfap.planning.setup.spectrum import StatedBands, Channels
+from pyfap.planning.setup.spectrum import Channels, StatedBands
 from pyfap.planning.setup.starting import read_back, start_project
 from pyfap.planning.setup.writing import Draft
 from pyfap.planning.tables import parse_channels

@@ -9,37 +9,32 @@ from fapcore.base.deadline import Deadline
 from fapcore.cliques._dense_clique import MOST_NODES, DenseCliqueSearch
 from fapcore.cliques.clique import CliqueSearch, smallest_last
 from pyfap.base.numbers import Array
+from pyfap.cliques.graph import CliqueGraph, density_of, missing_edges
+from pyfap.engine.work import STEP
 
 LEAST_DENSITY = 0.15  # below it, the plain search ends too soon to repay a matrix of all nodes
 REDUCTION_DEGREE = 10  # missing edges a node, up to which vertex cover reductions repay their cost
 COLOURING_DENSITY = 0.6  # below it, largest independent sets are as hard to find as the clique
 MOST_COLOURED_PAIRS = 300_000  # missing edges: with more, one colour class makes too long a step
 SLICES_BEFORE_COLOURING = 10  # more spares easy graphs the colouring, fewer helps those it suits
-CLASS_WORK = 5_000_000  # on each colour class: more finds larger ones
 PAIR_WORK = 100  # what it takes to set up that search, for each missing edge
 COLOURING_LEAD = 2  # its order leads if it divides the gap to the bound by this: more is warier
 
 
-def _density(nodes: int, edges: Array) -> float:
-    return 2 * len(edges) / nodes**2
-
-
-def suits_dense_proof(nodes: int, edges: Array, weights: Array) -> bool:
-    is_unweighted = bool((weights == 1).all())
-    return is_unweighted and 0 < nodes <= MOST_NODES and _density(nodes, edges) >= LEAST_DENSITY
+def suits_dense_proof(graph: CliqueGraph) -> bool:
+    is_unweighted = bool((graph.weights == 1).all())
+    return is_unweighted and graph.nodes <= MOST_NODES and graph.density >= LEAST_DENSITY
 
 
 def colour_classes(order: Array, edges: Array) -> Iterator[tuple[Array, int]]:
     """Independent sets, each the largest found among the nodes left, and the work it took."""
-    apart = ~np.eye(len(order), dtype=bool)
-    apart[edges[:, 0], edges[:, 1]] = apart[edges[:, 1], edges[:, 0]] = False
-    pairs = np.argwhere(np.triu(apart[np.ix_(order, order)]))
+    pairs = missing_edges(len(order), np.argsort(order, kind="stable")[edges])
     left = order
     while len(left):
         search = CliqueSearch(len(left), pairs)
         work = PAIR_WORK * (len(pairs) + len(left))
-        if not search.run(CLASS_WORK):
-            work += CLASS_WORK
+        if not search.run(STEP):
+            work += STEP
         yield left[search.clique], work
         stays = np.ones(len(left), bool)
         stays[search.clique] = False
@@ -81,7 +76,7 @@ class DenseProof:
             self._holder.offer(search.clique)
 
     def _add_search(self, order: Array) -> DenseCliqueSearch:
-        missing = self._nodes * (1 - _density(self._nodes, self._edges))
+        missing = self._nodes * (1 - density_of(self._nodes, self._edges))
         search = DenseCliqueSearch(self._nodes, self._edges, order, missing <= REDUCTION_DEGREE)
         self._searches.append(search)
         return search
@@ -94,7 +89,7 @@ class DenseProof:
             yield first
         missing = self._nodes**2 // 2 - len(self._edges)
         if (
-            _density(self._nodes, self._edges) >= COLOURING_DENSITY
+            density_of(self._nodes, self._edges) >= COLOURING_DENSITY
             and missing <= MOST_COLOURED_PAIRS
         ):
             yield from self._add_colour_order(order)

@@ -132,6 +132,11 @@ class ScaledCosts:
         levels = np.unique(np.concatenate(self._levels))
         return levels[(levels > 0) & (levels < self.hard)]
 
+    @property
+    def levels(self) -> Array:
+        """Those, or without any, the cost of what is forbidden."""
+        return self.soft_levels if self.soft_levels.size else np.array([self.hard])
+
     def budget(self, context: SearchContext) -> int:
         """The largest kernel total that a better solution can have."""
         upper = min(context.upper, self.limit)

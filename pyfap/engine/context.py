@@ -52,6 +52,7 @@ class SearchContext:
         self.deadline = ledger.deadline
         self.rng = np.random.default_rng([seed, index])
         self.steps = 0
+        self.prospect = 1.0  # a search may set this factor on its own share of a portfolio
         self.surcharge: float = 0  # the price of the changes that no plan can avoid
         self.is_stepped = is_stepped  # the caller looks at each generation
         self.snapshot: Snapshot | None = None  # of the last one, if so
@@ -62,15 +63,15 @@ class SearchContext:
         self._evaluations = 0
         self._migrated = math.inf
         self._counted = self._improvements = self._bounds = 0
-        self._root = self
 
-    def subproblem(self) -> "SearchContext":
-        """A worker for another problem on the way, with this run's limits but a record of its own."""
-        ledger = Ledger(self._ledger.started, math.inf, None)
-        context = SearchContext(ledger, self.seed(), index=self.index, iterations=self.iterations)
-        context.deadline = self.deadline  # which a proof in its own ledger does not cancel
-        context._root = self._root
-        return context
+    def subproblem(
+        self,
+        on_solution: Callable[[State], None] | None = None,
+        on_bound: Callable[[float], None] | None = None,
+        on_infeasible: Callable[[], None] | None = None,
+    ) -> "SearchContext":
+        """For another problem on the way, within this run's limits. The callbacks get its gains."""
+        return _Subproblem(self, on_solution, on_bound, on_infeasible)
 
     def seed(self) -> int:
         """A fresh seed for a kernel."""
@@ -175,11 +176,14 @@ class SearchContext:
         """The clock, and all that this thread has done: what others have gained is not in it."""
         return Tally(time.perf_counter(), self._counted, self._improvements, self._bounds)
 
-    def credit(self, search: str, since: Tally) -> Tally:
+    @property
+    def gains(self) -> int:
+        """How many better solutions and bounds this thread has handed in."""
+        return self._improvements + self._bounds
+
+    def credit(self, search: str, since: Tally) -> None:
         """Put what has happened since then down to this search."""
-        tally = self.tally.plus(since, -1)
-        self._root._ledger.credit(search, tally, self._root.threads)
-        return tally
+        self._ledger.credit(search, self.tally.plus(since, -1), self.threads)
 
     def log_generation(self, best: float, mean: float) -> None:
         ledger = self._ledger
@@ -227,3 +231,38 @@ class SearchContext:
         self._found = found
         if not self._lockstep:
             self.publish()
+
+
+class _Subproblem(SearchContext):
+    """It has a record of its own, but the clock and the count of evaluations are the run's."""
+
+    def __init__(
+        self,
+        outer: SearchContext,
+        on_solution: Callable[[State], None] | None,
+        on_bound: Callable[[float], None] | None,
+        on_infeasible: Callable[[], None] | None,
+    ) -> None:
+        ledger = Ledger(outer._ledger.started, math.inf, None)
+        super().__init__(ledger, outer.seed(), index=outer.index, iterations=outer.iterations)
+        self.deadline = outer.deadline  # which a proof in its own ledger does not cancel
+        self._outer = outer
+        self._on_solution, self._on_bound = on_solution, on_bound
+        self._on_infeasible = on_infeasible
+
+    @property
+    def spent(self) -> float:
+        return self._outer.spent
+
+    def count(self, evaluations: int) -> None:
+        self._outer.count(evaluations)
+
+    def _note(self, found: Record) -> None:
+        before = self._found
+        super()._note(found)
+        if self._on_solution and found.best and found.best is not before.best:
+            self._on_solution(found.best.state)
+        if self._on_bound and found.bound > before.bound:
+            self._on_bound(found.bound)
+        if self._on_infeasible and found.infeasible:
+            self._on_infeasible()

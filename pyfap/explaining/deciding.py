@@ -7,7 +7,6 @@ import numpy as np
 from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Flags, Ints
 from pyfap.base.pairs import Pairs
-from pyfap.csp.search.exact import SLICE
 from pyfap.explaining.effort import Effort
 from pyfap.explaining.puzzle import Puzzle, as_variables
 from pyfap.rules.obstacles import HardRules, PairTest, find_obstacle
@@ -16,6 +15,7 @@ from pyfap.rules.rule import Group, Modulo
 MOST_PAIRS = 300_000  # of transmitters
 MOST_CHANNELS = 4096  # a test's table takes the square of this
 MOST_LITERALS = 6_000_000
+SLICE = 4_000_000  # of the solver's work, between two looks at what is left
 MOST_SLICES = 40  # for one question, so that a hard one leaves work for the others
 # What the steps in Python cost, in the solver's unit.
 WORK_A_QUESTION = 100_000

@@ -15,8 +15,8 @@ from pyfap.csp.groups.shaped import MOST_VALUES
 from pyfap.explaining.puzzle import is_binding
 from pyfap.links.data import LinkData
 from pyfap.rules.audit import Audit
+from pyfap.rules.channel_task import task_of_rules
 from pyfap.rules.data import RuleData
-from pyfap.rules.routing import task_of_rules
 from pyfap.rules.rule import Overlap, Rule, Separation
 
 

@@ -23,11 +23,11 @@ from pyfap.explaining.wording import runs_of
 from pyfap.links.data import LinkData, LinkPlan
 from pyfap.links.task import LinkTask
 from pyfap.rules.audit import Audit, audit
+from pyfap.rules.channel_task import task_of_rules
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.from_channels import as_rules
 from pyfap.rules.obstacles import common_site
-from pyfap.rules.routing import task_of_rules
 
 # A search's slices where no time limit is to be filled: a few, and more for a larger problem.
 LEAST_SLICES = 30

@@ -10,13 +10,9 @@ from typing import Protocol
 import numpy as np
 
 from pyfap.base.numbers import Array, Flags
-from pyfap.lp.highs import LinearProgram, Outcome, Rows
+from pyfap.lp.highs import LinearProgram, Rows
 
-# Work is simplex iterations times the size of the program.
-WORK_A_STEP = 1_500_000  # more has less overhead, but makes the other searches wait
-WORK_A_SOLVE = 60_000  # what a call to HiGHS costs before its first iteration
-SIZE_A_WORK = 4  # entries of the program that an iteration handles for one unit of work
-LEAST_ITERATIONS = 20  # in one solve, so that a huge program advances too
+WORK_A_SOLVE = 8_000_000  # at most: more has less overhead, but makes the other searches wait
 MOST_OPEN_ENTRIES = 300_000_000  # memory for waiting nodes, against the chance of a proof
 IDLE_SOLVES = 12  # after which a slack cut may go: a smaller program against finding it again
 # Dropping cuts disturbs the basis, so it waits for this many, plus one in so many of all rows.
@@ -70,36 +66,12 @@ class _Node:
     branch: tuple[int, int, float] | None = field(default=None, compare=False)
 
 
-class PacedProgram:
-    """Solves a program in steps of even work, and retires the cuts that stay slack."""
+class CutPool:
+    """Adds cuts to a program, and retires those that stay slack."""
 
     def __init__(self, program: LinearProgram) -> None:
         self.program, self.permanent = program, len(program.row_lower)
         self.idle = np.zeros(0, int)
-        self.work = 0
-
-    def _charge(self, iterations: int) -> None:
-        self.work += WORK_A_SOLVE + iterations * self.program.size // SIZE_A_WORK
-
-    def solve(self) -> Outcome:
-        """About one step's worth of simplex iterations."""
-        program = self.program
-        before = program.iterations
-        outcome = program.solve(LEAST_ITERATIONS + SIZE_A_WORK * WORK_A_STEP // program.size)
-        self._charge(program.iterations - before)
-        return outcome
-
-    def probe(self, column: int, value: int) -> float:
-        before = self.program.iterations
-        guess = self.program.probe(column, value, PROBE_ITERATIONS)
-        self._charge(self.program.iterations - before)
-        return guess
-
-    def ends_step(self) -> bool:
-        if self.work < WORK_A_STEP:
-            return False
-        self.work = 0
-        return True
 
     def retire_cuts(self, may_drop: bool = True) -> Flags:
         """Call it once after each optimum. Returns which of the cuts stay."""
@@ -137,7 +109,7 @@ class BranchAndCut:
     ) -> None:
         self.program, self.separate, self.complete = program, separate, complete
         self.rounding, self.context = rounding, rounding.context
-        self.paced, self.ceiling, self.probes = PacedProgram(program), ceiling, probes
+        self.pool, self.ceiling, self.probes = CutPool(program), ceiling, probes
         self.is_finished = False
         self.gains, self.trials = np.zeros((2, 2, len(program.costs)))
         self.serial = count()
@@ -147,10 +119,10 @@ class BranchAndCut:
     def _limit(self) -> float:
         return min(self.rounding.cutoff, self.ceiling)
 
-    def search(self, reason: str) -> Iterator[None]:
+    def search(self, reason: str) -> Iterator[float]:
         """Ends with a proof or at the ceiling, unless memory or HiGHS gives out.
 
-        `reason` is for no solution at all.
+        It yields its work. `reason` is for no solution at all.
         """
         context = self.context
         waiting: list[_Node] = []
@@ -160,8 +132,7 @@ class BranchAndCut:
             children: list[_Node] | None = []
             if node.bound <= self._limit:
                 for children in self._expand(node, waiting):  # noqa: B007
-                    if self.paced.ends_step():
-                        yield
+                    yield self.program.take_work()
             if children is None or len(waiting) * len(node.settled) > MOST_OPEN_ENTRIES:
                 return
             node = children.pop() if children else None
@@ -179,7 +150,7 @@ class BranchAndCut:
         program.bound_columns(node.settled == 1, node.settled != 0)
         parent_bound, flat_rounds = node.bound, 0
         while True:
-            outcome = self.paced.solve()
+            outcome = program.solve_for(WORK_A_SOLVE)
             yield None
             if outcome == "paused":
                 continue
@@ -219,13 +190,13 @@ class BranchAndCut:
 
     def _cut(self, point: Array) -> bool:
         rows = self.separate(point)
-        self.paced.retire_cuts(may_drop=rows is not None)
+        self.pool.retire_cuts(may_drop=rows is not None)
         if rows is not None:
             self.add_cuts(rows)
         return rows is not None
 
     def add_cuts(self, rows: Rows) -> None:
-        self.paced.add_cuts(rows)
+        self.pool.add_cuts(rows)
 
     def _learn(self, column: int, value: int, distance: float, gain: float) -> None:
         rate = max(gain, 0) / self.program.unit / max(distance, LEAST_DISTANCE)
@@ -238,7 +209,10 @@ class BranchAndCut:
         for column in np.argsort(-scores, kind="stable")[:MOST_PROBES].tolist():
             for value in (0, 1):
                 if scores[column] > 0 and self.trials[value, column] < RELIABLE_TRIALS:
-                    gain = min(self.paced.probe(column, value), self._limit) - bound
+                    gain = (
+                        min(self.program.probe(column, value, PROBE_ITERATIONS), self._limit)
+                        - bound
+                    )
                     if math.isfinite(gain):
                         self._learn(column, value, abs(value - point[column]), gain)
                     yield None

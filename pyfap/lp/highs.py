@@ -20,6 +20,10 @@ Outcome = Literal["optimal", "infeasible", "paused", "stopped"]
 EPSILON = 2.0**-53  # the relative error of one operation
 SLACK = 1e-6  # a row this far from both of its bounds does not bind
 WATCHED_WORK = 10**8  # iterations times size: a longer solve pays for an interrupt hook
+# Work, in the searches' unit.
+WORK_A_SOLVE = 150_000
+WORK_A_START, WORK_A_PIVOT = 80, 2  # for each entry of the program
+LEAST_ITERATIONS = 40  # in one solve: fewer keep steps short, but each start costs a factorisation
 
 _is_on_hosts_thread = ContextVar("is_on_hosts_thread", default=False)
 
@@ -86,7 +90,7 @@ class LinearProgram:
         self.upper = np.array(np.broadcast_to(upper, len(costs)), float)
         self.row_lower = self.row_upper = self._values = np.zeros(0)
         self._sizes = self._columns = np.zeros(0, np.int32)
-        self.iterations = 0
+        self._work = 0
         # A second HiGHS thread would hang a forked child; the default gap accepts wrong optima.
         self.configure(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
         # Devex pricing starts faster, which counts in the many short solves from an old basis.
@@ -174,6 +178,10 @@ class LinearProgram:
 
         return interrupt
 
+    def _charge(self) -> None:
+        pivots = max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self._work += WORK_A_SOLVE + self.size * (WORK_A_START + WORK_A_PIVOT * pivots)
+
     def solve(self, most_iterations: int = 2**31 - 1) -> Outcome:
         """Go on from the last basis. "paused" means that the iterations ran out."""
         if self._deadline.expired:
@@ -191,7 +199,7 @@ class LinearProgram:
         status = self._run()
         if watched:
             hook.clear()
-        self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self._charge()
         model, kinds = self._highs.getModelStatus(), self._api.HighsModelStatus
         if status == self._api.HighsStatus.kError:
             self._call("clearSolver")
@@ -206,6 +214,15 @@ class LinearProgram:
             return "paused"
         return "infeasible" if model == kinds.kInfeasible else "stopped"
 
+    def solve_for(self, work: float) -> Outcome:
+        """It pauses after about so much work."""
+        return self.solve(LEAST_ITERATIONS + int(work / WORK_A_PIVOT / self.size))
+
+    def take_work(self) -> int:
+        """That of all solves and probes since the last call."""
+        work, self._work = self._work, 0
+        return work
+
     def probe(self, column: int, value: float, most_iterations: int) -> float:
         """A guess at the optimum with a column fixed, which proves nothing. The basis stays."""
         if self._deadline.expired:
@@ -214,7 +231,7 @@ class LinearProgram:
         self._call("changeColBounds", column, value, value)
         self.configure(simplex_iteration_limit=most_iterations)
         self._run()
-        self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self._charge()
         is_infeasible = self._highs.getModelStatus() == self._api.HighsModelStatus.kInfeasible
         guess = math.inf if is_infeasible else float(self._highs.getObjectiveValue()) * self.unit
         self._call("changeColBounds", column, self.lower[column], self.upper[column])

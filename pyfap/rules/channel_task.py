@@ -8,10 +8,11 @@ from pyfap.base.numbers import State
 from pyfap.base.report import Report
 from pyfap.channels.data import ChannelData, Plan, listed_channels
 from pyfap.channels.model import ChannelModel
+from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.replanning import Baseline
 from pyfap.channels.task import ChannelTask, channels_in_turn
 from pyfap.rules.as_channels import Compiled, as_channels
-from pyfap.rules.channel_terms import Term
+from pyfap.rules.channel_terms import Term, channel_terms
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.task import RuleTask
@@ -81,3 +82,9 @@ class ProjectChannelTask(ChannelTask):
             else list(project.current[cell])
             for cell, demand in enumerate(project.demand.tolist())
         }
+
+
+def task_of_rules(data: RuleData) -> PlanTask:
+    """As cells if they can express its rules. It builds no model, as `check` comes this way too."""
+    terms = channel_terms(data)
+    return RuleTask(data) if terms is None else ProjectChannelTask(data, terms)

@@ -55,9 +55,7 @@ def test_every_kind_of_move_keeps_the_true_cost(seed, kind):
     for step in (
         lambda: setattr(walk, "values", rng.integers(sizes)),
         lambda: walk.anneal(5, 0.5, 50_000, swaps=1, pace=0.3),
-        lambda: walk.anneal(5, 0.5, 5000, variables=walk.region(3)),
         lambda: walk.relink(walk.matched(rng.integers(sizes)), 0.5),
-        lambda: walk.tabu(50_000, 5, 0.5),
     ):
         step()
         assert walk.cost == total(walk.values)

@@ -57,10 +57,12 @@ CASES = [
 
 
 def untimed(result):
+    rows = [row | {"seconds": 0} for row in result.details.get("searches", ())]
     return dataclasses.replace(
         result,
         seconds=0,
         seconds_to_best=0,
+        details=result.details | {"searches": sorted(map(str, rows))},
         history=[step.value for step in result.history],
         bound_history=[step.value for step in result.bound_history],
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from fapcore.colouring._subgraphs import Subgraphs
 from pyfap.base.numbers import Array, Ints
+from pyfap.engine.work import STEP
 
-WHEEL_WORK = 5_000_000  # a step
 MOST_WHEEL_STEPS = 20  # more reaches the last hubs of larger graphs
 
 
@@ -22,7 +22,7 @@ def odd_parts(edges: Array, weights: Array) -> Iterator[tuple[int, Ints]]:
         return
     yield _colours_of_cycle(weights[cycle]), cycle
     for _ in range(MOST_WHEEL_STEPS):
-        wheel = graph.odd_wheel(WHEEL_WORK)
+        wheel = graph.odd_wheel(STEP)
         if wheel.size:
             yield int(weights[wheel[0]]) + _colours_of_cycle(weights[wheel[1:]]), wheel
         if wheel.size or graph.hubs == len(weights):

@@ -7,8 +7,8 @@ from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Array, Ints, State
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.model import ChannelModel
+from pyfap.engine.work import STEP
 
-CLIQUE_WORK = 8_000_000  # more may pin a larger clique
 MOST_RANKED = 40  # transmitters that take new colours in turn: more prunes more, at a cost
 
 
@@ -16,7 +16,7 @@ def _clique(model: ChannelModel, groups: Ints) -> Array:
     """The transmitters of a large clique, by their place among those of these groups."""
     demand = model.demand[groups]
     search = CliqueSearch(len(groups), model.induced(groups).edges, demand)
-    search.run(CLIQUE_WORK)
+    search.run(STEP)
     return np.flatnonzero(np.isin(np.arange(len(groups)), search.clique).repeat(demand))
 
 

@@ -4,16 +4,14 @@ Sorted by channel and packed tightly, a plan is a walk through states that say h
 must still wait. The LP sends one unit of flow through those states and meets each demand.
 """
 
-from collections.abc import Generator
-
 import numpy as np
 
 from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import Array
+from pyfap.engine.work import CALL, STEP, Working
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound
 
 MOST_STATES = 1000  # more reaches larger regions, with a slower LP
-ITERATIONS_A_STEP = 200  # of the simplex method, before the searches get their turn
 
 
 def _transitions(gaps: Array, tracked: Array) -> tuple[Array, ...] | None:
@@ -36,12 +34,10 @@ def _transitions(gaps: Array, tracked: Array) -> tuple[Array, ...] | None:
     return tails, np.array(heads), cells, np.concatenate(states)
 
 
-def flow_bound(
-    demand: Array, gaps: Array, tracked: Array, deadline: Deadline
-) -> Generator[None, None, int]:
+def flow_bound(demand: Array, gaps: Array, tracked: Array, deadline: Deadline) -> Working[int]:
     """`gaps` is the full matrix of a few cells. Returns 0 if the bound is out of reach."""
     arcs = _transitions(gaps.astype(np.int64), tracked)
-    yield
+    yield CALL * (MOST_STATES if arcs is None else arcs[0][-1])
     if arcs is None:
         return 0
     tails, heads, cells, delays = arcs
@@ -54,6 +50,8 @@ def flow_bound(
     least = np.where(np.arange(len(sizes)) == 0, -1.0, 0.0)
     program.add_rows(Rows(least, np.inf, sizes, columns[order], signs[order]))
     program.add_rows(Rows(demand, demand, np.bincount(cells), np.argsort(cells, kind="stable")))
-    while (outcome := program.solve(ITERATIONS_A_STEP)) == "paused":
-        yield
+    outcome = "paused"
+    while outcome == "paused":
+        outcome = program.solve_for(STEP)
+        yield program.take_work()
     return whole_bound(program.dual_bound()[0]) if outcome == "optimal" else 0

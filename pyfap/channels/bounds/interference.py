@@ -8,7 +8,7 @@ from pyfap.channels.model import ChannelModel
 from pyfap.csp.bounds.clique_lp.rounds import MOST_PAIRS, plan_bounds
 from pyfap.csp.bounds.clique_lp.rows import Spacing
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import Steps
 
 
 def _keys(pairs: Pairs, size: int) -> Array:
@@ -42,7 +42,7 @@ def spacing_of(model: ChannelModel) -> Spacing:
     return Spacing(model.demand, channels, model.masks[used], mask_of, hard, priced)
 
 
-def interference_bounds(model: ChannelModel, context: SearchContext) -> Search:
+def interference_bounds(model: ChannelModel, context: SearchContext) -> Steps:
     data = model.data
     if data.restrictions.bounded and model.gaps.size + data.co.size <= MOST_PAIRS:
         yield from plan_bounds(spacing_of(model), context)

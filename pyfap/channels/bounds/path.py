@@ -9,7 +9,6 @@ from pyfap.base.numbers import Array
 from pyfap.base.pairs import Pairs, joined
 from pyfap.lp.highs import LinearProgram, Rows, whole_bound
 
-SOLVES_A_STEP = 30  # before the searches get their turn
 MOST_CUT_ROUNDS = 20  # more can tighten the bound, at one solve each
 TOLERANCE = 1e-6  # smaller differences are noise of the LP
 
@@ -61,24 +60,22 @@ class PathProgram:
             value = max(value, self._value())
         return value
 
-    def improve(self) -> Iterator[tuple[int, Array]]:
+    def improve(self) -> Iterator[tuple[int, Array, float]]:
         """Drop cells while the bound does not fall: a cell that is near all others shortens a path.
 
-        Yields the best bound so far and the cells behind it, at least once.
+        Yields the best bound so far, the cells behind it and the work since, at least once.
         """
-        value, solves, dropped = self._value(), 0, True
+        value, dropped = self._value(), True
         while dropped and self.kept.sum() > 1:
             trials = {}
             for cell in np.flatnonzero(self.kept).tolist():
                 self._keep(cell, False)
                 trials[cell] = self._value()
                 self._keep(cell, True)
-                solves += 1
-                if solves % SOLVES_A_STEP == 0:
-                    yield whole_bound(value), self.kept.copy()
+                yield whole_bound(value), self.kept, self.program.take_work()
             cell = max(trials, key=trials.__getitem__)
             dropped = trials[cell] >= value - TOLERANCE
             if dropped:
                 self._keep(cell, False)
                 value = trials[cell]
-        yield whole_bound(max(value, self._connect())), self.kept.copy()
+        yield whole_bound(max(value, self._connect())), self.kept, self.program.take_work()

@@ -13,18 +13,17 @@ from pyfap.channels.bounds.flow import flow_bound
 from pyfap.channels.bounds.path import PathProgram
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.model import ChannelModel
-from pyfap.cliques.portfolio import CliquePortfolio
+from pyfap.cliques.graph import CliqueGraph
+from pyfap.cliques.local import find_heavy_clique
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import STEP, Steps
 
-MOST_PAIRS_IN_ONE_STEP = 10_000  # with more separations, the searches get a turn after each level
+WORK_AN_EDGE = 200  # in looking for odd cycles and wheels
 OWN_GAP_WEIGHT = 4  # favours cells that are tight in themselves over those with busy neighbours
 
 # Raising any of these can give a stronger bound, and takes time from the searches.
 MOST_LEVELS = 12  # of separation, each with a clique search
-MOST_CLIQUE_SLICES = 300  # at one level
 MOST_CENTRES = 240  # groups around which a clique is sought
-CENTRE_WORK = 1_000_000  # for each of them
 MOST_PATH_CLIQUES = 60
 LARGEST_PATH_CLIQUE = 80
 LARGEST_REGION = 20  # of a flow bound
@@ -134,7 +133,7 @@ def _claim_colours(
 
 def _level_bounds(
     model: ChannelModel, context: SearchContext, groups: Ints, found: list[Array]
-) -> Search:
+) -> Steps:
     """Among these groups, a part whose separations of s or more need n colours spans (n - 1) s.
 
     That holds because the channels, divided by s and rounded down, colour the part.
@@ -144,22 +143,16 @@ def _level_bounds(
     for level in levels[:: math.ceil(len(levels) / MOST_LEVELS)].tolist():
         weights = np.where(model.own_gap >= level, model.demand, 1)[groups]
         edges = gaps.where(gaps.values >= level).edges
-        portfolio = CliquePortfolio(len(groups), edges, weights)
-        search = portfolio.exact
-        for _ in range(MOST_CLIQUE_SLICES):
-            finished = portfolio.step(context.deadline)
+        graph = CliqueGraph(edges, weights, context.subproblem())
+        search = graph.exact
+        for work in find_heavy_clique(graph):
             _claim_colours(model, context, search.weight, level, groups[search.clique])
-            if finished:
-                break
-            yield
+            yield work
         found.append(groups[search.clique])
         for colours, part in odd_parts(edges, weights):
             if colours > search.weight:
                 _claim_colours(model, context, colours, level, groups[part])
-            if model.gaps.size > MOST_PAIRS_IN_ONE_STEP:
-                yield
-        if model.gaps.size > MOST_PAIRS_IN_ONE_STEP:
-            yield
+            yield WORK_AN_EDGE * len(edges)
 
 
 def _promising_cliques(model: ChannelModel, context: SearchContext) -> Iterator[Array]:
@@ -173,7 +166,7 @@ def _promising_cliques(model: ChannelModel, context: SearchContext) -> Iterator[
         gaps = np.concatenate([model.gaps.values[ends == centre] for ends in (rows, columns)])
         edges = model.induced(around).edges
         search = CliqueSearch(len(around), edges, model.demand[around] * gaps)
-        search.run(CENTRE_WORK, context.deadline)
+        search.run(STEP // 8, context.deadline)
         yield np.sort(np.append(around[search.clique], centre))
 
 
@@ -193,7 +186,7 @@ def _regions(found: list[tuple[int, Array, Array]]) -> Iterator[tuple[Array, int
 
 def _flow_bounds(
     model: ChannelModel, context: SearchContext, found: list[tuple[int, Array, Array]]
-) -> Search:
+) -> Steps:
     seen = set()
     for region, count in _regions(found):
         if (region.tobytes(), count) in seen or not 1 < len(region) <= LARGEST_REGION:
@@ -208,7 +201,7 @@ def _flow_bounds(
         claim_span(model, context, span, region)
 
 
-def span_bounds(model: ChannelModel, context: SearchContext) -> Search:
+def span_bounds(model: ChannelModel, context: SearchContext) -> Steps:
     """Clique bounds, then path bounds, then flow bounds: each is stronger and slower."""
     cliques: list[Array] = []
     if model.data.restrictions.has_bands:
@@ -232,9 +225,9 @@ def span_bounds(model: ChannelModel, context: SearchContext) -> Search:
     for clique in islice(candidates(), MOST_PATH_CLIQUES):
         gaps = model.induced(clique)
         program = PathProgram(model.demand[clique], model.own_gap[clique], gaps, context.deadline)
-        for span, kept in program.improve():
+        for span, kept, work in program.improve():
             claim_span(model, context, span, clique[kept])
-            yield
+            yield work
         found.append((span, clique, clique[kept]))
     if model.demand.max(initial=0) > 1:
         yield from _flow_bounds(model, context, found)

@@ -9,26 +9,25 @@ import numpy as np
 
 from fapcore.base.deadline import Deadline
 from fapcore.colouring._colour_core import ColourCore
-from fapcore.colouring._colour_tabu import ColourTabu
+from fapcore.colouring._colour_tabu import MAX_DEGREE, ColourTabu
 from fapcore.colouring._partial_colouring import PartialColouring
 from fapcore.colouring.tabu import cross_partitions
 from pyfap.base.numbers import Array, State
-from pyfap.channels.model import ChannelModel
-from pyfap.engine.context import SearchContext
+from pyfap.channels.search.fitting import SLICE, fit
+from pyfap.channels.search.goal import Goal
+from pyfap.engine.cooling import Schedule, coolings
+from pyfap.engine.work import STEP, Steps
 
 STEPS_A_CALL = 500  # of tabu search: more saves overhead, less keeps closer to the work allowed
-CYCLE = 10  # generations between returns of an elite
-# Tabu steps for each transmitter: more gives better children, but fewer generations.
+CYCLE = 10  # generations between returns of an elite: more explore longer without it
+# Tabu steps for each node: more gives better children, but fewer generations.
 OPENING_STEPS = 50  # on the given plan, which is often enough
-FIRST_STEPS, MOST_STEPS = 12, 2000  # on a child
-STEPS_GROWTH = 2  # at each fresh start
-# Members count as alike despite so many stray pairs of colours: more strays restart sooner.
-TRANSMITTERS_A_STRAY, COLOUR_PAIRS_A_STRAY = 100, 4
+FIRST_STEPS, MOST_STEPS = 12, 2000  # on a child; they double at each fresh start
+NODES_A_STRAY = 100  # members count as alike despite a stray for so many: fewer restart sooner
 MEAN_WEIGHT = 1000  # of a node in annealing: more makes the weights adapt more slowly
 DEGREE_POWER = 0.8  # in a node's first weight: more evicts nodes of low degree more readily
-HOTTEST, COLDEST = 0.21, 0.17  # in mean weights: around the point where a colouring freezes
-FIRST_COOLING = 2e8  # work; each later one takes longer, as hard graphs need slow cooling
-COOLING_GROWTH = 1.5
+FREEZING = Schedule(0.21, 0.17)  # in mean weights: wider suits more graphs, but is hastier
+LAGGING = 0.1  # the least prospect of a search behind its rival: more lets it catch up
 
 Member = tuple[int, Array]
 
@@ -41,7 +40,9 @@ class Graph(NamedTuple):
 class Core:
     """The part of the graph that decides whether a number of colours will do."""
 
-    def __init__(self, model: ChannelModel) -> None:
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.context, model = goal, goal.context, goal.model
+        self.rivals: list[CoreColouring] = []
         self._size, self._edges = model.transmitters, model.network.transmitter_pairs()[0]
         self._reducer = ColourCore(self._size, self._edges)
         self._colours = 0
@@ -66,8 +67,8 @@ class Core:
 class CoreColouring(ABC):
     """A Fitter that searches the core alone."""
 
-    def __init__(self, core: Core, context: SearchContext) -> None:
-        self.core, self.context = core, context
+    def __init__(self, core: Core) -> None:
+        self.core, self.context = core, core.context
         self.moves = 0
         self.fewest = math.inf  # conflicts or uncoloured nodes, since the last reset
         self._graph: Graph | None = None
@@ -84,6 +85,12 @@ class CoreColouring(ABC):
     def plan(self) -> State:
         colouring = self.core.complete(self._colouring(), self.colours)
         return np.where(colouring < 0, -1, colouring + self.low)
+
+    def _judge(self) -> None:
+        """Give time away while a rival has come nearer to a colouring."""
+        nearest = min(rival.fewest for rival in self.core.rivals)
+        if self.fewest < math.inf:
+            self.context.prospect = max(((nearest + 1) / (self.fewest + 1)) ** 2, LAGGING)
 
     @abstractmethod
     def run(self, work: int, deadline: Deadline | None = None) -> bool: ...
@@ -127,18 +134,17 @@ class AnnealedColouring(CoreColouring):
 
     def _start(self, colouring: Array) -> None:
         self.partial.reset(colouring, self.colours, self._weights)
-        self._cooling, self._done = FIRST_COOLING, 0
+        runs = coolings(self.context, 25 * STEP, growth=2)
+        self._parts = (part for cooling in runs for part in cooling.parts(FREEZING, SLICE))
 
     def _colouring(self) -> Array:
         return self.partial.colouring
 
     def run(self, work: int, deadline: Deadline | None = None) -> bool:
-        if self._done >= self._cooling:
-            self._cooling, self._done = COOLING_GROWTH * self._cooling, 0
-        temperature = HOTTEST + (COLDEST - HOTTEST) * self._done / self._cooling
-        self._done += work
+        temperature, _ = next(self._parts)
         solved = self.partial.anneal(MEAN_WEIGHT * temperature, work, deadline)
         self.moves, self.fewest = self.partial.moves, self.partial.fewest
+        self._judge()
         return solved
 
 
@@ -166,6 +172,7 @@ class MemeticColouring(CoreColouring):
                 return True
             if not self._left:
                 self._left = next(self._evolution)
+        self._judge()
         return False
 
     def _improve(self, colouring: Array, steps: int) -> Generator[int, None, Member]:
@@ -176,10 +183,7 @@ class MemeticColouring(CoreColouring):
 
     def _alike(self, one: Array, other: Array) -> bool:
         """Equal members show one pair of colours for each colour, and unrelated ones all pairs."""
-        strays = min(
-            self.size // TRANSMITTERS_A_STRAY,
-            self.colours * (self.colours - 1) // COLOUR_PAIRS_A_STRAY,
-        )
+        strays = min(self.size // NODES_A_STRAY, self.colours * (self.colours - 1) // 4)
         return len(np.unique(one * self.colours + other)) <= self.colours + strays
 
     def _evolve(self, start: State) -> Iterator[int]:
@@ -202,4 +206,26 @@ class MemeticColouring(CoreColouring):
                 one, elite = elite, record[1]
                 if self._alike(one, other):
                     break
-            steps = min(STEPS_GROWTH * steps, MOST_STEPS * self.size)
+            steps = min(2 * steps, MOST_STEPS * self.size)
+
+
+def is_colouring(goal: Goal) -> bool:
+    return goal.model.network.widest == 1 and bool(goal.model.masks.all())
+
+
+def suits_memetic(core: Core) -> bool:
+    return bool(core.goal.model.load.max() <= MAX_DEGREE)
+
+
+def weigh_colours(core: Core) -> Steps:
+    return fit(core.goal, WeightedColouring(core), 0.7)
+
+
+def anneal_colours(core: Core) -> Steps:
+    core.rivals.append(AnnealedColouring(core))
+    return fit(core.goal, core.rivals[-1], 0.7)
+
+
+def cross_colours(core: Core) -> Steps:
+    core.rivals.append(MemeticColouring(core))
+    return fit(core.goal, core.rivals[-1], 1.3)

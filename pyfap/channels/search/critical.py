@@ -4,7 +4,6 @@ A part starts where a local search's conflicts stay, and grows for as long as it
 """
 
 import math
-from collections.abc import Callable, Generator
 
 import numpy as np
 
@@ -14,32 +13,20 @@ from pyfap.base.numbers import Array, Ints, State
 from pyfap.channels.bounds.encodings import ColourEncoding, OrderEncoding
 from pyfap.channels.bounds.span import claim_no_valid_plan, claim_span
 from pyfap.channels.model import ChannelModel
-from pyfap.channels.search.fitting import Goal
-from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Fading
+from pyfap.channels.search.goal import Goal
+from pyfap.engine.work import STEP, Steps, Working
 
-SLICE = 16_000_000  # work a step: more saves overhead, less shares the time more finely
-SAMPLES = 6  # of conflicts: more finds the hard region more surely
-SAMPLE_WORK_A_PAIR = 3000  # likewise
-SHAKEN = 0.2  # the part of a plan that is placed afresh for each sample
-FIRST_SIZE = 6  # groups in a part
-GROWTH = 1.12  # of a part that fits: less gives smaller parts, after more searches
-FIRST_LIMIT, LIMIT_GROWTH = 64, 4  # groups: a part that outgrows this starts again elsewhere
-FIRST_WORK = 300_000  # on a part, which doubles up to a slice: most parts are settled at once
-SETUP_WORK = 400_000  # roughly what it costs to set up a search
-EXACT_STEPS = 4  # for each step of the local search on the same part
-PEELING_ROUNDS = 10  # more leaves fewer loose groups in a part
+SAMPLES, SAMPLE_WORK_A_PAIR = 6, 3000  # of conflicts: more finds the hard region more surely
+SHAKEN = 0.2  # of a plan, placed afresh for each sample: more varies them, but needs more work
+FIRST_SIZE, GROWTH = 6, 1.12  # of a part that fits: less gives smaller parts, after more searches
+FIRST_LIMIT = 64  # groups in a part before it starts elsewhere: more trusts the first place longer
+FIRST_WORK = STEP // 25  # on a part, doubling up to a step: less settles easy parts sooner
+EXACT_STEPS = 4  # for each of the local search on a part: more refutes sooner, and fits later
+PEELING_ROUNDS = 10  # more leave fewer loose groups in a part, but take longer
 MOST_PAIRS = 50_000  # of transmitters in a part, and
 MOST_ATOMS = 1_000_000  # those or the transmitters, times channels: larger models take too long
-
-# Raising any of these gives proofs sooner, and takes time from the searches for plans.
-OPENING_SHARE = Fading(1, patience=10)
-MOST_SHARE = 3  # for a part within reach, once the best plan has long stayed the same
-STEPS_TO_MOST_SHARE = 40
-HALVING_GAP = 2  # between the bound and the span in question, at which that share is halved
-BITS_WITHIN_REACH = 250  # that it takes to write down a plan for the part
-RISING_SHARE = Fading(0.5, patience=15)
-STRIDE_PATIENCE = 10  # steps for a span above the bound, before a nearer one is tried
+BITS_WITHIN_REACH = 250  # to write down a part's plan: more proves more, and takes plans' time
+HOPELESS = 0.03  # the prospect beyond that: likewise
 
 
 def _load(model: ChannelModel, groups: Ints) -> Array:
@@ -56,12 +43,12 @@ class Refutation:
 
     def __init__(self, goal: Goal, span: int) -> None:
         self.goal, self.model, self.context, self.span = goal, goal.model, goal.context, span
-        self.bits = math.inf  # of a plan for the part in hand
+        self.bits = 0.0  # of a plan for the part in hand
         self._plan = np.array(goal.plan)
         self._heat = np.zeros(self.model.size, int)
-        self._low = self._high = self._work = 0
+        self._low = self._high = 0
 
-    def search(self) -> Search:
+    def search(self) -> Steps:
         """Ends with a proof, with a plan, or at a part that is too large."""
         model, limit = self.model, FIRST_LIMIT
         starts = self.goal.windows.starts(self.span)
@@ -82,20 +69,13 @@ class Refutation:
             if not (yield from self._grow(order[:limit])):
                 return
             self._heat[order[:limit]] = 0
-            limit = min(LIMIT_GROWTH * limit, model.size)
+            limit = min(4 * limit, model.size)
 
-    def _spend(self, work: int) -> Search:
-        """Make one step of many small jobs."""
-        self._work += work
-        if self._work >= SLICE:
-            self._work = 0
-            yield
-
-    def _sample_conflicts(self, whole: WeightingSearch) -> Generator[None, None, bool]:
+    def _sample_conflicts(self, whole: WeightingSearch) -> Working[bool]:
         """Every plan has a conflict in each part that cannot fit. True if one has none at all."""
         model, plan = self.model, self._plan
         pairs, gaps = model.network.transmitter_pairs()
-        work = min(SAMPLE_WORK_A_PAIR * len(pairs), SLICE)
+        work = min(SAMPLE_WORK_A_PAIR * len(pairs), STEP)
         for _ in range(SAMPLES):
             whole.reset(plan, self._low, self._high)
             if whole.run(work, self.context.deadline):
@@ -104,7 +84,7 @@ class Refutation:
             broken = np.abs(plan[pairs[:, 0]] - plan[pairs[:, 1]]) < gaps
             self._heat += np.bincount(model.group_of[pairs[broken]].ravel(), minlength=model.size)
             plan[self.context.rng.random(len(plan)) < SHAKEN] = -1
-            yield from self._spend(SETUP_WORK + work)
+            yield FIRST_WORK + work
         return False
 
     def _core(self, groups: Ints) -> Ints:
@@ -117,7 +97,7 @@ class Refutation:
             groups = groups[is_tight]
         return groups
 
-    def _grow(self, order: Ints) -> Generator[None, None, bool]:
+    def _grow(self, order: Ints) -> Working[bool]:
         """Whether all these groups were found to fit."""
         size, fitted = 0, 0
         while size < len(order):
@@ -128,10 +108,10 @@ class Refutation:
                 if plan is None:
                     return False
                 self._plan[self.model.transmitters_of(part)], fitted = plan, len(part)
-            yield from self._spend(SETUP_WORK + PEELING_ROUNDS * self.model.gaps.size)
+            yield FIRST_WORK + PEELING_ROUNDS * self.model.gaps.size
         return True
 
-    def _fit(self, part: Ints) -> Generator[None, None, State | None]:
+    def _fit(self, part: Ints) -> Working[State | None]:
         """A plan for the part. None if it has none, which is then claimed, or is too large."""
         model, context = self.model, self.context
         transmitters = model.transmitters_of(part)
@@ -140,7 +120,7 @@ class Refutation:
         local.reset(self._plan[transmitters], self._low, self._high)
         encoding, work = None, FIRST_WORK
         while not local.run(work, context.deadline):
-            yield from self._spend(work)
+            yield work
             encoding = encoding or self._encoding(part)
             if encoding is None:
                 return None
@@ -149,11 +129,11 @@ class Refutation:
                 if outcome is False:
                     self._claim(part)
                     return None
-                yield from self._spend(work)
+                yield work
                 if outcome:
                     return encoding.plan
-            work = min(2 * work, SLICE)
-        yield from self._spend(work)
+            work = min(2 * work, STEP)
+        yield work
         return local.plan
 
     def _encoding(self, part: Ints) -> ColourEncoding | OrderEncoding | None:
@@ -186,45 +166,16 @@ class Refutation:
             claim_no_valid_plan(model, self.context, reason)
 
 
-def refute_better_plans(goal: Goal) -> tuple[Callable[[], float], Search]:
-    """A search for the proof that ends the run, and its share, which grows with its prospects."""
-    steps, bits = 0, math.inf
-
-    def share() -> float:
-        if bits > BITS_WITHIN_REACH:
-            return OPENING_SHARE.after(steps)
-        gap = max(goal.span - goal.context.objective_bound, 0) if goal.narrows else 0
-        grown = MOST_SHARE * min(steps / STEPS_TO_MOST_SHARE, 1) / (1 + gap / HALVING_GAP)
-        return max(OPENING_SHARE.after(steps), grown)
-
-    def search() -> Search:
-        nonlocal steps, bits
-        while not goal.met:
-            refutation, steps = Refutation(goal, goal.span), 0
-            attempt = refutation.search()
-            yield  # start only once the span has lasted for a turn
-            while goal.span == refutation.span and not goal.met:
-                has_ended = next(attempt, True)
-                steps, bits = steps + 1, math.inf if has_ended else refutation.bits
-                yield
-
-    return share, search()
-
-
-def raise_span_bound(goal: Goal) -> Search:
-    """Refute spans from below, in strides that grow while the proofs come easily."""
-    context, stride = goal.context, 0
-    while context.objective_bound < goal.span:
-        floor = int(context.objective_bound)
-        stride = min(stride, (goal.span - floor) // 2)
-        for step, _ in enumerate(Refutation(goal, floor + stride).search()):
-            yield
-            if context.objective_bound > floor + stride or (stride and step >= STRIDE_PATIENCE):
-                break
-        if context.objective_bound > floor:
-            stride = 2 * stride + 1
-        elif stride:
-            stride //= 4
-        else:
-            return
-        yield
+def refute_better_plans(goal: Goal) -> Steps:
+    """The proof that ends the run. It is likelier on a small part, and close to the bound."""
+    context = goal.context
+    while not goal.met:
+        refutation = Refutation(goal, goal.span)
+        attempt = refutation.search()
+        yield STEP  # start only once the span has lasted for a turn
+        while goal.span == refutation.span and not goal.met:
+            work = next(attempt, None)
+            gap = max(goal.span - context.objective_bound, 0) if goal.narrows else 0
+            is_near = work is not None and refutation.bits <= BITS_WITHIN_REACH
+            context.prospect = max(2 / (2 + gap), HOPELESS) if is_near else HOPELESS
+            yield STEP if work is None else work

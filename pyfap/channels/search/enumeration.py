@@ -1,4 +1,4 @@
-"""Proofs for small networks in a fixed band, or against a plan on air."""
+"""Proofs for small networks that are planned against a plan on air."""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +9,12 @@ import numpy as np
 from fapcore.channels.enumeration import Enumeration
 from pyfap.base.numbers import Array, exactly
 from pyfap.base.pairs import Pairs
+from pyfap.channels.search.goal import Goal
 from pyfap.channels.search.scoring import Scorer
-from pyfap.engine.method import Search
+from pyfap.engine.work import CALL, STEP, Steps
 
-SLICE = 5_000_000  # work a call: more saves overhead, less shares the time more finely
 MOST_TRANSMITTERS = 60  # beyond it, an enumeration has no hope of ending
 MOST_CHANNELS = 300  # bounds the table of prices
-PLANS_A_STEP = 50  # better plans, before other searches get their turn
 ROUNDING = 1e-12  # relative, of the kernel's sums
 WIDEST_PRICE_RATIO = 1000  # between a change and a clash, for both to share one sum
 
@@ -74,22 +73,26 @@ def _cutoff(scorer: Scorer, stage: _Pass) -> float:
     return float(room) * (1 - ROUNDING)
 
 
-def _exhaust(search: Enumeration, scorer: Scorer, stage: _Pass) -> Search:
-    while True:
-        for _ in range(PLANS_A_STEP):
-            outcome = search.run(_cutoff(scorer, stage), SLICE, scorer.context.deadline)
-            if outcome is False:
-                return
-            if outcome is None:
-                break
+def _exhaust(search: Enumeration, scorer: Scorer, stage: _Pass) -> Steps:
+    deadline = scorer.context.deadline
+    while (outcome := search.run(_cutoff(scorer, stage), STEP, deadline)) is not False:
+        if outcome:
             scorer.offer(search.plan)
-        yield
+        yield 5 * CALL if outcome else STEP
 
 
-def enumerate_plans(scorer: Scorer) -> Search:
-    model, context = scorer.model, scorer.context
-    if model.transmitters > MOST_TRANSMITTERS or model.channels > MOST_CHANNELS:
-        return
+def suits(goal: Goal) -> bool:
+    """Without a plan on air, branch and bound does better."""
+    is_small = goal.model.transmitters <= MOST_TRANSMITTERS and goal.model.channels <= MOST_CHANNELS
+    return is_small and goal.scorer.baseline is not None
+
+
+def prospect(goal: Goal) -> float:
+    return 1 if 2 * goal.model.transmitters < MOST_TRANSMITTERS else 0.1
+
+
+def enumerate_plans(goal: Goal) -> Steps:
+    scorer, model, context = goal.scorer, goal.model, goal.context
     allowed = model.masks[model.mask_of[model.group_of]]
     moved = np.zeros_like(allowed) if scorer.keep is None else ~scorer.keep[model.group_of]
     prices, by_span = _pair_prices(scorer), scorer.objective == "span"

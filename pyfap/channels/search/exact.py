@@ -5,10 +5,9 @@ import numpy as np
 from pyfap.channels.bounds.encodings import OrderEncoding
 from pyfap.channels.bounds.span import claim_no_valid_plan
 from pyfap.channels.model import ChannelModel
-from pyfap.channels.search.fitting import Goal
-from pyfap.engine.method import Search
+from pyfap.channels.search.goal import Goal
+from pyfap.engine.work import STEP, Steps
 
-SLICE = 8_000_000  # work a call: more saves overhead, less shares the time more finely
 MOST_PAIRS = 200_000  # of transmitters: a larger model takes too long to build
 MOST_ATOMS = 4_000_000  # transmitters times channels, to bound the memory
 
@@ -18,7 +17,7 @@ def is_small(model: ChannelModel, span: int) -> bool:
     return model.pair_count <= MOST_PAIRS and model.transmitters * width <= MOST_ATOMS
 
 
-def search_exactly(goal: Goal) -> Search:
+def search_exactly(goal: Goal) -> Steps:
     """Guided by the best plan, it acts as a strong local search, and ends in a proof if it can."""
     model, context = goal.model, goal.context
     if not is_small(model, goal.span):
@@ -33,7 +32,7 @@ def search_exactly(goal: Goal) -> Search:
             encoding.limit(aimed)
             encoding.guide(goal.plan)
         conflicts = encoding.solver.conflicts
-        outcome = encoding.solver.run(SLICE, context.deadline)
+        outcome = encoding.solver.run(STEP // 2, context.deadline)
         context.count(encoding.solver.conflicts - conflicts)
         if outcome:
             goal.accept(encoding.plan)
@@ -43,4 +42,4 @@ def search_exactly(goal: Goal) -> Search:
             elif model.is_complete:
                 claim_no_valid_plan(model, context, "an exhaustive search found no valid plan")
             return
-        yield
+        yield STEP

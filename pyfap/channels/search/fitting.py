@@ -1,25 +1,24 @@
-"""Drives the local searches that fit a plan into a band narrower than the best so far."""
+"""The local searches that fit a plan into a band narrower than the best so far."""
 
 import math
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from fapcore.base.deadline import Deadline
-from pyfap.base.numbers import Array, State
-from pyfap.channels.bounds.windows import Windows
-from pyfap.channels.model import ChannelModel
-from pyfap.channels.search.sequential import span_of
-from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from fapcore.channels.eviction import EvictionSearch
+from fapcore.channels.weighting import WeightingSearch
+from pyfap.base.numbers import State
+from pyfap.channels.search.goal import Goal
+from pyfap.engine.work import CALL, STEP, Steps
 
-SLICE = 1_000_000  # work a call: more saves overhead, less shares the time more finely
-SLICES_A_STEP = 10  # without success, before other searches get their turn
-WINS_A_STEP = 100  # likewise with success: more narrows a loose plan sooner
-TRANSMITTERS_A_WIN = 2000  # a win counts once more for each so many, as its check takes longer
-PATIENCE = 10  # steps before the band moves: more digs deeper, less tries more bands
-CLEAR_BACKOFF = 1.2  # the growth of the wait between clearings, so that long searches get a chance
+SLICE = STEP // 8  # a call's work: more saves overhead, less follows a narrowing band sooner
+PATIENCE = 100  # slices before the band moves: more digs deeper, less tries more bands
+CROWDED_DEMAND = 10  # from this mean on, a cell's channels are better treated as one set
+# A crowded band is partly cleared when stuck. Longer waits dig deeper, and repeat less.
+LEAST_CLEAR_WAIT, PAIRS_A_CLEAR_WAIT, CLEAR_BACKOFF = 10, 20_000, 1.2
+MOST_PAIRS = 2_000_000  # of transmitters: beyond it, a table of conflicts costs too much memory
+MOST_TABLE_ENTRIES = 20_000_000  # likewise, of transmitters times channels
 
 
 class Fitter(Protocol):
@@ -31,62 +30,18 @@ class Fitter(Protocol):
     def run(self, work: int, deadline: Deadline | None = None) -> bool: ...
 
 
-class Goal:
-    """What a plan without conflicts must achieve to be worth having, and where it goes.
+def is_crowded(goal: Goal) -> bool:
+    return bool(goal.model.demand.mean() >= CROWDED_DEMAND)
 
-    For the span, that is a narrower band. For other objectives, any such plan will do: `accept`
-    takes it.
-    """
 
-    def __init__(
-        self,
-        model: ChannelModel,
-        windows: Windows,
-        context: SearchContext,
-        start: State,
-        accept: Callable[[Array], None] | None = None,
-    ) -> None:
-        self.model, self.windows, self.context = model, windows, context
-        self.start = start
-        self.narrows = accept is None
-        self._accept = accept
-        self.met = False
+def fits_a_table(goal: Goal) -> bool:
+    model = goal.model
+    entries = model.transmitters * (goal.span + 2 * model.network.widest)
+    return model.pair_count <= MOST_PAIRS and entries <= MOST_TABLE_ENTRIES
 
-    @property
-    def span(self) -> int:
-        """The widest span that is still of use."""
-        upper = self.context.upper if self.narrows else math.inf
-        return int(min(upper, self.model.channels)) - 1
 
-    @property
-    def plan(self) -> State:
-        best = self.context.best
-        return best.state if best and self.narrows else self.start
-
-    def accept(self, plan: State) -> None:
-        if self._accept:
-            self.met = True
-            self._accept(plan)
-        else:
-            shift = 0 if self.model.restricted else plan.min()
-            self.context.offer(plan - shift, span_of(plan))
-
-    def window(self, anywhere: bool) -> tuple[Array, int, int] | None:
-        """A plan to start from, and its band: near the best plan, unless it may be anywhere."""
-        plan, span = self.plan, self.span
-        starts = self.windows.starts(span)
-        if not starts.size:
-            return None
-        served = plan[plan >= 0]
-        lowest = int(served.min()) if served.size else 0
-        drops_lowest = self.context.rng.integers(2)
-        near = lowest + 1 if self.narrows and drops_lowest else lowest
-        low = (
-            self.context.rng.choice(starts) if anywhere else starts[np.abs(starts - near).argmin()]
-        )
-        if self.narrows and not self.model.restricted:
-            plan = np.where(plan < near, -1, plan - near)
-        return plan, int(low), min(int(low) + span, self.model.channels - 1)
+def suits_forgetting(goal: Goal) -> bool:
+    return bool(goal.model.demand.max() > 1) and fits_a_table(goal)
 
 
 def _without_one_end(plan: State, low: int, high: int, rng: np.random.Generator) -> State:
@@ -94,34 +49,43 @@ def _without_one_end(plan: State, low: int, high: int, rng: np.random.Generator)
     return np.where(below if rng.integers(2) else ~below, -1, plan)
 
 
-def fit(goal: Goal, make: Callable[[], Fitter], clear_after: float = math.inf) -> Search:
+def fit(goal: Goal, search: Fitter, rate: float, clear_after: float = math.inf) -> Steps:
     """Follow the goal as it narrows. If the band can lie elsewhere, move it when stuck.
 
-    After `clear_after` slices without success, and then ever more rarely, one end of the band is
-    emptied, as single moves are slow to rearrange a tightly packed band.
+    `rate` is the work in one unit of the kernel's own. After `clear_after` slices without success,
+    and then ever more rarely, one end of the band is emptied, as single moves are slow to
+    rearrange a tightly packed band.
     """
-    context, search = goal.context, make()
-    aimed, stalled, clear_at = None, 0, clear_after
+    context, aimed, stalled, clear_at = goal.context, None, 0, clear_after
     while not goal.met:
-        slices = wins = 0
-        while slices < SLICES_A_STEP and wins < WINS_A_STEP and not (context.stopped or goal.met):
-            stuck = stalled > PATIENCE * SLICES_A_STEP and len(goal.windows.starts(goal.span)) > 1
-            if aimed != goal.span or stuck:
-                window = goal.window(anywhere=stuck)
-                if window is None:
-                    return
-                plan, low, high = window
-                search.reset(plan, low, high)
-                aimed, stalled, clear_at = goal.span, 0, clear_after
-            elif stalled >= clear_at:
-                search.reset(_without_one_end(search.plan, low, high, context.rng), low, high)
-                clear_at = CLEAR_BACKOFF * clear_at + clear_after
-            moves = search.moves
-            if search.run(SLICE, context.deadline):
-                goal.accept(search.plan)
-                wins += 1 + goal.model.transmitters // TRANSMITTERS_A_WIN
-            else:
-                slices += 1
-                stalled += 1
-            context.count(search.moves - moves)
-        yield
+        stuck = stalled > PATIENCE and len(goal.windows.starts(goal.span)) > 1
+        if aimed != goal.span or stuck:
+            if (window := goal.window(anywhere=stuck)) is None:
+                return
+            plan, low, high = window
+            search.reset(plan, low, high)
+            aimed, stalled, clear_at = goal.span, 0, clear_after
+        elif stalled >= clear_at:
+            search.reset(_without_one_end(search.plan, low, high, context.rng), low, high)
+            clear_at = CLEAR_BACKOFF * clear_at + clear_after
+        moves = search.moves
+        fits = search.run(SLICE, context.deadline)
+        context.count(search.moves - moves)
+        if fits:
+            goal.accept(search.plan)
+        stalled += not fits
+        yield CALL * (3 + goal.model.transmitters / 500) if fits else rate * SLICE
+
+
+def evict(goal: Goal) -> Steps:
+    """Keeps a partial plan without conflicts, and places the rest by evicting others."""
+    # Filling a cleared band costs about transmitters times channels, so a large one waits longer.
+    wait = LEAST_CLEAR_WAIT + goal.model.transmitters**2 / PAIRS_A_CLEAR_WAIT
+    search = EvictionSearch(goal.model.network, goal.context.seed())
+    return fit(goal, search, 0.6, clear_after=wait if is_crowded(goal) else math.inf)
+
+
+def weigh(goal: Goal, forgetful: bool = False) -> Steps:
+    """Keeps a whole plan, and raises the weight of the pairs of cells that stay in conflict."""
+    search = WeightingSearch(goal.model.network, goal.context.seed(), forgetful=forgetful)
+    return fit(goal, search, 1.5)

@@ -6,12 +6,18 @@ from fapcore.channels.eviction import EvictionSearch
 from fapcore.channels.network import Network
 from pyfap.base.numbers import Array, State, runs
 from pyfap.channels.model import ChannelModel
-from pyfap.channels.search.fitting import SLICE, Goal
-from pyfap.engine.method import Search
+from pyfap.channels.search.fitting import SLICE
+from pyfap.channels.search.goal import Goal
+from pyfap.engine.work import Steps
 
-ROUNDS = 6  # each second one doubles the work that a pattern gets
+LEAST_DEMAND = 4  # below it, a pattern repeats too seldom to pay
+ROUNDS = 6  # each second one doubles a pattern's work: more find harder ones, but later
 LARGEST_SHARE = 8  # of the busiest cell in one period: larger patterns pack better, but are harder
 MOST_COUNTS = 5  # of repeats that a round tries: more finds rarer patterns, but delays each
+
+
+def suits_patterns(goal: Goal) -> bool:
+    return bool(goal.model.masks.all() and goal.model.demand.max() >= LEAST_DEMAND)
 
 
 def _repeat_counts(demand: Array) -> list[int]:
@@ -34,7 +40,7 @@ def _unroll(model: ChannelModel, pattern: Array, shares: Array, period: int, rep
     return np.where((turn < repeats) & (plan < model.channels), plan, -1)
 
 
-def reuse_patterns(goal: Goal) -> Search:
+def reuse_patterns(goal: Goal) -> Steps:
     model, context = goal.model, goal.context
     repair = EvictionSearch(model.network, context.seed())
     gaps = model.gaps
@@ -50,9 +56,11 @@ def reuse_patterns(goal: Goal) -> Search:
             own = model.own_gap
             network = Network(shares, own, gaps.edges, gaps.values, period)
             search = EvictionSearch(network, context.seed())
-            while period >= max(network.widest, own.max()) and not (context.stopped or goal.met):
+            while period >= max(network.widest, own.max()):
                 search.reset(np.full(network.transmitters, -1), 0, period - 1, True)
-                if not search.run(work, context.deadline):
+                fits = search.run(work, context.deadline)
+                yield work
+                if not fits or goal.met:
                     break
                 # The unserved demands may use the whole band, above the pattern too.
                 plan = _unroll(model, search.plan, shares, period, repeats + 1)
@@ -60,5 +68,4 @@ def reuse_patterns(goal: Goal) -> Search:
                 if repair.run(work, context.deadline):
                     goal.accept(repair.plan)
                 period = min(period - 1, (goal.span + 1) // repeats + 1)
-                yield
-        yield
+                yield work

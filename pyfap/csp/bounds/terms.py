@@ -7,12 +7,10 @@ import numpy as np
 from fapcore.penalties.costs import CostNetwork
 from pyfap.base.numbers import Array, Flags, Ints, Reals, State
 from pyfap.csp.model import CostModel
-from pyfap.engine.method import Search
+from pyfap.engine.work import Steps
 
 MOST_ENTRIES = 8_000_000  # in all distinct tables, which limits memory
 MOST_TERMS = 200_000  # cutting a part out looks at them all
-PAIRS_A_STEP = 500_000  # of values, in reading tables
-PAIRS_AN_EDGE = 1500  # the fixed cost of reading an edge, in that unit
 
 
 class Part(NamedTuple):
@@ -41,12 +39,12 @@ class Terms:
         self.table_of = np.zeros(len(self.ends), int)
         self.is_read = False
 
-    def read(self) -> Search:
+    def read(self) -> Steps:
         """Fetch the tables in steps. `is_read` stays false if there are too many."""
         if len(self.ends) > MOST_TERMS:
             return
         known: dict[tuple[int, bytes], int] = {}
-        done = entries = 0
+        entries = 0
         for term in range(self.size, len(self.ends)):
             one, other = self.ends[term].tolist()
             if entries + int(self.model.sizes[one]) * int(self.model.sizes[other]) > MOST_ENTRIES:
@@ -58,10 +56,7 @@ class Terms:
                 self.tables.append(np.frombuffer(key[1], np.int64).reshape(table.shape))
                 entries += table.size
             self.table_of[term] = known[key]
-            done += table.size + PAIRS_AN_EDGE
-            if done > PAIRS_A_STEP:
-                done = 0
-                yield
+            yield 4 * table.size
         self.is_read = True
 
     def paid(self, state: State, chosen: Ints) -> Reals:

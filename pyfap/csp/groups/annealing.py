@@ -12,22 +12,19 @@ from pyfap.base.numbers import Ints, State
 from pyfap.csp.groups.finding import Groups, tie_shapes
 from pyfap.csp.groups.shaped import ShapedModel
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.cooling import Cooling, Schedule, coolings
+from pyfap.engine.work import CALL, STEP, Steps
 
-WORK_A_STEP = 2_500_000  # arcs and values between two yields
-WORK_A_CALL = 30_000  # what a call of the kernel costs by itself, in the same unit
-WORK_A_VISIT = 300  # likewise, beside the arcs
+WORK_A_UNIT = 3  # of the kernel's own, which are arcs and values
+UNITS_A_VISIT = 300  # to a group, beside its arcs
 # Temperatures, by what a variable's edges can cost. Hotter forgets more; colder settles weak ones.
 HOT = 0.07  # of the strong variables'
 COLD = 0.004  # of the weak variables'
 STRONG, WEAK = 0.9, 0.2  # quantiles
 NARROWEST_RANGE, WIDEST_RANGE = 10, 1e5  # of hot over cold
-# Short runs give a good plan early, and long ones a better plan later.
-FIRST_SWEEPS = 6
-GROWTH = 4
-LONGEST_RUN = 20_000  # sweeps, beyond which reheating the best plan gains more than cooling slower
+FIRST_SWEEPS = 6  # of the first cooling: more end lower, but answer later
+LONGEST_COOLING = 20_000  # sweeps, beyond which reheating the best gains more than cooling slower
 MOST_QUENCHES = 10  # to complete given values; more mend tighter spots, but delay the next
-MOST_TEMPERATURES = 400  # in a run
 PENALTY = 2  # of a broken hard edge, in times the most that a variable can cost
 PROHIBITIVE_PRICE = 8  # of a change, likewise; any more would only round the costs away
 
@@ -57,12 +54,12 @@ class GroupAnnealer:
         self.kernel = GroupAnnealing(
             model.network, *groups, context.seed(), penalty, moves.homes, price, moves.most
         )
-        self.hot, self.cold = self._temperatures(price or most)
+        self.schedule = self._temperatures(price or most)
         self.offered = math.inf
-        self.work = 0
-        self.work_a_sweep = WORK_A_VISIT * self.group_count + 2 * len(model.edges)
+        self.unoffered = 0
+        self.sweep = UNITS_A_VISIT * self.group_count + 2 * len(model.edges) + 1
 
-    def _temperatures(self, fallback: float) -> tuple[float, float]:
+    def _temperatures(self, fallback: float) -> Schedule:
         model = self.model
         # Prices among tied variables are meant to hold, and say nothing of the others' scale.
         is_tie = tie_shapes(model)[model.shape_of]
@@ -72,41 +69,38 @@ class GroupAnnealer:
         strengths = strengths[strengths > 0]
         weak, strong = np.quantile(strengths if strengths.size else [fallback], (WEAK, STRONG))
         hot = HOT * strong
-        return float(hot), float(np.clip(COLD * weak, hot / WIDEST_RANGE, hot / NARROWEST_RANGE))
+        cold = np.clip(COLD * weak, hot / WIDEST_RANGE, hot / NARROWEST_RANGE)
+        return Schedule(float(hot), float(cold))
 
-    def _hold(self, temperature: float, work: int) -> Search:
-        while work > 0:
-            part = min(work, WORK_A_STEP)
-            self.context.count(self.kernel.run(temperature, part, self.context.deadline))
-            work -= part
-            self.work += part + WORK_A_CALL
-            if self.work >= WORK_A_STEP:
-                self.work = 0
-                yield
+    def _hold(self, temperature: float, units: int) -> float:
+        """Returns its work."""
+        self.context.count(self.kernel.run(temperature, units, self.context.deadline))
+        self.unoffered += WORK_A_UNIT * units + CALL
+        if self.unoffered >= STEP or self.context.stopped:
+            self._hand_in()
+        return WORK_A_UNIT * units + CALL
 
     def _hand_in(self) -> None:
+        self.unoffered = 0
         if self.kernel.least < self.offered:
             self.offered = self.kernel.least
             self.offer(self.kernel.values)
 
-    def cool(self, hot: float, sweeps: int) -> Search:
-        count = min(sweeps, MOST_TEMPERATURES)
-        for temperature in np.geomspace(hot, self.cold, count):
-            for _ in self._hold(temperature, self.work_a_sweep * sweeps // count):
-                self._hand_in()
-                yield
+    def cool(self, cooling: Cooling) -> Steps:
+        """Its length is in the kernel's units."""
+        most = min(STEP / WORK_A_UNIT, max(self.sweep, cooling.length / 400))
+        for temperature, units in cooling.parts(self.schedule, most):
+            yield self._hold(temperature, units)
         yield from self.quench()
 
-    def quench(self) -> Search:
+    def quench(self) -> Steps:
         """Two whole sweeps with no heat."""
-        last = self.kernel.sweeps + 2
+        last, units = self.kernel.sweeps + 2, min(self.sweep // 4 + 1, STEP // WORK_A_UNIT)
         while self.group_count and self.kernel.sweeps < last:
-            for _ in self._hold(self.cold / WIDEST_RANGE, self.work_a_sweep // 4 + 1):
-                self._hand_in()
-                yield
+            yield self._hold(self.schedule.cold / WIDEST_RANGE, units)
         self._hand_in()
 
-    def complete(self, start: State) -> Search:
+    def complete(self, start: State) -> Steps:
         """Mend the hard edges that these values break, at the least cost within reach."""
         self.kernel.reset(start)
         self._hand_in()
@@ -115,16 +109,11 @@ class GroupAnnealer:
             if not self.kernel.broken:
                 return
 
-    def search(self) -> Search:
-        context = self.context
-        sweeps, hot = FIRST_SWEEPS, self.hot
-        while self.group_count:
-            begun = context.spent
-            yield from self.cool(hot, sweeps)
-            pace = (context.spent - begun) / sweeps
-            affordable = 0.95 * (1 - context.spent) / pace if pace > 0 else math.inf
-            has_matured = sweeps >= LONGEST_RUN or affordable < sweeps
-            sweeps = int(max(min(sweeps * GROWTH, LONGEST_RUN, affordable), 1))
-            if has_matured and context.best:
-                self.kernel.reset(context.best.state)
-                hot = self.hot * (self.cold / self.hot) ** (0.6 * context.rng.random())
+    def search(self) -> Steps:
+        if not self.group_count:
+            return
+        first, longest = FIRST_SWEEPS * self.sweep, LONGEST_COOLING * self.sweep
+        for cooling in coolings(self.context, first, longest=longest, reheats=True):
+            if cooling.depth and self.context.best:
+                self.kernel.reset(self.context.best.state)
+            yield from self.cool(cooling)

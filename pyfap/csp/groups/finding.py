@@ -9,9 +9,7 @@ from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Flags, Ints
 from pyfap.csp.groups.shaped import ShapedModel
 
-LOOSEST_TIE = (
-    1 / 3
-)  # the share of pairs of values that a shape leaves free; more makes large groups
+LOOSEST_TIE = 1 / 3  # of the pairs of values that a shape leaves free: more makes large groups
 MOST_CHOICES = 20_000  # joint values of one group: more move further, but each visit costs more
 LARGEST_GROUP = 8  # the kernel's limit
 LARGEST_CLUSTER = 64  # tied variables that are still worth splitting into groups

@@ -8,7 +8,7 @@ from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData
 from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
 
-MOST_SHAPES = 48
+MOST_SHAPES = 48  # more take in more problems, but each takes the square of the values
 MOST_ENTRIES = 60_000_000  # in all shapes, and in all variables' own costs
 
 

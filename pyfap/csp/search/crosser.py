@@ -9,12 +9,9 @@ from fapcore.penalties.reduction import fuse
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import CALL, STEP, Steps
 
-TERMS_A_STEP = 100_000  # edges, in crossovers: more have less overhead, fewer yield sooner
-# Fixed costs in that unit, so that steps on small problems take no longer than others.
-TERMS_A_MEMBER = 50
-MEMBERS_A_CALL = 3
+WORK_A_TERM = 50  # an edge or a variable, in polishing or crossing one member
 
 
 class Crosser:
@@ -23,10 +20,9 @@ class Crosser:
     def __init__(self, model: CostModel, context: SearchContext) -> None:
         self.model = model
         self.context = context
-        terms = len(model.network.edges) + len(model.sizes) + TERMS_A_MEMBER
-        self.batch = max(1, TERMS_A_STEP // terms)
+        self.work = WORK_A_TERM * (len(model.network.edges) + len(model.sizes)) + CALL // 4
+        self.batch = max(1, STEP // self.work)
         self.table = CostTable(model.network, context.seed())
-        self.done = 0
 
     def polish(self, members: Array) -> tuple[Array, Array]:
         members, totals = self.table.polish(members, self.context.deadline)
@@ -50,16 +46,13 @@ class Crosser:
 
     def _in_steps(
         self, members: Array, totals: Array, job: Callable[[slice], tuple[Array, Array]]
-    ) -> Search:
+    ) -> Steps:
         for start in range(0, len(members), self.batch):
             part = slice(start, start + self.batch)
             members[part], totals[part] = job(part)
-            self.done += len(totals[part]) + MEMBERS_A_CALL
-            if self.done >= self.batch:
-                self.done = 0
-                yield
+            yield self.work * len(totals[part]) + CALL
 
-    def evolve(self, members: Array) -> Search:
+    def evolve(self, members: Array) -> Steps:
         rng = self.context.rng
         totals = np.zeros(len(members), np.int64)
         yield from self._in_steps(members, totals, lambda part: self.polish(members[part]))

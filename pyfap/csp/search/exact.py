@@ -5,23 +5,17 @@ import numpy as np
 from fapcore.proofs.learning import LearningSolver
 from pyfap.base.numbers import Array, State
 from pyfap.csp.costs import Costs
-from pyfap.csp.model import CostModel, CostTask
-from pyfap.csp.search.branching import NO_SOLUTION, Branching
+from pyfap.csp.model import CostModel
+from pyfap.csp.penalties import Penalties
+from pyfap.csp.search.branching import NO_SOLUTION
 from pyfap.csp.task import MaxSatTask
-from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave, named
+from pyfap.engine.work import CALL, STEP, Steps
 
 MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
 MOST_PRICE = 2**61  # of all flags together, so that the solver's sums cannot overflow
-LEARNING_SHARE = 1  # beside branch and bound, whose share follows its progress
-
-# The work between two yields. More has less overhead; less lets the searches take turns sooner.
-SLICE = 4_000_000  # of the solver's work
-SOLUTIONS_A_STEP = 20
-PAIRS_A_STEP = 300_000  # of values, in encoding
-PAIRS_AN_EDGE = 2000  # the fixed cost of encoding an edge, in that unit
-EDGES_A_STEP = 200  # in loading clauses
+EDGES_A_CALL = 200  # in loading clauses: more save calls, but make a longer step
+FEW_VARIABLES = 60  # up to which it has a fair chance of a proof: more takes the plans' time
+UNLIKELY = 0.02  # its prospect on a larger one that has a solution: likewise
 
 
 def add_ragged(solver: LearningSolver, sizes: Array, literals: Array) -> None:
@@ -42,7 +36,7 @@ class ValueEncoding:
         self.edges = model.network.edges
         self.pair_count = int(model.sizes[self.edges].prod(axis=1).sum())
 
-    def build(self, seed: int, extra_prices: Array | None = None) -> Search:
+    def build(self, seed: int, extra_prices: Array | None = None) -> Steps:
         """Make `solver` in steps. Extra priced flags get the literals in `extras`."""
         model = self.model
         values = len(model.owner)
@@ -52,7 +46,6 @@ class ValueEncoding:
             self.extras = values + 1 + np.arange(len(extra_prices))
         flags = sum(map(len, prices))
         clauses = []
-        done = 0
         for one, other in self.edges.tolist():
             table = model.network.table(one, other)
             rows, columns = np.nonzero(table)
@@ -63,17 +56,14 @@ class ValueEncoding:
             clauses.append(np.column_stack((-firsts[0] - rows, -firsts[1] - columns, pays)))
             prices.append(levels)
             flags += len(levels)
-            done += table.size + PAIRS_AN_EDGE
-            if done > PAIRS_A_STEP:
-                done = 0
-                yield
+            yield 25 * table.size + CALL
         self.solver = LearningSolver(np.ones(flags, int), seed=seed)
         add_ragged(self.solver, model.sizes, 1 + np.arange(values))
         self.solver.add_clauses(-1 - np.flatnonzero(model.unary >= model.hard)[:, None])
-        for at in range(0, len(clauses), EDGES_A_STEP):
-            self.solver.add_clauses(np.concatenate(clauses[at : at + EDGES_A_STEP]))
-            if len(clauses) > EDGES_A_STEP:
-                yield
+        for at in range(0, len(clauses), EDGES_A_CALL):
+            batch = np.concatenate(clauses[at : at + EDGES_A_CALL])
+            self.solver.add_clauses(batch)
+            yield 30 * batch.size
         self.prices = np.concatenate(prices)
         if self.prices.sum(dtype=float) > MOST_PRICE:
             self.prices = np.minimum(self.prices, MOST_PRICE // flags)
@@ -103,7 +93,7 @@ class ClauseEncoding:
         self.task = task
         self.count = len(task.data.variables)
 
-    def build(self, seed: int) -> Search:
+    def build(self, seed: int) -> Steps:
         model = self.task.model
         clauses = self.task.clauses
         sizes, literals, (weights, hard) = clauses.where(clauses.sizes > 1)
@@ -133,39 +123,34 @@ class ClauseEncoding:
         return self.task.state_of(self.solver.values[: self.count])
 
 
-def learn_clauses(task: CostTask, context: SearchContext) -> Search:
-    model = task.model
+def learn_clauses(penalties: Penalties) -> Steps:
+    """It proves small problems, and it is the surest way to a valid solution."""
+    task, model, context = penalties.task, penalties.model, penalties.context
     encoding = ClauseEncoding(task) if isinstance(task, MaxSatTask) else ValueEncoding(model)
     if encoding.pair_count > MOST_PAIRS:
         return
     yield from encoding.build(context.seed())
-    solver = encoding.solver
-    aimed = None
+    solver, aimed = encoding.solver, None
     while True:
-        for _ in range(SOLUTIONS_A_STEP):
-            if aimed != context.upper:
-                aimed = context.upper
-                solver.limit_cost(model.budget(context))
-                if context.best:
-                    encoding.guide(context.best.state)
-            outcome = solver.run(SLICE, context.deadline)
-            if not outcome:
-                break
+        if aimed != context.upper:
+            aimed = context.upper
+            solver.limit_cost(model.budget(context))
+            if context.best:
+                encoding.guide(context.best.state)
+        outcome = solver.run(STEP, context.deadline)
+        if outcome is False:
+            context.exhaust(context.upper, NO_SOLUTION)
+            return
+        if outcome:
             state = encoding.state
             model.offer(context, state, model.network.cost(state))
             # Where costs are rounded, this solution may be no better and still within the budget.
             solver.add_clauses(-encoding.literals(state)[None])
-        if outcome is False:
-            context.exhaust(context.upper, NO_SOLUTION)
-            return
-        yield
+        yield STEP / 20 if outcome else STEP
 
 
-def search_exactly(task: CostTask, context: SearchContext) -> Search:
-    """Both exact searches, for a caller that brings its own heuristics."""
-    branching = Branching(task.model, context)
-    searches: list[tuple[Share, Search]] = [
-        (LEARNING_SHARE, named("penalties/clauses", context, learn_clauses(task, context))),
-        (branching.share, named("penalties/branching", context, branching.search())),
-    ]
-    yield from interleave(context, searches)
+def learning_prospect(penalties: Penalties) -> float:
+    sizes = penalties.model.sizes
+    if isinstance(penalties.task, MaxSatTask) or len(sizes) <= FEW_VARIABLES:
+        return 1
+    return UNLIKELY if penalties.context.best else 1

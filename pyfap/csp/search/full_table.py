@@ -5,15 +5,15 @@ import numpy as np
 from fapcore.penalties.cost_table import CostTable
 from pyfap.base.numbers import Array
 from pyfap.csp.model import CostModel
+from pyfap.csp.penalties import cool_briefly
 from pyfap.engine.context import SearchContext
 
 MOVING_SHARE = 0.3  # of the visits: a guess, by which work is turned into sweeps
 WORK_A_VISIT = 20
-HOTTEST = 2.0**54  # keeps temperatures within the kernel's integers
 
 
 class FullTableSearch:
-    """It has no cap, swaps or tabu list, and its best values are its last."""
+    """It has no cap or swaps, and its best values are its last."""
 
     def __init__(self, model: CostModel, context: SearchContext) -> None:
         self.context = context
@@ -44,11 +44,7 @@ class FullTableSearch:
     def anneal(self, hot: float, cold: float, work: int, _swaps: float, _pace: float) -> None:
         sweep = self.variables * (WORK_A_VISIT + MOVING_SHARE * self.chunks_a_move)
         sweeps = max(round(work / sweep), 1)
-        ladder = np.minimum(np.geomspace(hot, cold, min(sweeps, 10)), HOTTEST)
-        self.table.anneal(ladder, sweeps // len(ladder), None, self.context.deadline)
-
-    def tabu(self, _work: int, _tenure: int, _tenure_a_payer: float) -> None:
-        self.table.one_opt(self.context.deadline)
+        cool_briefly(self.table, hot, cold, sweeps, self.context.deadline)
 
     def matched(self, values: Array) -> Array:
         return values

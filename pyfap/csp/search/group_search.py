@@ -1,107 +1,93 @@
-"""The searches for a shaped model, with their shares of the time."""
+"""The searches for tied groups: annealing, and those for penalties on the residues alone."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-
 from pyfap.base.numbers import State
-from pyfap.csp.bounds.parts import parts_share
 from pyfap.csp.groups.annealing import GroupAnnealer, Moves
 from pyfap.csp.groups.finding import Groups
 from pyfap.csp.groups.residues import Quotient
 from pyfap.csp.groups.shaped import ShapedModel
-from pyfap.csp.model import CostModel
-from pyfap.csp.search import auto as penalties
+from pyfap.csp.penalties import Penalties, open_penalties
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
-from pyfap.engine.portfolio import Share, interleave, named
+from pyfap.engine.work import STEP, Steps, Working
 
-ANNEALING_SHARE = 1
-CLASSES_SHARE = 4  # the small problem gets the strongest searches, so it gains most
-BOUND_SHARE = 0.1  # when changes have a price or a limit, it is of use for the bound alone
-# On classes, many short coolings that are then crossed beat one long cooling.
-COOLINGS_SHARE = 2  # beside 1 for the other searches for penalties
-POPULATION = 12
-TEMPERATURES = 30
-FIRST_SWEEPS, MOST_SWEEPS = 2, 32  # at each temperature; they double with each population
-COOLING_RANGE = 8  # hot over cold
-VISITS_A_STEP = 15_000
+FEWEST_GROUPED = 0.25  # of the variables: from here on, single moves tend to freeze
+WIDE_DOMAIN = 256  # values, beyond which a problem without groups also needs the lean model
+MOST_VALUE_PAIRS = 20_000_000  # over all edges: up to here penalties keep pace with that model
+MOST_EDGE_VALUES = 10_000_000  # edges times values, which the memory for penalties grows with
 
 
-class Outlet(NamedTuple):
-    """Where a shaped model's solutions and bounds go."""
+def needs_groups(shaped: ShapedModel, groups: Groups) -> bool:
+    """Group annealing is of use only for tied groups, very wide domains or very many edges."""
+    width, terms = shaped.unary.shape[1], len(shaped.edges) + len(shaped.domain_of)
+    is_tied = groups.sizes[groups.sizes > 1].sum() > FEWEST_GROUPED * (shaped.choices > 1).sum()
+    return bool(is_tied) or width > WIDE_DOMAIN or terms * width > MOST_EDGE_VALUES
 
-    offer: Callable[[State], None]
+
+class Tied(NamedTuple):
+    """What these searches share. `claim` takes a bound on the shaped model."""
+
+    context: SearchContext
+    groups: Groups
+    moves: Moves
+    annealer: GroupAnnealer
     claim: Callable[[Fraction], None]
 
 
-def _cool_and_cross(model: CostModel, context: SearchContext, hot: float) -> Search:
-    crosser, sweeps, visits = penalties.Crosser(model, context), FIRST_SWEEPS, 0
-    schedule = np.geomspace(hot, hot / COOLING_RANGE, TEMPERATURES)
-    while True:
-        members = []
-        for _ in range(POPULATION):
-            crosser.table.values = context.rng.integers(model.sizes)
-            for temperature in schedule:
-                crosser.table.anneal([temperature], sweeps, None, context.deadline)
-                visits += sweeps * len(model.sizes) + penalties.VISITS_A_TEMPERATURE
-                if visits >= VISITS_A_STEP:
-                    visits = 0
-                    yield
-            members.append(crosser.polish(crosser.table.values[None])[0][0])
-        yield from crosser.evolve(np.array(members))
-        sweeps = min(2 * sweeps, MOST_SWEEPS)
-
-
-def _by_classes(
-    quotient: Quotient, annealer: GroupAnnealer, outlet: Outlet, completes: bool
-) -> Search:
-    """Search the small problem on the side, and have each better solution completed."""
-    context, upper = annealer.context, math.inf
-    aside, model = context.subproblem(), quotient.model
-    hot = annealer.hot / quotient.unit * float(model.unit)
-    stalled = parts_share(aside, lambda: COOLINGS_SHARE)  # the bound by parts is among the first
-    searches: list[tuple[Share, Search]] = [
-        (lambda: 1 + stalled(), penalties.search(quotient, aside)),
-        (
-            COOLINGS_SHARE if completes else 0,
-            named("residues/coolings", aside, _cool_and_cross(model, aside, hot)),
-        ),
-    ]
-    for _ in chain(interleave(aside, searches), [None]):
-        aside.steps = context.steps
-        if math.isfinite(aside.bound):
-            outlet.claim(quotient.whole_bound(aside.bound))
-        if completes and aside.best and aside.upper < upper:
-            upper = aside.upper
-            yield from annealer.complete(quotient.lifted(aside.best.state))
-        if aside.stopped:
-            return
-        yield
-
-
-def search_tied(
-    model: ShapedModel,
-    groups: Groups,
+def open_groups(
     context: SearchContext,
-    outlet: Outlet,
+    shaped: ShapedModel,
+    groups: Groups,
     start: State,
     moves: Moves,
-) -> Search:
-    """Group annealing, and beside it the searches on classes of values if there are few."""
-    annealer = GroupAnnealer(model, groups, context, outlet.offer, moves)
+    offer: Callable[[State], None],
+    claim: Callable[[Fraction], None],
+) -> Working[Tied]:
+    annealer = GroupAnnealer(shaped, groups, context, offer, moves)
     yield from annealer.complete(start)
-    searches: list[tuple[float, Search]] = [
-        (ANNEALING_SHARE, named("groups/annealing", context, annealer.search()))
-    ]
-    quotient = Quotient(model, groups)
-    if quotient.is_useful:
-        completes = moves.homes is None
-        second = GroupAnnealer(model, groups, context, outlet.offer, moves)
-        share = CLASSES_SHARE if completes else BOUND_SHARE
-        searches.append((share, _by_classes(quotient, second, outlet, completes)))
-    yield from interleave(context, searches)
+    return Tied(context, groups, moves, annealer, claim)
+
+
+def anneal_groups(tied: Tied) -> Steps:
+    return tied.annealer.search()
+
+
+def can_complete(tied: Tied) -> bool:
+    """Where changes have a price or a limit, the residues are of use for their bound alone."""
+    return tied.moves.homes is None
+
+
+class Residues:
+    """The small problem on classes of values, whose better solutions are completed."""
+
+    def __init__(self, tied: Tied, quotient: Quotient) -> None:
+        self.tied, self.quotient, self.context = tied, quotient, tied.context
+        self.small = tied.context.subproblem(
+            on_bound=lambda bound: tied.claim(quotient.whole_bound(bound))
+        )
+        self.completed = self.small.upper
+
+    @property
+    def has_news(self) -> bool:
+        return self.small.upper < self.completed and can_complete(self.tied)
+
+
+def open_residues(tied: Tied) -> Residues | None:
+    quotient = Quotient(tied.annealer.model, tied.groups)
+    return Residues(tied, quotient) if quotient.is_useful else None
+
+
+def residue_penalties(residues: Residues) -> Penalties | None:
+    return open_penalties(residues.quotient, residues.small)
+
+
+def complete_residues(residues: Residues) -> Steps:
+    tied, first = residues.tied, residues.tied.annealer
+    annealer = GroupAnnealer(first.model, tied.groups, tied.context, first.offer, tied.moves)
+    while True:
+        if residues.has_news and (best := residues.small.best):
+            yield from annealer.complete(residues.quotient.lifted(best.state))
+            residues.completed = best.value
+        yield STEP

@@ -1,7 +1,7 @@
 """The genetic algorithm of Matsui and Tokoro (2000) for minimum span."""
 
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate
 from typing import ClassVar
 
 import numpy as np
@@ -15,12 +15,13 @@ from pyfap.channels.task import ChannelTask
 from pyfap.engine.context import SearchContext
 from pyfap.engine.genetic.helper_threads import check_size
 from pyfap.engine.method import Method, Search, amount, count, operator, rate
+from pyfap.engine.work import STEP
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
 from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
 
 SIGMA = 2  # the paper's multiple for sigma truncation
-MOST_BOUND_STEPS = 12  # more can give a truer goal, but delay the first generation
+BOUND_WORK = 12 * STEP  # more can give a truer goal, but delays the first generation
 CLIQUE_WORK = 2_000_000_000  # for each partition; after it, the best clique so far must do
 
 
@@ -77,10 +78,9 @@ class CliqueGA(Method):
         check_size(self.population + self.offspring, model.transmitters)
         if not needs_search(model, context):
             return
-        steps = MOST_BOUND_STEPS if self.lower_bound is None else 0
-        for _ in islice(span_bounds(model, context), steps):
-            if context.stopped:
-                return
+        for work in accumulate(span_bounds(model, context) if self.lower_bound is None else ()):
+            if context.stopped or work > BOUND_WORK:
+                break
         partitions = clique_partitions(model, self.partitions, context)
         if context.stopped:
             return

@@ -1,17 +1,34 @@
 """Lower bounds on the span and order of links, and the exact search that closes the gap."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fapcore.cliques.clique import CliqueSearch
-from pyfap.csp.search.exact import MOST_PAIRS, SLICE, ValueEncoding
+from pyfap.csp.search.exact import MOST_PAIRS, ValueEncoding
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import STEP, Steps
 from pyfap.links.task import LinkTask
 
-CLIQUE_WORK = 20 * SLICE  # more may raise the first bound on the order, but delays the first plan
+CLIQUE_WORK = 10 * STEP  # more may raise the first bound on the order, but delays the first plan
 
 
-def quick_bound(task: LinkTask, context: SearchContext) -> None:
+class Links(NamedTuple):
+    task: LinkTask
+    context: SearchContext
+
+
+def open_links(task: LinkTask, context: SearchContext) -> Links | None:
+    if not task.data.links:
+        context.offer(np.zeros(0, np.int32), 0)
+        context.raise_bound(0)
+    elif task.has_values(context):
+        _quick_bound(task, context)
+        return Links(task, context)
+    return None
+
+
+def _quick_bound(task: LinkTask, context: SearchContext) -> None:
     pairing, model = task.pairing, task.model
     if task.objective == "span":
         tops = np.where(model.forbidden, np.iinfo(np.int64).max, pairing.frequencies.max(axis=1))
@@ -27,8 +44,9 @@ def quick_bound(task: LinkTask, context: SearchContext) -> None:
     context.raise_bound(max(search.weight, len(np.unique(settled))))
 
 
-def search_exactly(task: LinkTask, context: SearchContext) -> Search:
+def learn_frequencies(links: Links) -> Steps:
     """Each frequency has a flag for being in use: the order prices it, and the span denies it."""
+    task, context = links
     pairing = task.pairing
     by_span = task.objective == "span"
     encoding = ValueEncoding(task.model)
@@ -48,7 +66,7 @@ def search_exactly(task: LinkTask, context: SearchContext) -> Search:
                 solver.add_clauses(-encoding.extras[band >= aimed][:, None])
             else:
                 solver.limit_cost(int(aimed) - 1)
-        outcome = solver.run(SLICE, context.deadline)
+        outcome = solver.run(STEP // 2, context.deadline)
         if outcome:
             context.offer(encoding.state, pairing.objective(encoding.state))
         elif outcome is not None:
@@ -56,4 +74,4 @@ def search_exactly(task: LinkTask, context: SearchContext) -> Search:
                 aimed, "an exhaustive search shows that the constraints cannot all hold"
             )
             return
-        yield
+        yield STEP

@@ -1,1 +1,1 @@
-"""The searches that `auto` combines for rules of any kind."""
+"""The searches and bounds that only rules of any kind need."""

@@ -8,9 +8,10 @@ from pyfap.base.pairs import NO_PAIRS, NO_PRICED_GAPS, PricedGaps, joined
 from pyfap.csp.bounds.clique_lp.rounds import MOST_PAIRS, plan_bounds
 from pyfap.csp.bounds.clique_lp.rows import Spacing
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import Steps
 from pyfap.rules.model import Transmitters
 from pyfap.rules.rule import ChannelTest, Overlap, Separation
+from pyfap.rules.search.start import Rules
 
 
 def _steps(test: ChannelTest) -> list[tuple[int, float]]:
@@ -37,6 +38,10 @@ def spacing_of(found: Transmitters) -> Spacing:
     return Spacing(demand, found.channels, found.allowed, found.domain_of, joined(*hard), prices)
 
 
-def separation_bounds(found: Transmitters, context: SearchContext) -> Search:
+def separation_bounds(found: Transmitters, context: SearchContext) -> Steps:
     if sum(pairs.size for pairs in found.terms.values()) <= MOST_PAIRS:
         yield from plan_bounds(spacing_of(found), context)
+
+
+def bound_rules(rules: Rules) -> Steps:
+    return separation_bounds(rules.transmitters, rules.context)

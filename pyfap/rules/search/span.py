@@ -7,12 +7,13 @@ import numpy as np
 from pyfap.base.numbers import Flags, State
 from pyfap.csp.groups.annealing import GroupAnnealer
 from pyfap.csp.groups.finding import find_groups
-from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.cooling import Cooling
+from pyfap.engine.work import STEP, Steps
 from pyfap.rules.model import Transmitters
+from pyfap.rules.search.start import Rules
 from pyfap.rules.task import RuleTask
 
-FIRST_SWEEPS = 20  # for one window
+FIRST_SWEEPS = 20  # for one window: more miss fewer plans, but try fewer windows
 PATIENCE_GROWTH = 1.1  # after each window that fails: more tries fewer windows, each for longer
 
 
@@ -30,7 +31,8 @@ def _windows(found: Transmitters, limit: float) -> Flags:
     return inside[has_room & (np.diff(tops, prepend=-1) > 0)]
 
 
-def narrow(task: RuleTask, context: SearchContext, start: State) -> Search:
+def narrow(rules: Rules) -> Steps:
+    task, context, start = rules.task, rules.context, rules.start
     found, sweeps = task.transmitters, float(FIRST_SWEEPS)
 
     def offer(state: State) -> None:
@@ -48,11 +50,11 @@ def narrow(task: RuleTask, context: SearchContext, start: State) -> Search:
         model = replace(found.shaped, unary=unary)
         annealer = GroupAnnealer(model, find_groups(model), context, offer, task.moves)
         annealer.kernel.reset(context.best.state if context.best else start)
-        for _ in annealer.cool(annealer.hot, int(sweeps)):
-            yield
+        for work in annealer.cool(Cooling(context, sweeps * annealer.sweep)):
+            yield work
             if context.upper < before:
                 break
         if context.upper == before:
             sweeps *= PATIENCE_GROWTH
-        yield
+        yield STEP // 4
     context.raise_bound(context.upper)

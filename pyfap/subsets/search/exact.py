@@ -7,23 +7,21 @@ from fapcore.subsets.prisner import add_by_benefit, sharing
 from fapcore.subsets.rewiring import Rewiring
 from fapcore.trees.partitions import weakest_partitions
 from pyfap.base.numbers import Reals
-from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
-from pyfap.graphs.rounding import BoundRounding, common_step, variation
+from pyfap.engine.work import Steps
+from pyfap.graphs.rounding import BoundRounding
 from pyfap.lp.branching import BranchAndCut
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 from pyfap.subsets.model import SubsetModel
+from pyfap.subsets.search.start import Subsets
 
 # A share is an ordered pair of nodes in a subset. Higher limits reach further, but take memory.
 MOST_SHARES = 100_000_000
 MOST_LP_SHARES = 2_000_000
 MOST_LP_FLAGS = 50_000_000  # subsets times edges
 
-# Shared costs. More turns give a tighter bound, but delay the LP where one follows.
-TURNS_ALONE, TURNS_BEFORE_LP = 1000, 30
+MOST_TURNS = 1000  # of shared costs: more give a tighter bound, and take the annealing's time
 STEP_SCALE, STEP_DECAY = 3, 0.7  # long steps rise fast, and short ones settle higher
-SHARES_A_STEP = 3_000_000  # more save on switching, but keep the annealing waiting
-TURN_OVERHEAD = 1000  # what a turn costs at any size, in shares
+WORK_A_SHARE = 3  # in a turn
 
 MOST_CUTS = 30  # in one round: more save rounds, but slow each solve
 LEAST_SHORTFALL = 1e-5  # of a cut: less is the LP's noise
@@ -39,17 +37,16 @@ def _share_count(model: SubsetModel) -> int:
     return int((model.members.sum(axis=1) ** 2).sum())
 
 
-def shared_costs(model: SubsetModel, rounding: BoundRounding) -> Search:
-    shares = _share_count(model)
-    if shares > MOST_SHARES:
-        return
-    bound = CostSharing(model.system)
-    stride = 1 + SHARES_A_STEP // (shares + TURN_OVERHEAD)
-    for turn in range(TURNS_ALONE if shares > MOST_LP_SHARES else TURNS_BEFORE_LP):
-        bound.step(STEP_SCALE / (STEP_SCALE + turn) ** STEP_DECAY, rounding.context.deadline)
-        if turn % stride == 0 or turn == TURNS_BEFORE_LP - 1:
-            rounding.claim(bound.bound)
-            yield
+def suits_sharing(subsets: Subsets) -> bool:
+    return _share_count(subsets.model) <= MOST_SHARES
+
+
+def share_costs(subsets: Subsets) -> Steps:
+    bound, work = CostSharing(subsets.model.system), WORK_A_SHARE * _share_count(subsets.model)
+    for turn in range(MOST_TURNS):
+        bound.step(STEP_SCALE / (STEP_SCALE + turn) ** STEP_DECAY, subsets.context.deadline)
+        subsets.rounding.claim(bound.bound)
+        yield work
 
 
 class PartitionProgram:
@@ -92,18 +89,18 @@ class PartitionProgram:
                 search.run(heat * search.cost / graph.sum(), moves, context.deadline)
             model.offer(context, search.graph)
 
-    def search(self) -> Search:
+    def search(self) -> Steps:
         costs = self.model.costs[self.columns]
         program = LinearProgram(costs, 1, self.context.deadline, fitting_unit(costs))
         tree = BranchAndCut(program, self._separate, self._complete, self.rounding)
         yield from tree.search("no graph connects every subset")
 
 
-def prove(model: SubsetModel, context: SearchContext) -> Search:
-    rounding = BoundRounding(
-        context, model.data.costs, common_step(model.costs), variation(model.costs)
-    )
-    yield from shared_costs(model, rounding)
+def suits_program(subsets: Subsets) -> bool:
+    model = subsets.model
     flags = len(model.members) * len(model.costs)
-    if _share_count(model) <= MOST_LP_SHARES and flags <= MOST_LP_FLAGS:
-        yield from PartitionProgram(model, rounding).search()
+    return _share_count(model) <= MOST_LP_SHARES and flags <= MOST_LP_FLAGS
+
+
+def branch_and_cut(subsets: Subsets) -> Steps:
+    return PartitionProgram(subsets.model, subsets.rounding).search()

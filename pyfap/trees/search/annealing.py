@@ -4,11 +4,12 @@ import numpy as np
 
 from fapcore.trees._tree_annealing import TreeAnnealing
 from pyfap.base.numbers import Ints
-from pyfap.engine.method import Search
+from pyfap.engine.cooling import Schedule, coolings
+from pyfap.engine.work import STEP, Steps
 from pyfap.trees.search.construction import Builder
 from pyfap.trees.search.nearness import Nearness
 
-MOVES_A_STEP = 120_000  # more save on switching, but keep the other searches waiting
+WORK_A_MOVE = 60
 FIRST_MOVES, MOST_MOVES = 500, 128_000  # a node, in one cooling: longer is better, but comes later
 NEIGHBOURS = (6, 10)  # a node, drawn for each cooling: more miss fewer edges, but waste moves
 HOT, COLD = 1.7, 0.4  # times the usual nearness: hotter forgets more, and colder only freezes
@@ -24,7 +25,10 @@ MOST_WIDENING = 16  # of the neighbours, after coolings that found no valid tree
 class TreeAnnealer:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.context = builder, builder.context
-        self.moves_a_node, self.widening = FIRST_MOVES, 1
+        self.coolings = coolings(
+            self.context, FIRST_MOVES * builder.size, 2, MOST_MOVES * builder.size
+        )
+        self.widening = 1
 
     def _edges(self, nearness: Nearness) -> Ints:
         """The Lagrangian tree's come first. With the best tree's, some tree among them is valid."""
@@ -36,7 +40,7 @@ class TreeAnnealer:
         firsts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)[1]
         return ends[np.sort(firsts)]
 
-    def cool(self, nearness: Nearness, gap: float) -> Search:
+    def cool(self, nearness: Nearness, gap: float) -> Steps:
         """`gap` is how far the best tree is above the bound, or 0 without a tree."""
         builder, context = self.builder, self.context
         ends = self._edges(nearness)
@@ -48,19 +52,17 @@ class TreeAnnealer:
             nearness.penalties,
             context.seed(),
         )
-        moves = self.moves_a_node * builder.size
-        steps = -(-moves // MOVES_A_STEP)
-        toll = max(TOLL_A_COOLING / self.moves_a_node, LEAST_TOLL)
+        cooling = next(self.coolings)
+        toll = max(TOLL_A_COOLING * builder.size / cooling.length, LEAST_TOLL)
         hot = max(HOT * nearness.usual, GAP_HOT * gap / builder.size)
         cold = max(COLD * nearness.usual, GAP_COLD * gap / builder.size)
-        for temperature in np.geomspace(cold, hot, steps)[::-1].tolist():
+        for temperature, moves in cooling.parts(Schedule(hot, cold), STEP / WORK_A_MOVE):
             before = annealing.least
-            annealing.run(temperature, toll, moves // steps, context.deadline)
+            annealing.run(temperature, toll, moves, context.deadline)
             if annealing.least < before:
                 builder.offer(ends[annealing.best])
-            yield
+            yield WORK_A_MOVE * moves
         if annealing.best is None:
             self.widening = min(2 * self.widening, MOST_WIDENING)
         else:
             self.widening = max(self.widening // 2, 1)
-        self.moves_a_node = min(2 * self.moves_a_node, MOST_MOVES)

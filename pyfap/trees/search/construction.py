@@ -6,11 +6,14 @@ from fapcore.trees.forests import bounded_forest, exchange_edges, kruskal
 from pyfap.base.numbers import Ints, Reals, State
 from pyfap.engine.context import SearchContext
 from pyfap.graphs.rounding import BoundRounding, common_step, total, variation
-from pyfap.trees.bounds import degree_bounds
+from pyfap.trees.bounds import degree_bounds, needs_search
+from pyfap.trees.caterpillar import caterpillar
 from pyfap.trees.model import Candidates, nearest_pairs
+from pyfap.trees.task import TreeTask
 
 MOST_STUBS = 300  # of which all pairs are tried: more join a forest better, in quadratic time
 STUB_NEIGHBOURS = 10  # tried for each of more stubs than that: likewise, in linear time
+SLOW_SET_UP = 500  # nodes, above which a plain tree comes first, in case time runs out
 
 
 class Builder:
@@ -89,3 +92,18 @@ class Builder:
         costs = self.candidates.edges.values + penalties[ends].sum(axis=1)
         costs += noise * self.context.rng.random(len(costs))
         self.build(ends[np.argsort(costs, kind="stable")])
+
+
+def open_builder(task: TreeTask, context: SearchContext) -> Builder | None:
+    """Hands in a first tree. None if nothing is left to search."""
+    data = task.data
+    if not needs_search(data, context):
+        return None
+    if len(data.nodes) > SLOW_SET_UP and data.is_complete:
+        tree = caterpillar(data)
+        context.offer(tree, total(data.costs(*tree.T)))
+        if context.stopped:
+            return None
+    builder = Builder(Candidates(data), context)
+    builder.build_under(np.zeros(builder.size))
+    return builder

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pyfap.base.numbers import Flags, Reals
-from pyfap.engine.method import Search
+from pyfap.engine.work import STEP, Steps
 from pyfap.lp.branching import BranchAndCut
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 from pyfap.trees.model import cheapest_per_node
@@ -85,7 +85,7 @@ class TreeProof:
                 entries += len(ends) - inside if cuts[run].shift else inside
         return list(cuts.values())
 
-    def tighten(self, adopt: Callable[[Reals], None]) -> Search:
+    def tighten(self, adopt: Callable[[Reals], None]) -> Steps:
         """Let the LP's bound replace the Lagrangian one. `adopt` gets the LP's penalties."""
         if not self.can_price or self.edges.size <= FEW_EDGES_A_NODE * self.size:
             return
@@ -136,14 +136,14 @@ class TreeProof:
         tree.add_cuts(cutter.rows(self.cuts or self._cluster_cuts(is_column)))
         return tree
 
-    def branch(self) -> Search:
+    def branch(self) -> Steps:
         """Takes more edges after reaching a ceiling, and fewer if a better tree rules many out."""
         most = min(FIRST_COLUMNS_A_NODE * self.size, MOST_COLUMNS) if self.cuts else MOST_COLUMNS
         while self.bound <= self.rounding.cutoff:
             tree, room = self._program(most), self._room
             few = max(FEW_EDGES_A_NODE * self.size, RESTART_GAP * len(tree.program.costs))
-            for _ in tree.search(self._reason()):
-                yield
+            for work in tree.search(self._reason()):
+                yield work
                 if self._room < RESTART_GAP * room:
                     if np.count_nonzero(self.extra <= self._room) < few < len(tree.program.costs):
                         break
@@ -152,5 +152,5 @@ class TreeProof:
                 if tree.ceiling == math.inf or not tree.is_finished or most == MOST_COLUMNS:
                     return
                 most = min(2 * most, MOST_COLUMNS)
-            yield
+            yield STEP
         self.rounding.claim(self.bound)

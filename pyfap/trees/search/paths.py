@@ -5,15 +5,16 @@ import numpy as np
 from fapcore.trees._edge_assembly import PathPopulation, nearest_walk
 from fapcore.trees.paths import PathSearch
 from pyfap.base.numbers import Ints, State
-from pyfap.engine.method import Search
+from pyfap.engine.work import STEP, Steps
 from pyfap.trees.model import MOST_MATRIX_NODES
 from pyfap.trees.search.construction import Builder
 
 PATH_NEIGHBOURS = 10  # that a path's moves try: more find more moves, but slow each one
 FEWEST_PATH_NODES = 8  # a shorter path leaves no room for kicks
 
+WORK_A_KICK, WORK_A_JOIN = 5000, 50
+
 # Kicks gain at once, and crossover gains more but late: the later, the longer the path.
-KICKS_A_STEP = 1500  # more save on switching, but keep the other searches waiting
 FEWEST_KICKS = 6000  # of the best path, before each population
 SQUARED_NODES_A_KICK = 1200  # fewer give better paths early, but delay the crossover
 KICKS_A_NODE = 0.4  # of a new member: more save generations, but make the members alike
@@ -22,13 +23,11 @@ KICKS_A_NODE = 0.4  # of a new member: more save generations, but make the membe
 FIRST_MEMBERS, GROWTH, MOST_MEMBERS = 10, 3, 270
 NODES_A_LONE_MEMBER = 15  # a population this large does better without the best path so far
 MOST_MEMBER_NODES = 10_000_000  # in a population, to limit its memory
-JOINS_A_STEP = 150_000  # more save on switching, but keep the other searches waiting
 IDLE_GENERATIONS = 4  # end a population: more find its last gains, but delay the next
 
-# Shares of time, where the bound and the proof have 1. Both need a good path more than time.
-OPENING_SHARE, LEADING_SHARE, SETTLED_SHARE = 0.5, 30.0, 0.3
+# The bound and the proof need a good path more than time, so the search leads until it settles.
+LEADING_PROSPECT = 75
 MOST_PROVABLE_NODES = 200  # up to it the proof is likely to finish, so it keeps the lead
-MOST_OPENING_NODES = 2000  # up to it a bound comes quickly, so the first population waits for it
 NODES_A_MEMBER = 3  # a population this large that gains nothing settles the search
 
 
@@ -57,30 +56,26 @@ def _neighbours(builder: Builder) -> Ints:
 class PathImprover:
     def __init__(self, builder: Builder) -> None:
         self.builder, self.context, self.size = builder, builder.context, builder.size
-        self._share = OPENING_SHARE if self.size <= MOST_OPENING_NODES else LEADING_SHARE
         lower, upper = builder.bounds
         # Dearer than any path: it keeps inner nodes off the ends, and draws leaves to them.
         dear = (4.0 * self.size + 1) * (np.abs(builder.candidates.edges.values).max() or 1)
         self.end_costs = np.where(lower == 2, dear, 0.0) - np.where(upper == 1, dear, 0.0)
 
-    def share(self) -> float:
-        return self._share
-
     def _offer(self, order: Ints) -> None:
         self.builder.offer(np.column_stack((order[1:], order[:-1])))
 
-    def _kick(self, start: Ints, neighbours: Ints, kicks: int, members: list[Ints]) -> Search:
+    def _kick(self, start: Ints, neighbours: Ints, kicks: int, members: list[Ints]) -> Steps:
         """Improve the path, and add it to the members."""
         context, distances = self.context, self.builder.candidates.distances
         search = PathSearch(distances, neighbours, self.end_costs, start, context.seed())
-        for left in range(kicks, 0, -KICKS_A_STEP):
-            search.run(min(left, KICKS_A_STEP), context.deadline)
+        for left in range(kicks, 0, -STEP // WORK_A_KICK):
+            part = min(left, STEP // WORK_A_KICK)
+            search.run(part, context.deadline)
             self._offer(search.order)
-            if left >= KICKS_A_STEP:
-                yield
+            yield WORK_A_KICK * (part + self.size / 10)
         members.append(search.order)
 
-    def _evolve(self, count: int, is_stalled: bool) -> Search:
+    def _evolve(self, count: int, is_stalled: bool) -> Steps:
         """Cross the best path so far with new ones, until no child is better than its parent."""
         context, distances = self.context, self.builder.candidates.distances
         neighbours = _neighbours(self.builder)
@@ -93,22 +88,17 @@ class PathImprover:
         yield from self._kick(start, neighbours, kicks, members)
         if is_stalled or count * NODES_A_LONE_MEMBER >= self.size:
             members.clear()  # the best path would draw the others into its basin
-        members_a_step = max(1, KICKS_A_STEP // self.size)
         while len(members) < count:
             start = nearest_walk(distances, neighbours, context.seed())
             yield from self._kick(start, neighbours, int(KICKS_A_NODE * self.size), members)
-            if len(members) % members_a_step == 0:
-                yield
         population = PathPopulation(distances, neighbours, self.end_costs, members, context.seed())
         while population.idle < IDLE_GENERATIONS * count:
-            population.run(JOINS_A_STEP, context.deadline)
+            population.run(STEP // WORK_A_JOIN, context.deadline)
             self._offer(population.best)
-            yield
+            yield STEP
 
-    def search(self) -> Search:
-        """Ends at once unless the tree must be a path."""
-        if not suits_path_search(self.builder):
-            return
+    def search(self) -> Steps:
+        self.context.prospect = 1 if self.size <= MOST_PROVABLE_NODES else LEADING_PROSPECT
         most = max(min(MOST_MEMBERS, MOST_MEMBER_NODES // self.size), FIRST_MEMBERS)
         count, is_stalled = FIRST_MEMBERS, False
         while True:
@@ -117,5 +107,9 @@ class PathImprover:
             is_stalled = self.context.upper == before
             is_thorough = count >= min(most, self.size / NODES_A_MEMBER)
             is_settled = self.size <= MOST_PROVABLE_NODES or (is_stalled and is_thorough)
-            self._share = SETTLED_SHARE if is_settled else LEADING_SHARE
+            self.context.prospect = 1 if is_settled else LEADING_PROSPECT
             count = min(GROWTH * count, most)
+
+
+def improve_paths(builder: Builder) -> Steps:
+    return PathImprover(builder).search()

@@ -6,8 +6,8 @@ import numpy as np
 
 from pyfap.base.numbers import Array, Flags, Reals
 from pyfap.base.pairs import Pairs
-from pyfap.engine.method import Search
-from pyfap.lp.branching import PacedProgram
+from pyfap.engine.work import STEP, Steps
+from pyfap.lp.branching import CutPool
 from pyfap.lp.highs import EPSILON, LinearProgram, fitting_unit
 from pyfap.trees.model import cheapest_per_node
 from pyfap.trees.search.construction import Builder
@@ -36,8 +36,8 @@ class PricedRelaxation:
         self.program = LinearProgram(costs, 1, builder.context.deadline, fitting_unit(costs))
         self.cutter = self._cutter(self.columns)
         self.program.add_rows(self.cutter.degree_rows())
-        self.paced = PacedProgram(self.program)
-        self.paced.add_cuts(self.cutter.rows(cuts))
+        self.pool = CutPool(self.program)
+        self.pool.add_cuts(self.cutter.rows(cuts))
 
     def _cutter(self, columns: Array) -> Cutter:
         return Cutter(self.edges.where(columns).edges, *self.builder.bounds)
@@ -89,13 +89,12 @@ class PricedRelaxation:
         self.columns = np.append(self.columns, columns)
         self.cutter = self._cutter(self.columns)
 
-    def solve(self) -> Search:
+    def solve(self) -> Steps:
         """Ends when neither cuts nor edges gain much, or if HiGHS gives out."""
         rounding, rounds, flat_pricings = self.builder.rounding, 0, 0
         while self.bound <= rounding.cutoff and flat_pricings < MOST_FLAT_PRICINGS:
-            outcome = self.paced.solve()
-            if self.paced.ends_step():
-                yield
+            outcome = self.program.solve_for(STEP)
+            yield self.program.take_work()
             if outcome == "paused":
                 continue
             if outcome != "optimal":
@@ -109,9 +108,9 @@ class PricedRelaxation:
                     return
                 is_flat = self.bound - before < FLAT_GAIN * (rounding.upper - self.bound)
                 flat_pricings = flat_pricings + 1 if is_flat and not entering.size else 0
-                yield
-            is_kept = self.paced.retire_cuts()
+                yield 30 * self.edges.size
+            is_kept = self.pool.retire_cuts()
             self.cuts = [self.cuts[it] for it in np.flatnonzero(is_kept)] + cuts
-            self.paced.add_cuts(self.cutter.rows(cuts))
+            self.pool.add_cuts(self.cutter.rows(cuts))
             if entering.size:
                 self._enter(entering)

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pyfap
-from fapcore.base.deadline import Deadline
-from pyfap.channels.bounds import clique_portfolio
-from pyfap.cliques.portfolio import CliquePortfolio
+from pyfap.auto.graphs import CLIQUES
+from pyfap.clique_finding import _BranchAndBound
+from pyfap.cliques import exact, local
+from pyfap.engine import portfolio
 
 
 @given(st.integers(0, 70), st.floats(0, 0.6), st.integers(0, 10**6), st.booleans())
@@ -46,26 +47,20 @@ def planted(nodes, parts, density, seed):
     return rng.permutation(nodes)[np.argwhere(np.triu(joined, 1))]
 
 
-def test_local_search_finds_what_the_exact_search_is_slow_to_reach():
-    edges = planted(400, 55, 0.9, 1)
-    courses = []
-    for _ in range(2):
-        portfolio = CliquePortfolio(400, edges, np.ones(400, int))
-        for steps in range(60):
-            portfolio.step(Deadline())
-            if portfolio.exact.weight == 55:
-                courses.append((steps, portfolio.evaluations, portfolio.exact.clique.tolist()))
-                break
-    assert len(courses) == 2
-    assert courses[0] == courses[1]
-    assert nx.density(nx.Graph(edges.tolist()).subgraph(courses[0][2])) == 1
+@pytest.mark.parametrize("name", ["cliques/tabu", "cliques/weighting"])
+def test_each_local_search_finds_a_planted_clique_and_always_the_same(monkeypatch, name):
+    monkeypatch.setattr(_BranchAndBound, "_table", [it for it in CLIQUES if it.name == name])
+    graph = nx.Graph(planted(400, 55, 0.9, 1).tolist())
+    one, other = (pyfap.max_clique(graph, callback=lambda it: it.objective == 55) for _ in "ab")
+    assert one.iterations < 60
+    assert (one.solution, one.evaluations) == (other.solution, other.evaluations)
 
 
 @pytest.mark.parametrize("density", [0.15, 0.5, 0.85])
 @pytest.mark.parametrize("weight", [None, "load"])
 def test_every_search_gets_a_turn_and_the_proof_holds(monkeypatch, density, weight):
-    for name, value in {"SLICE": 100, "LOCAL_SLICE": 500, "HEAD_START": 0}.items():
-        monkeypatch.setattr(clique_portfolio, name, value)
+    for module in (exact, local, portfolio):
+        monkeypatch.setattr(module, "STEP", 100)
     graph = nx.gnp_random_graph(45, density, 2)
     nx.set_node_attributes(graph, {node: node % 7 for node in graph}, "load")
     result = pyfap.max_clique(nx.MultiDiGraph(graph), weight)

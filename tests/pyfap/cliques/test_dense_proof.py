@@ -4,8 +4,9 @@ import pytest
 
 from fapcore.base.deadline import Deadline
 from fapcore.cliques.clique import CliqueSearch
-from pyfap.channels.bounds import clique_proof
+from pyfap.cliques import dense_proof
 from pyfap.cliques.dense_proof import DenseProof, colour_classes, suits_dense_proof
+from pyfap.cliques.graph import CliqueGraph
 
 
 @pytest.mark.parametrize("density", [0.1, 0.6, 0.9, 1])
@@ -19,8 +20,8 @@ def test_colour_classes_are_a_colouring(density):
 
 @pytest.mark.parametrize("lead", [0, 1000])
 def test_the_bound_holds_whichever_order_leads(monkeypatch, lead):
-    monkeypatch.setattr(clique_proof, "COLOURING_LEAD", lead)
-    monkeypatch.setattr(clique_proof, "PAIR_WORK", 1)
+    monkeypatch.setattr(dense_proof, "COLOURING_LEAD", lead)
+    monkeypatch.setattr(dense_proof, "PAIR_WORK", 1)
     for seed in range(40):
         graph = nx.gnp_random_graph(30, 0.55 + seed / 100, seed)
         optimum, edges = nx.max_weight_clique(graph, None)[1], np.array(graph.edges)
@@ -33,6 +34,6 @@ def test_the_bound_holds_whichever_order_leads(monkeypatch, lead):
 
 def test_weighted_and_sparse_graphs_keep_the_plain_search():
     edges, ones = np.array(nx.complete_graph(9).edges), np.ones(9, int)
-    assert suits_dense_proof(9, edges, ones)
-    assert not suits_dense_proof(9, edges, np.arange(9))
-    assert not suits_dense_proof(9, edges[:2], ones)
+    assert suits_dense_proof(CliqueGraph(edges, ones, None))
+    assert not suits_dense_proof(CliqueGraph(edges, np.arange(9), None))
+    assert not suits_dense_proof(CliqueGraph(edges[:2], ones, None))

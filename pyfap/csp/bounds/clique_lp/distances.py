@@ -1,7 +1,6 @@
 """The clique LP for a cost model whose values lie on a line."""
 
 import math
-from collections.abc import Generator
 
 import numpy as np
 
@@ -11,10 +10,8 @@ from pyfap.csp.bounds.clique_lp.rounds import MOST_WINDOW_FLAGS, clique_bounds
 from pyfap.csp.bounds.clique_lp.rows import Spacing
 from pyfap.csp.model import CostModel
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
+from pyfap.engine.work import Steps, Working
 
-ENTRIES_A_STEP = 2_000_000  # of tables
-ENTRIES_A_TABLE = 5000  # what a table costs beside its entries
 MOST_KEPT_ENTRIES = 4_000_000  # of the orders by distance that pairs of domains share
 
 
@@ -26,7 +23,7 @@ def _by_distance(down: Ints, across: Ints) -> tuple[Ints, Ints, Ints]:
     return order, starts, found
 
 
-def spacing_of(model: CostModel, positions: Ints) -> Generator[None, None, Spacing | None]:
+def spacing_of(model: CostModel, positions: Ints) -> Working[Spacing | None]:
     """Each distance gets the least cost at it or below, so any positions give a true bound."""
     channels, place = np.unique(positions, return_inverse=True)
     if len(channels) * len(model.sizes) > MOST_WINDOW_FLAGS:
@@ -36,7 +33,7 @@ def spacing_of(model: CostModel, positions: Ints) -> Generator[None, None, Spaci
     lists = np.split(positions, model.starts[1:])
     domains = [it.tobytes() for it in lists]
     known: dict[tuple[bytes, bytes], tuple[Ints, Ints, Ints]] = {}
-    hard, priced, work, kept = [], [], 0, 0
+    hard, priced, kept = [], [], 0
     for one, other in model.network.edges.tolist():
         if (key := (domains[one], domains[other])) not in known:
             if kept > MOST_KEPT_ENTRIES:
@@ -52,17 +49,14 @@ def spacing_of(model: CostModel, positions: Ints) -> Generator[None, None, Spaci
                 hard.append((one, other, gaps[at]))
             else:
                 priced.append((one, other, gaps[at], costs[at] - costs[at + 1]))
-        work += len(order) + ENTRIES_A_TABLE
-        if work >= ENTRIES_A_STEP:
-            work = 0
-            yield
+        yield 4 * len(order)
     demand, domain_of = np.ones(len(lists), int), np.arange(len(lists))
     pairs = Pairs(*np.array(hard, np.int64).reshape(-1, 3).T)
     prices = PricedGaps(*np.array(priced, np.int64).reshape(-1, 4).T)
     return Spacing(demand, channels, allowed, domain_of, pairs, prices)
 
 
-def distance_bounds(model: CostModel, positions: Ints, context: SearchContext) -> Search:
+def distance_bounds(model: CostModel, positions: Ints, context: SearchContext) -> Steps:
     if spacing := (yield from spacing_of(model, positions)):
         yield from clique_bounds(
             spacing, context, lambda bound: model.claim_bound(context, math.ceil(bound))

@@ -1,36 +1,25 @@
 """Two ways to solve the clique LP while its rows come and go: roughly, and exactly."""
 
 import math
-from collections.abc import Generator
-from typing import TypeAlias
 
 import numpy as np
 
 from fapcore.base.deadline import Deadline
 from fapcore.proofs._clique_lp_ascent import ascend
 from pyfap.csp.bounds.clique_lp.rows import DistanceRanges, Row
+from pyfap.engine.work import CALL, STEP, Working
 from pyfap.lp.highs import LinearProgram, Rows, fitting_unit
 
-MOST_ENTRIES = 3_000_000
+MOST_ENTRIES = 3_000_000  # in the rows: with more, a step takes too long
 IDLE_ROUNDS = 3  # that a row may stay slack: more solve slower, fewer find it again
 
-# Work, in units of about a nanosecond.
-WORK_A_STEP = 10_000_000
-WORK_A_CALL = 60_000
-WORK_A_COLUMN = 12  # in a pass over all of them
-WORK_A_SWEEP = 8  # for each entry
-WORK_A_START = 80  # for each entry, to start or resume the simplex
-WORK_A_PIVOT = 3  # for each entry
-PIVOTS = (60, 2000)  # in a solve: fewer keep steps short, but each start costs a factorisation
+WORK_A_COLUMN, WORK_AN_ENTRY = 12, 8  # in a pass over all of them
 
 # The ascent.
 STRIDE = 2.0  # longer moves the point faster, but the duals settle more slowly
-SWEEPS = 2  # around one centre
-CENTRES_A_ROUND = 3
+SWEEPS, CENTRES_A_ROUND = 2, 3  # more settle the duals better, and leave less time to find rows
 PRICE_RANGE = 1e-20  # a price below this part of the largest guides as if it were that
 SUM_ERROR = 1e-9  # relative: more than a sum of MOST_ENTRIES positive floats can be off
-
-Solving: TypeAlias = Generator[float, None, float | None]  # yields its work, and returns a bound
 
 
 def _stacked(rows: list[Row]) -> Rows:
@@ -66,7 +55,7 @@ class Ascent:
         earned = (duals * np.asarray(rows.lower)).sum()
         return float(earned * (1 - SUM_ERROR) - lost * (1 + SUM_ERROR))
 
-    def solve(self, added: list[Row]) -> Solving:
+    def solve(self, added: list[Row]) -> Working[float | None]:
         self.rows += added
         rows, upper = _stacked(self.rows), self.ranges.upper
         if len(rows.columns) > MOST_ENTRIES:
@@ -75,8 +64,8 @@ class Ascent:
         program = rows.sizes, rows.columns, rows.values, rows.lower, self.prices, upper
         for _ in range(CENTRES_A_ROUND):
             self.centre, self.duals = ascend(*program, self.centre, self.duals, STRIDE, SWEEPS)
-            sweeping = WORK_A_SWEEP * (SWEEPS + 1) * len(rows.columns)
-            yield WORK_A_CALL + WORK_A_COLUMN * len(upper) + sweeping
+            sweeping = WORK_AN_ENTRY * (SWEEPS + 1) * len(rows.columns)
+            yield 2 * CALL + WORK_A_COLUMN * len(upper) + sweeping
         bound, self.point = self._bound(rows), self.centre * upper
         self.idle = (np.append(self.idle, np.zeros(len(added), int)) + 1) * (self.duals == 0)
         keep = self.idle <= IDLE_ROUNDS
@@ -98,18 +87,16 @@ class Simplex:
     def has_rows(self) -> bool:
         return bool(self.idle.size)
 
-    def solve(self, added: list[Row]) -> Solving:
+    def solve(self, added: list[Row]) -> Working[float | None]:
         program = self.program
         if added:
             program.add_rows(_stacked(added))
         if program.size > MOST_ENTRIES:
             return None
-        pivots = int(np.clip(WORK_A_STEP / (WORK_A_PIVOT * program.size), *PIVOTS))
         outcome = "paused"
         while outcome == "paused":
-            before = program.iterations
-            outcome = program.solve(pivots)
-            yield program.size * (WORK_A_START + WORK_A_PIVOT * (program.iterations - before))
+            outcome = program.solve_for(STEP)
+            yield program.take_work()
         if outcome != "optimal":
             return None
         bound, self.point = program.dual_bound(strict=True)[0], program.x

@@ -2,6 +2,7 @@
 
 import math
 from itertools import combinations, islice
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -15,7 +16,8 @@ from pyfap.channels.bounds.encodings import ColourEncoding, OrderEncoding
 from pyfap.channels.bounds.windows import Windows
 from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.critical import Refutation
-from pyfap.channels.search.fitting import Goal
+from pyfap.channels.search.goal import Goal
+from pyfap.channels.search.scoring import Scorer
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
 
@@ -52,7 +54,13 @@ def random_network(seed):
     return np.maximum(upper, upper.T).tolist(), (1 + (rng.random(size) < 0.2)).tolist()
 
 
-def grid_of(matrix, demand, **options):
+def goal_of(model, context):
+    task = SimpleNamespace(model=model, objective="span")
+    start = np.full(model.transmitters, -1, np.int32)
+    return Goal(task, Windows(model), Scorer(model, context), start)
+
+
+def model_of(matrix, demand, **options):
     return ChannelModel(
         data_of(ChannelProblem(matrix, demand=demand, objective="span", **options)), None
     )
@@ -61,7 +69,7 @@ def grid_of(matrix, demand, **options):
 @pytest.mark.parametrize("seed", range(40))
 def test_models_with_broken_symmetry_find_the_least_span(seed):
     matrix, demand = random_network(seed)
-    model, least = grid_of(matrix, demand), least_span(matrix, demand)
+    model, least = model_of(matrix, demand), least_span(matrix, demand)
     groups = np.random.default_rng(seed).permutation(model.size)
     for span in (least - 1, least):
         encoding = OrderEncoding(model, groups, span, seed)
@@ -78,13 +86,13 @@ def test_a_span_is_refuted_exactly_if_it_is_too_small(seed):
     if seed % 3 == 0:
         lists = [sorted(rng.choice(range(1, 9), 4, replace=False).tolist()) for _ in demand]
         options = {"spectrum": range(1, 9), "allowed": dict(enumerate(lists))}
-    model, least = grid_of(matrix, demand, **options), least_span(matrix, demand, lists)
+    model, least = model_of(matrix, demand, **options), least_span(matrix, demand, lists)
     windows = Windows(model)
     for span in {min(it, model.channels - 1) for it in (least - 1, least)}:
         if windows.starts(span).size:
             context = SearchContext(Ledger(0, math.inf, None), seed)
-            goal = Goal(model, windows, context, np.full(model.transmitters, -1, np.int32))
-            list(islice(Refutation(goal, span).search(), 1000))
+            goal = goal_of(model, context)
+            list(islice(Refutation(goal, span).search(), 20_000))
             assert (context.infeasible or context.bound > span) == (span < least)
             assert span < least or context.upper == least
 
@@ -119,10 +127,10 @@ def test_long_cycles_and_wheels_are_proved(graph, gap, span):
 def test_the_reason_names_a_critical_part_of_a_large_network():
     graph = nx.disjoint_union(nx.mycielski_graph(4), nx.grid_2d_graph(40, 40))
     graph.add_edge(0, 500)
-    goal_grid = ChannelModel(data_of(span_problem(graph, spectrum=[1, 2, 3])), None)
+    model = ChannelModel(data_of(span_problem(graph, spectrum=[1, 2, 3])), None)
     context = SearchContext(ledger := Ledger(0, math.inf, None), 1)
-    goal = Goal(goal_grid, Windows(goal_grid), context, np.full(len(graph), -1, np.int32))
-    list(islice(Refutation(goal, 2).search(), 1000))
+    goal = goal_of(model, context)
+    list(islice(Refutation(goal, 2).search(), 20_000))
     named = ledger.record.infeasible.split("cells ")[1].split(" do not fit")[0]
     assert sorted(map(int, named.split(", "))) == list(range(11))
 

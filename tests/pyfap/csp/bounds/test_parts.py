@@ -1,6 +1,6 @@
 import math
 import time
-from itertools import combinations, islice, product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -9,16 +9,17 @@ import pyfap
 from pyfap import PartialCSP
 from pyfap.base.problem import data_of
 from pyfap.csp.bounds import parts, terms
+from pyfap.csp.penalties import Penalties
 from pyfap.csp.task import CspTask
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
 from tests.pyfap.csp.cases import SCALES, random_tables, total
 
 
-def started(problem, state, index=0):
-    """The model, and a worker that holds this solution."""
+def started(problem, state):
+    """The model, and a context that holds this solution."""
     model = CspTask(data_of(problem)).model
-    context = SearchContext(Ledger(time.perf_counter(), 60, None), 1, index=index)
+    context = SearchContext(Ledger(time.perf_counter(), 60, None), 1)
     model.offer(context, np.array(state), model.network.cost(state))
     return model, context
 
@@ -48,7 +49,7 @@ def test_the_bound_never_passes_the_brute_force_optimum(scale, most_pairs, monke
         if not valid:
             continue
         model, context = started(PartialCSP(sizes, unary, binary), max(valid, key=totals.get))
-        for _ in parts.bound_by_parts(model, context):
+        for _ in parts.bound_by_parts(Penalties(model.task, context)):
             pass
         assert context.bound <= min(totals.values())
         raised += context.bound > model.offset
@@ -58,8 +59,7 @@ def test_the_bound_never_passes_the_brute_force_optimum(scale, most_pairs, monke
 @pytest.mark.parametrize("seed", range(10))
 def test_parts_share_no_term_and_hold_their_bounds_when_work_runs_out(seed, monkeypatch):
     monkeypatch.setattr(parts, "SLICE", 200)
-    monkeypatch.setattr(parts, "LEAST_WORK", 200)
-    monkeypatch.setattr(parts, "SWEEPS", 0)
+    monkeypatch.setattr(parts, "cool_briefly", lambda *_: None)
     rng = np.random.default_rng(seed)
     model, context = started(PartialCSP([3] * 8, *random_tables(rng, [3] * 8, "small", 0)), [0] * 8)
     read = terms.Terms(model)
@@ -78,7 +78,7 @@ def test_parts_that_share_variables_add_up(monkeypatch):
     monkeypatch.setattr(parts, "MOST_PAIRS", 10 * 16)
     state = [0, 1, 2, 3] * 6 + [0]
     model, context = started(pigeonholes(6), state)
-    list(parts.bound_by_parts(model, context))
+    list(parts.bound_by_parts(Penalties(model.task, context)))
     assert context.bound == context.upper == 21
 
 
@@ -87,21 +87,8 @@ def test_auto_proves_a_long_chain_of_cliques():
     assert (result.status, result.objective) == ("optimal", 325)
 
 
-def test_other_threads_and_large_tables_are_left_alone(monkeypatch):
-    model, context = started(pigeonholes(2), [0] * 9, index=1)
-    assert not list(islice(parts.bound_by_parts(model, context), 5))
+def test_large_tables_are_left_alone(monkeypatch):
     monkeypatch.setattr(terms, "MOST_ENTRIES", 20)
     model, context = started(pigeonholes(2), [0] * 9)
-    list(parts.bound_by_parts(model, context))
+    list(parts.bound_by_parts(Penalties(model.task, context)))
     assert context.bound <= 0
-
-
-def test_the_share_grows_in_a_stall_and_falls_with_a_better_solution():
-    model, context = started(pigeonholes(2), [0] * 9)
-    share = parts.parts_share(context, lambda: 1)
-    first = share()
-    context.steps = 10**6
-    assert share() > 10 * first
-    better = np.arange(9) % 4
-    model.offer(context, better, model.network.cost(better))
-    assert share() == first

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import pyfap
+from pyfap.auto.views.cell_costs import CellCosts
 from pyfap.base.problem import data_of
+from pyfap.csp.penalties import Penalties
 from pyfap.csp.search import branching, packing
 from pyfap.csp.search.branching import Branching
 from pyfap.csp.search.exact import learn_clauses
@@ -18,7 +20,6 @@ from pyfap.csp.task import CspTask
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
 from pyfap.methods import task_for
-from pyfap.rules.search.cell_branching import TransmitterCosts
 from tests.oracles.case import OFFSETS, SCALES, Prices
 from tests.oracles.channels import channels
 from tests.oracles.penalties import csp, links, maxsat
@@ -26,8 +27,8 @@ from tests.pyfap.csp.cases import random_tables, total
 from tests.pyfap.test_against_brute_force import slack
 
 
-def new_worker(index=0):
-    return SearchContext(Ledger(time.perf_counter(), math.inf, None), 1, index=index)
+def new_context():
+    return SearchContext(Ledger(time.perf_counter(), math.inf, None), 1)
 
 
 def finish(search, context):
@@ -41,24 +42,33 @@ def branch(task, context):
     return Branching(task.model, context).search()
 
 
+def learn(task, context):
+    return learn_clauses(Penalties(task, context))
+
+
+@pytest.fixture(autouse=True)
+def without_a_first_cooling(monkeypatch):
+    monkeypatch.setattr(branching, "TRIAL_TERMS", -1)
+
+
 @pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
 @pytest.mark.parametrize(
     ("make", "objective", "search"),
     [
         *((it, "cost", branch) for it in (csp, links, maxsat)),
         *((channels, it, branch) for it in ("violations", "interference")),
-        (maxsat, "cost", learn_clauses),
+        (maxsat, "cost", learn),
     ],
 )
 def test_it_proves_the_optimum_alone(make, objective, search):
     for seed in range(80):
         rng = random.Random(seed)
         case = make(rng, Prices(rng, rng.choice(SCALES), rng.choice(OFFSETS)), objective)
-        task, context = task_for(case.problem), new_worker()
+        task, context = task_for(case.problem), new_context()
         if make is channels:
             if not task.model.transmitters:
                 continue
-            task = TransmitterCosts(task)
+            task = CellCosts(task, is_ordered=True)
         if task.has_values(context):
             finish(search(task, context), context)
         values = [case.value(it) for it in case.solutions]
@@ -79,11 +89,11 @@ class Choosy(CspTask):
 @pytest.mark.parametrize("kind", [CspTask, Choosy])
 @pytest.mark.parametrize("scale", ["small", "huge"])
 def test_solutions_that_are_refused_or_round_alike_hide_no_better_one(kind, scale, monkeypatch):
-    monkeypatch.setattr(branching, "WORK_A_STEP", 20_000)
+    monkeypatch.setattr(branching, "STEP", 20_000)
     for seed in range(25):
         sizes = [3] * 5
         unary, binary = random_tables(np.random.default_rng(seed), sizes, scale, 0.1)
-        task, context = kind(data_of(pyfap.PartialCSP(sizes, unary, binary))), new_worker()
+        task, context = kind(data_of(pyfap.PartialCSP(sizes, unary, binary))), new_context()
         states = filter(task.admits, itertools.product(*map(range, sizes)))
         optimum = min(total(unary, binary, state) for state in states)
         assert max(finish(branch(task, context), context)) <= optimum
@@ -97,24 +107,12 @@ def pigeons(count, holes):
     return task_for(pyfap.PartialCSP([holes] * count, None, pairs)).model
 
 
-def test_only_the_first_thread_branches():
-    assert not list(Branching(pigeons(5, 2), new_worker(index=1)).search())
-
-
-def test_the_share_grows_with_a_stall_and_with_a_closing_bound(monkeypatch):
-    context = new_worker()
-    context.steps = 10
-    search = Branching(pigeons(150, 9), context)
-    improving = search.share()
-    context.steps = 100
-    stalled = search.share()
-    assert improving < stalled < 1
-
-    monkeypatch.setattr(branching, "WORK_A_STEP", 100_000)
-    search = Branching(pigeons(13, 3), new_worker())
-    shares = [search.share() for _ in search.search()]
-    assert shares[0] == branching.FEW_BITS_SHARE
-    assert shares[-1] == branching.CLOSING_SHARE
+def test_the_prospect_follows_the_size_and_a_closing_bound(monkeypatch):
+    assert Branching(pigeons(150, 9), new_context()).prospect() < 0.1
+    monkeypatch.setattr(branching, "STEP", 100_000)
+    context = new_context()
+    prospects = [context.prospect for _ in Branching(pigeons(13, 3), context).search()]
+    assert (prospects[0], prospects[-1]) == (1, branching.CLOSING_PROSPECT)
 
 
 def test_only_long_clauses_get_a_variable():
@@ -136,13 +134,13 @@ def test_packing_finds_the_lightest_vertex_cover():
         [*edges, *([-node] for node in weights)],
         [math.inf] * len(edges) + [*weights.values()],
     )
-    context = new_worker()
-    next(packing.pack(task_for(pyfap.MaxSat(*formula)).model, context))
+    context = new_context()
+    next(filter(None, packing.pack(Penalties(task_for(pyfap.MaxSat(*formula)), context))))
     subsets = (set(it) for size in range(11) for it in itertools.combinations(weights, size))
     covers = (it for it in subsets if all(it.intersection(edge) for edge in edges))
     assert context.upper == min(sum(map(weights.get, cover)) for cover in covers)
 
 
 def test_packing_leaves_other_formulas_alone():
-    model = task_for(pyfap.MaxSat([[1], [2], [1, -2]])).model
-    assert not list(packing.pack(model, new_worker()))
+    task = task_for(pyfap.MaxSat([[1], [2], [1, -2]]))
+    assert not list(packing.pack(Penalties(task, new_context())))

@@ -1,16 +1,15 @@
-from itertools import islice
-
 import numpy as np
 import pytest
 
 import pyfap
-from pyfap.csp.search import auto, relinking
+from pyfap.csp.search import relinking
 
 
 @pytest.mark.parametrize("most_entries", [relinking.MOST_ENTRIES, 0])
-def test_coolings_alone_find_a_planted_plan(monkeypatch, most_entries):
+def test_coolings_alone_find_a_planted_plan(monkeypatch, leave_out, most_entries):
     monkeypatch.setattr(relinking, "MOST_ENTRIES", most_entries)
-    monkeypatch.setattr(auto, "interleave", only_coolings)
+    rivals = "branching", "clauses", "messages", "reheating", "rebuilding"
+    leave_out("as-cells", *(f"penalties/{it}" for it in rivals))
     rng = np.random.default_rng(1)
     plan, distances = rng.integers(8, size=24), np.abs(np.subtract.outer(range(8), range(8)))
     binary = [
@@ -20,8 +19,3 @@ def test_coolings_alone_find_a_planted_plan(monkeypatch, most_entries):
     ]
     result = pyfap.solve(pyfap.PartialCSP([8] * 24, binary=binary), iterations=60, seed=1)
     assert result.objective == 0
-
-
-def only_coolings(_worker, searches):
-    (coolings,) = (it for _, it in searches if it.__qualname__ == "Coolings.search")
-    return islice(coolings, 60)

@@ -5,12 +5,11 @@ import pytest
 
 import pyfap
 from pyfap import TreeProblem
-from pyfap.trees.search import auto
 
 
 @pytest.fixture(autouse=True)
-def without_the_relaxation(monkeypatch):
-    monkeypatch.setattr(auto, "RELAXATION_SHARE", 0)
+def without_the_relaxation(leave_out):
+    leave_out("trees/ascent")
 
 
 def degrees(result, size):

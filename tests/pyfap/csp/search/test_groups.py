@@ -10,13 +10,15 @@ import pytest
 
 import pyfap
 from fapcore.penalties._group_annealing import GroupAnnealing
+from pyfap.auto.penalties import PENALTIES
 from pyfap.base.problem import data_of
 from pyfap.csp.groups.finding import UNLISTED, find_groups
 from pyfap.csp.groups.residues import Quotient
 from pyfap.csp.groups.shaping import Shaping
-from pyfap.csp.search.auto import search
+from pyfap.csp.penalties import open_penalties
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
+from pyfap.engine.portfolio import search
 
 
 def sites(seed, count, width, has_groups=True):
@@ -72,7 +74,7 @@ def test_the_classes_bound_what_groups_can_reach(seed):
         SearchContext(Ledger(time.perf_counter(), 60, None), 1),
     )
     assert quotient.is_useful
-    for _ in search(quotient, context):
+    for _ in search(PENALTIES, open_penalties(quotient, context)):
         if context.stopped:
             break
     floor = sum(np.min(table) for *_, table in problem.to_dict()["binary"]) - 5

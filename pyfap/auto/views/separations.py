@@ -1,7 +1,7 @@
 """Finds the channel problem behind links, a CSP or rules that only keep values apart."""
 
-from collections.abc import Generator, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from pyfap.channels.task import ChannelTask
 from pyfap.csp.axis import on_one_axis
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData
+from pyfap.engine.work import Working
 from pyfap.links.task import LinkTask
 from pyfap.rules.model import Transmitters
 from pyfap.rules.rule import Overlap, Separation
 
 MOST_CHANNELS = min(MAX_SEPARATION, 4096)  # a wider band would be mostly holes
-TABLES_A_STEP = 300
 
 
 class Separations(NamedTuple):
@@ -30,21 +30,17 @@ class Separations(NamedTuple):
     gaps: Pairs
 
 
-Finding: TypeAlias = Generator[None, None, Separations | None]  # it may take several steps
-
-
-def in_links(task: LinkTask) -> Finding:
+def in_links(task: LinkTask) -> Separations | None:
     constraints = [it for it in task.data.constraints if it.cost]
     if any(it.operator != ">" for it in task.data.constraints) or not constraints:
         return None
-    yield
     pairing = task.pairing
     ones, others, distances = np.array([(it.one, it.other, it.distance) for it in constraints]).T
     gaps = Pairs(pairing.variable_of[ones], pairing.variable_of[others], distances + 1)
     return Separations(np.split(pairing.frequencies[:, 0], pairing.starts[1:]), gaps)
 
 
-def in_rules(found: Transmitters) -> Finding:
+def in_rules(found: Transmitters) -> Separations | None:
     parts = []
     for (test, _), pairs in found.terms.items():
         if isinstance(test, Separation):
@@ -54,7 +50,6 @@ def in_rules(found: Transmitters) -> Finding:
         else:
             return None
         parts.append(pairs._replace(values=np.full(pairs.size, gap)))
-    yield
     return Separations([found.channels] * len(found.domain_of), joined(*parts))
 
 
@@ -65,7 +60,7 @@ def _gap(table: Costs, down: Ints, across: Ints) -> int | None:
     return None if (distances[~is_dear] < gap).any() else gap
 
 
-def in_tables(data: CspData) -> Finding:
+def in_tables(data: CspData) -> Working[Separations | None]:
     positions = on_one_axis(data.domains)
     known: dict[tuple[int, int, int], int | None] = {}
     gaps = []
@@ -74,8 +69,7 @@ def in_tables(data: CspData) -> Finding:
             known[key] = _gap(data.tables[table], positions[one], positions[other])
             if known[key] is None:
                 return None
-            if len(known) % TABLES_A_STEP == 0:
-                yield
+            yield 5 * data.tables[table].values.size
         gaps.append(known[key])
     return Separations(positions, Pairs(data.uses[:, 0], data.uses[:, 1], np.array(gaps, int)))
 

@@ -1,35 +1,25 @@
-"""The default method for links. Span and order are searches over the set of frequencies."""
+"""The span and order of links, as searches by weighted conflicts over the set of frequencies."""
 
 import numpy as np
 
 from fapcore.penalties.breakout import Breakout
 from pyfap.base.numbers import Reals, State
-from pyfap.csp.search.auto import search as search_penalties
 from pyfap.engine.context import SearchContext
-from pyfap.engine.method import Search
-from pyfap.engine.portfolio import interleave, named
-from pyfap.links.search.bounds import quick_bound, search_exactly
+from pyfap.engine.work import Steps
+from pyfap.links.search.bounds import Links
 from pyfap.links.task import LinkTask
 
-# Shares of time: local search finds the plans, and exact search proves the last of them.
-LOCAL_SHARE = 1
-EXACT_SHARE = 0.5
-
-# Span.
-MOVES_A_STEP = 4000  # more have less overhead; fewer let the searches take turns sooner
-STEPS_A_FADE = 10  # more remember hard constraints longer, but also stale ones
+WORK_A_MOVE = 2000
+MOVES_A_FADE = 40_000  # for the span: more remember hard constraints longer, but also stale ones
 
 # Order.
 MOVES_A_TRIAL = 1000  # of one set of frequencies: more miss fewer plans, but try fewer sets
 CHOICE_NOISE = 1.5  # the most by which chance multiplies a bundle's score: variety against greed
 TURNS_CLOSED = (2, 5)  # a bundle rests for so long after a change: longer cycles less,
 TURNS_OPEN = (1, 3)  # but is slower to undo a mistake
-RESTING_PENALTY = 1e12  # above any loss, so that a resting bundle closes only if no other can
-OPENED_A_TURN = 1  # bundles: more move further from a set that nearly worked
-OPENED_WHEN_STUCK = 2  # when too few could be closed
 
 
-def _least_span(task: LinkTask, context: SearchContext) -> Search:
+def _least_span(task: LinkTask, context: SearchContext) -> Steps:
     pairing, model = task.pairing, task.model
     search = Breakout(model.network, context.seed())
     tops = pairing.frequencies.max(axis=1)
@@ -40,12 +30,13 @@ def _least_span(task: LinkTask, context: SearchContext) -> Search:
             return
         search.reset(context.best.state if context.best else search.values, allowed)
         while aimed == context.upper:
-            if search.run(MOVES_A_STEP, context.deadline):
+            moves = search.moves
+            if search.run(MOVES_A_TRIAL, context.deadline):
                 context.offer(search.values, pairing.objective(search.values))
-            elif search.moves % (STEPS_A_FADE * MOVES_A_STEP) < MOVES_A_STEP:
+            elif search.moves % MOVES_A_FADE < MOVES_A_TRIAL:
                 search.fade()
-            context.count(MOVES_A_STEP)
-            yield
+            context.count(search.moves - moves)
+            yield WORK_A_MOVE * (search.moves - moves) + 10 * len(tops)
 
 
 class _FrequencySet:
@@ -94,7 +85,7 @@ class _FrequencySet:
                 return False
             resting = (touched & (self.rests_until[usable] > self.turn)).any(axis=1)
             score = (loss + 1) * rng.uniform(1, CHOICE_NOISE, len(loss))
-            score[resting] += RESTING_PENALTY
+            score[resting] += 1e12  # above any loss, so it closes only if no other can
             gone = touched[score.argmin()]
             self.rests_until[np.flatnonzero(usable)[gone]] = self.turn + rng.integers(*TURNS_CLOSED)
             self.open[:] = False
@@ -126,7 +117,7 @@ class _FrequencySet:
         return fits
 
 
-def _least_order(task: LinkTask, context: SearchContext) -> Search:
+def _least_order(task: LinkTask, context: SearchContext) -> Steps:
     frequencies = _FrequencySet(task, context)
     search = frequencies.search
     aimed = np.inf
@@ -139,25 +130,11 @@ def _least_order(task: LinkTask, context: SearchContext) -> Search:
         if fits and search.run(MOVES_A_TRIAL, context.deadline):
             context.offer(search.values, task.pairing.objective(search.values))
         elif context.best:
-            fits = frequencies.exchange(OPENED_A_TURN if fits else OPENED_WHEN_STUCK)
+            fits = frequencies.exchange(1 if fits else 2)  # too few could be closed
             search.fade()
         context.count(search.moves - moves)
-        yield
+        yield WORK_A_MOVE * (search.moves - moves) + 100 * len(task.model.owner)
 
 
-def search(task: LinkTask, context: SearchContext) -> Search:
-    if task.objective == "cost":
-        yield from search_penalties(task, context)
-    elif not task.data.links:
-        context.offer(np.zeros(0, np.int32), 0)
-        context.raise_bound(0)
-    elif task.has_values(context):
-        quick_bound(task, context)
-        local = _least_span if task.objective == "span" else _least_order
-        yield from interleave(
-            context,
-            [
-                (LOCAL_SHARE, named("links/breakout", context, local(task, context))),
-                (EXACT_SHARE, named("links/clauses", context, search_exactly(task, context))),
-            ],
-        )
+def break_out(links: Links) -> Steps:
+    return (_least_span if links.task.objective == "span" else _least_order)(*links)

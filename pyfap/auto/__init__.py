@@ -1,0 +1,1 @@
+"""The default method: for each shape of problem, one table of the searches that run."""
