@@ -9,7 +9,7 @@ from pyfap.channels.bounds.span import span_bounds
 from pyfap.channels.search import colouring, enumeration
 from pyfap.channels.search.annealing import anneal_cells
 from pyfap.channels.search.critical import refute_better_plans
-from pyfap.channels.search.exact import search_exactly
+from pyfap.channels.search.exact import is_tiny, search_exactly
 from pyfap.channels.search.fitting import evict, fits_a_table, is_crowded, suits_forgetting, weigh
 from pyfap.channels.search.goal import Goal
 from pyfap.channels.search.periodic import reuse_patterns, suits_patterns
@@ -28,7 +28,7 @@ CROWDED: Table[Goal] = (
 )
 
 SEPARATED: Table[Goal] = (
-    Entry("channels/clauses", search_exactly, 1),
+    Entry("channels/clauses", search_exactly, 1.3),
     Entry("channels/forgetting", partial(weigh, forgetful=True), 3, when=suits_forgetting),
     Entry("channels/weighting", weigh, 1.2, when=fits_a_table),
     Entry("channels/eviction", evict, 0.05),
@@ -64,6 +64,7 @@ def _bound_span(goal: Goal) -> Steps:
 
 CHANNELS: Table[Goal] = (
     Entry("channels/annealing", anneal_cells, 1, when=lambda it: not it.narrows),
+    Entry("channels/clauses", search_exactly, 10, when=is_tiny),
     Entry("channels/bounds", _bound_span, 0.7, trend="early", once=True),
     View(
         "no-conflicts",
@@ -84,9 +85,13 @@ def _bound_prices(shares: costs.CellShares) -> Steps:
     return interference_bounds(shares.goal.model, shares.context)
 
 
-CELLS: Table[costs.CellShares] = (
+PLANS: Table[costs.CellShares] = (
     View("channels", CHANNELS, costs.CellShares.channels, open=lambda it: it.goal),
     View("as-penalties", PENALTIES, lambda it: it.penalties, open=costs.cells_as_penalties),
+)
+
+CELLS: Table[costs.CellShares] = (
+    View("plans", PLANS, 1),
     Entry("channels/branching", costs.branch_in_order, 1, when=costs.suits_branching, once=True),
-    Entry("clique-lp", _bound_prices, 0.2, when=lambda it: it.has_prices, trend="late", once=True),
+    Entry("clique-lp", _bound_prices, 0.35, when=lambda it: it.has_prices, trend="late", once=True),
 )

@@ -33,7 +33,7 @@ SUBSETS: Table[Subsets] = (
     Entry(
         "subsets/shared-costs",
         exact.share_costs,
-        0.3,
+        lambda it: 0.3 if exact.suits_program(it) else 1,
         when=exact.suits_sharing,
         trend="early",
         once=True,

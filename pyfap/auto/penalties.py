@@ -8,7 +8,7 @@ from pyfap.csp.search.branching import branch, suits_branching
 from pyfap.csp.search.exact import learn_clauses, learning_prospect
 from pyfap.csp.search.messages import is_loose, pass_messages
 from pyfap.csp.search.packing import pack
-from pyfap.csp.search.populations import first_solution, rebuild, reheat
+from pyfap.csp.search.populations import first_solution, rebuild, reheat, restart
 from pyfap.engine.entries import Entry, Table, View, prefixed
 
 EXACT: Table[Penalties] = (
@@ -24,6 +24,7 @@ COOLINGS: Table[cooling.Coolings] = (
 _PENALTIES: Table[Penalties] = (
     *EXACT,
     Entry("penalties/messages", pass_messages, 1),
+    Entry("penalties/restarts", restart, lambda it: 0.3 if is_loose(it) else 0.03),
     Entry("penalties/rebuilding", rebuild, lambda it: 1.5 if is_loose(it) else 0.2),
     Entry("penalties/reheating", reheat, lambda it: 0.2 if is_loose(it) else 1.5),
     Entry("penalties/packing", pack, 4, trend="early"),

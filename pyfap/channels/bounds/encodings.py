@@ -34,10 +34,10 @@ class OrderEncoding:
         self.top = (model.channels if self.has_holes else span + 1) + 1
         every, ones = np.arange(self.size), np.ones(self.size, int)
         chain = every[:-1][np.diff(self.group_of) == 0]
-        self.objective_bound, self.ceiling = self.size, self.size + 1
+        self.floor, self.ceiling = self.size, self.size + 1
         settled = joined(
             Pairs(chain, chain + 1, model.own_gap[groups][self.group_of[chain]]),
-            Pairs(self.objective_bound * ones, every, ones),
+            Pairs(self.floor * ones, every, ones),
             Pairs(every, self.ceiling * ones, ones),
         )
         gaps = model.induced(groups)
@@ -49,7 +49,7 @@ class OrderEncoding:
         if self.has_holes:
             self._forbid_holes()
         else:
-            self._require(-self._above(self.objective_bound, 0))
+            self._require(-self._above(self.floor, 0))
 
     def _above(self, variable: Array | int, value: Array | int) -> Array:
         return self.solver.atom(variable, value)
@@ -78,7 +78,7 @@ class OrderEncoding:
     def limit(self, span: int) -> None:
         floors = np.arange(max(self.top - span - 2, 0))
         self._require(
-            self._above(self.objective_bound, floors), -self._above(self.ceiling, floors + span + 2)
+            self._above(self.floor, floors), -self._above(self.ceiling, floors + span + 2)
         )
 
     def guide(self, plan: State) -> None:

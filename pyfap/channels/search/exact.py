@@ -8,6 +8,7 @@ from pyfap.channels.model import ChannelModel
 from pyfap.channels.search.goal import Goal
 from pyfap.engine.work import STEP, Steps
 
+FEW_TO_PROVE = 8  # transmitters: so few that a proof is quicker than any bound
 MOST_PAIRS = 200_000  # of transmitters: a larger model takes too long to build
 MOST_ATOMS = 4_000_000  # transmitters times channels, to bound the memory
 
@@ -15,6 +16,11 @@ MOST_ATOMS = 4_000_000  # transmitters times channels, to bound the memory
 def is_small(model: ChannelModel, span: int) -> bool:
     width = model.channels if model.restricted else span
     return model.pair_count <= MOST_PAIRS and model.transmitters * width <= MOST_ATOMS
+
+
+def is_tiny(goal: Goal) -> bool:
+    """In a limited band the bounds go first even so, as they can name the cells that do not fit."""
+    return goal.narrows and goal.model.transmitters <= FEW_TO_PROVE and not goal.model.restricted
 
 
 def search_exactly(goal: Goal) -> Steps:

@@ -1,4 +1,4 @@
-"""Variations of the best solution that are crossed with it: new in one region, or reheated."""
+"""Searches that end in crossover: of random solutions, or of the best with variations of it."""
 
 import math
 
@@ -10,6 +10,10 @@ from pyfap.csp.penalties import COLD_DIVISOR, HOTTEST, Penalties
 from pyfap.csp.search.crosser import Crosser
 from pyfap.engine.cooling import Cooling, Schedule
 from pyfap.engine.work import STEP, Steps
+
+# A larger population ends better, but later.
+FIRST_POPULATION, POPULATION_GROWTH, LARGEST_POPULATION = 16, 1.4, 300
+MOST_GENES = 10_000_000  # members times variables, which limits memory
 
 # A larger region escapes deeper optima, but needs more members to settle.
 REGION_SIZES, REGION_POPULATIONS = (10, 80), (12, 50)
@@ -26,6 +30,15 @@ def first_solution(penalties: Penalties) -> Penalties:
     start = context.rng.integers(model.sizes) if context.hint is None else context.hint
     Crosser(model, context).polish(start.clip(0, model.sizes - 1)[None])
     return penalties
+
+
+def restart(penalties: Penalties) -> Steps:
+    """Populations of random solutions, ever larger."""
+    sizes, context = penalties.model.sizes, penalties.context
+    crosser, size = Crosser(penalties.model, context), float(FIRST_POPULATION)
+    while True:
+        yield from crosser.evolve(context.rng.integers(sizes, size=(int(size), len(sizes))))
+        size = min(size * POPULATION_GROWTH, LARGEST_POPULATION, 2 + MOST_GENES / len(sizes))
 
 
 def _region(edges: Array, size: int, rng: "np.random.Generator") -> Flags:
