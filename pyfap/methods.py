@@ -27,6 +27,8 @@ from pyfap.ga.published.repair_ga import RepairGA
 from pyfap.ga.published.tree_ga import TreeGA
 from pyfap.links.data import LinkData
 from pyfap.links.task import LinkTask
+from pyfap.routes.data import RouteData
+from pyfap.routes.task import RouteTask
 from pyfap.rules.channel_task import task_of_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.priced_task import PricedChannelTask
@@ -48,6 +50,7 @@ _TASKS: dict[type[ProblemData], Callable[[Any], Task]] = {
     LinkData: LinkTask,
     CspData: CspTask,
     MaxSatData: MaxSatTask,
+    RouteData: RouteTask,
     TreeData: TreeTask,
     SubsetData: SubsetTask,
     RuleData: task_of_rules,

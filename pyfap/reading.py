@@ -39,7 +39,8 @@ def read(
     A project file, or a workbook with a sheet of rules, gives a `Project`. The source can also be a
     pandas frame, or several by name, as in ``{"cells": ..., "relations": ...}``. `format` overrides
     the detection. `channels` sets the spectrum to 1..K and, except in a project, the objective to
-    "violations" ("interference" if separations have prices) unless another is named. `demand` and
+    "violations" ("interference" if separations have prices) unless another is named. In an FCC folder
+    it keeps the channels up to K. `demand` and
     the degrees apply to every cell or node.
     `encoding` names the code page of text files, such as "cp1251". What the input was taken for,
     and what was left out of it, is in the problem's `notes`.

@@ -11,7 +11,10 @@ TARGET FAP_INLINE void NAME(add_term)(int64_t *restrict row, FapTerm term,
     const int64_t *restrict head = pool + term.head;
     if (term.tail < 0) {
         head += value * term.length;
-        for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += head[i];
+        if (term.cost)
+            for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += term.cost * head[i];
+        else
+            for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += head[i];
     } else {
         int64_t at = pool[term.tail + value];
         for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += NAME(rule_cost)(head[i], at, &term);
@@ -28,7 +31,11 @@ TARGET static void NAME(shift_costs)(int64_t *restrict table, const FapTerm *ter
             NAME(add_term)(row, term, pool, target);
         } else if (term.tail < 0) {
             const int64_t *before = head + source * term.length, *after = head + target * term.length;
-            for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += after[i] - before[i];
+            if (term.cost)
+                for (int64_t i = 0; i < (term.length & ~7); i++)
+                    row[i] += term.cost * (after[i] - before[i]);
+            else
+                for (int64_t i = 0; i < (term.length & ~7); i++) row[i] += after[i] - before[i];
         } else {
             int64_t before = pool[term.tail + source], after = pool[term.tail + target];
             for (int64_t i = 0; i < (term.length & ~7); i++)

@@ -10,7 +10,7 @@ cdef extern from "_vector_table.h":
         i64 row, length  # the head's padded row in a table of all variables' values
         i64 tail  # where the tail's positions start in the pool, or -1 for a table
         i64 head  # where the head's positions start, or the table with a row for each tail value
-        i64 low, width, cost  # a distance from low to low + width costs this
+        i64 low, width, cost  # a distance from low to low + width costs this; or a table's weight, if not 0
 
     # Rows are padded to 64 bytes.
     ctypedef struct Loops "FapLoops":

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from fapcore.penalties._sparse_costs cimport CHUNK, Arc, SparseCosts
 from fapcore.base._random cimport below, next_word, uniform
-from fapcore.base._types cimport i32, i64, u64
+from fapcore.base._types cimport i32, i64, u8, u64
 from fapcore.penalties.costs cimport CostNetwork
 from fapcore.base.vector cimport Loops, loops
 
@@ -63,6 +63,8 @@ cdef class CappedTableSearch:
     cdef i32[::1] first_chunk, chunk_places, chunk_costs  # the bands, by tail
     cdef i32[::1] first_table, table_arcs  # the other arcs
     cdef i32[::1] first_partner, partner_arcs  # the arcs along which values are swapped
+    cdef i32[::1] partner_heads, chain
+    cdef u8[::1] is_member  # of the chain
     cdef i32[:, ::1] twins  # neighbours that seem to have the same costs with all others
     cdef float[::1] draws
     cdef i32[::1] unrest  # by variable: the share of its recent visits that moved it, out of WHOLE
@@ -112,6 +114,8 @@ cdef class CappedTableSearch:
         in_tables = arcs.width[~arcs.is_band].sum() / CHUNK
         self.chunks_a_move = 2 * (self.first_chunk[self.variables] + in_tables) / self.variables
         self.first_partner, self.partner_arcs = tables.partners(arcs, lengths)
+        self.partner_heads = np.append(arcs.heads[self.partner_arcs], np.int32(0))
+        self.chain, self.is_member = np.zeros(self.variables + 1, np.int32), np.zeros(self.variables, np.uint8)
         self.twins = tables.twins(arcs, totals, lengths)
 
     @property
@@ -211,13 +215,62 @@ cdef class CappedTableSearch:
             self.move(one, there)
             self.move(other, here)
 
-    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1):
+    cdef inline void try_chain(self, i32 one, i32 allowance) noexcept nogil:
+        """Exchange two slots along the dear arcs that join them: a Kempe chain."""
+        cdef i32 first = self.first_partner[one], count = self.first_partner[one + 1] - first
+        if not count:
+            return
+        cdef const i32* slots = &self.slot[0]
+        cdef const i32* heads = &self.partner_heads[0]
+        cdef i32* chain = &self.chain[0]
+        cdef u8* is_member = &self.is_member[0]
+        cdef i32 here = slots[one], there = slots[heads[first + below(&self.state, count)]]
+        cdef i32 at = 0, length = 1, index, member, old, new, head, end
+        cdef i64 change = 0
+        cdef const i32* row
+        cdef const Arc* arc
+        chain[0], is_member[one] = one, True
+        while at < length and here != there:
+            member, at = chain[at], at + 1
+            old = slots[member]
+            new, row = here + there - old, &self.table[self.rows[member]]
+            if row[new] >= HOLE:
+                change = HOLE
+                break
+            change += row[new] - row[old]
+            first, end = self.first_partner[member], self.first_partner[member + 1]
+            self.work += SWAP_WORK // 3 + (end - first) // 2
+            for index in range(first, end):
+                head = heads[index]
+                if slots[head] == new:
+                    # The table takes the head for staying. Each end of the arc mends half of that.
+                    arc = &self.bands.arcs[self.partner_arcs[index]]
+                    change += self.pair_cost(arc, new, old) - self.pair_cost(arc, new, new)
+                    chain[length] = head
+                    length += not is_member[head]
+                    is_member[head] = True
+                    self.work += 6
+        for at in range(length):
+            is_member[chain[at]] = False
+        if here == there or change > allowance:
+            return
+        cdef i64 limit = self.total + allowance
+        if change > 0:
+            self.rise()
+        for at in range(length):
+            self.move(chain[at], here + there - slots[chain[at]])
+        # Arcs that are not dear may join members too, and those are seen only now.
+        for at in range(length if self.total > limit else 0):
+            self.move(chain[at], here + there - slots[chain[at]])
+
+    def anneal(self, double hot, double cold, i64 work, double swaps=0, double pace=1, bint chains=False):
         """Sweep the variables, cooling geometrically, until so much work is done.
 
         A visit draws an allowance, and then any value that adds no more than it. That is slice
         sampling: it has the Boltzmann distribution, and takes one pass of comparisons. The share
         `swaps` of the sweeps also tries swaps. A loosely bound variable is visited less often, so
-        that it moves in at most the share `pace` of the sweeps.
+        that it moves in at most the share `pace` of the sweeps. With `chains`, a swap takes along
+        all that it would otherwise bring into a dear clash.
         """
         within(hot, "hot", 1e-300, 1e300)
         within(cold, "cold", 1e-300, 1e300)
@@ -252,12 +305,16 @@ cdef class CappedTableSearch:
                         )
                         self.work += 2 * VISIT_WORK
                         slot = self.places[((word >> 32) * <u64>count) >> 32]
+                        if length == 2:  # the other value is always the better draw
+                            slot = 1 - here
                         if slot != here:
                             if row[slot] > row[here]:
                                 self.rise()
                             self.move(variable, slot)
                             self.unrest[variable] += WHOLE // MEMORY
-                    elif swapping:
+                    if swapping and chains:
+                        self.try_chain(variable, <i32>(heat * self.draws[(word >> 12) & (DRAWS - 1)]))
+                    elif swapping and count == 1:
                         self.try_swap(variable, allowance)
                 self.note_best()
 

@@ -137,7 +137,7 @@ cdef class SparseCosts:
             spread[ruled] = (positions - origin) // step
             extent = int(spread.max()) + 1
             if extent <= MOST_HOLES * sizes.max():
-                if len(np.unique(owner * extent + spread)) == len(owner):
+                if np.diff(np.sort(owner * extent + spread)).all():
                     slots, lengths = spread, np.full(len(sizes), extent)
                     self.origin, self.step = origin, step
         self.slots, self.lengths = slots.astype(np.int32), ((lengths + 15) & ~15).astype(np.int32)

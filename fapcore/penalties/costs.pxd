@@ -28,6 +28,6 @@ cdef class CostNetwork:
 
 cdef inline i64 term_cost(const Term* term, const i64* pool, i32 tail, i32 head) noexcept nogil:
     if term.tail < 0:
-        return pool[term.head + tail * term.length + head]
+        return pool[term.head + tail * term.length + head] * (term.cost if term.cost else 1)
     cdef i64 distance = pool[term.tail + tail] - pool[term.head + head]
     return term.cost & -<i64>(<u64>(max(distance, -distance) - term.low) <= <u64>term.width)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
@@ -13,10 +13,12 @@ class CostNetwork:
         self,
         sizes: ArrayLike,
         unary: ArrayLike,
-        tables: Sequence[ArrayLike] = (),
+        tables: Iterable[ArrayLike] = (),
         uses: ArrayLike = (),
         positions: ArrayLike = (),
         rules: ArrayLike = (),
+        weights: ArrayLike | None = None,
+        shapes: ArrayLike | None = None,
     ) -> None: ...
     def cost(self, values: ArrayLike) -> int: ...
     @property

@@ -12,22 +12,18 @@ MAX_TOTAL = 2**59
 MAX_POSITION = 2**60
 
 
-def _padded_sides(const i64[::1] entries, const i64[:, ::1] shapes):
-    """Each table and then its transpose, with rows padded to 8, and where each side starts."""
-    padded = (np.asarray(shapes) + 7) & ~7
-    cdef i64[::1] starts = np.append(0, np.cumsum(np.asarray(shapes) * padded[:, ::-1]))
-    sides = np.zeros(starts[starts.shape[0] - 1], np.int64)
-    cdef i64[::1] out = sides
-    cdef i64 table, row, column, rows, columns, at = 0
-    with nogil:
-        for table in range(shapes.shape[0]):
-            rows, columns = shapes[table, 0], shapes[table, 1]
-            for row in range(rows):
-                for column in range(columns):
-                    out[starts[2 * table] + row * ((columns + 7) & ~7) + column] = entries[at]
-                    out[starts[2 * table + 1] + column * ((rows + 7) & ~7) + row] = entries[at]
-                    at += 1
-    return sides, np.asarray(starts)
+def _write_sides(const i64[:, :] table, i64[::1] pool, i64 start):
+    """The table and then its transpose, with rows padded to 8."""
+    cdef i64 row, column, rows = table.shape[0], columns = table.shape[1]
+    cdef i64 width = (columns + 7) & ~7, height = (rows + 7) & ~7
+    cdef bint is_valid = True
+    for row in range(rows):
+        for column in range(columns):
+            is_valid &= 0 <= table[row, column] <= 1LL << 59
+            pool[start + row * width + column] = table[row, column]
+            pool[start + rows * width + column * height + row] = table[row, column]
+    if not is_valid:
+        raise ValueError(f"a table's entries must lie in 0..{MAX_TOTAL}")
 
 
 def _both_ways(ends, forward, backward, *shared):
@@ -37,25 +33,32 @@ def _both_ways(ends, forward, backward, *shared):
     return np.stack((there, back), axis=1).reshape(-1, 7)
 
 
-def _table_terms(sizes, tables, uses, start):
+def _table_terms(sizes, tables, shapes, uses, weights, positions):
     uses = np.reshape(uses, (-1, 3))
+    weights = np.ones(len(uses), int) if weights is None else weights
+    weights = integers(weights, "weights", (len(uses),), 1, MAX_TOTAL, np.int64)
     ends = edge_list(uses[:, :2], len(sizes))
-    which = integers(uses[:, 2], "uses", high=len(tables) - 1)
-    tables = [np.asarray(table) for table in tables]
-    if any(table.ndim != 2 or (table.size and table.dtype.kind not in "iub") for table in tables):
-        raise ValueError("a table must be a matrix of integers")
-    shapes = np.array([table.shape for table in tables], np.int64).reshape(-1, 2)
+    if shapes is None:
+        shapes = [np.shape(table) for table in tables]
+        if any(len(shape) != 2 for shape in shapes):
+            raise ValueError("a table must be a matrix of integers")
+    shapes = integers(np.reshape(shapes, (-1, 2)), "shapes", (None, 2), 0, 2**30, np.int64)
+    which = integers(uses[:, 2], "uses", high=len(shapes) - 1)
     if (shapes[which] != sizes[ends]).any():
         raise ValueError("a table's shape must be the sizes of its two domains")
-    entries = np.concatenate([[0], *tables], axis=None, dtype=np.int64, casting="unsafe")[1:]
-    entries = integers(entries, "a table", (None,), 0, MAX_TOTAL, np.int64, copy=False)
-    sides, at = _padded_sides(entries, shapes)
-    at += start
+    at = len(positions) + 8 + np.append(0, np.cumsum(shapes * ((shapes + 7) & ~7)[:, ::-1]))
+    pool, highest = np.zeros(at[len(at) - 1], np.int64), np.zeros(len(shapes))
+    pool[:len(positions)] = positions
+    for number, given in zip(range(len(shapes)), tables, strict=True):
+        table = np.asarray(given)
+        if table.shape != tuple(shapes[number]) or (table.size and table.dtype.kind not in "iub"):
+            raise ValueError("a table must be a matrix of integers")
+        _write_sides(table.astype(np.int64, copy=False), pool, at[2 * number])
+        highest[number] = table.max(initial=0)
     none, zero = np.full(len(ends), -1), np.zeros(len(ends), np.int64)
-    terms = _both_ways(ends, (none, at[2 * which]), (none, at[2 * which + 1]), zero, zero, zero)
-    counts = shapes.prod(axis=1)
-    highest = np.maximum.reduceat(np.append(entries, 0), np.cumsum(counts) - counts)
-    return terms, sides, highest[which].sum(dtype=float)
+    factors = np.where(weights > 1, weights, 0)
+    terms = _both_ways(ends, (none, at[2 * which]), (none, at[2 * which + 1]), zero, zero, factors)
+    return terms, pool, (highest[which] * weights).sum()
 
 
 def _rule_terms(sizes, positions, rules):
@@ -73,12 +76,13 @@ cdef class CostNetwork:
     """Costs are integers from 0 whose worst total is at most 2^59.
 
     `unary` holds a cost for each value, variable by variable. A row (u, v, t) of `uses` applies
-    `tables[t]` to two variables, so tables can be shared. A row (u, v, i, j, low, high, cost) of
-    `rules` needs no table: values a and b cost that much if the distance between
-    `positions[i + a]` and `positions[j + b]` lies in low..high.
+    `tables[t]` to two variables, times its entry of `weights` if given, so tables can be shared. A
+    row (u, v, i, j, low, high, cost) of `rules` needs no table: values a and b cost that much if the
+    distance between `positions[i + a]` and `positions[j + b]` lies in low..high. Given their
+    `shapes`, the tables may come from an iterator, so that none is held twice.
     """
 
-    def __cinit__(self, sizes, unary, tables=(), uses=(), positions=(), rules=()):
+    def __cinit__(self, sizes, unary, tables=(), uses=(), positions=(), rules=(), weights=None, shapes=None):
         sizes = integers(sizes, "sizes", low=1, high=2**30)
         firsts, lengths = offsets(sizes), (sizes + 7) & ~7
         self.variables, self.sizes, self.rows = len(sizes), sizes, offsets(lengths)
@@ -91,11 +95,11 @@ cdef class CostNetwork:
         self.unary = rows
         positions = integers(positions, "positions", (None,), -MAX_POSITION, MAX_POSITION, np.int64)
         rule_terms, worst = _rule_terms(sizes, positions, rules)
-        table_terms, sides, worst_tables = _table_terms(sizes, tables, uses, len(positions) + 8)
+        table_terms, pool, worst_tables = _table_terms(sizes, tables, shapes, uses, weights, positions)
         worst += worst_tables + np.maximum.reduceat(unary, firsts[:len(sizes)]).sum(dtype=float)
         if worst > MAX_TOTAL:
             raise ValueError("the costs could add up to more than 2^59")
-        self.pool = np.concatenate((positions, np.zeros(8, np.int64), sides))
+        self.pool = pool
         self.index_terms(np.concatenate((rule_terms, table_terms)).astype(np.int64), lengths)
 
     def __reduce__(self):
@@ -114,7 +118,8 @@ cdef class CostNetwork:
         positions = pool[:(rules[:, 2:4] + sizes[rules[:, :2]]).max(initial=0)]
         unary = np.asarray(self.unary)
         uses = np.column_stack((ends[~is_rule], which.ravel()))
-        return CostNetwork, (sizes, unary[unary <= MAX_TOTAL], tables, uses, positions, rules)
+        weights = np.maximum(terms[~is_rule, 6], 1)
+        return CostNetwork, (sizes, unary[unary <= MAX_TOTAL], tables, uses, positions, rules, weights)
 
     cdef index_terms(self, terms, lengths):
         """Group the terms into arcs, one for each ordered pair of variables."""

@@ -12,4 +12,5 @@ def exchange_edges(
     lower: ArrayLike,
     upper: ArrayLike,
     deadline: Deadline | None = None,
+    work: int = ...,
 ) -> Longs: ...

@@ -75,8 +75,11 @@ cdef inline i32 excess(i32 degree, i32 low, i32 high) noexcept nogil:
     return max(low - degree, degree - high, 0)
 
 
-def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None):
-    """Swap edges of a spanning tree for others while that lowers its excess degree, then its cost."""
+def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None, i64 work=2**62):
+    """Swap edges of a spanning tree for others while that lowers its excess degree, then its cost.
+
+    Without any excess, it also stops once it has climbed `work` edges.
+    """
     cdef i32[::1] low = integers(lower, "lower")
     cdef i32 nodes = low.shape[0]
     cdef i32[::1] high = integers(upper, "upper", (nodes,))
@@ -93,18 +96,19 @@ def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None):
     cdef i64[::1] stamp = np.zeros(nodes, np.int64)
     cdef u8[::1] used = np.bincount(chosen, minlength=len(pairs)).astype(np.uint8)
     cdef i32 edge = 0, quiet = 0, size = 1, place, arc, node, u, v, top, side, cut, end, change, least
-    cdef i64 visit = 0
+    cdef i64 visit = 0, wrong = 0
     cdef double saving
     with nogil:
         queue[0] = 0
         for place in range(nodes):
             node = queue[place]
+            wrong += excess(degree[node], low[node], high[node])
             for arc in range(starts[node], starts[node + 1]):
                 if heads[arc] != parent[node]:
                     parent[heads[arc]], above[heads[arc]] = node, initial[halves[arc] >> 1]
                     queue[size] = heads[arc]
                     size += 1
-        while quiet < ends.shape[0] and not (visit & 1023 == 1023 and expired(deadline)):
+        while quiet < ends.shape[0] and (wrong or work > 0) and not (visit & 1023 == 1023 and expired(deadline)):
             edge, quiet, visit = (edge + 1) % ends.shape[0], quiet + 1, visit + 1
             if used[edge]:
                 continue
@@ -114,7 +118,7 @@ def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None):
             while top < 0 or stamp[top] != visit:
                 if top >= 0:
                     stamp[top], top = visit, parent[top]
-                top, node = node, top
+                top, node, work = node, top, work - 1
             place = -excess(degree[u], low[u], high[u]) - excess(degree[v], low[v], high[v])
             degree[u], degree[v] = degree[u] + 1, degree[v] + 1
             place += excess(degree[u], low[u], high[u]) + excess(degree[v], low[v], high[v])
@@ -135,7 +139,7 @@ def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None):
                 degree[u], degree[v] = degree[u] - 1, degree[v] - 1
                 continue
             degree[cut], degree[parent[cut]] = degree[cut] - 1, degree[parent[cut]] - 1
-            used[above[cut]], used[edge], quiet = False, True, 0
+            used[above[cut]], used[edge], quiet, wrong = False, True, 0, wrong + least
             top, arc, node = u + v - end, edge, end
             while top != cut:  # hang the cut-off part from the new edge
                 place, side = parent[node], above[node]

@@ -8,6 +8,7 @@ from pyfap.auto.graphs import SUBSETS, TREES
 from pyfap.auto.penalties import EXACT, GROUPS, PENALTIES
 from pyfap.auto.views import as_cells, distances
 from pyfap.auto.views.cell_costs import CellShares
+from pyfap.auto.views.levels import Levels
 from pyfap.auto.views.tied_tables import Tables, open_tables, tables_as_groups
 from pyfap.channels.search.goal import open_goal
 from pyfap.channels.task import ChannelTask
@@ -19,6 +20,8 @@ from pyfap.engine.task import Task
 from pyfap.links.search.bounds import Links, learn_frequencies, open_links
 from pyfap.links.search.breakout import break_out
 from pyfap.links.task import LinkTask
+from pyfap.routes.data import LEVELS
+from pyfap.routes.task import RouteTask
 from pyfap.rules.search.bounds import bound_rules
 from pyfap.rules.search.span import narrow
 from pyfap.rules.search.start import Rules, open_rules
@@ -64,6 +67,19 @@ RULES: Table[Rules] = (
 )
 
 
+def _level(level: int) -> View[Levels]:
+    return View(
+        "level",
+        PENALTIES,
+        lambda it: it.reached == level,
+        open=lambda it: it.as_penalties(level),
+        until=lambda it: it.reached < level,
+    )
+
+
+ROUTES: Table[Levels] = tuple(map(_level, range(LEVELS + 1)))
+
+
 class Start(NamedTuple):
     task: Task
     context: SearchContext
@@ -97,6 +113,7 @@ SHAPES: Table[Start] = (
     _shape(LinkTask, LINKS, open_links, "span", "order"),
     _shape(CspTask, TABLES, open_tables),
     _shape(MaxSatTask, PENALTIES, open_penalties),
+    _shape(RouteTask, ROUTES, Levels),
     _shape(TreeTask, TREES, open_builder),
     _shape(SubsetTask, SUBSETS, open_subsets),
 )

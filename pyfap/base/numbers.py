@@ -193,6 +193,12 @@ def frozen(array: SomeArray) -> SomeArray:
     return array
 
 
+def distinct(values: Array) -> Array:
+    """As `np.unique`, whose hashing takes many times as long on millions of integers."""
+    ordered = np.sort(values, axis=None)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
 def runs(sizes: Array) -> tuple[Array, Array]:
     """For runs of these sizes laid end to end: each item's run, and its place within the run."""
     owner = np.repeat(np.arange(len(sizes)), sizes)

@@ -33,10 +33,10 @@ def _goes_by_difference(table: Costs, down: Ints, across: Ints) -> bool:
 
 def distance_positions(data: CspData) -> Ints | None:
     """Each value's position, variable by variable, if the tables seem to go by their differences."""
-    if not len(data.uses):
+    if not (len(data.uses) or any(data.different) or data.forbidden):
         return None
     positions = on_one_axis(data.domains)
-    sample = data.uses[:: -(-len(data.uses) // TABLES_SAMPLED)].tolist()
+    sample = data.uses[:: -(-len(data.uses) // TABLES_SAMPLED) or 1].tolist()
     if all(_goes_by_difference(data.tables[at], positions[u], positions[v]) for u, v, at in sample):
         return np.concatenate(positions)
     return None

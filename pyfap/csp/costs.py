@@ -7,6 +7,10 @@ import numpy as np
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import LARGEST, Array
 
+# A price acts like a hard rule if it is so many times the next lower one. A smaller ratio takes
+# more prices for rules, which may then not all hold.
+DEAR_RATIO = 20
+
 
 class Costs(NamedTuple):
     """Penalties, as integers or reals, and which entries are forbidden; those hold 0."""

@@ -1,8 +1,9 @@
 """What a partial CSP and a MAX-SAT formula hold."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,10 @@ CspSolution: TypeAlias = dict[Label, Label]  # by variable, its value
 MaxSatSolution: TypeAlias = dict[Label, bool]
 
 
+class ForbiddenPairs(NamedTuple):
+    rows: Ints  # of (variable, its value's position, variable, its value's position)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CspData(ProblemData):
     domains: tuple[Labels, ...]
@@ -24,6 +29,18 @@ class CspData(ProblemData):
     uses: Ints  # rows of (variable, variable, table)
     constant: float
     upper_bound: float | None
+    weights: tuple[float, ...] | None = None  # by use, unless all are 1
+    different: tuple[tuple[int, ...], ...] = ()
+    forbidden: ForbiddenPairs | None = None
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether it has hard rules outside its tables."""
+        return bool(self.different) or self.forbidden is not None
+
+    @property
+    def use_weights(self) -> Sequence[float]:
+        return (1,) * len(self.uses) if self.weights is None else self.weights
 
     @property
     def variables(self) -> tuple[Label, ...]:
@@ -33,35 +50,56 @@ class CspData(ProblemData):
     def values_by_variable(self) -> dict[Label, tuple[Label, ...]]:
         return {name: it.names for name, it in zip(self.variables, self.domains, strict=True)}
 
-    def functions(self) -> list[tuple[tuple[int, ...], Costs]]:
-        """Each table with the positions of its variables."""
-        binary = (((one, other), self.tables[table]) for one, other, table in self.uses.tolist())
-        return [*(((place,), costs) for place, costs in self.unary.items()), *binary]
+    def functions(self) -> list[tuple[tuple[int, ...], Costs, float]]:
+        """Each table with the positions of its variables, and its weight."""
+        uses = zip(self.uses.tolist(), self.use_weights, strict=True)
+        binary = (((one, other), self.tables[at], weight) for (one, other, at), weight in uses)
+        return [*(((place,), costs, 1) for place, costs in self.unary.items()), *binary]
+
+    def terms(self, tables: Sequence[object]) -> list[tuple[object, ...]]:
+        """The binary terms by label, with these in place of the tables."""
+        names, uses = self.variables, zip(self.uses.tolist(), self.use_weights, strict=True)
+        return [
+            (names[u], names[v], tables[at], *([] if weight == 1 else [weight]))
+            for (u, v, at), weight in uses
+        ]
 
     def arguments(self) -> dict[str, object]:
-        names = self.variables
+        names, domains = self.variables, self.domains
+        rules: dict[str, object] = {}
+        if self.different:
+            rules["different"] = [self.labels.take(group) for group in self.different]
+        if self.forbidden:
+            rules["forbidden"] = [
+                (names[u], domains[u][a], names[v], domains[v][b])
+                for u, a, v, b in self.forbidden.rows.tolist()
+            ]
         return {
             "domains": self.values_by_variable,
             "unary": {names[place]: costs for place, costs in self.unary.items()},
-            "binary": [(names[u], names[v], self.tables[at]) for u, v, at in self.uses.tolist()],
+            "binary": self.terms(self.tables),
             "constant": self.constant,
             "upper_bound": self.upper_bound,
-        }
+        } | rules
 
     def plain(self) -> dict[str, object]:
         def listing(costs: Costs) -> object:
             return np.where(costs.forbidden, math.inf, costs.values.astype(object)).tolist()
 
-        names, tables = self.variables, [listing(table) for table in self.tables]
         return super().plain() | {
-            "unary": {names[place]: listing(costs) for place, costs in self.unary.items()},
-            "binary": [(names[u], names[v], tables[at]) for u, v, at in self.uses.tolist()],
+            "unary": {self.variables[at]: listing(costs) for at, costs in self.unary.items()},
+            "binary": self.terms([listing(table) for table in self.tables]),
         }
 
     def facts(self) -> dict[str, int]:
+        rules = {
+            "groups that differ": len(self.different),
+            "forbidden pairs": len(self.forbidden.rows) if self.forbidden else 0,
+        }
         return {
             "variables": len(self.variables),
             "values": sum(map(len, self.domains)),
+            **{name: count for name, count in rules.items() if count},
             "binary functions": len(self.uses),
             "distinct tables": len(self.tables),
         }

@@ -5,14 +5,19 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fapcore.penalties.costs import MAX_TOTAL, CostNetwork
-from pyfap.base.numbers import Array, Ints, State, exactly, runs
-from pyfap.csp.costs import Costs  # old pickles look for it in this module
+from pyfap.base.numbers import Array, Ints, State, distinct, exactly, runs
+from pyfap.base.report import Report
+from pyfap.csp.costs import (
+    DEAR_RATIO,
+    Costs,  # old pickles look for it in this module
+)
+from pyfap.csp.table_pool import TablePool
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import TOLERANCE
 from pyfap.engine.task import Task
@@ -32,20 +37,12 @@ class Rules(NamedTuple):
     costs: Costs
 
 
-def _pooled(tables: Sequence[Costs]) -> tuple[Costs, list[float], list[float], list[bool]]:
-    """All tables end to end, each less its least penalty; and by table, the least penalty, the
-    largest, and whether it forbids. One pass over all is far faster than one over each."""
-    sizes = np.array([table.values.size for table in tables], int)
-    starts = np.cumsum(sizes) - sizes
-    values = np.concatenate([_NONE, *(table.values.ravel() for table in tables)])
-    forbidden = np.concatenate([np.zeros(0, bool), *(table.forbidden.ravel() for table in tables)])
-    is_shut = np.minimum.reduceat(forbidden, starts)
-    lows = np.minimum.reduceat(np.where(forbidden, values.max(initial=0), values), starts)
-    highs = np.maximum.reduceat(np.where(forbidden, values.min(initial=0), values), starts)
-    lows[is_shut] = highs[is_shut] = 0
-    values = np.where(forbidden, 0, values - np.repeat(lows, sizes))
-    forbids = np.maximum.reduceat(forbidden, starts)
-    return Costs(values, forbidden), lows.tolist(), highs.tolist(), forbids.tolist()
+class Weighted(NamedTuple):
+    """Tables of whole numbers from 0, rows of (u, v, table), and a weight for each row."""
+
+    tables: Sequence[Array] = ()
+    uses: Array = _NONE.reshape(0, 3)
+    weights: Array = _NONE
 
 
 class ScaledCosts:
@@ -64,9 +61,11 @@ class ScaledCosts:
         rules: Rules | None = None,
         constant: float = 0,
         limit: float = math.inf,
+        weighted: Weighted = Weighted(),  # noqa: B008
     ) -> None:
         self.sizes = sizes
         self.limit = limit
+        self._budget: tuple[object, int] = None, 0  # the last one, and what it was for
         self.starts = np.cumsum(sizes) - sizes
         self.owner, self.place = runs(sizes)
         uses = uses.reshape(-1, 3)
@@ -79,32 +78,45 @@ class ScaledCosts:
         unary = Costs(
             np.where(unary.forbidden, 0, unary.values - floors[self.owner]), unary.forbidden
         )
-        flat, lows, highs, forbids = _pooled(tables)
+        pool = TablePool(tables)
+        lows, highs, forbids = pool.lows, pool.highs, pool.forbids
         floor_terms = [
             (1, constant),
-            *((1, it) for it in floors.tolist()),
+            *((1, it) for it in floors[floors != 0].tolist() or floors[:1].tolist()),
             *zip(counts, lows, strict=True),
         ]
         self.offset = sum(count * exactly(low) for count, low in floor_terms)
         worst = sum(np.maximum.reduceat(unary.values, self.starts).tolist())
         worst += sum(n * (high - low) for n, low, high in zip(counts, lows, highs, strict=True))
         worst += sum(rules.costs.values.tolist())
+        peaks = [int(table.max()) for table in weighted.tables]
+        which = weighted.uses[:, 2].tolist()
+        worst += sum(
+            peaks[at] * it for at, it in zip(which, weighted.weights.tolist(), strict=True)
+        )
         hard_terms = len(sizes) if unary.forbidden.any() else 0
         hard_terms += int(rules.costs.forbidden.sum())
         hard_terms += sum(n for n, hard in zip(counts, forbids, strict=True) if hard)
 
+        self.has_hard_pairs = hard_terms > len(sizes) * bool(unary.forbidden.any())
         self._choose_scale(worst, hard_terms)
 
         self.unary = self.scaled(unary)
-        pool = self.scaled(flat)
-        ends = accumulate(table.values.size for table in tables)
-        scaled = [
-            pool[end - table.values.size : end].reshape(table.values.shape)
-            for table, end in zip(tables, ends, strict=True)
-        ]
         rule_rows = np.column_stack((rules.rows, self.scaled(rules.costs)))
-        self.network = CostNetwork(sizes, self.unary, scaled, uses, rules.positions, rule_rows)
-        self._levels = [self.unary, rule_rows[:, 6], pool]
+        weights = self.scaled(Costs(weighted.weights, np.zeros(len(which), bool)))
+        is_felt = (weights > 0) & (np.array(peaks, int)[which] > 0)
+        weighted = Weighted(weighted.tables, weighted.uses[is_felt], weights[is_felt])
+        self.network = CostNetwork(
+            sizes,
+            self.unary,
+            chain(pool.scaled(self.scaled), weighted.tables),
+            np.vstack((uses, weighted.uses + np.array([0, 0, len(tables)]))),
+            rules.positions,
+            rule_rows,
+            np.append(np.ones(len(uses), int), weighted.weights),
+            [*(table.values.shape for table in tables), *map(np.shape, weighted.tables)],
+        )
+        self._pool, self._weighted, self._rule_costs = pool, weighted, rule_rows[:, 6].copy()
 
     def _choose_scale(self, worst: float, hard_terms: int) -> None:
         """The finest unit at which all penalties and all forbidden terms fit in a kernel total."""
@@ -127,9 +139,19 @@ class ScaledCosts:
         return np.where(costs.forbidden, self.hard, values)
 
     @cached_property
+    def edges(self) -> Ints:
+        return self.network.edges
+
+    @cached_property
     def soft_levels(self) -> Array:
         """The distinct kernel costs other than 0 and forbidden, in rising order."""
-        levels = np.unique(np.concatenate(self._levels))
+        parts = [self.unary, self._rule_costs]
+        parts += (distinct(self.scaled(batch)) for batch in self._pool.batches())
+        tables, uses, weights = self._weighted
+        if len(uses):  # only the least and the largest of each table
+            ends = np.array([(it[it > 0].min(initial=it.max()), it.max()) for it in tables])
+            parts.append((ends[uses[:, 2]] * weights[:, None]).ravel())
+        levels = distinct(np.concatenate(parts))
         return levels[(levels > 0) & (levels < self.hard)]
 
     @property
@@ -137,15 +159,31 @@ class ScaledCosts:
         """Those, or without any, the cost of what is forbidden."""
         return self.soft_levels if self.soft_levels.size else np.array([self.hard])
 
+    @cached_property
+    def barrier(self) -> int:
+        """The least cost that acts like a hard rule, as it is far above all cheaper ones.
+
+        A single price is such a cost too.
+        """
+        levels = self.levels
+        above = levels[1:][levels[1:] // DEAR_RATIO >= levels[:-1]]
+        return int(levels[0] if len(levels) == 1 else above.min(initial=self.hard))
+
     def budget(self, context: SearchContext) -> int:
         """The largest kernel total that a better solution can have."""
-        upper = min(context.upper, self.limit)
+        key, known = (context.upper, context.best is not None), self._budget
+        if known[0] != key:
+            known = self._budget = key, self._budget_below(*key)
+        return known[1]
+
+    def _budget_below(self, upper: float, is_reached: bool) -> int:
+        upper = min(upper, self.limit)
         if upper == math.inf:
             return self.hard - 1
         room = Fraction(upper) - Fraction(self.offset)
         if self.integral:
             room = Fraction(math.ceil(room) - 1)
-        elif context.best:
+        elif is_reached:
             # The tolerance is on what the choices add, so no constant can widen it.
             room -= abs(room) * Fraction(TOLERANCE) + Fraction(math.ulp(upper)) / 2
         elif room > 0:
@@ -223,3 +261,22 @@ class CostTask(Task):
         if stuck.size:
             context.prove_infeasible(f"no value is allowed for {self.names(stuck)}")
         return not stuck.size
+
+
+class InnerTask(CostTask):
+    """A model on the way to another problem, whose solutions alone are returned and checked."""
+
+    objective = "cost"
+
+    def names(self, variables: Ints) -> str:
+        return "some variables"
+
+    def encode(self, solution: object) -> State:
+        return np.asarray(solution)
+
+    def decode(self, state: State) -> State:
+        return state
+
+    def check(self, solution: object) -> Report:
+        total = self.model.network.cost(self.encode(solution))
+        return Report(total < self.model.hard, float(total / self.model.unit + self.model.offset))

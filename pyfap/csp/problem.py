@@ -13,6 +13,7 @@ from pyfap.base.numbers import LARGEST, Array, is_whole, number, whole
 from pyfap.base.problem import Problem, choice
 from pyfap.csp.costs import Costs, ensure_no_overflow
 from pyfap.csp.data import CspData
+from pyfap.csp.rule_arguments import read_different, read_forbidden
 from pyfap.csp.tables import Table, goes_by_value, largest_magnitude, read_tables
 
 MAX_DOMAIN = 100_000
@@ -51,7 +52,13 @@ class PartialCSP(Problem):
         By variable, a table over its values.
     binary
         A mapping from pairs of variables to tables, or a list of (u, v, table). Tables on one pair
-        add up. One object that serves many pairs is stored once.
+        add up. One object that serves many pairs is stored once. (u, v, table, weight) multiplies
+        its penalties without a copy; what it forbids stays forbidden, even at a weight of 0.
+    different
+        Groups of variables, each of which must all take different values.
+    forbidden
+        A list of (u, a, v, b): u cannot take a while v takes b. It suits tables that would be
+        nearly empty.
     constant
         Added to every total.
     upper_bound
@@ -67,6 +74,8 @@ class PartialCSP(Problem):
         unary: object = None,
         binary: object = None,
         *,
+        different: object = None,
+        forbidden: object = None,
         constant: float = 0,
         upper_bound: float | None = None,
         objective: str = "cost",
@@ -83,7 +92,7 @@ class PartialCSP(Problem):
         if upper_bound is not None:
             upper_bound = number(upper_bound, "upper_bound", -LARGEST, 2**64)
         unary_costs = _read_unary(labels, values, unary)
-        tables, uses = _read_binary(labels, values, binary)
+        tables, uses, weights = _read_binary(labels, values, binary)
         self._data = CspData(
             labels=labels,
             objective=choice(objective, "objective", ("cost",)),
@@ -91,6 +100,9 @@ class PartialCSP(Problem):
             unary=unary_costs,
             tables=tables,
             uses=uses,
+            weights=tuple(weights) if any(it != 1 for it in weights) else None,
+            different=read_different(labels, different),
+            forbidden=read_forbidden(labels, values, forbidden),
             constant=number(constant, "constant", -LARGEST),
             upper_bound=upper_bound,
         )
@@ -148,12 +160,18 @@ def _read_unary(labels: Labels, domains: tuple[Labels, ...], unary: object) -> d
 
 def _read_binary(
     labels: Labels, domains: tuple[Labels, ...], binary: object
-) -> tuple[tuple[Costs, ...], Array]:
+) -> tuple[tuple[Costs, ...], Array, list[float]]:
     tables: list[Table] = []
     known: dict[tuple[int, int, int], int] = {}
-    uses = []
+    uses, weights = [], []
     entries = 0
-    for *scope, source in _terms(binary):
+    for term in _terms(binary):
+        weight: float = 1
+        if len(term) == 4 and not is_keyed(binary) and (np.isscalar(term[3]) or term[3] is None):
+            name = f"the weight of binary[{listed(map(shown, term[:2]))}]"
+            weight = number(term.pop(), name)
+        *scope, source = term
+        weights.append(weight)
         one, other = _ends(labels, scope)
         down, across = domains[one], domains[other]
         height, width = len(down), len(across)
@@ -167,7 +185,7 @@ def _read_binary(
                 name = f"with {tables[-1].name}, the number of entries in tables"
                 whole(entries, name, 0, MAX_VALUES)
         uses.append((one, other, known[key]))
-    return tuple(read_tables(tables)), np.array(uses, np.int64).reshape(-1, 3)
+    return tuple(read_tables(tables)), np.array(uses, np.int64).reshape(-1, 3), weights
 
 
 def _ends(labels: Labels, scope: list[Label]) -> tuple[int, int]:
@@ -183,7 +201,7 @@ def _ends(labels: Labels, scope: list[Label]) -> tuple[int, int]:
 
 def _ensure_no_overflow(data: CspData) -> None:
     largest = largest_magnitude([*data.unary.values(), *data.tables])
-    if abs(data.constant) + 2 * largest * (len(data.unary) + len(data.uses)) < LARGEST / 2:
+    if abs(data.constant) + 2 * largest * (len(data.unary) + sum(data.use_weights)) < LARGEST / 2:
         return
 
     def reach(costs: Costs) -> float:
@@ -195,7 +213,7 @@ def _ensure_no_overflow(data: CspData) -> None:
         worst += reach(costs)
         ensure_no_overflow(worst, f"unary[{shown(data.variables[place])}]")
     reaches = [reach(table) for table in data.tables]
-    for one, other, table in data.uses.tolist():
-        worst += reaches[table]
+    for (one, other, table), weight in zip(data.uses.tolist(), data.use_weights, strict=True):
+        worst += weight * reaches[table]
         if worst > LARGEST:
             ensure_no_overflow(worst, f"binary[{listed(data.labels.take((one, other)))}]")

@@ -12,10 +12,12 @@ from pyfap.csp.check import check_clauses, check_values
 from pyfap.csp.clauses import PAIR_POSITIONS, Clauses
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData, CspSolution, MaxSatData, MaxSatSolution
+from pyfap.csp.hard_pairs import as_rules
 from pyfap.csp.model import CostModel, CostTask, Rules
+from pyfap.csp.weights import split_weights
 
 # Generous guesses at what the final check takes, which is held back from the time limit.
-SECONDS_A_TABLE = 5e-6
+SECONDS_A_TABLE, SECONDS_A_USE = 4e-6, 4e-7
 SECONDS_A_CLAUSE = 2e-6
 
 
@@ -33,13 +35,16 @@ class CspTask(CostTask):
         sizes = [len(domain) for domain in data.domains]
         rows = [data.unary.get(place) or Costs.none(size) for place, size in enumerate(sizes)]
         unary = Costs(*map(np.concatenate, zip(Costs.none(0), *rows, strict=True)))
+        tables, uses, weighted, constant = split_weights(data)
         return CostModel(
             self,
             np.array(sizes, int),
             unary,
-            data.tables,
-            data.uses,
-            constant=data.constant,
+            tables,
+            uses,
+            as_rules(data),
+            constant=constant,
+            weighted=weighted,
             limit=math.inf if data.upper_bound is None else data.upper_bound,
         )
 
@@ -47,7 +52,9 @@ class CspTask(CostTask):
         return f"the variables {listed(self.data.labels.take(variables))}"
 
     def check_seconds(self) -> float:
-        return SECONDS_A_TABLE * (len(self.data.uses) + len(self.data.variables))
+        data = self.data
+        tables = len(data.tables) + len(data.variables) / 2
+        return SECONDS_A_TABLE * tables + SECONDS_A_USE * len(data.uses)
 
     def check(self, solution: object) -> Report:
         return check_values(self.data, solution)

@@ -6,7 +6,9 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 from pyfap.engine.work import Steps
 
-Subject = TypeVar("Subject")  # what the searches of one table share; it has their `context`
+# What the searches of one table share. It has their `context`, and may have `set_up`: about the work
+# that each takes to start. One with a small share then waits until that share has earned it.
+Subject = TypeVar("Subject")
 
 # How a share moves beyond the gains of its search. An "early" one tends to succeed soon or never,
 # so it fades. A "late" one proves, so it grows while the best solution stands.
@@ -15,6 +17,10 @@ Trend: TypeAlias = Literal["steady", "early", "late"]
 
 def _always(_subject: object) -> bool:
     return True
+
+
+def _never(_subject: object) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class View(Generic[Subject]):
     _: KW_ONLY
     when: Callable[[Subject], bool] = _always
     open: Callable[[Subject], object] | None = None
+    until: Callable[[Subject], bool] = _never  # then it ends, and frees its memory
 
 
 Table: TypeAlias = tuple[Entry[Subject] | View[Subject], ...]

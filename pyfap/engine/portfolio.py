@@ -33,6 +33,8 @@ class _Runner:
         self.inner: list[_Runner] | None = None
         self.credit = self.idle = 0.0  # work: what it is owed, and its own since it last gained
         self.prospect = 1.0
+        is_free = isinstance(row, View) and not row.open
+        self.fee: float = 0 if is_free else getattr(subject, "set_up", 0)  # owed before it starts
 
     def start(self) -> Iterator[float]:
         row = self.row
@@ -56,7 +58,7 @@ def _runners(table: Table[Any], subject: Any) -> list[_Runner]:
     rows = (it for it in table if not (isinstance(it, Entry) and it.once and context.index))
     runners = [_Runner(row, subject, context) for row in rows if row.when(subject)]
     for runner in runners[:1]:
-        runner.credit = STEP
+        runner.credit, runner.fee = STEP, 0
     return runners
 
 
@@ -64,7 +66,11 @@ def _divided(runners: list[_Runner]) -> dict[_Runner, float]:
     """The part of their table's time for each runner that is awake, those in views included."""
     parts: dict[_Runner, float] = {}
     for runner in runners:
-        if (share := runner.share) > 0:
+        if runner.inner == []:
+            continue
+        if isinstance(runner.row, View) and runner.row.until(runner.subject):
+            runner.steps, runner.inner = None, []
+        elif (share := runner.share) > 0:
             within = {runner: 1.0} if runner.inner is None else _divided(runner.inner)
             parts |= {it: share * part for it, part in within.items()}
     total = sum(parts.values())
@@ -95,7 +101,7 @@ class _Portfolio:
     def _turn(self, runner: _Runner) -> float:
         """About one step of work, or less if the runner ends."""
         context, since, gains = runner.context, self.context.tally, runner.context.gains
-        context.prospect, work = runner.prospect, 0.0
+        context.prospect, work, runner.fee = runner.prospect, 0.0, 0
         try:
             runner.steps = runner.steps or runner.start()
             work += CALL + next(runner.steps)
@@ -115,7 +121,7 @@ class _Portfolio:
         """The first step is the set-up, which ends as soon as there is a solution."""
         done, is_set_up = 0.0, False
         while shares := self._shares():
-            runner = max(shares, key=lambda it: it.credit + STEP * shares[it])
+            runner = max(shares, key=lambda it: it.credit - it.fee + STEP * shares[it])
             if runner.context is not self.context and runner.context.stopped:
                 runner.inner = []  # its subproblem is settled
                 continue

@@ -74,15 +74,13 @@ def _penalties(fields: dict[str, object]) -> None:
     fields["unary"] = {
         name: _without_nulls(row) for name, row in items(fields.get("unary", {}), "unary")
     }
-    fields["binary"] = [
-        [
-            *scope,
-            _without_nulls(table)
-            if isinstance(table, list)
-            else tables[whole(table, "a table's number", 0, len(tables) - 1)],
-        ]
-        for *scope, table in (term or [[]] for term in terms)
-    ]
+    for term in terms:
+        at = 2 if len(term) == 4 and not isinstance(term[3], list) else -1  # a weight may follow
+        if term and isinstance(term[at], list):
+            term[at] = _without_nulls(term[at])
+        elif term:
+            term[at] = tables[whole(term[at], "a table's number", 0, len(tables) - 1)]
+    fields["binary"] = terms
 
 
 def _default_labels(fields: dict[str, object], name: str) -> range:
@@ -158,7 +156,7 @@ def to_fields(problem: Problem) -> dict[str, object]:
     if isinstance(problem, PartialCSP):
         data = data_of(problem)
         fields["tables"] = [_plain(table, problem) for table in data.tables]
-        fields["binary"] = [[*data.labels.take(use[:2]), use[2]] for use in data.uses.tolist()]
+        fields["binary"] = data.terms(range(len(data.tables)))
     if isinstance(problem, MaxSat):
         fields["weights"] = [None if weight == math.inf else weight for weight in problem.weights]
     fields = {name: _plain(value, problem) for name, value in fields.items()}

@@ -22,7 +22,9 @@ from pyfap.formats.benchmarks import (
     cost259,
     dimacs,
     dimacs_binary,
+    fcc,
     number_streams,
+    roadef,
     tsplib,
     wcsp,
 )
@@ -50,6 +52,7 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "dimacs": dimacs.read,
     "cardiff": cardiff.read,
     "cost259": cost259.read,
+    "roadef": roadef.read,
     "wcsp": wcsp.read,
     "cnf": cnf.read,
     "wcnf": cnf.read,
@@ -59,7 +62,7 @@ _TEXT_READERS: dict[str, Callable[[str, Path], Problem]] = {
     "dcmst": number_streams.read_dcmst,
     "matrix": number_streams.read_matrix,
 }
-FORMATS = (*_TEXT_READERS, "xlsx", "tables", "calma")
+FORMATS = (*_TEXT_READERS, "xlsx", "tables", "calma", "fcc")
 SUFFIXES = {
     **{f".{name}": name for name in ("json", "csv", "tsv", "xlsx", "wcsp", "cnf", "wcnf")},
     ".col": "dimacs",
@@ -72,6 +75,7 @@ _SIGNS = {
     "dimacs": r"^[ \t]*p[ \t]+(edges?|col|band)\b",
     "cnf": r"^[ \t]*p[ \t]+w?cnf\b",
     "cost259": r"^[ \t]*GENERAL_INFORMATION\b",
+    "roadef": r"^[ \t]*(DM|TR|C[IED])[ \t]+[0-9]+[ \t]+[0-9]+\b",
     "tsplib": r"^[ \t]*(EDGE_WEIGHT_(TYPE|SECTION)|EDGE_DATA_SECTION|TOUR_SECTION)\b",
 }
 _DELIMITER = re.compile(r"[,;]|[a-z]\t", re.IGNORECASE)
@@ -99,10 +103,13 @@ def ensure_input_survives(source: str, output: Path) -> None:
     given, target = Path(source).resolve(), output.resolve()
     name = plain_name(target).name.lower()
     is_part = target.parent == given and (
-        _table_name(name) in problems.NAMES or name in calma.FILES
+        _table_name(name) in problems.NAMES or name in (*calma.FILES, *fcc.FILES)
     )
     if target.parent == (given if given.is_dir() else given.parent) and calma.is_part(target):
         is_part = is_part or given.is_dir() or calma.is_part(given)
+    is_part = is_part or (
+        target.parent == given.parent and fcc.is_part(target) and fcc.is_part(given)
+    )
     if given.exists() and (is_part or (target.exists() and target.samefile(given))):
         raise InputError(f"{output}: that would overwrite the input: choose another name")
 
@@ -180,7 +187,7 @@ def _load_file(data: bytes, path: Path, format: str | None, lacks_channels: bool
 def load(path: Path, format: str | None, *, lacks_channels: bool = False) -> Problem:
     if format in (None, "calma") and path.is_file() and calma.is_part(path):
         return calma.read(path)
-    if path.is_dir() != (format in ("tables", "calma")) and format:
+    if path.is_dir() != (format in ("tables", "calma", "fcc")) and format:
         raise InputError(f"the format {format} is for a {'file' if path.is_dir() else 'folder'}")
     if path.is_dir():
         return _load_folder(path, format)
@@ -191,6 +198,14 @@ def load(path: Path, format: str | None, *, lacks_channels: bool = False) -> Pro
         # Whatever the name or the option promised, the content may tell what the file really is.
         foreign.refuse_by_content(data, path)
         raise
+
+
+def _fcc_folder(path: Path, format: str | None) -> Path | None:
+    if format not in (None, "fcc"):
+        return None
+    if path.is_dir():
+        return path if format or fcc.is_in(path) else None
+    return path.parent if fcc.is_part(path) else None
 
 
 def _built_in(path: Path) -> Problem:
@@ -227,5 +242,9 @@ def read_source(source: Any, format: str | None, options: Mapping[str, object]) 
     with located(path):
         if not os.path.exists(path):
             return _complete(_built_in(path), options)
+        if folder := _fcc_folder(path, format):
+            highest = options.get("channels")
+            stations = fcc.read(folder, None if highest is None else whole(highest, "channels", 1))
+            return _complete(stations, {**options, "channels": None})
         problem = load(path, format, lacks_channels=options.get("channels") is None)
         return _complete(problem, options)

@@ -10,6 +10,7 @@ from pyfap.base.labels import sequence
 from pyfap.base.notes import taking_notes
 from pyfap.base.problem import Problem, choice, data_of
 from pyfap.channels.problem import ChannelProblem
+from pyfap.csp.problem import PartialCSP
 from pyfap.formats import json_problem
 from pyfap.formats.benchmarks import (
     calma,
@@ -22,7 +23,7 @@ from pyfap.formats.benchmarks import (
     wcsp,
 )
 from pyfap.formats.differences import differences
-from pyfap.formats.reading import FORMATS, SUFFIXES, folder_tables, load
+from pyfap.formats.reading import SUFFIXES, folder_tables, load
 from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.csv_and_frames import Grid, write_csv
 from pyfap.formats.tables import matrix, problems
@@ -110,6 +111,10 @@ def write(
             "a project cannot be written or converted: no format holds its named rules. "
             "Keep the project file with its tables; a plan is written by write_solution or --output"
         )
+    if problem.kind == "routes":
+        raise InputError(
+            "a ROADEF problem cannot be written or converted: no other format holds its levels"
+        )
     path, droppable = as_path(target), sequence(drop, "drop")
     with located(path):
         if format is None and not path.suffix:
@@ -119,12 +124,14 @@ def write(
         format = format or SUFFIXES.get(plain_name(path).suffix.lower())
         if format is None:
             raise InputError(f"the format is not clear: use a suffix of {', '.join(SUFFIXES)}")
-        kinds, writer = _WRITERS[choice(format, "format", FORMATS)]
+        kinds, writer = _WRITERS[choice(format, "format", _WRITERS)]
         if problem.kind not in kinds:
             others = ", ".join(name for name, (held, _) in _WRITERS.items() if problem.kind in held)
             raise InputError(
                 f"{format} cannot hold a {type(problem).__name__}: use one of {others}"
             )
+        if format == "wcsp" and isinstance(problem, PartialCSP):
+            problem = wcsp.as_tables(problem)
         content = writer(problem)
         if format != "json":
             lost = [

@@ -82,7 +82,11 @@ BY_NAME = {
         "delta.variable": 1,
         "Reduction.second": [0, 0, 1],
         "expand.choices": [],
-        "cap": 9,
+        "cap threshold Mending.hard": 9,
+        "CostNetwork.weights": [2],
+        "for-Breakout.CostNetwork.weights for-Breakout.CostNetwork.shapes": None,
+        "CostNetwork.shapes": [[2, 2]],
+        "proposals": [0, 0, 1],
         "ShapedNetwork.unary": np.zeros((1, 3)),
         "shapes": [np.eye(3)] * 2,
         "hard shape_of": [1, 0],
@@ -121,6 +125,7 @@ BY_NAME = {
 }
 STAND_INS = {"Coder": "ValueCoder"}  # for the classes that cannot be made themselves
 FIRST = {  # calls in the order that they need
+    "Clashes": ["read"],
     "Population": [
         "draw",
         "develop",
@@ -135,5 +140,5 @@ FIRST = {  # calls in the order that they need
         "children",
         "develop",
         "survive_rows",
-    ]
+    ],
 }

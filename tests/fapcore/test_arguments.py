@@ -16,6 +16,7 @@ import pytest
 import fapcore
 from fapcore.base import vector
 from fapcore.base.deadline import Deadline
+from fapcore.penalties._clashes import Clashes
 from tests.fapcore.examples import BY_NAME, BY_TYPE, FIRST, STAND_INS
 
 ROOT = Path(fapcore.__file__).parent
@@ -43,10 +44,18 @@ def methods_of(node):
     return own + inherited
 
 
+def complete(clashes):
+    if isinstance(clashes, Clashes):
+        clashes.read(10**6)
+    return clashes
+
+
 def example(parameter, scopes):
     kind = ast.unparse(parameter.annotation).removesuffix(" | None")
     if kind == "Deadline":
         return Deadline()
+    if kind == "Clashes":
+        return Call(complete, {"clashes": script_of(*CLASSES[kind], scopes[0])[0]})
     if kind in CLASSES:
         return script_of(*CLASSES[STAND_INS.get(kind, kind)], scopes[0])[0]
     keys = [*(f"{it}.{parameter.arg}" for it in (".".join(scopes), *scopes[::-1])), parameter.arg]

@@ -21,11 +21,22 @@ def csp(rng, prices, objective):
         row = range(sizes[v])
         table = [[same or prices.or_hard(prices.soft()) for _ in row] for _ in range(sizes[u])]
         binary += [(u, v, table)] * rng.choice([1, 1, 2])
+    weights = [rng.choice([1, 1, 1, 0, 3, 0.5]) if prices.scale <= 1 else 1 for _ in binary]
+    count = len(sizes)
+    different = [
+        rng.sample(variables, rng.randint(0, min(count, 3)))
+        for _ in range(rng.choice([0, 0, 1, 2]))
+    ]
+    ends = [rng.sample(variables, 2) for _ in range(rng.choice([0, 0, 4]) if count > 1 else 0)]
+    forbidden = [(u, rng.randrange(sizes[u]), v, rng.randrange(sizes[v])) for u, v in ends]
     constant = rng.choice([0, prices.soft()])
     candidates = [dict(enumerate(values)) for values in product(*map(range, sizes))]
 
     def total(solution):
         terms = [table[solution[u]][solution[v]] for u, v, table in binary]
+        terms = [it if it == math.inf else it * by for it, by in zip(terms, weights, strict=True)]
+        terms += [math.inf for it in different if len({solution[at] for at in it}) < len(it)]
+        terms += [math.inf for u, a, v, b in forbidden if (solution[u], solution[v]) == (a, b)]
         return exact_sum([constant, *terms, *(row[solution[it]] for it, row in unary.items())])
 
     totals = sorted({total(it) for it in candidates} - {None})
@@ -38,7 +49,11 @@ def csp(rng, prices, objective):
         # A real total is the nearest float to the exact one.
         return None if found is None or (limit is not None and float(found) >= limit) else found
 
-    problem = pyfap.PartialCSP(sizes, unary, binary, constant=constant, upper_bound=limit)
+    weighted = [(*term, by) for term, by in zip(binary, weights, strict=True)]
+    rules = {"different": different, "forbidden": forbidden}
+    problem = pyfap.PartialCSP(
+        sizes, unary, weighted, **rules, constant=constant, upper_bound=limit
+    )
     return case_of(problem, candidates, value, rng)
 
 

@@ -11,7 +11,7 @@ from pyfap.channels.search.goal import Goal
 from pyfap.channels.task import ChannelTask
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask, Rules
-from pyfap.csp.penalties import Penalties
+from pyfap.csp.penalties import SET_UP_A_TERM, Penalties
 from pyfap.csp.search.branching import Branching
 from pyfap.csp.search.group_search import MOST_EDGE_VALUES
 from pyfap.engine.work import Steps
@@ -24,10 +24,10 @@ HARD_AND_PRICED_SHARE = 4  # the least for cells with both, whose annealer moves
 
 class CellCosts(CostTask):
     """If `is_ordered`, a group's transmitters rise. That spares an exact search their
-    permutations, but would hamper a local one."""
+    permutations, but would hamper a local one. If `is_hard`, it has the separations alone, as hard."""
 
-    def __init__(self, cells: ChannelTask, is_ordered: bool = False) -> None:
-        self.cells, self.is_ordered = cells, is_ordered
+    def __init__(self, cells: ChannelTask, is_ordered: bool = False, is_hard: bool = False) -> None:
+        self.cells, self.is_ordered, self.is_hard = cells, is_ordered, is_hard
 
     @property
     def objective(self) -> str:
@@ -42,9 +42,8 @@ class CellCosts(CostTask):
             parts.append(np.column_stack((firsts, firsts + shift)))
         return np.concatenate(parts)
 
-    @cached_property
-    def model(self) -> CostModel:
-        cells, counts_breaks = self.cells.model, self.objective == "violations"
+    def rules(self) -> Rules:
+        cells, counts_breaks = self.cells.model, self.objective == "violations" and not self.is_hard
         width = cells.channels
         rows, values, are_hard = [], [], []
 
@@ -56,7 +55,7 @@ class CellCosts(CostTask):
 
         pairs, gaps = cells.network.transmitter_pairs()
         add(pairs, 0, gaps - 1, np.ones(len(pairs), int) if counts_breaks else None)
-        if not counts_breaks:
+        if not (counts_breaks or self.is_hard):
             for distance, priced in enumerate((cells.data.co, cells.data.adjacent)):
                 between = cells.expand(priced.upper().merged(np.add))
                 pairs, edge = cells.network.expand(between.edges)
@@ -70,10 +69,16 @@ class CellCosts(CostTask):
         if (prices % 1 == 0).all() and prices.sum(dtype=float) < LARGEST_WHOLE_TOTAL:
             prices = prices.astype(np.int64)
         costs = Costs(prices, np.concatenate(are_hard))
-        rules = Rules(np.arange((1 + rise.any()) * width), np.concatenate(rows), costs)
+        return Rules(np.arange((1 + rise.any()) * width), np.concatenate(rows), costs)
+
+    @cached_property
+    def model(self) -> CostModel:
+        cells = self.cells.model
         forbidden = ~cells.masks[cells.mask_of[cells.group_of]].ravel()
         unary = Costs(np.zeros(len(forbidden), int), forbidden)
-        return CostModel(self, np.full(cells.transmitters, width), unary, rules=rules)
+        return CostModel(
+            self, np.full(cells.transmitters, cells.channels), unary, rules=self.rules()
+        )
 
     def names(self, variables: Ints) -> str:
         return f"the cells {self.cells.model.names(self.cells.model.group_of[variables])}"
@@ -106,6 +111,7 @@ class CellShares:
         self.has_prices = goal.scorer.objective != "span"
         self.mated = float(data.demand[data.demand > 1].sum() / model.transmitters)
         edges = model.pair_count + max(data.co.size, data.adjacent.size) * (1 + self.mated) ** 2
+        self.set_up = SET_UP_A_TERM * (edges + model.transmitters)
         fits = (edges + model.transmitters) * model.channels <= MOST_EDGE_VALUES
         applies = fits and _can_be_priced(goal) and model.transmitters >= as_cells.FEWEST_VARIABLES
         self.penalties = max(1 - 2 * self.mated, 0) if applies else 0

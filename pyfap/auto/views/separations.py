@@ -61,6 +61,8 @@ def _gap(table: Costs, down: Ints, across: Ints) -> int | None:
 
 
 def in_tables(data: CspData) -> Working[Separations | None]:
+    if data.has_rules or 0 in data.use_weights:
+        return None
     positions = on_one_axis(data.domains)
     known: dict[tuple[int, int, int], int | None] = {}
     gaps = []

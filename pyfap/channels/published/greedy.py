@@ -9,14 +9,16 @@ from pyfap.channels.task import ChannelTask
 from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, option
 
-ORDERS = ("saturation", "largest-first", "smallest-last", "random", "input")
+ORDERS = ("best", "saturation", "most-left", "largest-first", "smallest-last", "random", "input")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Greedy(Method):
     """Gives each transmitter in turn the lowest channel that breaks no separation.
 
-    `order` is "saturation" (DSATUR), "largest-first", "smallest-last", "random" or "input".
+    `order` is "saturation" (DSATUR), "most-left", "largest-first", "smallest-last", "random" or
+    "input". "most-left" serves the cell with the most load still unserved, which suits cells of
+    many transmitters. The default, "best", keeps the narrower plan of the first two.
     """
 
     name: ClassVar[str] = "greedy"
@@ -27,7 +29,8 @@ class Greedy(Method):
 
     def _search(self, task: ChannelTask, context: SearchContext) -> Search:
         if quick_bounds(task.model, context):
-            plan = greedy_plan(task.model, self.order, context)
-            if (plan >= 0).all():
-                context.offer(plan, span_of(plan))
+            for order in ORDERS[1:3] if self.order == "best" else (self.order,):
+                plan = greedy_plan(task.model, order, context)
+                if (plan >= 0).all():
+                    context.offer(plan, span_of(plan))
         yield from ()

@@ -4,7 +4,7 @@ import numpy as np
 
 from fapcore.channels.greedy import assign_by_saturation, assign_greedy
 from fapcore.cliques.clique import smallest_last
-from pyfap.base.numbers import Array, State
+from pyfap.base.numbers import Array, State, runs
 from pyfap.channels.model import ChannelModel
 from pyfap.engine.context import SearchContext
 
@@ -33,6 +33,10 @@ def greedy_plan(model: ChannelModel, order: str, context: SearchContext) -> Stat
     transmitters = model.transmitters_of(groups)
     if order == "random":
         context.rng.shuffle(transmitters)
+    elif order == "most-left":
+        owner, place = runs(model.demand[groups])
+        left = model.load[groups][owner] * (1 - place / model.demand[groups][owner])
+        transmitters = transmitters[np.argsort(-left, kind="stable")]
     # Those with a single allowed channel go first, or others would take it.
     pinned = (model.masks.sum(axis=1) == 1)[model.mask_of][model.group_of[transmitters]]
     transmitters = transmitters[np.argsort(~pinned, kind="stable")]

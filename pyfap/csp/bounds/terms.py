@@ -34,7 +34,7 @@ class Terms:
         self.model = model
         self.size = len(model.sizes)
         own = np.arange(self.size)
-        self.ends = np.vstack((np.column_stack((own, own)), model.network.edges))
+        self.ends = np.vstack((np.column_stack((own, own)), model.edges))
         self.tables: list[Array] = []
         self.table_of = np.zeros(len(self.ends), int)
         self.is_read = False

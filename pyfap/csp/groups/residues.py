@@ -11,11 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from pyfap.base.numbers import Flags, Ints, Reals, State
-from pyfap.base.report import Report
 from pyfap.csp.costs import Costs
 from pyfap.csp.groups.finding import FREE, UNLISTED, Groups, crowding_shapes, tie_shapes
 from pyfap.csp.groups.shaped import ShapedModel
-from pyfap.csp.model import CostModel, CostTask
+from pyfap.csp.model import CostModel, InnerTask
 
 MOST_CLASSES = 8  # more take in more of the prices, but multiply the tuples
 MOST_TUPLES = 64  # of one group
@@ -39,10 +38,8 @@ def _classes(model: ShapedModel) -> tuple[Flags, Ints]:
     return stays, class_of
 
 
-class Quotient(CostTask):
+class Quotient(InnerTask):
     """Its state is a tuple of classes for each block: a group, or a variable outside all groups."""
-
-    objective = "cost"
 
     def __init__(self, shaped: ShapedModel, groups: Groups) -> None:
         self.shaped = shaped
@@ -180,17 +177,3 @@ class Quotient(CostTask):
     def lifted(self, state: State) -> State:
         block_of, values = self._layout
         return values[np.arange(len(values)), np.append(state, 0)[block_of]].astype(np.int32)
-
-    def names(self, variables: Ints) -> str:
-        return "some groups of tied variables"
-
-    def encode(self, solution: object) -> State:
-        return np.asarray(solution)
-
-    def decode(self, state: State) -> State:
-        return state
-
-    def check(self, solution: object) -> Report:
-        """Only the solutions of the whole problem are ever returned, and checked."""
-        total = self.model.network.cost(self.encode(solution))
-        return Report(total < self.model.hard, float(total / self.model.unit + self.model.offset))

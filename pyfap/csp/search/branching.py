@@ -32,7 +32,7 @@ DOUBLINGS_A_PACE = 4  # more judge the pace better, but notice later that it has
 
 
 def _pairs_and_terms(model: CostModel) -> tuple[float, int]:
-    edges = model.network.edges
+    edges = model.edges
     return model.sizes[edges].prod(axis=1).sum(dtype=float), len(edges) + len(model.sizes)
 
 

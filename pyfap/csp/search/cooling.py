@@ -15,6 +15,7 @@ from pyfap.csp.search.full_table import FullTableSearch
 from pyfap.engine.cooling import Schedule
 from pyfap.engine.work import CALL, STEP, Working
 
+VAST = 2000  # variables, beyond which first coolings shorten: fewer answers sooner, but worse
 WORK_A_VISIT = 60  # beside the chunks of a move
 SWEEPS_A_CAP, SWEEPS_A_POLISH = 50, 10  # the work of a new table; of a descent and a crossover
 
@@ -61,6 +62,7 @@ class Cooler:
             else FullTableSearch(model, context)
         )
         self.sweep = len(model.sizes) * (self.walk.chunks_a_move + WORK_A_VISIT)
+        self.haste = min(VAST / len(model.sizes), 1)
         self.coldest = int(model.levels[0]) / COLD_DIVISOR
         self._unpaid = self._uncounted = 0.0
 
@@ -137,7 +139,7 @@ class Cooler:
 
     def find_temperature(self) -> Working[float]:
         """Cool once, quickly, and see where the cost stops falling. This also finds the least cap."""
-        ladder, work = self._ladder(), TRIAL_SWEEPS * self.sweep
+        ladder, work = self._ladder(), max(TRIAL_SWEEPS * self.haste, 1) * self.sweep
         costs: list[int] = []
         values = self.context.rng.integers(self.model.sizes)
         for temperature in ladder:

@@ -20,7 +20,7 @@ class Crosser:
     def __init__(self, model: CostModel, context: SearchContext) -> None:
         self.model = model
         self.context = context
-        self.work = WORK_A_TERM * (len(model.network.edges) + len(model.sizes)) + CALL // 4
+        self.work = WORK_A_TERM * (len(model.edges) + len(model.sizes)) + CALL // 4
         self.batch = max(1, STEP // self.work)
         self.table = CostTable(model.network, context.seed())
 

@@ -11,6 +11,7 @@ from pyfap.csp.search.branching import NO_SOLUTION
 from pyfap.csp.task import MaxSatTask
 from pyfap.engine.work import CALL, STEP, Steps
 
+MOST_EDGES = 50_000  # each takes a call to load
 MOST_PAIRS = 12_000_000  # of values, over all edges: more would cost memory for little hope
 MOST_PRICE = 2**61  # of all flags together, so that the solver's sums cannot overflow
 EDGES_A_CALL = 200  # in loading clauses: more save calls, but make a longer step
@@ -33,7 +34,7 @@ class ValueEncoding:
 
     def __init__(self, model: CostModel) -> None:
         self.model = model
-        self.edges = model.network.edges
+        self.edges = model.edges
         self.pair_count = int(model.sizes[self.edges].prod(axis=1).sum())
 
     def build(self, seed: int, extra_prices: Array | None = None) -> Steps:
@@ -127,7 +128,7 @@ def learn_clauses(penalties: Penalties) -> Steps:
     """It proves small problems, and it is the surest way to a valid solution."""
     task, model, context = penalties.task, penalties.model, penalties.context
     encoding = ClauseEncoding(task) if isinstance(task, MaxSatTask) else ValueEncoding(model)
-    if encoding.pair_count > MOST_PAIRS:
+    if encoding.pair_count > MOST_PAIRS or (encoding.pair_count and len(model.edges) > MOST_EDGES):
         return
     yield from encoding.build(context.seed())
     solver, aimed = encoding.solver, None

@@ -19,7 +19,7 @@ class FullTableSearch:
         self.context = context
         self.table = CostTable(model.network, context.seed())
         self.variables = len(model.sizes)
-        self.chunks_a_move = model.sizes[model.network.edges].sum() / self.variables
+        self.chunks_a_move = model.sizes[model.edges].sum() / self.variables
 
     @property
     def values(self) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pyfap.base.numbers import State
 from pyfap.csp.groups.annealing import GroupAnnealer, Moves
-from pyfap.csp.groups.finding import Groups
+from pyfap.csp.groups.finding import Groups, find_groups
 from pyfap.csp.groups.residues import Quotient
 from pyfap.csp.groups.shaped import ShapedModel
 from pyfap.csp.penalties import Penalties, open_penalties
@@ -48,6 +48,24 @@ def open_groups(
     annealer = GroupAnnealer(shaped, groups, context, offer, moves)
     yield from annealer.complete(start)
     return Tied(context, groups, moves, annealer, claim)
+
+
+def open_hardened(tied: Tied) -> Working[Tied | None]:
+    """The same with its dear prices as hard. A solution that breaks one pays at least that."""
+    first, context = tied.annealer, tied.context
+    if not (found := first.model.with_dear_as_hard()):
+        return None
+    shaped, dear = found
+    start = first.kernel.values
+    annealer = GroupAnnealer(
+        shaped, groups := find_groups(shaped), context, first.offer, tied.moves
+    )
+    yield from annealer.complete(start)
+    if annealer.kernel.broken:
+        return None
+    return Tied(
+        context, groups, tied.moves, annealer, lambda it: tied.claim(min(it, Fraction(dear)))
+    )
 
 
 def anneal_groups(tied: Tied) -> Steps:

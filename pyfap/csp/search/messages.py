@@ -27,7 +27,7 @@ def pass_messages(penalties: Penalties) -> Steps:
     """A bound far from the solutions is no guide, so then it ends."""
     model, context = penalties.model, penalties.context
     crosser, messages = Crosser(model, context), MessagePassing(model.network, context.seed())
-    work = WORK_A_PAIR * model.sizes[model.network.edges].prod(axis=1).sum(dtype=float)
+    work = WORK_A_PAIR * model.sizes[model.edges].prod(axis=1).sum(dtype=float)
     work += WORK_A_VARIABLE * (len(model.sizes) + 1)
     rounds, size = min(max(int(STEP / work / 2), 1), MOST_ROUNDS), FIRST_DECODED
     while True:

@@ -14,7 +14,7 @@ from pyfap.engine.work import STEP, Steps
 def pack(penalties: Penalties) -> Steps:
     """It ends as soon as the model proves to be of another kind."""
     model, context = penalties.model, penalties.context
-    edges = model.network.edges
+    edges = model.edges
     if not len(edges) or (model.sizes != 2).any() or model.forbidden.any():
         return
     unary = model.unary.reshape(-1, 2)

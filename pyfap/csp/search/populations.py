@@ -57,7 +57,7 @@ def _region(edges: Array, size: int, rng: "np.random.Generator") -> Flags:
 
 def rebuild(penalties: Penalties) -> Steps:
     model, context = penalties.model, penalties.context
-    crosser, rng, edges = Crosser(model, context), context.rng, model.network.edges
+    crosser, rng, edges = Crosser(model, context), context.rng, model.edges
     while True:
         while not context.best:
             yield STEP

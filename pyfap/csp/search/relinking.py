@@ -6,13 +6,11 @@ import numpy as np
 
 from fapcore.penalties._sparse_costs import SparseCosts
 from pyfap.base.numbers import Array
-from pyfap.csp.penalties import Penalties
-from pyfap.csp.search.cooling import Cooler, Member
+from pyfap.csp.penalties import Penalties, standing
+from pyfap.csp.search.cooling import VAST, Cooler, Member
 from pyfap.engine.context import SearchContext
 from pyfap.engine.cooling import coolings
 from pyfap.engine.work import STEP, Steps, Working
-
-MOST_ENTRIES = 2_000_000  # of the fast table's costs: more are slow to copy for each new cap
 
 # Each population gets longer coolings than the last, which end lower but later.
 POPULATION, FIRST_SWEEPS, SWEEPS_GROWTH, MOST_SWEEPS = 8, 300, 2.5, 20_000
@@ -27,7 +25,7 @@ FIRST_LONG_SWEEPS = 3000  # of the long coolings: more end lower, but answer lat
 
 # On a sparse network the searches that cross are rivals, and the coolings' prospect falls with the
 # ratio of the run's best total to their own. Higher values favour the rivals.
-DENSE_DEGREE, STANDING_POWER = 16, 8
+DENSE_DEGREE, STANDING_POWER, DENSE_SHARE = 16, 8, 25
 
 
 class Population:
@@ -104,25 +102,32 @@ class Coolings(NamedTuple):
 
 def open_coolings(penalties: Penalties) -> Working[Coolings | None]:
     model, context = penalties.model, penalties.context
-    if not len(model.network.edges):
+    if not len(model.edges):
         return None
-    built = SparseCosts(model.network, MOST_ENTRIES, penalties.positions, context.deadline)
+    costs = penalties.sparse_costs
     yield STEP
-    costs = built if built.complete else None
     cooler = Cooler(penalties, costs)
     hot = yield from cooler.find_temperature()
     return Coolings(penalties, context, costs, Population(cooler, hot))
 
 
 def is_dense(penalties: Penalties) -> bool:
-    return 2 * len(penalties.model.network.edges) >= DENSE_DEGREE * len(penalties.model.sizes)
+    return 2 * len(penalties.model.edges) >= DENSE_DEGREE * len(penalties.model.sizes)
 
 
-def cooling_prospect(penalties: Penalties) -> float:
+def is_vast(penalties: Penalties) -> bool:
+    return len(penalties.model.sizes) > VAST
+
+
+def cooling_share(penalties: Penalties) -> float:
     if penalties.cooled_total == np.inf:
-        return 1 / STANDING_POWER
+        return DENSE_SHARE if is_dense(penalties) or is_vast(penalties) else 1
+    if is_dense(penalties):
+        return DENSE_SHARE * standing(penalties.kept_total, penalties.cooled_total)
     best = max(penalties.model.budget(penalties.context), 0)
-    return max(min((best + 1) / (penalties.cooled_total + 1), 1) ** STANDING_POWER, 0.005)
+    if is_vast(penalties):
+        return 2 * DENSE_SHARE * standing(best, penalties.cooled_total)
+    return 8 * max(min((best + 1) / (penalties.cooled_total + 1), 1) ** STANDING_POWER, 0.005)
 
 
 def relink(shared: Coolings) -> Steps:
@@ -131,7 +136,7 @@ def relink(shared: Coolings) -> Steps:
 
 def cool_slowly(shared: Coolings) -> Steps:
     cooler, population = Cooler(shared.penalties, shared.costs), shared.population
-    for cooling in coolings(shared.context, FIRST_LONG_SWEEPS * cooler.sweep):
+    for cooling in coolings(shared.context, FIRST_LONG_SWEEPS * cooler.haste * cooler.sweep):
         cooler.set_cap(population.cooler.cap)
         cooler.scatter()
         schedule = cooler.schedule(population.trial_hot, afresh=True)

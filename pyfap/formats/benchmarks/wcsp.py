@@ -1,5 +1,6 @@
 """The .wcsp format of toulbar2, for functions of up to two variables."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,10 @@ from pyfap.base.labels import MAX_LABELS
 from pyfap.base.notes import note
 from pyfap.base.numbers import LARGEST, Array
 from pyfap.base.problem import data_of
+from pyfap.csp.axis import on_one_axis
 from pyfap.csp.costs import Costs, ensure_no_overflow
+from pyfap.csp.data import CspData
+from pyfap.csp.hard_pairs import differing_pairs
 from pyfap.csp.problem import MAX_DOMAIN, MAX_VALUES, PartialCSP
 from pyfap.formats.text.numbers import TokenStream
 
@@ -99,9 +103,33 @@ def read(text: str, path: Path) -> PartialCSP:
     return PartialCSP(reader.sizes, unary, binary, constant=constant, upper_bound=reader.top)
 
 
+def _functions(data: CspData) -> Iterator[tuple[tuple[int, ...], Costs]]:
+    """The format has plain tables only, so weights are multiplied out and rules become tables."""
+    for scope, (values, forbidden), weight in data.functions():
+        yield scope, Costs(values * weight, forbidden)
+    positions, tables = on_one_axis(data.domains), {}
+    for one, other in differing_pairs(data).tolist():
+        tables[one, other] = positions[one][:, None] == positions[other]
+    for one, value, other, others_value in data.forbidden.rows.tolist() if data.forbidden else ():
+        if (one, other) not in tables:
+            tables[one, other] = np.zeros((len(positions[one]), len(positions[other])), bool)
+        tables[one, other][value, others_value] = True
+    for pair, forbidden in tables.items():
+        yield pair, Costs(np.broadcast_to(0, forbidden.shape), forbidden)
+
+
+def as_tables(problem: PartialCSP) -> PartialCSP:
+    """The same problem in the format's terms, with which a copy can be compared."""
+    data = data_of(problem)
+    if data.weights is None and not data.has_rules:
+        return problem
+    binary = [(*data.labels.take(it), costs) for it, costs in _functions(data) if len(it) == 2]
+    return problem.replace(binary=binary, different=None, forbidden=None)
+
+
 def write(problem: PartialCSP) -> str:
     data = data_of(problem)
-    functions = data.functions()
+    functions = list(_functions(data))
     if problem.constant:
         functions.append(((), Costs(np.array(problem.constant), np.array(False))))
     if any(costs.values.dtype.kind == "f" or (costs.values < 0).any() for _, costs in functions):

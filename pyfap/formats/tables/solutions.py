@@ -20,12 +20,13 @@ from pyfap.formats.sheets.csv_and_frames import Grid
 from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.formats.sheets.totals import caution_total, names_a_total
-from pyfap.formats.tables import plans, project_plans
+from pyfap.formats.tables import plans, project_plans, route_plans
 from pyfap.formats.tables.pairs import find_ends
 from pyfap.formats.text.numbers import Place, TokenStream, words_by_line
 from pyfap.graphs.problem import GraphProblem
 from pyfap.links.data import MAX_FREQUENCY
 from pyfap.links.problem import LinkProblem
+from pyfap.routes.data import RouteProblem
 from pyfap.rules.data import RuleData
 from pyfap.rules.problem import RuleProblem
 
@@ -35,6 +36,7 @@ HEADERS = {
     "channels": ("cell", "channel"),
     "project": ("cell", "channel"),
     "links": ("link", "frequency"),
+    "routes": ("route", "frequency"),
     "csp": ("variable", "value"),
     "maxsat": ("variable", "value"),
     "tree": ("from", "to"),
@@ -51,6 +53,8 @@ def _values(
         return [_domain_value(data_of(problem), table.sheet, *row) for row in rows]
     if isinstance(problem, LinkProblem):
         return table.values(column, whole=True)
+    if isinstance(problem, RouteProblem):
+        return route_plans.values(table)
     return table.parsed(column, _truth)
 
 
@@ -71,7 +75,9 @@ def _domain_value(data: CspData, sheet: Sheet, label: Label, text: str) -> Label
     return text
 
 
-def _header(problem: Problem, sheet: Sheet) -> tuple[str, str]:
+def _header(problem: Problem, sheet: Sheet) -> tuple[str, ...]:
+    if isinstance(problem, RouteProblem):
+        return route_plans.HEADER
     usual = HEADERS[problem.kind]
     if usual[0] == "from":
         return find_ends(sheet) or usual
@@ -148,7 +154,7 @@ def _read_plan(problem: ChannelProblem | RuleProblem, sheet: Sheet) -> Solution:
 def read(problem: Problem, sheet: Sheet) -> Solution:
     if isinstance(problem, ChannelProblem | RuleProblem):
         return _read_plan(problem, sheet)
-    key, value = header = _header(problem, sheet)
+    key, value = (header := _header(problem, sheet))[:2]
     table, labels = _labelled(problem, OwnTable(sheet, header), key)
     if isinstance(problem, GraphProblem):
         others = plans.own_labels(data_of(problem).labels, table, value)
@@ -180,6 +186,8 @@ def write(problem: Problem, solution: Any) -> Grid:
         return value if type(value) is int else str(value)
 
     header = HEADERS[problem.kind]
+    if isinstance(problem, RouteProblem):
+        return route_plans.write(data_of(problem), solution)
     if isinstance(problem, GraphProblem):
         data = data_of(problem)
         state = data.positions(solution)

@@ -21,6 +21,7 @@ from pyfap.reports.plots.style import (
     add_legend,
     label_rows,
 )
+from pyfap.routes.data import RouteData
 from pyfap.rules.check import completed_plan
 from pyfap.rules.data import RuleData
 
@@ -49,13 +50,14 @@ def _entries(data: ProblemData, solution: object) -> list[Entry]:
         return [(cell, channel) for cell, channels in enumerate(listed) for channel in channels]
     if isinstance(data, CspData | MaxSatData):
         return list(enumerate(data.positions(solution).tolist()))
-    return list(data.labels.keyed(solution, "the plan").items())
+    entries = data.labels.keyed(solution, "the plan").items()
+    return [(at, it[0] if isinstance(data, RouteData) else it) for at, it in entries]
 
 
 def _unit(data: ProblemData) -> str:
     if isinstance(data, ChannelData | RuleData):
         return "channel"
-    return "frequency" if isinstance(data, LinkData) else "number of the value"
+    return "frequency" if isinstance(data, LinkData | RouteData) else "number of the value"
 
 
 def _marked(data: ProblemData, faults: Sequence[Violation], entries: list[Entry]) -> set[Entry]:

@@ -13,6 +13,7 @@ from pyfap.trees.task import TreeTask
 
 MOST_STUBS = 300  # of which all pairs are tried: more join a forest better, in quadratic time
 STUB_NEIGHBOURS = 10  # tried for each of more stubs than that: likewise, in linear time
+MOST_CLIMBS = 10_000_000  # of edges, in improving a valid tree: more gain little on a large one
 SLOW_SET_UP = 500  # nodes, above which a plain tree comes first, in case time runs out
 
 
@@ -76,15 +77,21 @@ class Builder:
         """Take these edges in order as far as the bounds allow, finish the tree and improve it."""
         candidates = self.candidates
         tree = ends[bounded_forest(ends, *self.bounds)]
+        order = np.arange(candidates.edges.size)
         if len(tree) < self.size - 1:
+            # The edges between the parts go first, as only they can mend a join beyond the bounds.
+            parts = kruskal(self.size, tree)[1][candidates.ends]
+            order = np.argsort(parts[:, 0] == parts[:, 1], kind="stable")
             tree = self._complete(tree)
         self.offer(tree)
         if self.context.stopped:
             return
-        pool = np.vstack((tree, candidates.ends))
-        costs = np.append(candidates.costs(*tree.T), candidates.edges.values)
+        pool = np.vstack((tree, candidates.ends[order]))
+        costs = np.append(candidates.costs(*tree.T), candidates.edges.values[order])
         start = np.arange(len(tree))
-        chosen = exchange_edges(pool, costs, start, *self.bounds, self.context.deadline)
+        chosen = exchange_edges(
+            pool, costs, start, *self.bounds, self.context.deadline, MOST_CLIMBS
+        )
         self.offer(pool[chosen])
 
     def build_under(self, penalties: Reals, noise: float = 0) -> None:

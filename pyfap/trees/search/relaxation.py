@@ -21,6 +21,7 @@ from pyfap.trees.search.paths import suits_path_search
 MOST_ROUNDS = 20  # each on the candidates that the last one has added to
 # Early rounds are short: while the candidates lack edges, a long ascent only runs astray.
 FIRST_ROUND_STEPS, ROUND_GROWTH = 300, 1.2
+FIRST_ROUND_EDGES, LEAST_STEPS = 12_000_000, 20  # shorten them further, for an early good tree
 MOST_STEPS = 40  # between two trees: fewer give more trees, and a slower ascent
 MOST_BUILT_NODES = 800  # above it, a round builds one tree only, as each costs many steps
 FIRST_STEP, LATER_STEP = 1.0, 0.2  # a round's first step length: a long one undoes earlier work
@@ -111,7 +112,8 @@ class Relaxation:
             candidates.ends, candidates.edges.values, *bounds, self.penalties, step, groups
         )
         steps = min(1 + STEP // (WORK_AN_EDGE * candidates.edges.size), MOST_STEPS)
-        length = int(FIRST_ROUND_STEPS * ROUND_GROWTH**attempt)
+        first = min(FIRST_ROUND_STEPS, max(FIRST_ROUND_EDGES // candidates.edges.size, LEAST_STEPS))
+        length = int(first * ROUND_GROWTH**attempt)
         for _ in range(length // steps):
             ascent.run(steps, self._goal(max(ascent.value, self.bound)), context.deadline)
             self.penalties = ascent.penalties

@@ -1,6 +1,7 @@
 """What `auto` reports of its searches."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -70,7 +71,7 @@ def test_one_cell_of_demand_two_changes_little():
 def test_the_manual_has_a_row_for_each_search():
     manual = (Path(__file__).parents[3] / "docs" / "methods.md").read_text()
     listed = {line.split("`")[1] for line in manual.splitlines() if line.startswith("| `")}
-    assert {name.replace("residues/penalties", "penalties") for name in NAMES} <= listed
+    assert {re.sub("^residues/(?=.*/)", "", name) for name in NAMES} <= listed
     assert {name for name in listed if "/" in name} <= {row.name for row in ROWS}
 
 

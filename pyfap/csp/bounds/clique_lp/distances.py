@@ -34,7 +34,7 @@ def spacing_of(model: CostModel, positions: Ints) -> Working[Spacing | None]:
     domains = [it.tobytes() for it in lists]
     known: dict[tuple[bytes, bytes], tuple[Ints, Ints, Ints]] = {}
     hard, priced, kept = [], [], 0
-    for one, other in model.network.edges.tolist():
+    for one, other in model.edges.tolist():
         if (key := (domains[one], domains[other])) not in known:
             if kept > MOST_KEPT_ENTRIES:
                 known, kept = {}, 0

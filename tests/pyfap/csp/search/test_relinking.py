@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import pyfap
-from pyfap.csp.search import relinking
+from pyfap.csp import penalties
 
 
-@pytest.mark.parametrize("most_entries", [relinking.MOST_ENTRIES, 0])
+@pytest.mark.parametrize("most_entries", [penalties.MOST_ENTRIES, 0])
 def test_coolings_alone_find_a_planted_plan(monkeypatch, leave_out, most_entries):
-    monkeypatch.setattr(relinking, "MOST_ENTRIES", most_entries)
+    monkeypatch.setattr(penalties, "MOST_ENTRIES", most_entries)
     rivals = "branching", "clauses", "messages", "reheating", "rebuilding"
     leave_out("as-cells", *(f"penalties/{it}" for it in rivals))
     rng = np.random.default_rng(1)
