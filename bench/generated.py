@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 import pyfap
 from bench.baselines.annealer import Ints, Reals, Separations, anneal
@@ -23,6 +24,9 @@ CRITICAL_COVER = {"random": 5.0, "hubs": 4.0, "plane": 2.2, "towns": 2.0}
 TIGHTNESS = (1.1, 2.5)  # times that cover
 WEIGHTS = ("unit", "uniform", "levels", "skewed")
 LISTS_CHANCE = 0.3  # that each cell has only a part of the band
+TWISTS = ("plain", "hard", "two scales", "full cliques", "plain", "few values", "hard", "vast")
+VAST_CELLS, VAST_DEGREE = 100_000, 6
+DEAR = 1000  # times the dearest other price
 MOST_BEHIND, MOST_SPREAD = 1, 2  # the targets, in per cent
 
 
@@ -60,23 +64,62 @@ def _prices(rng: np.random.Generator, weights: str, count: int) -> Ints:
     return np.ones(count, np.int64)
 
 
+def _vast_edges(rng: np.random.Generator, geometry: str) -> Ints:
+    if geometry in ("random", "hubs"):
+        ends = rng.integers(VAST_CELLS, size=(VAST_CELLS * VAST_DEGREE // 2, 2))
+        return rng.permutation(np.unique(np.sort(ends[ends[:, 0] != ends[:, 1]]), axis=0))
+    reach = math.sqrt(VAST_DEGREE / VAST_CELLS / math.pi)
+    tree = KDTree(rng.random((VAST_CELLS, 2)))
+    return rng.permutation(tree.query_pairs(reach, output_type="ndarray"))
+
+
+def _with_rules(rng: np.random.Generator, problem: Separations, twist: str) -> Separations:
+    """Further pairs that must differ, as a hidden plan does."""
+    cells, channels = problem.allowed.shape
+    hidden = rng.permutation(np.arange(cells) % channels)
+    problem.allowed[np.arange(cells), hidden] = True
+    if twist == "full cliques":
+        by_channel = [np.flatnonzero(hidden == it)[: cells // channels] for it in range(channels)]
+        cliques = np.hstack([[rng.permutation(it) for it in by_channel] for _ in range(2)]).T
+        pairs = cliques[:, np.transpose(np.triu_indices(channels, 1))].reshape(-1, 2)
+    else:
+        count = cells * channels * rng.uniform(0.5, 1.3)
+        pairs = problem.edges[hidden[problem.edges[:, 0]] != hidden[problem.edges[:, 1]]]
+        pairs = pairs[: int(count)]
+    pairs = np.unique(np.sort(pairs), axis=0)
+    dear = DEAR * float(problem.prices.max()) if twist == "two scales" else math.inf
+    edges, gaps = np.vstack((problem.edges, pairs)), np.append(problem.gaps, [1] * len(pairs))
+    prices = np.append(problem.prices, [dear] * len(pairs))
+    return Separations(problem.allowed, edges, gaps, prices, dear)
+
+
 def generate(seed: int) -> Generated:
-    rng = np.random.default_rng(seed)
+    rng, twist = np.random.default_rng(seed), TWISTS[seed % len(TWISTS)]
     geometry, weights = str(rng.choice(list(CRITICAL_COVER))), str(rng.choice(WEIGHTS))
     cells, widest = round(_log_uniform(rng, CELLS)), int(rng.choice(WIDEST_GAPS))
     degree = min(_log_uniform(rng, DEGREES), 0.6 * cells)
-    edges = _edges(rng, geometry, cells, round(cells * degree / 2))
+    if twist == "vast":
+        cells, degree, edges = VAST_CELLS, VAST_DEGREE, _vast_edges(rng, geometry)
+    else:
+        edges = _edges(rng, geometry, cells, round(cells * degree / 2))
+    widest = 1 if twist == "few values" else widest
     nearness = np.linspace(1, 0, len(edges)) ** rng.uniform(1, 3)
     gaps = np.clip(np.ceil(widest * nearness), 1, widest).astype(np.int64)
     cover = CRITICAL_COVER[geometry] * _log_uniform(rng, TIGHTNESS)
     channels = int(np.clip(round(2 * (2 * gaps - 1).sum() / cells / cover), *CHANNELS))
+    if twist == "few values":
+        channels = int(rng.integers(2, 5))
+    elif twist == "full cliques":
+        channels = min(channels, math.isqrt(cells))
     allowed, has_lists = np.full((cells, channels), True), rng.random() < LISTS_CHANCE
     if has_lists:
         allowed = rng.random((cells, channels)) < rng.uniform(0.5, 0.9)
         allowed[np.arange(cells), rng.integers(channels, size=cells)] = True
-    shape = f"{geometry}, {cells} cells, degree {degree:.0f}, {channels} channels"
+    shape = f"{twist}, {geometry}, {cells} cells, degree {degree:.0f}, {channels} channels"
     shape += f"{' in lists' if has_lists else ''}, gaps to {widest}, {weights} prices"
-    return Generated(shape, Separations(allowed, edges, gaps, _prices(rng, weights, len(edges))))
+    problem = Separations(allowed, edges, gaps, _prices(rng, weights, len(edges)))
+    has_rules = twist in ("hard", "two scales", "full cliques")
+    return Generated(shape, _with_rules(rng, problem, twist) if has_rules else problem)
 
 
 def _domains(problem: Separations) -> dict[int, list[int]]:
@@ -84,8 +127,14 @@ def _domains(problem: Separations) -> dict[int, list[int]]:
 
 
 def _entries(problem: Separations) -> Iterator[tuple[int, int, int, int]]:
-    columns = *problem.edges.T, problem.gaps, problem.prices
-    return zip(*(column.tolist() for column in columns), strict=True)
+    """The priced edges."""
+    is_priced = np.isfinite(problem.prices)
+    rows = np.column_stack((problem.edges, problem.gaps, problem.prices))[is_priced]
+    return map(tuple, rows.astype(int).tolist())
+
+
+def _hard_pairs(problem: Separations) -> list[tuple[int, int]]:
+    return list(map(tuple, problem.edges[np.isinf(problem.prices)].tolist()))
 
 
 def as_cells(problem: Separations) -> pyfap.ChannelProblem:
@@ -97,18 +146,21 @@ def as_cells(problem: Separations) -> pyfap.ChannelProblem:
         spectrum=range(1, channels + 1),
         allowed=None if problem.allowed.all() else _domains(problem),
     )
-    entries = list(_entries(problem))
+    entries, hard = list(_entries(problem)), dict.fromkeys(_hard_pairs(problem), 1)
     if (problem.prices == 1).all():
         return make({(u, v): gap for u, v, gap, _ in entries})
-    if problem.gaps.max() <= 2:
+    if problem.gaps.max() <= 2 and problem.dear == math.inf:
         co = {(u, v): price for u, v, _, price in entries}
-        return make({}, co=co, adjacent={(u, v): co[u, v] for u, v, gap, _ in entries if gap == 2})
-    return make({}, priced_separation=entries)
+        return make(
+            hard, co=co, adjacent={(u, v): co[u, v] for u, v, gap, _ in entries if gap == 2}
+        )
+    return make(hard, priced_separation=entries)
 
 
 def as_links(problem: Separations) -> pyfap.LinkProblem:
     constraints = [(u, v, ">", gap - 1, price) for u, v, gap, price in _entries(problem)]
-    return pyfap.LinkProblem(_domains(problem), constraints)
+    hard = [(u, v, ">", 0) for u, v in _hard_pairs(problem)]
+    return pyfap.LinkProblem(_domains(problem), [*constraints, *hard])
 
 
 def as_csp(problem: Separations) -> pyfap.PartialCSP:
@@ -116,11 +168,11 @@ def as_csp(problem: Separations) -> pyfap.PartialCSP:
     tables: dict[tuple[object, ...], Ints] = {}
     binary = []
     for u, v, gap, price in _entries(problem):
-        key = tuple(domains[u]), tuple(domains[v]), gap, price
+        key = tuple(domains[u]), tuple(domains[v]), gap
         if key not in tables:
-            tables[key] = price * (np.abs(np.subtract.outer(domains[u], domains[v])) < gap)
-        binary.append((u, v, tables[key]))
-    return pyfap.PartialCSP(domains, binary=binary)
+            tables[key] = 1 * (np.abs(np.subtract.outer(domains[u], domains[v])) < gap)
+        binary.append((u, v, tables[key], price))
+    return pyfap.PartialCSP(domains, binary=binary, different=_hard_pairs(problem))
 
 
 CLASSES: dict[str, Callable[[Separations], Problem]] = {
@@ -142,6 +194,8 @@ def run(seed: int, solver: str, seconds: float) -> float:
 
 
 def _per_cent_above(value: float, base: float) -> float:
+    if math.inf in (value, base):
+        return 0 if value <= base else math.inf
     return round(100 * (value - base) / max(base, 1), 2)
 
 

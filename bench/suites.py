@@ -80,6 +80,10 @@ def _shuffle_variables(problem: Any, rng: np.random.Generator) -> Any:
     for name, value in arguments.items():
         if isinstance(value, dict):
             arguments[name] = {new: value[old] for old, new in renamed.items() if old in value}
+        elif name == "different":
+            arguments[name] = [[renamed[it] for it in group] for group in _mixed(value, rng)]
+        elif name == "forbidden":
+            arguments[name] = [(renamed[u], a, renamed[v], b) for u, a, v, b in value]
         elif isinstance(value, list):
             arguments[name] = [
                 (renamed[u], renamed[v], *rest) for u, v, *rest in _mixed(value, rng)

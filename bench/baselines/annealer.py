@@ -1,4 +1,4 @@
-"""A plain annealer: single Metropolis moves, and one geometric cooling that fills the time.
+"""A plain annealer: Metropolis moves, Kempe chains along dear edges, and one geometric cooling.
 
 It shares no code with pyfap. Its loop is in annealer.c, which the C compiler (`CC`, or else `cc`)
 builds on first use into the user's cache.
@@ -6,6 +6,7 @@ builds on first use into the user's cache.
 
 import ctypes
 import hashlib
+import math
 import os
 import shlex
 import subprocess
@@ -29,24 +30,42 @@ HOT_PRICE_SHARE = (
 )
 QUENCH_SWEEPS = 10  # over all cells and channels, to reach that minimum
 MOVES_A_TEMPERATURE = 20_000
+HARD_PRICE = 4  # times the most that one cell can pay otherwise
 LEAST_RISE = 1e-9  # anything less is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Separations:
-    """One channel a cell, counted from 0. An edge pays its price if it is nearer than its gap."""
+    """One channel a cell, counted from 0. An edge pays its price if it is nearer than its gap.
+
+    A price of `dear` or more is meant to hold, and an infinite one must.
+    """
 
     allowed: NDArray[np.bool_]  # by cell and channel
     edges: Ints
     gaps: Ints
     prices: Ints | Reals
+    dear: float = math.inf
 
     def cost(self, plan: Ints) -> float:
         distances = np.abs(plan[self.edges[:, 0]] - plan[self.edges[:, 1]])
         return float(self.prices[distances < self.gaps].sum())
 
 
-_ARRAYS = ("starts", "neighbours", "gaps", "prices", "sizes", "domains", "table", "plan", "best")
+_ARRAYS = (
+    "starts",
+    "neighbours",
+    "gaps",
+    "prices",
+    "sizes",
+    "domains",
+    "table",
+    "plan",
+    "best",
+    "chain",
+    "is_member",
+    "allowed",
+)
 
 
 class _Annealer(ctypes.Structure):
@@ -54,6 +73,7 @@ class _Annealer(ctypes.Structure):
         ("cells", ctypes.c_int64),
         ("channels", ctypes.c_int64),
         *((name, ctypes.c_void_p) for name in _ARRAYS),
+        ("dear", ctypes.c_double),
         ("cost", ctypes.c_double),
         ("best_cost", ctypes.c_double),
         ("random", ctypes.c_uint64),
@@ -97,23 +117,30 @@ def anneal(problem: Separations, seconds: float, seed: int) -> Ints:
     domains = np.argsort(~problem.allowed, axis=1, kind="stable")
     plan = domains[np.arange(cells), np.random.default_rng(seed).integers(sizes)]
     table, best = np.zeros((cells, channels)), plan.copy()
+    is_cheap = problem.prices < problem.dear
+    cheap = problem.prices[is_cheap]
+    strongest = np.bincount(problem.edges[is_cheap].ravel(), cheap.repeat(2), 1).max()
+    prices = np.where(np.isinf(problem.prices), HARD_PRICE * strongest + 1, problem.prices)
+    dear = 0 if is_cheap.all() else prices[~is_cheap].min()
     arrays = (
         np.searchsorted(owners[order], np.arange(cells + 1)),
         problem.edges[:, ::-1].ravel()[order].astype(np.int64),
         problem.gaps.repeat(2)[order].astype(np.int64),
-        problem.prices.repeat(2)[order].astype(float),
+        prices.repeat(2)[order].astype(float),
         *(sizes, domains, table, plan, best),
+        *np.zeros((2, cells), np.int64),
+        problem.allowed.astype(np.int64),
     )
-    state = _Annealer(cells, channels, *(it.ctypes.data for it in arrays), 0, 0, seed)
+    state = _Annealer(cells, channels, *(it.ctypes.data for it in arrays), dear, 0, 0, seed)
     library.start(state)
     library.anneal(state, 0, QUENCH_SWEEPS * cells * channels)
     rises = (table - table[np.arange(cells), plan][:, None])[problem.allowed]
-    rises = rises[rises > LEAST_RISE]
+    rises = rises[(rises > LEAST_RISE) & (rises < (dear / 2 or math.inf))]
     if not rises.size:
         rises = np.ones(1)
     hot, cold = _temperature(rises, HOT_ACCEPTANCE), _temperature(rises, COLD_ACCEPTANCE)
-    if total := problem.prices.sum(dtype=float):
-        hot = max(hot, HOT_PRICE_SHARE * np.square(problem.prices, dtype=float).sum() / total)
+    if total := cheap.sum(dtype=float):
+        hot = max(hot, HOT_PRICE_SHARE * np.square(cheap, dtype=float).sum() / total)
     while state.best_cost > LEAST_RISE and (spent := (time.perf_counter() - started) / seconds) < 1:
         library.anneal(state, hot * (cold / hot) ** spent, MOVES_A_TEMPERATURE)
     return best
