@@ -115,7 +115,8 @@ cdef class CappedTableSearch:
         self.chunks_a_move = 2 * (self.first_chunk[self.variables] + in_tables) / self.variables
         self.first_partner, self.partner_arcs = tables.partners(arcs, lengths)
         self.partner_heads = np.append(arcs.heads[self.partner_arcs], np.int32(0))
-        self.chain, self.is_member = np.zeros(self.variables + 1, np.int32), np.zeros(self.variables, np.uint8)
+        self.chain = np.zeros(self.variables + 1, np.int32)
+        self.is_member = np.zeros(self.variables, np.uint8)
         self.twins = tables.twins(arcs, totals, lengths)
 
     @property
@@ -278,7 +279,7 @@ cdef class CappedTableSearch:
         within(pace, "pace", 0.001, 1)
         cdef i64 start = self.work
         cdef u64 most_unrest = <u64>(pace * WHOLE * WHOLE)
-        cdef i32 variable, length, count, slot, here, allowance
+        cdef i32 variable, length, count, slot, here, allowance, limit
         cdef const i32* row
         cdef double heat
         cdef u64 word
@@ -298,20 +299,22 @@ cdef class CappedTableSearch:
                     row, here = &self.table[self.rows[variable]], self.slot[variable]
                     length = self.bands.length[variable]
                     self.work += VISIT_WORK + length // 16
-                    count = self.vector.count_at_most(row, &self.zeros[0], length, row[here] + allowance)
-                    if count > 1:
-                        self.vector.list_at_most(
-                            row, &self.zeros[0], length, row[here] + allowance, &self.places[0]
-                        )
-                        self.work += 2 * VISIT_WORK
-                        slot = self.places[((word >> 32) * <u64>count) >> 32]
-                        if length == 2:  # the other value is always the better draw
-                            slot = 1 - here
-                        if slot != here:
-                            if row[slot] > row[here]:
-                                self.rise()
-                            self.move(variable, slot)
-                            self.unrest[variable] += WHOLE // MEMORY
+                    slot, limit = here, row[here] + allowance
+                    if self.network.sizes[variable] == 2 and here < 2 and row[1 - here] < HOLE:
+                        # Of two values, the other is always the better draw.
+                        count = 1 + (row[1 - here] <= limit)
+                        slot ^= count - 1
+                    else:
+                        count = self.vector.count_at_most(row, &self.zeros[0], length, limit)
+                        if count > 1:
+                            self.vector.list_at_most(row, &self.zeros[0], length, limit, &self.places[0])
+                            self.work += 2 * VISIT_WORK
+                            slot = self.places[((word >> 32) * <u64>count) >> 32]
+                    if slot != here:
+                        if row[slot] > row[here]:
+                            self.rise()
+                        self.move(variable, slot)
+                        self.unrest[variable] += WHOLE // MEMORY
                     if swapping and chains:
                         self.try_chain(variable, <i32>(heat * self.draws[(word >> 12) & (DRAWS - 1)]))
                     elif swapping and count == 1:

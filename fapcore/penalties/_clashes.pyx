@@ -4,7 +4,7 @@ import numpy as np
 cimport cython
 from libc.string cimport memset
 
-from fapcore.base._types cimport i32, i64, u8
+from fapcore.base._types cimport i32, i64
 from fapcore.base.deadline cimport Deadline, expired
 from fapcore.base.vector cimport Term, loops
 from fapcore.penalties.costs cimport CostNetwork

@@ -81,9 +81,8 @@ cdef class Mending:
                 self.best[variable] = self.table.value[variable]
 
     cdef inline void change(self, i32 variable, i32 value) noexcept nogil:
-        cdef i64 terms = (
-            self.network.first_term[self.network.starts[variable + 1]] - self.network.first_term[self.network.starts[variable]]
-        )
+        cdef i32 first = self.network.starts[variable], end = self.network.starts[variable + 1]
+        cdef i64 terms = self.network.first_term[end] - self.network.first_term[first]
         self.table.change(variable, value, self.vector)
         self.work += 10 + terms * (4 + self.network.sizes[variable] // 5)
 
@@ -123,7 +122,9 @@ cdef class Mending:
     cdef inline i32 way_out(self, i32 variable) noexcept nogil:
         """Its cheapest other value; one that breaks a rule, only with variables that have not moved."""
         cdef const i64* row = &self.table.table[self.network.rows[variable]]
-        cdef i64 least = self.vector.least_sum(row, &self.network.zeros[0], self.network.rows[variable + 1] - self.network.rows[variable])
+        cdef const i64* own = &self.network.unary[self.network.rows[variable]]
+        cdef i32 length = self.network.rows[variable + 1] - self.network.rows[variable]
+        cdef i64 least = self.vector.least_sum(row, &self.network.zeros[0], length)
         cdef i32 value, arc, count = 0, here = self.table.value[variable], chosen = -1
         self.work += 30 + self.network.sizes[variable] // 2
         if least < self.hard:
@@ -135,7 +136,7 @@ cdef class Mending:
             return -1
         for value in range(self.network.sizes[variable]):
             self.places[count] = value
-            count += (row[value] < 2 * self.hard) & (self.network.unary[self.network.rows[variable] + value] < self.hard) & (value != here)
+            count += (row[value] < 2 * self.hard) & (own[value] < self.hard) & (value != here)
         for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):
             if count and self.has_moved(self.network.heads[arc]):
                 count = self.without_clashes(arc, count)

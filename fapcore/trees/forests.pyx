@@ -108,7 +108,9 @@ def exchange_edges(edges, costs, tree, lower, upper, Deadline deadline=None, i64
                     parent[heads[arc]], above[heads[arc]] = node, initial[halves[arc] >> 1]
                     queue[size] = heads[arc]
                     size += 1
-        while quiet < ends.shape[0] and (wrong or work > 0) and not (visit & 1023 == 1023 and expired(deadline)):
+        while quiet < ends.shape[0] and (wrong or work > 0):
+            if visit & 1023 == 1023 and expired(deadline):
+                break
             edge, quiet, visit = (edge + 1) % ends.shape[0], quiet + 1, visit + 1
             if used[edge]:
                 continue

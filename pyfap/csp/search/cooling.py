@@ -38,7 +38,10 @@ MOST_TRIALS = 30  # ...more temperatures than this
 FELT_COSTS = (0.25, 30)  # times the temperature: without a cost in this range, it is passed over
 SET_EXCESS = 0.15  # of the last cost: less makes coolings colder
 SET_DROP = 0.05  # of the whole fall, where most of the cost is unavoidable
-HOT_OVER_SET = 1.4  # where coolings start: higher forgives a wrong guess, but is hastier
+HOT_OVER_SET, HASTY_HEAT = (
+    1.4,
+    1.35,
+)  # where coolings start: higher forgives a wrong guess, but is hastier
 
 
 class Member(NamedTuple):
@@ -156,4 +159,9 @@ class Cooler:
         excess = min(SET_EXCESS * last, SET_DROP * (max(costs) - last))
         is_molten = np.minimum.accumulate(costs) > last + max(excess, COLD_DIVISOR * self.coldest)
         self.finish()
-        return HOT_OVER_SET * float(ladder[is_molten].min(initial=ladder[0]))
+        # A hasty trial reaches its last cost, which is still high, only when it is too cold.
+        return (
+            HOT_OVER_SET
+            * (HASTY_HEAT if self.haste < 1 else 1)
+            * float(ladder[is_molten].min(initial=ladder[0]))
+        )

@@ -136,9 +136,12 @@ def relink(shared: Coolings) -> Steps:
 
 def cool_slowly(shared: Coolings) -> Steps:
     cooler, population = Cooler(shared.penalties, shared.costs), shared.population
-    for cooling in coolings(shared.context, FIRST_LONG_SWEEPS * cooler.haste * cooler.sweep):
+    first, context = FIRST_LONG_SWEEPS * cooler.haste * cooler.sweep, shared.context
+    for cooling in coolings(context, first, reheats=is_vast(shared.penalties)):
         cooler.set_cap(population.cooler.cap)
         cooler.scatter()
+        if cooling.depth and context.best:
+            cooler.walk.values = context.best.state
         schedule = cooler.schedule(population.trial_hot, afresh=True)
         for temperature, work in cooling.parts(schedule, STEP // 4):
             yield cooler.hold(temperature, work)

@@ -10,7 +10,7 @@ from pyfap.csp.bounds.clique_lp.rounds import MOST_WINDOW_FLAGS, clique_bounds
 from pyfap.csp.bounds.clique_lp.rows import Spacing
 from pyfap.csp.model import CostModel
 from pyfap.engine.context import SearchContext
-from pyfap.engine.work import Steps, Working
+from pyfap.engine.work import CALL, Steps, Working
 
 MOST_KEPT_ENTRIES = 4_000_000  # of the orders by distance that pairs of domains share
 
@@ -49,7 +49,7 @@ def spacing_of(model: CostModel, positions: Ints) -> Working[Spacing | None]:
                 hard.append((one, other, gaps[at]))
             else:
                 priced.append((one, other, gaps[at], costs[at] - costs[at + 1]))
-        yield 4 * len(order)
+        yield 4 * len(order) + 3 * CALL
     demand, domain_of = np.ones(len(lists), int), np.arange(len(lists))
     pairs = Pairs(*np.array(hard, np.int64).reshape(-1, 3).T)
     prices = PricedGaps(*np.array(priced, np.int64).reshape(-1, 4).T)
