@@ -18,12 +18,13 @@ from pyfap.engine.cooling import Schedule, coolings
 from pyfap.engine.work import STEP, Steps, Working
 
 # The trial cooling goes by halves. Its curve of costs tells where coolings start and end.
-TRIAL_SWEEPS = 2  # at each temperature: more judge better, but later
-HOT_FALL, COLD_FALL = 0.45, 0.02  # of the whole fall still to come: wider is safer, but hastier
+TRIAL_SWEEPS = 6  # at each temperature: more judge better, but later
+HOT_FALL, COLD_FALL = 0.5, 0.04  # of the whole fall still to come: wider is safer, but hastier
 COLD_DIVISOR = 5  # the last temperature is the least price over this: colder only freezes
+TOP = 3  # times the dearest price: higher is surer to melt, but passes the fast table's cap
 FIRST_SWEEPS = 50  # more end lower, but answer later
 SHARE = 50  # while they lead: more takes the time of the bounds and of the rivals
-CAP_RATIO = 16  # a rule's cost in the fast table, over the dearest price: more loses precision
+CAP_RATIO = 40  # a rule's cost in the fast table, over the dearest price: more loses precision
 
 
 def _rule_level(model: ScaledCosts) -> int:
@@ -76,7 +77,7 @@ class _Keeper:
 
     def _trial(self) -> Working[Schedule]:
         prices = _prices(self.model)
-        top, last = 2.0 * prices[-1], prices[0] / COLD_DIVISOR
+        top, last = TOP * float(prices[-1]), float(prices[0]) / COLD_DIVISOR
         ladder = np.geomspace(top, last, min(math.ceil(math.log2(top / last)), 30))
         costs = []
         self._restart()
