@@ -12,6 +12,7 @@ from pyfap.csp.model import CostTask
 from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search
 from pyfap.engine.run import Run
+from pyfap.formats.given_solutions import bare_solution
 from pyfap.methods import task_for
 
 
@@ -50,8 +51,8 @@ def crossover(
         raise InputError(f"crossover needs a problem of penalties, not {shown(problem)}")
     states = []
     for name, parent in (("first", first), ("second", second)):
-        solution = parent.solution if isinstance(parent, Result) else parent
         with located(f"the {name} solution"):
+            solution = bare_solution(problem, parent)
             report = task.check(solution)
             if report.objective is None:
                 raise InputError(str(report.violations[0]))

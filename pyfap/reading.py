@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from pyfap.base.problem import Problem, choice, with_notes
+from pyfap.base.problem import Problem, choice, read_from, with_notes
 from pyfap.formats.reading import FORMATS, read_source
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.files import as_path
@@ -55,4 +55,7 @@ def read(
         "min_degree": min_degree,
     }
     with stated_encoding(encoding):
-        return with_notes(lambda: _read(source, format, options))
+        problem = with_notes(lambda: _read(source, format, options))
+    if isinstance(source, str | os.PathLike) and os.path.exists(path := as_path(source)):
+        return read_from(problem, str(path.resolve()))
+    return problem

@@ -83,7 +83,7 @@ cdef class CellAnnealing:
         crowd = np.bincount(ends, demand[heads]).max(initial=1)
         # The penalty for a conflict is shared among the crowd, and must outbid a change.
         dearest = max(worst, change_cost * max(crowd / 4.0, 1), crowd * counted)
-        self.scale = FULL / 16.0 / (dearest or 1)
+        self.scale = FULL / 16.0 / max(dearest or 1, 1e-280)
         self.ceiling = FULL / 32.0 / self.scale
         self.heaviest = max(FULL // max(int(crowd), 1), 1)
         self.lightest = <i32>self.scale if counted else self.heaviest

@@ -52,9 +52,10 @@ cdef class ShapedNetwork:
         cdef i64[::1] cursor = np.zeros(2 * self.variables + 1, np.int64)
         cdef i64 edge, slot
         cdef i32 side
-        for edge in range(ends.shape[0]):
-            for side in range(2):
-                cursor[2 * ends[edge, side] + 2 - is_hard[kinds[edge]]] += 1
+        with nogil:
+            for edge in range(ends.shape[0]):
+                for side in range(2):
+                    cursor[2 * ends[edge, side] + 2 - is_hard[kinds[edge]]] += 1
         cursor = np.cumsum(cursor)
         self.starts, self.soft_starts = np.array(cursor[::2]), np.array(cursor[1::2])
         self.arcs = np.zeros(2 * ends.shape[0] + 1, _ARC)

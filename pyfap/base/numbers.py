@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import Frame, Series, is_frame, points_in_order, values_by_label
 from pyfap.base.labels import Labels, is_keyed
+from pyfap.base.pacing import keep_pace
 
 Array: TypeAlias = NDArray[Any]  # of whole numbers or reals, as the user's values decide
 Ints: TypeAlias = NDArray[np.integer]
@@ -201,5 +202,6 @@ def distinct(values: Array) -> Array:
 
 def runs(sizes: Array) -> tuple[Array, Array]:
     """For runs of these sizes laid end to end: each item's run, and its place within the run."""
+    keep_pace()
     owner = np.repeat(np.arange(len(sizes)), sizes)
     return owner, np.arange(len(owner)) - np.repeat(np.cumsum(sizes) - sizes, sizes)

@@ -12,6 +12,7 @@ from pyfap.base.frames import is_series
 from pyfap.base.input_warnings import merged_by_text
 from pyfap.base.labels import Label, Labels, is_keyed, items, plain
 from pyfap.base.numbers import LARGEST, Array, as_array, checked, frozen
+from pyfap.base.pacing import keep_pace
 from pyfap.base.pair_frames import end_columns, frame_labels, long_entries, matrix_entries
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Pairs(NamedTuple):
     values: Array
 
     def where(self, keep: Array) -> "Pairs":
+        keep_pace()
         return Pairs(*(frozen(part[keep]) for part in self))
 
     def flipped(self) -> "Pairs":
@@ -39,10 +41,12 @@ class Pairs(NamedTuple):
 
     def merged(self, combine: np.ufunc) -> "Pairs":
         """Sorted, with one entry for each pair."""
+        keep_pace()
         keys = self.rows.astype(np.int64) << 32 | self.columns
         if (keys[1:] > keys[:-1]).all():
             return self
         order = np.argsort(keys, kind="stable")
+        keep_pace()
         firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
         values = combine.reduceat(self.values[order], firsts)
         return Pairs(self.rows[order[firsts]], self.columns[order[firsts]], values)
@@ -97,6 +101,7 @@ NO_PRICED_GAPS = PricedGaps(*NO_PAIRS, NO_PAIRS.values)
 
 
 def joined(*parts: Pairs) -> Pairs:
+    keep_pace()
     return Pairs(*map(np.concatenate, zip(NO_PAIRS, *parts, strict=True)))
 
 

@@ -32,6 +32,7 @@ class Problem:
 
     kind: ClassVar[str]
     _data: ProblemData
+    _source: str | None = None  # the file or folder that it was read from
     _source_notes: tuple[Note, ...] = ()
     _argument_notes: tuple[Note, ...] = ()
 
@@ -62,7 +63,7 @@ class Problem:
                 raise InputError(f"replace keeps the {name}: build a new problem to change them")
         with taking_notes():
             copy = type(self)(**self._data.arguments() | changes)
-        copy.__dict__["_source_notes"] = self._source_notes
+        vars(copy).update(_source=self._source, _source_notes=self._source_notes)
         if not is_taking_notes():
             pass_on(it for it in copy._argument_notes if it not in self._argument_notes)
         return copy
@@ -118,6 +119,15 @@ def with_notes(read: Callable[[], SomeProblem]) -> SomeProblem:
     problem.__dict__["_source_notes"] = tuple(taken)
     pass_on([*taken, *problem._argument_notes])
     return problem
+
+
+def read_from(problem: SomeProblem, source: str) -> SomeProblem:
+    vars(problem)["_source"] = source
+    return problem
+
+
+def source_of(problem: Problem) -> str | None:
+    return problem._source
 
 
 def ensure_problem(problem: object) -> None:

@@ -1,19 +1,19 @@
 """A channel problem as the kernels see it."""
 
-from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from fapcore.channels.interference import Interference
 from fapcore.channels.network import MAX_CHANNELS, Network
 from pyfap.base.errors import InputError, listed
-from pyfap.base.numbers import Array, Flags, Ints, State, runs
+from pyfap.base.numbers import Array, Ints, State, runs
+from pyfap.base.pacing import paced
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.data import ChannelData
 from pyfap.channels.replanning import Baseline
-from pyfap.channels.restrictions import Choice
+from pyfap.channels.restrictions import Choice, with_fixed_in_place
 
 MAX_GRID_BITS = 2**33
 MAX_MASK_BYTES = 2**30
@@ -105,7 +105,7 @@ class ChannelModel:
         is_special = np.isin(self.cell_of, list(limits.special_cells))
         keys: dict[Choice, int] = {}
         mask_of = np.zeros(self.size, np.int32)
-        for group in np.flatnonzero(is_special).tolist():
+        for group in paced(np.flatnonzero(is_special).tolist()):
             choice = limits.choice(int(self.cell_of[group]), int(self.position[group]))
             mask_of[group] = keys.setdefault(choice, len(keys))
         band_of = np.minimum(self.position, int(limits.has_bands))
@@ -115,25 +115,11 @@ class ChannelModel:
         if len(keys) * self.channels > MAX_MASK_BYTES:
             raise InputError(f"{len(keys):,} lists of {self.channels:,} channels are too many")
         choices = list(keys) or [Choice(0, None, (), None)]
-        bands = self._flags([limits.band(0), limits.band(1), None])
-        masks = bands[[2 if it.band is None else it.band for it in choices]]
-        masks &= self._flags([it.allowed for it in choices])
-        masks &= ~self._flags([it.blocked for it in choices])
-        masks &= self._flags([None if it.pinned is None else (it.pinned,) for it in choices])
+        masks = limits.flags(choices, self.base + np.arange(self.channels))
         if limits.spectrum is None:
             is_endless = [it.band is not None and it.allowed is None for it in choices]
             masks[is_endless, : max(1 - self.base, 0)] = False
         return masks, mask_of
-
-    def _flags(self, lists: Sequence[tuple[int, ...] | None]) -> Flags:
-        """A row for each list of channels, where None is all of them."""
-        flags = np.zeros((len(lists), self.channels), bool)
-        flags[[it is None for it in lists]] = True
-        rows = np.arange(len(lists)).repeat([len(it or ()) for it in lists])
-        columns = np.fromiter(chain.from_iterable(filter(None, lists)), np.int64) - self.base
-        inside = (columns >= 0) & (columns < self.channels)
-        flags[rows[inside], columns[inside]] = True
-        return flags
 
     @cached_property
     def network(self) -> Network:
@@ -205,7 +191,7 @@ class ChannelModel:
         starts = (np.cumsum(self.data.demand) - self.data.demand).tolist()
         for cell, channels in plan.items():
             if cell in fixed:
-                channels = _with_fixed_in_place(channels, fixed[cell], self.has_roles)
+                channels = with_fixed_in_place(channels, fixed[cell], self.has_roles)
             for place, channel in enumerate(channels[: demands[cell]]):
                 if 0 <= channel - self.base < self.channels:
                     state[starts[cell] + place] = channel - self.base
@@ -215,18 +201,3 @@ class ChannelModel:
         channels = (state[np.lexsort((state, self.group_of))].astype(int) + self.base).tolist()
         ends = [0, *np.cumsum(self.data.demand).tolist()]
         return [channels[start:end] for start, end in pairwise(ends)]
-
-
-def _with_fixed_in_place(
-    given: list[int], fixed: tuple[int | None, ...], has_roles: bool
-) -> list[int]:
-    """Swap a cell's fixed channels to their places. A control channel with own rules stays put."""
-    channels = list(given)
-    first = 1 if has_roles else 0
-    for place in range(first, min(len(fixed), len(channels))):
-        for found in range(first, len(channels)):
-            is_settled = found < place and fixed[found] == fixed[place]
-            if channels[found] == fixed[place] and not is_settled:
-                channels[place], channels[found] = channels[found], channels[place]
-                break
-    return channels

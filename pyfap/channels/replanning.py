@@ -8,6 +8,7 @@ from itertools import zip_longest
 from pyfap.base.labels import Label
 from pyfap.base.numbers import exactly
 from pyfap.base.result import Change
+from pyfap.channels.restrictions import Restrictions, with_fixed_in_place
 
 
 class MarkedPlan(dict[Label, list[int]]):
@@ -42,13 +43,14 @@ class Baseline:
         roles = 1 if self.has_roles else 0
         return channels[:roles], channels[roles:], self.plan.get(cell, [])[roles:]
 
-    def aligned(self, cell: int, channels: list[int]) -> list[int]:
-        """The channels in an order that leaves the unchanged ones where they were."""
+    def aligned(self, cell: int, channels: list[int], limits: Restrictions) -> list[int]:
+        """The fixed channels in their places, and the other unchanged ones where they were."""
         control, rest, before = self._split(cell, channels)
         slots: list[int | None] = []
         for channel in before[: len(rest)]:
             slots.append(rest.pop(rest.index(channel)) if channel in rest else None)
-        return control + [rest.pop(0) if slot is None else slot for slot in slots] + rest
+        ordered = control + [rest.pop(0) if slot is None else slot for slot in slots] + rest
+        return with_fixed_in_place(ordered, limits.fixed.get(cell, ()), self.has_roles)
 
     def changes(
         self, cells: tuple[Label, ...], plan: Mapping[int, Iterable[int]]

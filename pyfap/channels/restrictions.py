@@ -1,6 +1,7 @@
 """Which channels each cell may and must use."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame, lists_by_label
 from pyfap.base.labels import Labels, sequence
-from pyfap.base.numbers import Array, as_array, checked, whole
+from pyfap.base.numbers import Array, Flags, Ints, as_array, checked, whole
+from pyfap.base.pacing import keep_pace
 
 MAX_CHANNEL = 10**9
 MAX_RANGE = 1_000_000
@@ -34,6 +36,19 @@ class Choice(NamedTuple):
     allowed: tuple[int, ...] | None
     blocked: tuple[int, ...]
     pinned: int | None
+
+
+def _flags(lists: Sequence[tuple[int, ...] | None], channels: Ints) -> Flags:
+    """A row for each list of channels, where None is all of them."""
+    keep_pace()
+    flags = np.zeros((len(lists), len(channels)), bool)
+    flags[[it is None for it in lists]] = True
+    rows = np.arange(len(lists)).repeat([len(it or ()) for it in lists])
+    listed = np.fromiter(chain.from_iterable(filter(None, lists)), np.int64)
+    columns = np.searchsorted(channels, listed).clip(0, len(channels) - 1)
+    inside = channels[columns] == listed
+    flags[rows[inside], columns[inside]] = True
+    return flags
 
 
 class Restrictions:
@@ -139,6 +154,15 @@ class Restrictions:
             usable.intersection_update({fixed[place]})
         return tuple(sorted(usable))
 
+    def flags(self, choices: Sequence[Choice], channels: Ints) -> Flags:
+        """For each choice, which of these rising channels it leaves."""
+        bands = _flags([self.band(0), self.band(1), None], channels)
+        flags = bands[[2 if it.band is None else it.band for it in choices]]
+        flags &= _flags([it.allowed for it in choices], channels)
+        flags &= ~_flags([it.blocked for it in choices], channels)
+        flags &= _flags([None if it.pinned is None else (it.pinned,) for it in choices], channels)
+        return flags
+
     def _extent(self) -> tuple[int, int]:
         """The range of the usable channels; if that is endless, of those that are named."""
         if self.spectrum is not None:
@@ -163,3 +187,18 @@ class Restrictions:
             for name, cells in named.items()
             if cells
         }
+
+
+def with_fixed_in_place(
+    given: list[int], fixed: tuple[int | None, ...], has_roles: bool
+) -> list[int]:
+    """Swap a cell's fixed channels to their places. A control channel with own rules stays put."""
+    channels = list(given)
+    first = 1 if has_roles else 0
+    for place in range(first, min(len(fixed), len(channels))):
+        for found in range(first, len(channels)):
+            is_settled = found < place and fixed[found] == fixed[place]
+            if channels[found] == fixed[place] and not is_settled:
+                channels[place], channels[found] = channels[found], channels[place]
+                break
+    return channels

@@ -43,7 +43,10 @@ class ChannelTask(PlanTask):
     def decode(self, state: State) -> Plan:
         plan = self.model.decode(state)
         if self.baseline:
-            plan = [self.baseline.aligned(cell, channels) for cell, channels in enumerate(plan)]
+            plan = [
+                self.baseline.aligned(cell, channels, self.data.restrictions)
+                for cell, channels in enumerate(plan)
+            ]
         return dict(zip(self.data.cells, plan, strict=True))
 
     def check_seconds(self) -> float:

@@ -4,10 +4,13 @@ import os
 import sys
 
 from pyfap.base.errors import InputError
+from pyfap.cli.interrupts import INTERRUPTED_EXIT_CODE, on_interrupt
 
 
 def main() -> None:
-    from pyfap.cli.app import app
+    # An import that is cut short can fail in any way, and nothing is at stake yet.
+    with on_interrupt(lambda: os._exit(INTERRUPTED_EXIT_CODE)):
+        from pyfap.cli.app import app
 
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -17,6 +20,8 @@ def main() -> None:
     except (InputError, ImportError) as error:
         print(f"pyfap: error: {error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED_EXIT_CODE)
     except MemoryError:
         print("pyfap: error: there is not enough memory for this problem", file=sys.stderr)
         sys.exit(2)

@@ -12,11 +12,11 @@ from pyfap.base.labels import Label
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.base.result import Change, Result, jsonable
 from pyfap.channels.replanning import count_retuned
+from pyfap.cli.interrupts import INTERRUPTED_EXIT_CODE
 
 MOST_ROWS = 40
 MOST_CONTRIBUTORS = 10
 MOST_IN_FULL = 1e18
-INTERRUPTED_EXIT_CODE = 130  # as shells report Ctrl-C
 _ENDINGS = {
     "proof": "a proof",
     "target": "the target",

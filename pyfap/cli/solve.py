@@ -25,7 +25,8 @@ from pyfap.cli.display import (
     solution_lines,
     summary_lines,
 )
-from pyfap.cli.outputs import nearest_path, tell, tried_outputs, write_all
+from pyfap.cli.interrupts import INTERRUPTED_EXIT_CODE
+from pyfap.cli.outputs import Saved, nearest_path, tell, tried_outputs, write_all
 from pyfap.cli.problem_options import with_problem_options
 from pyfap.cli.progress import live_progress
 from pyfap.cli.reading import problem_of, start_of
@@ -103,9 +104,10 @@ def solve(
     except pyfap.Interrupted as interrupt:
         result = interrupt.result
     writer = SolutionWriter(problem, result)
-    written, errors = _save(writer, source, outputs)
-    if plot:
-        pyfap.plot(problem, result, plot)
+    written, errors, is_interrupted = _save(writer, source, outputs)
+    if plot and (is_interrupted or not _could_plot(problem, result, plot)):
+        is_interrupted = True
+        tell(f"Interrupted, so {plot} was not written.")
     if as_json:
         show_json(result.to_dict())
     else:
@@ -113,7 +115,15 @@ def solve(
         show(search_lines(result) if verbose else ())
     if errors:
         raise InputError("; ".join(errors))
-    raise Exit(exit_code(result))
+    raise Exit(INTERRUPTED_EXIT_CODE if is_interrupted else exit_code(result))
+
+
+def _could_plot(problem: Problem, result: Result, path: Path) -> bool:
+    try:
+        pyfap.plot(problem, result, path)
+    except KeyboardInterrupt:
+        return False
+    return True
 
 
 def _watcher(problem: Problem, display: Callback | None, outputs: list[Path]) -> Callback | None:
@@ -130,23 +140,22 @@ def _watcher(problem: Problem, display: Callback | None, outputs: list[Path]) ->
     return watch
 
 
-def _save(writer: SolutionWriter, source: str, outputs: list[Path]) -> tuple[list[Path], list[str]]:
-    """The files that were written, and the errors of the others."""
+def _save(writer: SolutionWriter, source: str, outputs: list[Path]) -> Saved:
     if not writer.is_nearest:
         return write_all(writer, source, outputs)
     for path in outputs:
         older = " The file of that name is an older one." if path.is_file() else ""
         tell(f"There is no solution, so {path} was not written.{older}")
     if writer.plan is None:
-        return [], []
+        return Saved([], [])
     files = [it for it in outputs if it.is_file() or not it.exists()]  # not beside a device
-    written, errors = write_all(writer, source, map(nearest_path, files))
+    saved = write_all(writer, source, map(nearest_path, files))
     flaw = "has too many changes" if writer.report.valid else "is NOT VALID"
-    for path in written:
+    for path in saved.written:
         tell(f"The nearest plan, which {flaw}, is in {path}.")
-    for error in errors:
+    for error in saved.errors:
         tell(f"The nearest plan was not written: {error}")
-    return written, []
+    return saved._replace(errors=[])
 
 
 def _result_lines(writer: SolutionWriter, result: Result, written: list[Path]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from pyfap.base.numbers import Array
+from pyfap.base.pacing import paced
 from pyfap.csp.costs import Costs
 
 BATCH = 1_000_000  # entries: more take more memory, and no less time
@@ -29,7 +30,7 @@ class TablePool:
         self.lows: list[float] = []
         self.highs: list[float] = []
         self.forbids: list[bool] = []
-        for batch in self._batches:
+        for batch in paced(self._batches):
             (values, forbidden), sizes = _joined(tables[batch])
             starts = np.cumsum(sizes) - sizes
             is_open = ~np.minimum.reduceat(forbidden, starts)
@@ -41,7 +42,7 @@ class TablePool:
 
     def batches(self) -> Iterator[Costs]:
         """Each one's tables end to end, each less its least penalty."""
-        for batch in self._batches:
+        for batch in paced(self._batches):
             (values, forbidden), sizes = _joined(self.tables[batch])
             yield Costs(
                 np.where(forbidden, 0, values - np.repeat(self.lows[batch], sizes)), forbidden

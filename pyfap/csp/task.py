@@ -7,6 +7,7 @@ import numpy as np
 
 from pyfap.base.errors import listed
 from pyfap.base.numbers import Ints, State, runs
+from pyfap.base.pacing import paced
 from pyfap.base.report import Report
 from pyfap.csp.check import check_clauses, check_values
 from pyfap.csp.clauses import PAIR_POSITIONS, Clauses
@@ -32,10 +33,15 @@ class CspTask(CostTask):
     @cached_property
     def model(self) -> CostModel:
         data = self.data
-        sizes = [len(domain) for domain in data.domains]
-        rows = [data.unary.get(place) or Costs.none(size) for place, size in enumerate(sizes)]
+        sizes = [len(domain) for domain in paced(data.domains)]
+        rows = [
+            data.unary.get(place) or Costs.none(size) for place, size in enumerate(paced(sizes))
+        ]
         unary = Costs(*map(np.concatenate, zip(Costs.none(0), *rows, strict=True)))
-        tables, uses, weighted, constant = split_weights(data)
+        weights = None if data.weights is None else np.array(data.weights)
+        tables, uses, weighted, constant = split_weights(
+            data.tables, data.uses, weights, data.constant
+        )
         return CostModel(
             self,
             np.array(sizes, int),
@@ -78,8 +84,17 @@ class MaxSatTask(CostTask):
         return self.data.objective
 
     @cached_property
-    def clauses(self) -> Clauses:
+    def _shortened(self) -> tuple[Clauses, list[tuple[int, ...]]]:
         return Clauses.of(self.data)
+
+    @property
+    def clauses(self) -> Clauses:
+        return self._shortened[0]
+
+    @property
+    def truth_count(self) -> int:
+        """The formula's variables, and those for the blocks of long clauses."""
+        return len(self.data.variables) + len(self._shortened[1])
 
     @cached_property
     def _picking(self) -> Clauses:
@@ -94,7 +109,7 @@ class MaxSatTask(CostTask):
         A truth value's position is the literal that it makes false, so a distance rule of 0 stands
         in for each table.
         """
-        count = len(self.data.variables)
+        count = self.truth_count
         sizes, literals, (weights, hard) = self._picking
         clause = runs(sizes)[0]
         falsified = np.outer(np.arange(1, count + 1), (1, -1)).ravel()
@@ -112,7 +127,7 @@ class MaxSatTask(CostTask):
         return CostModel(self, np.append(np.full(count, 2), sizes), unary, rules=rules)
 
     def names(self, variables: Ints) -> str:
-        count = len(self.data.variables)
+        count = self.truth_count
         if (variables < count).any():
             torn = listed(variables[variables < count] + 1)
             return f"the variables {torn}, which hard clauses make both true and false"
@@ -123,12 +138,16 @@ class MaxSatTask(CostTask):
     def state_of(self, truth: Ints) -> State:
         """The state in which each long clause picks a true literal if it has one."""
         sizes, literals, _ = self._picking
+        known = truth[: len(self.data.variables)].tolist()
+        for block in self._shortened[1]:
+            known.append(any(known[abs(it) - 1] == (it > 0) for it in block))
+        truth = np.array(known, int)
         holds = (np.append(0, truth)[np.abs(literals)] == (literals > 0)) & (literals != 0)
         picks = np.maximum.reduceat(np.where(holds, runs(sizes)[1], 0), np.cumsum(sizes) - sizes)
         return np.append(truth, picks).astype(np.int32)
 
     def tightened(self, state: State) -> State:
-        return self.state_of(state[: len(self.data.variables)])
+        return self.state_of(state)
 
     def check_seconds(self) -> float:
         return SECONDS_A_CLAUSE * (len(self.data.clauses) + len(self.data.variables))

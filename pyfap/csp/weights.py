@@ -1,13 +1,15 @@
-"""Splits a CSP's weighted tables into the parts that the kernels can multiply."""
+"""Splits weighted tables into the parts that the kernels can multiply."""
 
 import math
+from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from pyfap.base.numbers import Ints, exactly
+from pyfap.base.numbers import Array, Ints, exactly
+from pyfap.base.pacing import paced
 from pyfap.csp.costs import Costs
-from pyfap.csp.data import CspData
 from pyfap.csp.model import Weighted
 
 TABLE_BITS = 24  # to which a table of reals is rounded down: more leave fewer for the weights
@@ -32,27 +34,26 @@ def _in_steps(table: Costs) -> tuple[Ints, float]:
     return steps // common, math.ldexp(common, -shift)
 
 
-def split_weights(data: CspData) -> Split:
-    if data.weights is None:
-        return Split(list(data.tables), data.uses, Weighted(), data.constant)
-    is_plain = np.array(data.weights) == 1
-    plain, others = data.uses[is_plain], data.uses[~is_plain]
+def split_weights(
+    given: Sequence[Costs], uses: Ints, weights: Array | None, constant: float
+) -> Split:
+    if weights is None or (is_plain := weights == 1).all():
+        return Split(list(given), uses, Weighted(), constant)
+    plain, others, weights = uses[is_plain], uses[~is_plain], weights[~is_plain]
     kept, plain[:, 2] = np.unique(plain[:, 2], return_inverse=True)
     shared, others[:, 2] = np.unique(others[:, 2], return_inverse=True)
-    sources = [data.tables[at] for at in shared]
-    steps, units = zip(*map(_in_steps, sources), strict=True)
+    sources, which = [given[at] for at in shared], others[:, 2]
+    steps, units = zip(*map(_in_steps, paced(sources)), strict=True)
+    weighted = Weighted(steps, others, weights * np.array(units)[which])
     lows = [table.extremes()[0] for table in sources]
-    terms = list(zip(others[:, 2].tolist(), (it for it in data.weights if it != 1), strict=True))
-    weighted = Weighted(steps, others, np.array([weight * units[at] for at, weight in terms]))
-    constant = exactly(data.constant) + sum(
-        exactly(weight * lows[at]) for at, weight in terms if lows[at]
-    )
+    pays = np.array(lows)[which] != 0
+    terms = zip(which[pays].tolist(), weights[pays].tolist(), strict=True)
+    constant = exactly(constant) + sum(exactly(weight * lows[at]) for at, weight in terms)
 
     forbids = np.array([table.forbidden.any() for table in sources])
-    hard = others[forbids[others[:, 2]]]
+    hard = others[forbids[which]]
     hard[:, 2] = len(kept) + np.cumsum(forbids)[hard[:, 2]] - 1
-    tables = [data.tables[at] for at in kept]
-    tables += (
-        Costs(np.zeros_like(it.values, int), it.forbidden) for it in sources if it.forbidden.any()
-    )
+    tables = [given[at] for at in kept]
+    for table in compress(sources, forbids):
+        tables.append(Costs(np.zeros(table.values.shape, int), table.forbidden))
     return Split(tables, np.vstack((plain, hard)), weighted, constant)

@@ -66,6 +66,7 @@ class Ledger:
         self.iterations = 0
         self.stopped_by: Stop | None = None
         self.on_improvement: Callable[[Record], None] = lambda record: None
+        self.is_over = threading.Event()  # nobody waits for the searches any more
         self._lock = threading.Lock()
 
     @property

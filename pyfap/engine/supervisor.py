@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
+from pyfap.base.pacing import Abandoned, work_for
 from pyfap.engine.ledger import Ledger, Record
 
 POLL_SECONDS = 0.02  # shorter notices a stop sooner, and takes the GIL more often
@@ -48,12 +49,16 @@ class Supervisor:
             self._ledger.on_improvement = lambda record: None
             with suppress(RuntimeError):  # the thread has not started
                 thread.join(0 if self._ledger.stopped_by == "time" else GRACE_SECONDS)
+            self._ledger.is_over.set()
         if self._failure:
             raise self._failure
 
     def _guard(self, search: Callable[[], None]) -> None:
+        work_for(self._ledger.is_over)
         try:
             search()
+        except Abandoned:
+            pass
         except BaseException as failure:
             self._failure = failure
         finally:

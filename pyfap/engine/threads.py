@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from itertools import compress, count
 
 from pyfap.base.numbers import State
+from pyfap.base.pacing import work_for
 from pyfap.engine.context import SearchContext
 from pyfap.engine.ledger import Ledger
 from pyfap.engine.method import Method, Search
@@ -54,7 +55,10 @@ def run_searches(
     """With an iteration limit, threads move in lockstep to be repeatable; else they run free."""
     portfolio = method._portfolio and threads > 1
     lockstep = portfolio and iterations is not None
-    with ThreadPoolExecutor(threads, "pyfap") if threads > 1 else nullcontext() as pool:
+    helpers = (
+        ThreadPoolExecutor(threads, "pyfap", work_for, (ledger.is_over,)) if threads > 1 else None
+    )
+    with helpers or nullcontext() as pool:
         contexts = [
             SearchContext(
                 ledger,

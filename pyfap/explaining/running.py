@@ -5,6 +5,7 @@ import threading
 from dataclasses import replace
 
 from fapcore.base.deadline import Deadline
+from pyfap.base.numbers import plainly
 from pyfap.base.result import Improvement, Interrupted, Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.ledger import Record
@@ -88,7 +89,7 @@ def _with_solution(run: Run, plain: Result, plan: object) -> Result:
         bound=bound if is_bounded else None,
         gap=(objective - bound) / (max(objective, abs(bound)) or 1) if is_bounded else None,
         seconds_to_best=seconds,
-        history=(Improvement(seconds, score),),
+        history=(Improvement(seconds, plainly(score)),),
         **task.extras(plan),
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fapcore.penalties.costs import MAX_POSITION
 from pyfap.base.numbers import Array, Flags, State, runs
+from pyfap.base.pacing import paced
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, CostTask, Rules
 from pyfap.links.data import LinkData
@@ -32,14 +33,14 @@ class Pairing:
                 domains[link] = (frequency,) if frequency in domains[link] else ()
         free = set(range(len(domains)))
         groups = []
-        for one, other, operator, distance, cost in data.constraints:
+        for one, other, operator, distance, cost in paced(data.constraints):
             if operator == "=" and self._is_hard(cost) and one in free and other in free:
                 free -= {one, other}
                 groups.append((one, other, distance))
         groups += [(link, link, 0) for link in sorted(free)]
         known: dict[tuple[tuple[int, ...], tuple[int, ...], int], Array] = {}
         blocks = []
-        for one, other, distance in groups:
+        for one, other, distance in paced(groups):
             key = domains[one], domains[other], distance
             if key not in known:
                 # A variable without values gets a forbidden one, so that it can be named later.
@@ -59,7 +60,7 @@ class Pairing:
     def _bands(self) -> tuple[Array, Costs]:
         """Rows of (link, link, least distance, largest distance) that break a constraint."""
         bands, costs = [], []
-        for one, other, operator, distance, cost in self.data.constraints:
+        for one, other, operator, distance, cost in paced(self.data.constraints):
             if operator == ">":
                 broken = [(0, distance)]
             else:

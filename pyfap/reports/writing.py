@@ -4,12 +4,13 @@ from functools import cached_property
 from pathlib import Path
 
 from pyfap.base.errors import InputError, located, require
-from pyfap.base.problem import Problem, data_of, ensure_problem
+from pyfap.base.problem import Problem, data_of, ensure_problem, source_of
 from pyfap.base.report import Report
 from pyfap.base.result import Result
 from pyfap.channels.data import ChannelData
 from pyfap.formats import solution_files
 from pyfap.formats.given_solutions import bare_solution
+from pyfap.formats.reading import ensure_input_survives
 from pyfap.formats.solution_files import suffix_of
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
 from pyfap.graphs.data import GraphData
@@ -44,6 +45,8 @@ def ensure_output_fits(problem: Problem, path: Path) -> None:
     """All that can be known to fail before there is a solution."""
     data, suffix = data_of(problem), suffix_of(path)
     ensure_sources_survive(problem, path)
+    if source := source_of(problem):
+        ensure_input_survives(source, path)
     with located(path):
         if suffix and suffix not in SUFFIXES:
             raise InputError(f"a solution's file must end in one of {', '.join(SUFFIXES)}")
@@ -129,7 +132,7 @@ def write_solution(problem: Problem, solution: object, target: Source) -> None:
     """Write a Result, a solution or a frame, by the file's suffix. It is replaced atomically.
 
     .json, .csv, .tsv, .xlsx, .ass and .sol read back with `read_solution`. .html is a report,
-    .geojson and .kml are maps, and .png, .svg and .pdf are pictures. A file that a project was
+    .geojson and .kml are maps, and .png, .svg and .pdf are pictures. A file that the problem was
     read from is never replaced.
     """
     ensure_problem(problem)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfap.base.errors import InputError, shown
 from pyfap.base.numbers import Ints, State
+from pyfap.base.pacing import paced
 from pyfap.base.report import Report
 from pyfap.csp.costs import Costs
 from pyfap.csp.model import CostModel, InnerTask, Rules
@@ -90,7 +91,7 @@ class LevelTask(InnerTask):
                 if low <= high:
                     rows.append((one, other, axis + starts[one], axis + starts[other], low, high))
                     prices.append(-1)
-        for (one, other), both in zip(data.pairs.tolist(), data.least.tolist(), strict=True):
+        for (one, other), both in paced(zip(data.pairs.tolist(), data.least.tolist(), strict=True)):
             for axis, least in zip(first[2:], both, strict=True):
                 ends = one, other, first[2] + starts[one], axis + starts[other]
                 hard, priced = max(least[level:], default=0), dict[int, int]()

@@ -66,7 +66,11 @@ class ProjectChannelTask(ChannelTask):
     def decode(self, state: State) -> Plan:
         plan = [list(channels) for channels in self.project.current]
         for cell, channels in zip(self.compiled.cells, self.model.decode(state), strict=False):
-            plan[cell] = self.baseline.aligned(cell, channels) if self.baseline else channels
+            plan[cell] = (
+                self.baseline.aligned(cell, channels, self.project.restrictions)
+                if self.baseline
+                else channels
+            )
         return dict(zip(self.project.cells, plan, strict=True))
 
     def check_seconds(self) -> float:

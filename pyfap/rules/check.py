@@ -7,6 +7,7 @@ from itertools import chain, islice
 import numpy as np
 
 from pyfap.base.data import entries_by_place
+from pyfap.base.pacing import paced
 from pyfap.base.report import MOST_LISTED, Report, Violation
 from pyfap.channels.check import listed_plan, restriction_faults, suspect_cells
 from pyfap.rules.audit import RuleAudit, audit
@@ -37,7 +38,7 @@ def _cell_faults(data: RuleData, plan: list[list[int]]) -> Iterator[Violation]:
 def _described(data: RuleData, found: RuleAudit, most: int) -> Iterator[Violation]:
     """The dearest first."""
     rule, (rows, columns, costs) = found.rule, found.counted.cells
-    for at in np.argsort(-costs, kind="stable")[:most].tolist():
+    for at in paced(np.argsort(-costs, kind="stable")[:most].tolist()):
         names = data.cells[rows[at]], data.cells[columns[at]]
         one, other = found.counted.channels[at].tolist()
         who = f"cell {names[0]}" if rows[at] == columns[at] else f"cells {names[0]} and {names[1]}"

@@ -9,13 +9,17 @@ import numpy as np
 
 from pyfap.base.errors import InputError
 from pyfap.base.numbers import Array, Flags, Ints, Reals, State, runs
+from pyfap.base.pacing import paced
 from pyfap.base.pairs import Pairs, joined
 from pyfap.channels.replanning import Baseline
+from pyfap.channels.restrictions import Choice
 from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
 from pyfap.rules.data import RuleData
 from pyfap.rules.rule import CONTROLS, ChannelTest, Group, Modulo, Roles, Separation
 
 MOST_PAIRS = 60_000_000  # of transmitters, which is about 4 GB
+MOST_FLAGS = 200_000_000  # distinct lists times channels, at about 20 bytes each
+MOST_SHAPE_ENTRIES = 250_000_000  # distinct tests times the square of the channels, likewise
 FAR = 2**40  # beyond any distance between channels
 Band = tuple[int, int, float]  # the least and the largest distance, and the share that they pay
 
@@ -31,7 +35,7 @@ def bands(test: ChannelTest, channels: Ints) -> tuple[Ints, list[Band]]:
     return channels, [(at, at, share) for at, share in enumerate(test.shares) if share]
 
 
-def _table(test: ChannelTest, channels: Ints) -> Reals:
+def table_of(test: ChannelTest, channels: Ints) -> Reals:
     positions, listed = bands(test, channels)
     distances = np.abs(positions[:, None] - positions)
     table = np.zeros(distances.shape)
@@ -56,34 +60,53 @@ class Transmitters:
         self.counts = np.where(takes_part, data.demand, 0)
         self.firsts = np.cumsum(self.counts) - self.counts
         self.cell_of, self.place = runs(self.counts)
-        domains, self.domain_of = self._domains()
-        self.channels = np.array(sorted(set().union(*domains)) or [0], np.int64)
-        if len(self.channels) > MOST_VALUES:
-            raise InputError(f"such rules take a spectrum of at most {MOST_VALUES:,} channels")
-        self.allowed: Flags = np.zeros((len(domains), len(self.channels)), bool)
-        for row, domain in zip(self.allowed, domains, strict=True):
-            row[np.searchsorted(self.channels, domain)] = True
+        self.channels, self.allowed, self.domain_of = self._domains()
 
-    def _domains(self) -> tuple[list[tuple[int, ...]], Ints]:
+    def _choices(self) -> tuple[list[Choice], Ints]:
+        """The distinct limits, and each variable's. A kept channel is a pin outside all bands."""
         data, limits = self.data, self.data.restrictions
+        special, planned = limits.special_cells, data.planned.tolist()
+        known: dict[Choice, int] = {}
+        usual: dict[bool, int] = {}
+        choice_of = []
+        for cell, place in paced(self._transmitters()):
+            if not planned[cell]:
+                at = known.setdefault(Choice(None, None, (), data.current[cell][place]), len(known))
+            elif cell in special:
+                at = known.setdefault(limits.choice(cell, place), len(known))
+            elif (at := usual.get(place == 0, -1)) < 0:
+                at = usual[place == 0] = known.setdefault(limits.choice(cell, place), len(known))
+            choice_of.append(at)
+        return list(known), np.array(choice_of, int)
+
+    def _domains(self) -> tuple[Ints, Flags, Ints]:
+        """The channels that some variable may take, a row of flags for each domain, and each one's."""
+        limits = self.data.restrictions
         if not limits.bounded:
             raise InputError("such rules need a spectrum")
-        special = limits.allowed.keys() | limits.blocked.keys() | limits.fixed.keys()
-        planned = data.planned.tolist()
-        known: dict[tuple[int, ...], int] = {}
-        usual: dict[bool, int] = {}
-        domain_of = []
-        for cell, place in zip(self.cell_of.tolist(), self.place.tolist(), strict=True):
-            if not planned[cell]:
-                domain = known.setdefault((data.current[cell][place],), len(known))
-            elif cell in special:
-                domain = known.setdefault(limits.usable(cell, place), len(known))
-            elif (domain := usual.get(place == 0, -1)) < 0:
-                domain = usual[place == 0] = known.setdefault(
-                    limits.usable(cell, place), len(known)
-                )
-            domain_of.append(domain)
-        return list(known), np.array(domain_of, int)
+        choices, choice_of = self._choices()
+        named: set[int] = set()
+        for _, allowed, _, pinned in choices:
+            named.update([pinned] if pinned is not None else allowed or ())
+        for band in {it.band for it in choices if it.allowed is None and it.pinned is None}:
+            named.update(limits.band(band or 0) or ())
+        channels = np.array(sorted(named) or [0], np.int64)
+        if len(choices) * len(channels) > MOST_FLAGS:
+            raise InputError(
+                f"{len(choices):,} different lists of {len(channels):,} channels are more than "
+                f"the limit of {MOST_FLAGS:,} in all"
+            )
+        flags = limits.flags(choices, channels)
+        is_used: Flags = np.logical_or.reduce(flags, axis=0)
+        is_used[0] |= not is_used.any()
+        if is_used.sum() > MOST_VALUES:
+            raise InputError(f"such rules take a spectrum of at most {MOST_VALUES:,} channels")
+        flags, first = flags[:, is_used], dict[bytes, int]()
+        same_as = [
+            first.setdefault(row.tobytes(), at) for at, row in enumerate(np.packbits(flags, 1))
+        ]
+        kept, domain_of = np.unique(np.array(same_as, int), return_inverse=True)
+        return channels[is_used], flags[kept], domain_of[choice_of]
 
     def _expanded(self, pairs: Pairs, roles: Roles | None) -> Pairs:
         """Pairs of cells as the pairs of their transmitters, without those of two kept cells."""
@@ -120,9 +143,18 @@ class Transmitters:
             for (test, is_hard), pairs in parts.items()
         }
 
+    @property
+    def shape_entries(self) -> int:
+        return len(self.terms) * len(self.channels) ** 2
+
     @cached_property
     def shaped(self) -> ShapedModel:
-        tables = np.array([_table(test, self.channels) for test, _ in self.terms])
+        if self.shape_entries > MOST_SHAPE_ENTRIES:
+            raise InputError(
+                f"{len(self.terms)} different tests are too many for {len(self.channels):,} channels, "
+                "with a limit on changes or for the span"
+            )
+        tables = np.array([table_of(test, self.channels) for test, _ in paced(self.terms)])
         scales = tables.max(axis=(1, 2))
         scales[scales == 0] = 1
         shape_of = np.arange(len(tables)).repeat([pairs.size for pairs in self.terms.values()])

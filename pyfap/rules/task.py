@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfap.base.errors import listed
 from pyfap.base.numbers import Ints, State, exactly
+from pyfap.base.pacing import paced
 from pyfap.base.report import Report
 from pyfap.channels.data import Plan, listed_channels
 from pyfap.channels.plan_task import PlanTask
@@ -13,13 +14,18 @@ from pyfap.channels.replanning import Baseline
 from pyfap.csp.costs import Costs
 from pyfap.csp.groups.annealing import Moves
 from pyfap.csp.model import CostModel, CostTask, Rules
+from pyfap.csp.weights import split_weights
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
-from pyfap.rules.model import Transmitters, bands
+from pyfap.rules.model import Transmitters, bands, table_of
 
 # The time held back for the final check: too little overruns the limit, too much idles.
 CHECK_SECONDS_A_PAIR = 1.5e-7  # of transmitters
 CHECK_SECONDS_A_CELL = 1e-5
+MOST_BANDS = (
+    2  # of distances in one test, each a rule for each pair: with more, pairs share a table
+)
+_NO_ROWS = np.zeros((0, 6), int)
 
 
 class RuleTask(PlanTask, CostTask):
@@ -65,11 +71,19 @@ class RuleTask(PlanTask, CostTask):
         """For the exact searches and the bounds. It holds all but the limit on changes."""
         found = self.transmitters
         width = len(found.channels)
-        positions, rows, costs, are_hard = [], [], [], []
+        positions, rows, costs, are_hard = [], [_NO_ROWS], [_NO_ROWS[:, 0]], [np.zeros(0, bool)]
+        tables: list[Costs] = []
+        uses, weights = [_NO_ROWS[:, :3]], [_NO_ROWS[:, 0]]
         for at, ((test, is_hard), pairs) in enumerate(found.terms.items()):
             places, listed_bands = bands(test, found.channels)
             positions.append(places)
-            for low, high, share in listed_bands:
+            if len(listed_bands) > MOST_BANDS:
+                table = table_of(test, found.channels)
+                uses.append(np.column_stack((pairs.edges, np.full(pairs.size, len(tables)))))
+                tables.append(Costs(table * (not is_hard), (table > 0) & is_hard))
+                weights.append(pairs.values)
+                continue
+            for low, high, share in paced(listed_bands):
                 same = np.tile([at * width, at * width, low, high], (pairs.size, 1))
                 rows.append(np.column_stack((pairs.edges, same)))
                 costs.append(np.zeros(pairs.size, int) if is_hard else pairs.values * share)
@@ -88,7 +102,17 @@ class RuleTask(PlanTask, CostTask):
             constant = -self.baseline.price(spare)
         sizes = np.full(len(forbidden), width)
         own = Costs(unary.ravel(), forbidden.ravel())
-        return CostModel(self, sizes, own, rules=rules, constant=constant or 0)
+        shared = split_weights(tables, np.concatenate(uses), np.concatenate(weights), constant or 0)
+        return CostModel(
+            self,
+            sizes,
+            own,
+            shared.tables,
+            shared.uses,
+            rules,
+            shared.constant,
+            weighted=shared.weighted,
+        )
 
     def names(self, variables: Ints) -> str:
         cells = np.unique(self.transmitters.cell_of[variables])
@@ -107,7 +131,7 @@ class RuleTask(PlanTask, CostTask):
         plan = self.transmitters.decode(state)
         for cell in np.flatnonzero(self.data.planned & (self.data.demand > 1)).tolist():
             if self.baseline:
-                plan[cell] = self.baseline.aligned(cell, plan[cell])
+                plan[cell] = self.baseline.aligned(cell, plan[cell], self.data.restrictions)
         return dict(zip(self.data.cells, plan, strict=True))
 
     def check_seconds(self) -> float:

@@ -27,6 +27,7 @@ LONGEST_COOLING = 20_000  # sweeps, beyond which reheating the best gains more t
 MOST_QUENCHES = 10  # to complete given values; more mend tighter spots, but delay the next
 PENALTY = 2  # of a broken hard edge, in times the most that a variable can cost
 PROHIBITIVE_PRICE = 8  # of a change, likewise; any more would only round the costs away
+TINY = 1e-280  # keeps temperatures within the kernel's range, however small the prices
 
 
 class Moves(NamedTuple):
@@ -50,7 +51,7 @@ class GroupAnnealer:
         self.group_count = len(groups.sizes)
         most = float(model.strengths(model.is_priced).max()) or 1.0
         price = min(moves.price, PROHIBITIVE_PRICE * most)
-        penalty = PENALTY * (most + price)
+        penalty = max(PENALTY * (most + price), TINY)
         self.kernel = GroupAnnealing(
             model.network, *groups, context.seed(), penalty, moves.homes, price, moves.most
         )
@@ -68,7 +69,7 @@ class GroupAnnealer:
         strengths = model.strengths(model.is_priced & is_between)[model.choices > 1]
         strengths = strengths[strengths > 0]
         weak, strong = np.quantile(strengths if strengths.size else [fallback], (WEAK, STRONG))
-        hot = HOT * strong
+        hot = max(HOT * strong, TINY)
         cold = np.clip(COLD * weak, hot / WIDEST_RANGE, hot / NARROWEST_RANGE)
         return Schedule(float(hot), float(cold))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fapcore.trees.forests import kruskal
 from pyfap.base.numbers import Flags, Ints
+from pyfap.base.pacing import paced
 from pyfap.csp.groups.shaped import ShapedModel
 
 LOOSEST_TIE = 1 / 3  # of the pairs of values that a shape leaves free: more makes large groups
@@ -34,9 +35,8 @@ def tie_shapes(model: ShapedModel) -> Flags:
 class _Cluster:
     """Variables that ties connect, numbered from 0, with the hard edges and ties among them."""
 
-    def __init__(self, model: ShapedModel, is_tie: Flags, domains: Ints, edges: Ints) -> None:
-        self.model, self.is_tie = model, is_tie
-        self.allowed = np.isfinite(model.unary[domains])
+    def __init__(self, model: ShapedModel, is_tie: Flags, allowed: Flags, edges: Ints) -> None:
+        self.model, self.is_tie, self.allowed = model, is_tie, allowed
         self.edges = edges.tolist()  # rows of (variable, variable, shape)
 
     def _joined(self, group: list[int], choices: Ints, new: int) -> Ints | None:
@@ -99,16 +99,21 @@ def find_groups(model: ShapedModel) -> Groups:
     """Every variable with a choice is in a group. Unless hard ties hold it, it also moves alone."""
     is_tie = tie_shapes(model)
     moves_alone = model.choices > 1
+    # The kernel never draws a value that is not allowed, so wide domains can share their lists.
+    allowed = np.isfinite(model.unary)
+    is_wide = 2 * allowed.sum(axis=1) > allowed.any(axis=0).sum()
+    listed_as = np.where(is_wide, len(allowed), np.arange(len(allowed)))
+    allowed = np.vstack((allowed, allowed[is_wide].any(axis=0)))
     known: dict[tuple[bytes, bytes], list[tuple[list[int], int]]] = {}
     members: list[Ints] = []
     kinds: list[int] = []
     choices: list[Ints] = []
-    for variables, edges in _clusters(model, is_tie):
-        domains = model.domain_of[variables]
+    for variables, edges in paced(_clusters(model, is_tie)):
+        domains = listed_as[model.domain_of[variables]]
         key = domains.tobytes(), edges.tobytes()  # most sites are alike, and are worked out once
         if key not in known:
             known[key] = []
-            for group, joint in _Cluster(model, is_tie, domains, edges).split():
+            for group, joint in _Cluster(model, is_tie, allowed[domains], edges).split():
                 known[key].append((group, len(choices)))
                 choices.append(joint)
         for group, kind in known[key]:
@@ -117,7 +122,7 @@ def find_groups(model: ShapedModel) -> Groups:
             if len(group) == len(variables) and model.is_hard[edges[:, 2]].all():
                 moves_alone[variables] = False
     is_listed = np.isin(np.arange(len(moves_alone)), np.concatenate([[-1], *members]))
-    for variables, _ in _clusters(model, crowding_shapes(model)):
+    for variables, _ in paced(_clusters(model, crowding_shapes(model))):
         if len(variables) <= LARGEST_GROUP and not is_listed[variables].any():
             members.append(variables)
             kinds.append(UNLISTED)

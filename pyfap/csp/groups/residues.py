@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from pyfap.base.numbers import Flags, Ints, Reals, State
+from pyfap.base.pacing import paced
 from pyfap.csp.costs import Costs
 from pyfap.csp.groups.finding import FREE, UNLISTED, Groups, crowding_shapes, tie_shapes
 from pyfap.csp.groups.shaped import ShapedModel
@@ -61,8 +62,8 @@ class Quotient(InnerTask):
         return choices[np.unique(self.class_of[choices], axis=0, return_index=True)[1]]
 
     def _own_choices(self, variable: int) -> Ints:
-        allowed = np.isfinite(self.shaped.unary[self.shaped.domain_of[variable]])
-        return self._one_of_each(np.flatnonzero(allowed)[:, None])
+        allowed = np.flatnonzero(np.isfinite(self.shaped.unary[self.shaped.domain_of[variable]]))
+        return allowed[np.unique(self.class_of[allowed], return_index=True)[1], None]
 
     def _unlisted_choices(self, members: Ints) -> Ints:
         """Those that break no hard edge of a shape that stays."""
@@ -84,7 +85,7 @@ class Quotient(InnerTask):
     def _hard_shapes(self) -> dict[tuple[int, int], list[int]]:
         shaped, found = self.shaped, dict[tuple[int, int], list[int]]()
         chosen = (self.stays & shaped.is_hard)[shaped.shape_of]
-        for ends, shape in zip(shaped.edges[chosen], shaped.shape_of[chosen], strict=True):
+        for ends, shape in paced(zip(shaped.edges[chosen], shaped.shape_of[chosen], strict=True)):
             found.setdefault((int(ends[0]), int(ends[1])), []).append(int(shape))
         return found
 
@@ -92,7 +93,7 @@ class Quotient(InnerTask):
         listed = [self._one_of_each(choices) for choices in groups.choices]
         is_taken = np.full(len(self.shaped.domain_of), False)
         each = np.split(groups.members, np.cumsum(groups.sizes)[:-1])
-        for members, kind in zip(each, groups.kinds.tolist(), strict=False):
+        for members, kind in paced(zip(each, groups.kinds.tolist(), strict=False)):
             if is_taken[members].any():
                 continue
             if kind == FREE:

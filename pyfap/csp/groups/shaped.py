@@ -42,7 +42,7 @@ class ShapedModel:
     def strengths(self, chosen: Flags) -> Reals:
         """For each variable, the most that its own value and the chosen edges can cost."""
         ends, weights = self.edges[chosen].ravel(), self.weights[chosen].repeat(2)
-        own = np.where(np.isfinite(self.unary), self.unary, 0).max(axis=1)
+        own = self.unary.max(axis=1, where=np.isfinite(self.unary), initial=0)
         return own[self.domain_of] + np.bincount(ends, weights, len(self.domain_of))
 
     def with_dear_as_hard(self) -> "tuple[ShapedModel, float] | None":

@@ -4,6 +4,7 @@ import numpy as np
 
 from pyfap.base.labels import Labels
 from pyfap.base.numbers import Ints, Reals
+from pyfap.base.pacing import paced
 from pyfap.csp.costs import Costs
 from pyfap.csp.data import CspData
 from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
@@ -58,12 +59,14 @@ class Shaping:
         if width > MOST_VALUES or len(data.domains) * width > MOST_ENTRIES or data.forbidden:
             return None
         unary = np.full((len(data.domains), width), np.inf)
-        for variable, domain in enumerate(data.domains):
+        for variable, domain in paced(enumerate(data.domains)):
             own = data.unary.get(variable)
             unary[variable, self._places(domain)] = 0 if own is None else _above_least(own)
         known: dict[tuple[int, int, int], list[tuple[bool, int, float]]] = {}
         edges = []
-        for (one, other, table), times in zip(data.uses.tolist(), data.use_weights, strict=True):
+        for (one, other, table), times in paced(
+            zip(data.uses.tolist(), data.use_weights, strict=True)
+        ):
             down, across = data.domains[one], data.domains[other]
             if min(len(down), len(across)) == 1:
                 variable, domain = (other, across) if len(down) == 1 else (one, down)

@@ -92,7 +92,7 @@ class ClauseEncoding:
 
     def __init__(self, task: MaxSatTask) -> None:
         self.task = task
-        self.count = len(task.data.variables)
+        self.count = task.truth_count
 
     def build(self, seed: int) -> Steps:
         model = self.task.model

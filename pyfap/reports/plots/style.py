@@ -23,8 +23,8 @@ LONGEST_LABEL = 24
 
 
 def literal(label: Label) -> str:
-    """A label that Matplotlib will not read as mathematics."""
-    text = str(label)
+    """A label that Matplotlib will not read as mathematics, and that an SVG file can hold."""
+    text = "".join(it if it.isprintable() else "\ufffd" for it in " ".join(str(label).split()))
     if len(text) > LONGEST_LABEL:
         text = text[: LONGEST_LABEL - 1] + "…"
     return text.replace("$", r"\$")

@@ -39,7 +39,10 @@ def spacing_of(found: Transmitters) -> Spacing:
 
 
 def separation_bounds(found: Transmitters, context: SearchContext) -> Steps:
-    if sum(pairs.size for pairs in found.terms.values()) <= MOST_PAIRS:
+    if (
+        sum(it.size * max(len(_steps(test)), 1) for (test, _), it in found.terms.items())
+        <= MOST_PAIRS
+    ):
         yield from plan_bounds(spacing_of(found), context)
 
 

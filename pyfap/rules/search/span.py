@@ -33,7 +33,7 @@ def _windows(found: Transmitters, limit: float) -> Flags:
 
 def narrow(rules: Rules) -> Steps:
     task, context, start = rules.task, rules.context, rules.start
-    found, sweeps = task.transmitters, float(FIRST_SWEEPS)
+    found, sweeps, has_failed = task.transmitters, float(FIRST_SWEEPS), False
 
     def offer(state: State) -> None:
         if task.admits(state):
@@ -46,15 +46,19 @@ def narrow(rules: Rules) -> Steps:
             # Within a window only the changes count, so any width may hold the best total.
             narrower = _windows(found, before * context.rng.random())
             windows = narrower if len(narrower) else windows
-        unary = np.where(windows[context.rng.integers(len(windows))], found.shaped.unary, np.inf)
+        window = windows[context.rng.integers(len(windows))]
+        unary = np.where(window, found.shaped.unary, np.inf)
         model = replace(found.shaped, unary=unary)
         annealer = GroupAnnealer(model, find_groups(model), context, offer, task.moves)
-        annealer.kernel.reset(context.best.state if context.best else start)
+        values = context.best.state if context.best else start
+        if has_failed and context.rng.integers(2):  # ties can hold all variables in the wrong place
+            values = context.rng.choice(np.flatnonzero(window), len(values))
+        annealer.kernel.reset(values)
         for work in annealer.cool(Cooling(context, sweeps * annealer.sweep)):
             yield work
             if context.upper < before:
                 break
-        if context.upper == before:
+        if has_failed := context.upper == before:
             sweeps *= PATIENCE_GROWTH
         yield STEP // 4
     context.raise_bound(context.upper)

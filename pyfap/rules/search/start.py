@@ -15,6 +15,7 @@ from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.rule import Overlap, Separation
 from pyfap.rules.task import RuleTask
 
+MOST_SHAPE_ENTRIES = 40_000_000  # with more, groups serve only where penalties cannot
 WIDEST_PRICE_RATIO = 1000  # between a change and the costs: wider, and no tolerance serves both
 
 
@@ -23,7 +24,7 @@ class Rules:
         self.task, self.context, self.transmitters = task, context, task.transmitters
         self.start = task.encode({}) if context.hint is None else context.hint
         self.by_span = task.objective == "span"
-        self._terms = len(self.transmitters.shaped.edges) + len(self.transmitters.domain_of)
+        self._terms = sum(it.size for it in self.transmitters.terms.values()) + len(self.start)
 
     @cached_property
     def groups(self) -> Groups:
@@ -35,6 +36,8 @@ class Rules:
         found = self.transmitters
         if all(isinstance(test, Separation | Overlap) for test, _ in found.terms):
             return self._terms * len(found.channels) > group_search.MOST_EDGE_VALUES
+        if found.shape_entries > MOST_SHAPE_ENTRIES:
+            return False
         return group_search.needs_groups(found.shaped, self.groups)
 
     def _is_small(self) -> bool:
@@ -42,16 +45,21 @@ class Rules:
         return self._terms * len(self.transmitters.channels) ** 2 <= group_search.MOST_VALUE_PAIRS
 
     def _has_prices_of_one_scale(self) -> bool:
-        shaped = self.transmitters.shaped
-        price, weights = self.task.moves.price, shaped.weights[shaped.is_priced]
-        if not price or not weights.size:
+        price, terms = self.task.moves.price, self.transmitters.terms.items()
+        most = max(
+            (it.values.max(initial=0) for (_, is_hard), it in terms if not is_hard), default=0
+        )
+        if not price or not most:
             return True
-        most = float(weights.max())
-        return most / WIDEST_PRICE_RATIO <= price <= most * WIDEST_PRICE_RATIO
+        return bool(most / WIDEST_PRICE_RATIO <= price <= most * WIDEST_PRICE_RATIO)
+
+    def _must_find_home(self) -> bool:
+        fits = self.transmitters.shape_entries <= MOST_SHAPE_ENTRIES
+        return self.task.moves.homes is not None and (fits or not self.suits_penalties())
 
     def needs_groups(self) -> bool:
         """Group annealing also re-plans, as only it knows the way back to the channels on air."""
-        return not self.by_span and (self.task.moves.homes is not None or self._is_tied)
+        return not self.by_span and (self._must_find_home() or self._is_tied)
 
     def suits_penalties(self) -> bool:
         if self.by_span or self.task.moves.most is not None:
