@@ -5,7 +5,7 @@ DEMO := build/demo
 KERNELS := $(wildcard fapcore/*/*.pyx fapcore/*/*.px[di] fapcore/*/*.h) setup.py
 INSTALL := FAPCORE_IN_PLACE=1 $(BIN)/pip install --quiet --editable
 
-.PHONY: demo kernels promises test lint sanitize packages
+.PHONY: demo docs kernels promises test lint sanitize packages
 
 demo: $(VENV)/.installed kernels
 	mkdir -p $(DEMO)
@@ -21,6 +21,13 @@ lint: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint fapcore/*/*.pyx fapcore/*/*.px[di]
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site. It fails on a broken link.
+docs: $(VENV)/.docs
+	rm -rf build/manual && mkdir -p build/manual/pyfap/auto
+	cp -r README.md docs examples build/manual
+	cp pyfap/auto/README.md build/manual/pyfap/auto
+	PATH="$(abspath $(BIN)):$$PATH" mkdocs build
 
 kernels: $(VENV)/.kernels
 
@@ -55,3 +62,7 @@ $(VENV)/.installed: pyproject.toml $(VENV)/.compiler
 $(VENV)/.dev: pyproject.toml $(VENV)/.compiler
 	$(INSTALL) ".[dev]"
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.docs: pyproject.toml $(VENV)/.compiler
+	$(INSTALL) ".[docs]"
+	touch $@

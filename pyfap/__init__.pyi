@@ -16,9 +16,12 @@ from pyfap.channels.problem import ChannelProblem as ChannelProblem
 from pyfap.channels.published.conflict_ea import ConflictEA as ConflictEA
 from pyfap.channels.published.greedy import Greedy as Greedy
 from pyfap.clique_finding import max_clique as max_clique
+from pyfap.comparing import Comparison as Comparison
+from pyfap.comparing import compare as compare
 from pyfap.crossing import crossover as crossover
 from pyfap.csp.maxsat import MaxSat as MaxSat
 from pyfap.csp.problem import PartialCSP as PartialCSP
+from pyfap.editing.editor import Editor as Editor
 from pyfap.engine.method import Method as Method
 from pyfap.formats.solution_files import read_solution as read_solution
 from pyfap.formats.writing import write as write
@@ -27,6 +30,8 @@ from pyfap.ga.published.clique_ga import CliqueGA as CliqueGA
 from pyfap.ga.published.crossover_ga import CrossoverGA as CrossoverGA
 from pyfap.ga.published.repair_ga import RepairGA as RepairGA
 from pyfap.ga.published.tree_ga import TreeGA as TreeGA
+from pyfap.graph_calls import colouring as colouring
+from pyfap.graph_calls import spanning_tree as spanning_tree
 from pyfap.links.problem import LinkProblem as LinkProblem
 from pyfap.methods import Auto as Auto
 from pyfap.planning.project import Project as Project

@@ -45,6 +45,12 @@ def crossover(
     It serves a PartialCSP, a MaxSat, and a LinkProblem with the objective "cost", in which a pair
     of links counts as one variable. The parents may break hard constraints. If every mix of them
     does, the result has no solution.
+
+    Examples
+    --------
+    >>> problem = pyfap.PartialCSP([2, 2], {0: [0, 1], 1: [1, 0]})
+    >>> pyfap.crossover(problem, {0: 0, 1: 0}, {0: 1, 1: 1}).solution
+    {0: 0, 1: 1}
     """
     task = task_for(problem) if isinstance(problem, Problem) else None
     if not isinstance(task, CostTask) or task.objective != "cost":

@@ -3,6 +3,7 @@
 import time
 
 from pyfap.base.errors import InputError, located
+from pyfap.base.kinds import MethodName, Solution
 from pyfap.base.problem import Problem, ensure_problem
 from pyfap.base.report import Report
 from pyfap.base.result import Result
@@ -10,6 +11,7 @@ from pyfap.channels.plan_task import PlanTask
 from pyfap.engine.method import Method
 from pyfap.engine.run import Callback, Run
 from pyfap.engine.task import Task
+from pyfap.engine.watches import LOG, StopSignal, log_end, watches
 from pyfap.explaining.running import execute_explained
 from pyfap.formats.given_solutions import bare_solution, starting_solution
 from pyfap.methods import Auto, suitable_method, task_for
@@ -35,8 +37,8 @@ def task_with_changes(
 
 
 def solve(
-    problem: Problem,
-    method: str | Method = "auto",
+    problem: Problem[Solution],
+    method: MethodName | Method = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -49,7 +51,9 @@ def solve(
     executor: object = None,
     max_changes: int | None = None,
     change_cost: float | None = None,
-) -> Result:
+    stop: StopSignal | None = None,
+    patience: float | None = None,
+) -> Result[Solution]:
     """Search for the best solution, and return it checked, with a lower bound where there is one.
 
     Parameters
@@ -84,6 +88,11 @@ def solve(
         To re-plan channels from `initial`, which may be partial or invalid: the most transmitters
         that may be retuned, and a price for each on top of the objective. A project counts from
         its current plan, and starts from it unless `initial` is given.
+    stop
+        An object with ``is_set()``, such as a `threading.Event`. The run ends once that is true.
+    patience
+        End after so many seconds in which neither the solution nor the bound has gained. It is a
+        limit, so "auto" then no longer stops at 10 s.
 
     Raises
     ------
@@ -91,6 +100,12 @@ def solve(
         For bad arguments.
     Interrupted
         On Ctrl-C, with the best so far as its `result`.
+
+    Examples
+    --------
+    >>> problem = pyfap.ChannelProblem({("A", "B"): 2, ("A", "A"): 3}, demand={"A": 2, "B": 1})
+    >>> pyfap.solve(problem, time_limit=5, seed=1).objective
+    4
     """
     started = time.perf_counter()
     method = suitable_method(method, problem)
@@ -105,7 +120,7 @@ def solve(
         )
     if initial is None and is_auto:
         initial = _current_plan(problem)
-    if is_auto and time_limit is None and iterations is None:
+    if is_auto and time_limit is None and iterations is None and patience is None:
         time_limit = DEFAULT_SECONDS
     run = Run(
         task,
@@ -120,11 +135,22 @@ def solve(
         executor,
         started,
         evaluations,
+        tuple(watches(stop, patience)),
     )
-    return execute_explained(run) if is_auto else run.execute()
+    LOG.info("%s starts on %r", method.name, problem)
+    result = execute_explained(run) if is_auto else run.execute()
+    log_end(result)
+    return result
 
 
 def check(problem: Problem, solution: object) -> Report:
-    """Judge a solution, a Result's or a frame's, with code that shares nothing with any search."""
+    """Judge a solution, a Result's or a frame's, with code that shares nothing with any search.
+
+    Examples
+    --------
+    >>> report = pyfap.check(pyfap.ChannelProblem({("A", "B"): 2}), {"A": [1], "B": [2]})
+    >>> report.valid, str(report.violations[0])
+    (False, 'cells A and B: channels 1 and 2 are 1 apart, but need 2')
+    """
     ensure_problem(problem)
     return task_for(problem).check(bare_solution(problem, solution))

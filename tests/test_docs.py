@@ -1,5 +1,6 @@
 """Runs the manual's examples: every `python` block, and every `sh` block line by line."""
 
+import logging
 import os
 import re
 import shlex
@@ -10,6 +11,7 @@ import pytest
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES.append(ROOT / "pyfap/auto/README.md")
 BLOCKS = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -23,7 +25,10 @@ def with_time_for_this_build(text):
 @pytest.mark.parametrize(
     "page", [it for it in PAGES if BLOCKS.search(it.read_text())], ids=lambda it: it.stem
 )
-def test_the_examples_run(page, tmp_path, cli, python):
+def test_the_examples_run(page, tmp_path, cli, python, monkeypatch, caplog):
+    # An example may set up the log. Both calls put it back afterwards.
+    monkeypatch.setattr(logging.getLogger("pyfap"), "handlers", [])
+    caplog.set_level(logging.WARNING, "pyfap")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     names = {}
     for language, code in BLOCKS.findall(with_time_for_this_build(page.read_text())):

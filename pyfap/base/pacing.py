@@ -6,7 +6,10 @@ operations on whole arrays call `keep_pace`, which raises once nobody waits for 
 
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TypeVar
+
+from fapcore.base.deadline import Deadline
 
 Item = TypeVar("Item")
 _thread = threading.local()
@@ -18,12 +21,23 @@ class Abandoned(BaseException):
 
 def work_for(is_over: threading.Event) -> None:
     """From now on, this thread's work is of no use once the event is set."""
-    _thread.is_over = is_over
+    _thread.is_over = is_over.is_set
+
+
+@contextmanager
+def given_up_at(deadline: Deadline) -> Iterator[None]:
+    """The rest of the block is skipped once the deadline has passed."""
+    before, _thread.is_over = getattr(_thread, "is_over", None), lambda: deadline.expired
+    try:
+        with suppress(Abandoned):
+            yield
+    finally:
+        _thread.is_over = before
 
 
 def keep_pace() -> None:
     is_over = getattr(_thread, "is_over", None)
-    if is_over is not None and is_over.is_set():
+    if is_over is not None and is_over():
         raise Abandoned
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
-from typing import Any, ClassVar, Protocol, Self, TypeVar, get_type_hints
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar, get_type_hints
 
 from pyfap.base.data import ProblemData
 from pyfap.base.errors import InputError, shown
+from pyfap.base.kinds import Solution
 from pyfap.base.notebook import facts_html, rows_html
 from pyfap.base.notes import Note, is_taking_notes, pass_on, taking_notes
 
@@ -27,8 +28,11 @@ def _keeping_notes(constructor: Callable[..., None]) -> Callable[..., None]:
     return construct
 
 
-class Problem:
-    """Validated, immutable data by the user's labels."""
+class Problem(Generic[Solution]):
+    """Validated, immutable data by your labels: the base of all problems, not meant for subclassing.
+
+    Each has a `kind` and an `objective`. Labels are any hashable values with distinct text.
+    """
 
     kind: ClassVar[str]
     _data: ProblemData
@@ -37,6 +41,7 @@ class Problem:
     _argument_notes: tuple[Note, ...] = ()
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "__init__" in vars(cls):
             cls.__init__ = _keeping_notes(cls.__init__)  # type: ignore[method-assign]
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple
 
 from pyfap.base.errors import InputError, name_of
 from pyfap.base.frames import Frame, new_frame
+from pyfap.base.kinds import Solution
 from pyfap.base.labels import Label
 from pyfap.base.notebook import facts_html, rows_html
 
@@ -16,11 +17,22 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stop = Literal[
-    "proof", "target", "time", "iterations", "evaluations", "convergence", "callback", "interrupt"
+    "proof",
+    "target",
+    "time",
+    "iterations",
+    "evaluations",
+    "convergence",
+    "callback",
+    "interrupt",
+    "stop",
+    "patience",
 ]
 
 
 class Improvement(NamedTuple):
+    """A better solution or bound, and when it came."""
+
     seconds: float
     value: float
 
@@ -57,14 +69,58 @@ def jsonable(value: object) -> object:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result:
-    """The outcome of a run. docs/api.md describes each field."""
+class Result(Generic[Solution]):
+    """The outcome of a run.
+
+    Attributes
+    ----------
+    status
+        "optimal" (proved), "feasible", "infeasible" (proved), or "unknown" if nothing valid was found.
+    objective
+        The solution's value, from a check that shares no code with the search.
+    bound, gap
+        A lower bound, or None; and their difference over the larger magnitude.
+    solution
+        By your labels, or None.
+    reason
+        Why there is no solution.
+    stopped_by
+        "proof", "target", "time", "iterations", "evaluations", "convergence", "callback", "stop",
+        "patience" or "interrupt".
+    seconds, seconds_to_best
+        From the call of `solve`.
+    evaluations, iterations
+        The work done. The unit of an evaluation depends on the method.
+    history, bound_history
+        Each gain, as an `Improvement`.
+    generations
+        For a genetic algorithm, rows with `number`, `evaluations`, `seconds`, `best` and `mean`.
+    changes
+        With an initial channel plan or a project's live one, each `Change` from it.
+    nearest
+        With no solution, a plan that breaks few rules.
+    details
+        What a method has to add. For "auto", ``details["searches"]`` has a row for each search, with
+        `name`, `seconds`, `evaluations`, `improvements` and `bounds`. The row "set-up" holds the time
+        outside them, and seconds are the mean over the threads. Only the keys that the manual
+        names are stable.
+    method, parameters, seed, threads
+        Enough to repeat the run.
+    pyfap
+        The version of the file format.
+
+    Examples
+    --------
+    >>> result = pyfap.solve(pyfap.ChannelProblem({("A", "B"): 2}))
+    >>> result.status, result.objective, result.bound
+    ('optimal', 2, 2)
+    """
 
     status: Status
     objective: float | None
     bound: float | None
     gap: float | None
-    solution: Any
+    solution: Solution | None
     reason: str | None
     stopped_by: Stop
     seconds: float
@@ -86,7 +142,7 @@ class Result:
     _columns: tuple[str, ...] = ()  # of the solution as a table, where its shape does not tell
 
     def _table(self) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
-        solution = self.solution
+        solution: Any = self.solution
         if self._network is not None:
             edges = zip(solution, self._network[1], strict=True)
             return ("from", "to", "cost"), [(*edge, cost) for edge, cost in edges]
@@ -127,8 +183,7 @@ class Result:
         import networkx as nx
 
         graph = nx.empty_graph(self._network[0])
-        edges = zip(self.solution, self._network[1], strict=True)
-        graph.add_weighted_edges_from((*edge, cost) for edge, cost in edges)
+        graph.add_weighted_edges_from(self._table()[1])
         return graph
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,7 +199,11 @@ class Result:
 
 @dataclass(frozen=True)
 class Progress:
-    """A snapshot of a run. `improved` is true if its solution is new."""
+    """A snapshot of a run. A callback gets it.
+
+    It has `seconds`, `objective`, `bound` and `evaluations`. `improved` is true if its solution is
+    new. `solution` and `result` are built and checked when you ask for them.
+    """
 
     seconds: float
     objective: float | None

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyfap.base.errors import InputError
+from pyfap.base.kinds import WholeByLabel
 from pyfap.base.labels import sequence
 from pyfap.base.numbers import number, runs, whole
 from pyfap.base.pairs import Pairs, joined
@@ -32,7 +33,7 @@ PHILADELPHIA = {  # the squares of d0 and d1, the demands, and a factor for them
 
 def hexagonal_network(
     rows: Sequence[int],
-    demand: object = 1,
+    demand: WholeByLabel = 1,
     *,
     starts: Sequence[float] | None = None,
     reuse: Sequence[float] = (math.sqrt(7), math.sqrt(3)),

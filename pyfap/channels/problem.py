@@ -9,13 +9,23 @@ from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame, values_by_label
 from pyfap.base.input_warnings import distinct_labels, ensure_attribute, merged_by_text
-from pyfap.base.labels import Label, Labels, is_keyed, plain, sequence
+from pyfap.base.kinds import (
+    ByLabel,
+    ChannelObjective,
+    Channels,
+    Items,
+    Keyed,
+    Relation,
+    WholeByLabel,
+)
+from pyfap.base.labels import Label, Labels, is_keyed, items, plain, sequence
+from pyfap.base.networks import edge_values, nodes_of
 from pyfap.base.numbers import Array, per_label, whole
 from pyfap.base.pairs import Pairs, PricedGaps, has_labels, implied_labels, joined, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.channels.arguments.priced import priced_rows, read_priced
 from pyfap.channels.arguments.unused import caution_unused, caution_unused_spectrum
-from pyfap.channels.data import ChannelData
+from pyfap.channels.data import ChannelData, Plan
 from pyfap.channels.restrictions import BANDS, Restrictions
 
 if TYPE_CHECKING:
@@ -26,7 +36,7 @@ OBJECTIVES = ("span", "violations", "interference")
 MAX_TRANSMITTERS = 10_000_000
 
 
-class ChannelProblem(Problem):
+class ChannelProblem(Problem[Plan]):
     """Give each cell as many channels as it demands, far enough from those of other cells.
 
     Each relation is a square matrix (NumPy, SciPy sparse or pandas), a mapping by pairs of
@@ -68,6 +78,12 @@ class ChannelProblem(Problem):
         traffic channels, or the row cell's control and the column cell's traffic channels.
     sites, coordinates
         By cell, a site's name and an (x, y). They serve output only.
+
+    Examples
+    --------
+    >>> problem = pyfap.ChannelProblem({("A", "B"): 2}, demand={"A": 2, "B": 1})
+    >>> pyfap.solve(problem).objective
+    3
     """
 
     kind = "channels"
@@ -75,25 +91,25 @@ class ChannelProblem(Problem):
 
     def __init__(
         self,
-        separation: object,
-        demand: Any = 1,
+        separation: Relation,
+        demand: WholeByLabel = 1,
         *,
-        cells: Any = None,
-        objective: str | None = None,
-        spectrum: object = None,
-        control_spectrum: object = None,
-        traffic_spectrum: object = None,
-        allowed: object = None,
-        blocked: object = None,
-        fixed: object = None,
-        co: object = None,
-        adjacent: object = None,
-        priced_separation: object = None,
-        control_separation: object = None,
-        traffic_separation: object = None,
-        mixed_separation: object = None,
-        sites: object = None,
-        coordinates: object = None,
+        cells: Items | None = None,
+        objective: ChannelObjective | None = None,
+        spectrum: Channels | None = None,
+        control_spectrum: Channels | None = None,
+        traffic_spectrum: Channels | None = None,
+        allowed: Keyed | None = None,
+        blocked: Keyed | None = None,
+        fixed: Keyed | None = None,
+        co: Relation | None = None,
+        adjacent: Relation | None = None,
+        priced_separation: Relation | None = None,
+        control_separation: Relation | None = None,
+        traffic_separation: Relation | None = None,
+        mixed_separation: Relation | None = None,
+        sites: ByLabel | None = None,
+        coordinates: ByLabel | None = None,
         name: str = "",
     ) -> None:
         roster = cells
@@ -101,7 +117,11 @@ class ChannelProblem(Problem):
             priced_separation = priced_rows(priced_separation)
         if cells is None:
             by_demand = is_keyed(demand) and not is_frame(demand) and has_labels(separation)
-            cells = list(demand.keys()) if by_demand else implied_labels(separation, "separation")
+            cells = (
+                [it for it, _ in items(demand, "demand")]
+                if by_demand
+                else implied_labels(separation, "separation")
+            )
             if isinstance(priced_separation, list) and has_labels(separation) and not by_demand:
                 ends = (plain(end) for row in priced_separation for end in row[:2])
                 cells = merged_by_text([*cells, *ends], "priced_separation")
@@ -163,7 +183,7 @@ class ChannelProblem(Problem):
         graph: "nx.Graph",
         *,
         separation: str = "separation",
-        demand: object = "demand",
+        demand: str | WholeByLabel = "demand",
         **options: Any,
     ) -> "ChannelProblem":
         """From a graph's edge and node attributes of these names, which default to 1.
@@ -175,19 +195,13 @@ class ChannelProblem(Problem):
 
     @classmethod
     def _read_networkx(
-        cls, graph: "nx.Graph", separation: str, demand: object, options: dict[str, Any]
+        cls, graph: "nx.Graph", separation: str, demand: str | WholeByLabel, options: dict[str, Any]
     ) -> "ChannelProblem":
-        ensure_attribute(separation, "separation", graph.edges(data=True), "edge")
+        gaps = edge_values(graph, separation, "separation", 0, MAX_SEPARATION, integral=True)
         if isinstance(demand, str):
             ensure_attribute(demand, "demand", graph.nodes(data=True), "node")
             demand = dict(graph.nodes(data=demand, default=1))
-        labels = Labels(graph, "cell")
-        gaps: dict[tuple[Label, Label], int] = {}
-        for one, other, gap in graph.edges(data=separation, default=1):
-            place = f"{separation} of the edge {shown((one, other))}"
-            key = (other, one) if (other, one) in gaps else (one, other)
-            gaps[key] = max(whole(gap, place, 0, MAX_SEPARATION), gaps.get(key, 0))
-        return cls(gaps, demand, cells=labels.names, **options)
+        return cls(gaps.upper().merged(np.maximum), demand, cells=nodes_of(graph), **options)
 
     @property
     def name(self) -> str:

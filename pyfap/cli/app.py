@@ -12,6 +12,7 @@ from pyfap.base.errors import InputError
 from pyfap.base.problem import data_of
 from pyfap.cli import generate, options
 from pyfap.cli.check import check
+from pyfap.cli.compare import compare
 from pyfap.cli.display import aligned, amount, conclude, show, show_json, text_rows
 from pyfap.cli.init import init
 from pyfap.cli.problem_options import with_problem_options
@@ -35,6 +36,7 @@ app = typer.Typer(
 app.command()(init)
 app.command()(solve)
 app.command()(check)
+app.command()(compare)
 app.add_typer(generate.app, name="generate")
 
 

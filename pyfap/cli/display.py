@@ -139,10 +139,15 @@ def search_lines(result: Result) -> Iterator[str]:
     ]
     if rows:
         yield ""
-        rows.insert(0, ("search", "seconds", *counts))
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        for name, *figures in rows:
-            yield "  ".join([name.ljust(first), *map(str.rjust, figures, widths)])
+        yield from columns([("search", "seconds", *counts), *rows])
+
+
+def columns(rows: Sequence[Sequence[str]], names: int = 1) -> Iterator[str]:
+    """The first few are names, and stand to the left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        figures = map(str.rjust, row[names:], widths[names:])
+        yield "  ".join([*map(str.ljust, row[:names], widths), *figures])
 
 
 def exit_code(result: Result) -> int:

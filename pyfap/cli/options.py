@@ -14,6 +14,10 @@ Input = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds of search.", metavar="S")]
+Iterations = Annotated[int | None, Option(help="A repeatable limit.", metavar="N")]
+Evaluations = Annotated[
+    int | None, Option(help="Stop after valuing so many solutions.", metavar="N")
+]
 Seed = Annotated[int | None, Option(help="Drawn and reported if not given.", metavar="N")]
 Outputs = Annotated[
     list[Path] | None,

@@ -1,5 +1,6 @@
 """Live progress on standard error, on a terminal only."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from pyfap.base.result import Progress
 from pyfap.cli.display import figure
 from pyfap.engine.run import Callback
+from pyfap.engine.watches import LOG
 
 
 @contextmanager
@@ -27,3 +29,17 @@ def live_progress(objective: str) -> Iterator[Callback | None]:
             status.status = status.renderable.text = Text(line)
 
         yield show
+
+
+@contextmanager
+def showing_log() -> Iterator[Callback | None]:
+    """The library's log in place of the live line."""
+    handler, level = logging.StreamHandler(), LOG.level
+    handler.setFormatter(logging.Formatter("pyfap: %(message)s"))
+    LOG.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    try:
+        yield None
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)

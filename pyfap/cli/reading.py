@@ -28,11 +28,11 @@ def printing_notes() -> Iterator[None]:
                 print(f"pyfap: {level}: {printable(text)}", file=sys.stderr)
 
 
-def problem_of(context: Context) -> Problem:
+def problem_of(context: Context, source: str | None = None) -> Problem:
     """Read the command's input with those of the problem options that it takes."""
     given = {name: context.params.get(name) for name in PROBLEM_OPTIONS}
     with printing_notes(), stated_encoding(given.pop("encoding")):
-        return pyfap.read(context.params["source"], **given)
+        return pyfap.read(context.params["source"] if source is None else source, **given)
 
 
 def solution_of(context: Context, problem: Problem, path: Path) -> object:

@@ -28,7 +28,7 @@ from pyfap.cli.display import (
 from pyfap.cli.interrupts import INTERRUPTED_EXIT_CODE
 from pyfap.cli.outputs import Saved, nearest_path, tell, tried_outputs, write_all
 from pyfap.cli.problem_options import with_problem_options
-from pyfap.cli.progress import live_progress
+from pyfap.cli.progress import live_progress, showing_log
 from pyfap.cli.reading import problem_of, start_of
 from pyfap.engine.run import Callback
 from pyfap.formats.solution_files import suffix_of
@@ -48,9 +48,10 @@ def solve(
         list[str] | None, Option(help="A parameter of the method.", metavar="NAME=VALUE")
     ] = None,
     time_limit: options.TimeLimit = None,
-    iterations: Annotated[int | None, Option(help="A repeatable limit.", metavar="N")] = None,
-    evaluations: Annotated[
-        int | None, Option(help="Stop after valuing so many solutions.", metavar="N")
+    iterations: options.Iterations = None,
+    evaluations: options.Evaluations = None,
+    patience: Annotated[
+        float | None, Option(help="Stop after so many seconds without a gain.", metavar="S")
     ] = None,
     target: Annotated[str | None, Option(help="Stop at this objective.", metavar="V")] = None,
     seed: options.Seed = None,
@@ -72,7 +73,7 @@ def solve(
     ] = None,
     as_json: options.Json = False,
     verbose: Annotated[
-        bool, Option("--verbose", help="Show what each search of auto used and gained.")
+        bool, Option("--verbose", help="Log the run, and show what each search used and gained.")
     ] = False,
 ) -> None:
     """Search for the best solution. With no limit, auto takes at most 10 s."""
@@ -85,13 +86,15 @@ def solve(
     if threads is None:
         threads = 1 if scheduler else options.usable_cores()
     try:
-        with cluster_client(scheduler) as client, live_progress(problem.objective) as display:
+        watching = showing_log() if verbose else live_progress(problem.objective)
+        with cluster_client(scheduler) as client, watching as display:
             result = pyfap.solve(
                 problem,
                 chosen,
                 time_limit=time_limit,
                 iterations=iterations,
                 evaluations=evaluations,
+                patience=patience,
                 target=None if target is None else options.number_from(target, "--target"),
                 seed=seed,
                 threads=threads,

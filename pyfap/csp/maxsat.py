@@ -3,22 +3,31 @@
 import math
 from itertools import chain
 from numbers import Real
+from typing import Literal
 
 from pyfap.base.errors import InputError
 from pyfap.base.frames import is_frame, is_numbered, is_series, rows_of
+from pyfap.base.kinds import (
+    Items,
+)
 from pyfap.base.labels import MAX_LABELS, Label, Labels, sequence
 from pyfap.base.notes import caution
 from pyfap.base.numbers import number, whole
 from pyfap.base.problem import Problem, choice
 from pyfap.csp.costs import ensure_no_overflow
-from pyfap.csp.data import MaxSatData
+from pyfap.csp.data import MaxSatData, MaxSatSolution
 
 
-class MaxSat(Problem):
+class MaxSat(Problem[MaxSatSolution]):
     """Minimise the weight of the false clauses. A solution is ``{variable: True or False}``.
 
     Variables count from 1, and a clause lists them, negative where negated. `weights` has one
     number a clause, 1 by default; ``math.inf`` makes the clause hard.
+
+    Examples
+    --------
+    >>> pyfap.solve(pyfap.MaxSat([[1, 2], [-1], [-2]], weights=[9, 3, 4])).solution
+    {1: True, 2: False}
     """
 
     kind = "maxsat"
@@ -26,16 +35,16 @@ class MaxSat(Problem):
 
     def __init__(
         self,
-        clauses: object,
-        weights: object = None,
+        clauses: Items,
+        weights: Items | None = None,
         *,
         variables: int | None = None,
-        objective: str = "cost",
+        objective: Literal["cost"] = "cost",
     ) -> None:
         most = MAX_LABELS if variables is None else whole(variables, "variables", 0, MAX_LABELS)
-        weights = _in_order_of(clauses, weights)
+        in_order = _in_order_of(clauses, weights)
         literals = _read_clauses(clauses, most)
-        prices = _read_weights(literals, weights)
+        prices = _read_weights(literals, in_order)
         largest = max(map(abs, chain.from_iterable(literals)), default=0)
         count = largest if variables is None else most
         self._data = MaxSatData(

@@ -1,18 +1,23 @@
 """Variables with any domains, and penalties on values and on pairs of values."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.input_warnings import distinct_labels
+from pyfap.base.kinds import (
+    ByLabel,
+    Items,
+    Keyed,
+)
 from pyfap.base.labels import Label, Labels, is_keyed, items, sequence
 from pyfap.base.numbers import LARGEST, Array, is_whole, number, whole
 from pyfap.base.problem import Problem, choice
 from pyfap.csp.costs import Costs, ensure_no_overflow
-from pyfap.csp.data import CspData
+from pyfap.csp.data import CspData, CspSolution
 from pyfap.csp.rule_arguments import read_different, read_forbidden
 from pyfap.csp.tables import Table, goes_by_value, largest_magnitude, read_tables
 
@@ -37,7 +42,7 @@ def _terms(binary: object) -> list[list[object]]:
     return [sequence(term, "a term") or [None] for term in sequence(binary, "binary")]
 
 
-class PartialCSP(Problem):
+class PartialCSP(Problem[CspSolution]):
     """Give each variable a value from its domain, at the least total penalty.
 
     A penalty is an integer or a real, and ``math.inf`` forbids. A table of them is an array in the
@@ -63,6 +68,12 @@ class PartialCSP(Problem):
         Added to every total.
     upper_bound
         A solution's total must stay below it.
+
+    Examples
+    --------
+    >>> problem = pyfap.PartialCSP({"a": 2, "b": 2}, {"a": [3, 0]}, different=[["a", "b"]])
+    >>> pyfap.solve(problem).solution
+    {'a': 1, 'b': 0}
     """
 
     kind = "csp"
@@ -70,15 +81,15 @@ class PartialCSP(Problem):
 
     def __init__(
         self,
-        domains: object,
-        unary: object = None,
-        binary: object = None,
+        domains: ByLabel,
+        unary: Keyed | None = None,
+        binary: Items | None = None,
         *,
-        different: object = None,
-        forbidden: object = None,
+        different: Items | None = None,
+        forbidden: Items | None = None,
         constant: float = 0,
         upper_bound: float | None = None,
-        objective: str = "cost",
+        objective: Literal["cost"] = "cost",
     ) -> None:
         if frames.is_frame(domains):
             domains = frames.frame_lists(domains, "variable", "domains")

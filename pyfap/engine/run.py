@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -19,6 +19,7 @@ from pyfap.engine.supervisor import Supervisor
 from pyfap.engine.tally import search_rows
 from pyfap.engine.task import Task
 from pyfap.engine.threads import run_searches
+from pyfap.engine.watches import Watch
 
 Callback = Callable[[Progress], object]
 MAX_THREADS = 1024
@@ -41,6 +42,7 @@ class Run:
     executor: object = None
     started: float = field(default_factory=time.perf_counter)
     evaluations: int | None = None
+    watches: Sequence[Watch] = ()
 
     def __post_init__(self) -> None:
         seconds = math.inf
@@ -67,7 +69,7 @@ class Run:
         limits = self.ledger, self._seed, self.threads, self.iterations
         try:
             job = partial(search, self.task, self.method, *limits, self._warm_start())
-            Supervisor(self.ledger, self._tell if self.callback else None).run(job)
+            Supervisor(self.ledger, self._tell if self.callback else None, self.watches).run(job)
             return self.result(self.ledger.record)
         except Interrupted:
             raise

@@ -5,12 +5,13 @@ library call overruns. A new thread also has its own HiGHS scheduler, which the 
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from pyfap.base.pacing import Abandoned, work_for
 from pyfap.engine.ledger import Ledger, Record
+from pyfap.engine.watches import Watch
 
 POLL_SECONDS = 0.02  # shorter notices a stop sooner, and takes the GIL more often
 LATE_POLL_SECONDS = 0.005  # once the time is up
@@ -21,7 +22,10 @@ Watcher = Callable[[Record, bool], object]
 
 
 class Supervisor:
-    def __init__(self, ledger: Ledger, watcher: Watcher | None) -> None:
+    def __init__(
+        self, ledger: Ledger, watcher: Watcher | None, watches: Sequence[Watch] = ()
+    ) -> None:
+        self._watches = watches
         self._ledger = ledger
         self._watcher = watcher
         self._events: SimpleQueue[Record | None] = SimpleQueue()
@@ -74,6 +78,8 @@ class Supervisor:
         ledger = self._ledger
         give_up, tick = float("inf"), ledger.seconds + TICK_SECONDS
         while ledger.seconds < give_up:
+            for watch in self._watches:
+                watch(ledger)
             wait = min(POLL_SECONDS, ledger.deadline.remaining or LATE_POLL_SECONDS)
             try:
                 record = self._events.get(timeout=wait)

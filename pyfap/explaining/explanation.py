@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pyfap.base.errors import InputError
+from pyfap.base.pacing import given_up_at
 from pyfap.base.result import Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.replanning import count_retuned
@@ -46,7 +47,10 @@ class Explanation:
             self.least_changes = least_changes(subject.data, subject.baseline)
             if self.plain.status == "infeasible":
                 self.least_changes = max(self.least_changes, self.limit + 1)
-        if (part := counted_conflict(subject.puzzle, effort)) is not None:
+        part = None
+        with given_up_at(effort.deadline):
+            part = counted_conflict(subject.puzzle, effort)
+        if part is not None:
             self._take(Conflict(part, is_minimal=False))
         # A model may be refused as too large, which must not cost the user the run's result.
         with suppress(InputError):
@@ -58,7 +62,10 @@ class Explanation:
         if self.miss is not None and not self.miss.breaks:
             return
         if self.conflict is None:
-            part = grown_conflict(subject.puzzle, self.miss.broken if self.miss else None, effort)
+            with given_up_at(effort.deadline):
+                part = grown_conflict(
+                    subject.puzzle, self.miss.broken if self.miss else None, effort
+                )
             if part is not None:
                 self._take(Conflict(part, is_minimal=False))
         with suppress(InputError):

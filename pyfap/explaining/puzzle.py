@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from pyfap.base.numbers import Array, Flags, Ints, runs
+from pyfap.base.pacing import paced
 from pyfap.base.pairs import Pairs
 from pyfap.channels.restrictions import Restrictions
 from pyfap.links.data import LinkData
@@ -158,17 +159,17 @@ def as_variables(puzzle: Puzzle) -> tuple[HardRules, Ints] | None:
     firsts[puzzle.members] = np.cumsum(counts) - counts
     at, places = runs(counts)
     owners = puzzle.members[at]
-    domains = list(map(puzzle.domain, owners.tolist(), places.tolist()))
+    domains = list(map(puzzle.domain, paced(owners.tolist()), places.tolist()))
     # Most transmitters share a band, which is then hashed only once.
     distinct = {id(domain): domain for domain in domains if domain is not None}
     known: dict[tuple[int, ...], int] = {}
-    index = {key: known.setdefault(domain, len(known)) for key, domain in distinct.items()}
+    index = {key: known.setdefault(it, len(known)) for key, it in paced(distinct.items())}
     domain_of = np.array([index.get(id(domain), -1) for domain in domains], int)
-    channels = np.array(sorted(set().union(*known)) or [0], np.int64)
+    channels = np.array(sorted(set().union(*paced(known))) or [0], np.int64)
     if len(known) * len(channels) > MOST_ENTRIES:
         return None
     allowed = np.zeros((len(known), len(channels)), bool)
-    for row, domain in zip(allowed, known, strict=True):
+    for row, domain in paced(zip(allowed, known, strict=True)):
         row[np.searchsorted(channels, domain)] = True
     ends = domain_of >= 0
     variable_of = np.cumsum(ends) - 1

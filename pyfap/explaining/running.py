@@ -100,7 +100,7 @@ def execute_explained(run: Run) -> Result:
     limit = math.inf if run.time_limit is None else float(run.time_limit)
     _refuse_too_few_changes(run)
     plain = _execute_leaving_time(run, limit)
-    if plain.solution is not None or plain.stopped_by == "callback":
+    if plain.solution is not None or plain.stopped_by in ("callback", "stop"):
         return plain
     is_timed = run.iterations is None and math.isfinite(limit)
     seconds = max(CONFLICT_SECONDS, CONFLICT_SHARE * limit) if is_timed else CONFLICT_SECONDS

@@ -97,7 +97,9 @@ class Cells(Subject):
         bare = replace(self.data, rules=easier.emptied(self.data.rules))
         if plan is None or not check_rules(bare, plan).valid:
             return None
-        hard = [it for it in self._audit(plan).rules if it.rule.is_hard and it.counted.cells.size]
+        only_hard = replace(self.bounded, rules=tuple(it for it in self.data.rules if it.is_hard))
+        audits = audit(only_hard, [plan[cell] for cell in self.data.cells]).rules
+        hard = [it for it in audits if it.counted.cells.size]
         breaks: Counter[str] = Counter()
         for found in hard:
             breaks[found.rule.name] += found.counted.cells.size

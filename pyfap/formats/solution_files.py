@@ -19,6 +19,7 @@ from pyfap.formats.reading import is_workbook
 from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.csv_and_frames import Grid, read_csv, write_csv
 from pyfap.formats.sheets.sheet import Sheet
+from pyfap.formats.streams import ensure_no_format, is_stream, read_through
 from pyfap.formats.tables import problems, solutions
 from pyfap.formats.tables.solutions import Solution
 from pyfap.formats.text import json_text
@@ -103,15 +104,22 @@ def _load(problem: Problem, path: Path) -> Solution:
     return solutions.read(problem, read_csv(text, path))
 
 
-def read_solution(problem: Problem, source: Any, *, encoding: str | None = None) -> Any:
+def read_solution(
+    problem: Problem, source: Any, *, format: str | None = None, encoding: str | None = None
+) -> Any:
     """Read a solution from a file or a pandas frame. It is not checked: `check` does that.
 
+    An open file needs a `format`, such as "csv".
     `encoding` names the code page of a text file that is not Unicode, such as "cp1251".
     """
     ensure_problem(problem)
     if is_frame(source) or is_series(source):
         return bare_solution(problem, source)
+    if is_stream(source):
+        with read_through(source, format) as copy:
+            return read_solution(problem, copy, encoding=encoding)
     path = as_path(source)
+    ensure_no_format(format, path)
     with stated_encoding(encoding), located(path):
         return _load(problem, path)
 

@@ -26,6 +26,7 @@ from pyfap.formats.differences import differences
 from pyfap.formats.reading import SUFFIXES, folder_tables, load
 from pyfap.formats.sheets import workbook
 from pyfap.formats.sheets.csv_and_frames import Grid, write_csv
+from pyfap.formats.streams import Stream, is_stream, written_through
 from pyfap.formats.tables import matrix, problems
 from pyfap.formats.text.decoding import plain_name
 from pyfap.formats.text.files import Source, as_path, replace_file
@@ -97,12 +98,25 @@ def _read_back(content: Content, format: str) -> Problem:
 
 
 def write(
-    problem: Problem, target: Source, *, format: str | None = None, drop: Iterable[str] = ()
+    problem: Problem,
+    target: Source | Stream,
+    *,
+    format: str | None = None,
+    drop: Iterable[str] = (),
 ) -> None:
     """Write a problem in the format that the name's suffix gives; no suffix means a folder.
 
+    The target can also be an open file, given `format`.
+
     If the format would lose a part of the problem, that part is named in an InputError and nothing
     is written. List such names in `drop` to let them go.
+
+    Examples
+    --------
+    >>> import io
+    >>> pyfap.write(pyfap.ChannelProblem({("A", "B"): 2}), text := io.StringIO(), format="json")
+    >>> '"kind": "channels"' in text.getvalue()
+    True
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem is {shown(problem)}; write_solution writes solutions")
@@ -115,6 +129,10 @@ def write(
         raise InputError(
             "a ROADEF problem cannot be written or converted: no other format holds its levels"
         )
+    if is_stream(target):
+        with written_through(target, format) as copy:
+            write(problem, copy, format=format, drop=drop)
+        return
     path, droppable = as_path(target), sequence(drop, "drop")
     with located(path):
         if format is None and not path.suffix:

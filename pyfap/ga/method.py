@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pyfap.base.errors import InputError
+from pyfap.base.kinds import Crossover, EncodingName, Mutation, Selection
 from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, count, flag, operator, option, rate
 from pyfap.engine.task import Task
 from pyfap.ga.kinds import KINDS, coding_for, suitable_kind
 from pyfap.ga.loop import Records, run_generations
-from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, SURVIVALS, Operator, Settings
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, SURVIVALS, Settings
 
 PATIENCE = 1000  # generations, where nothing else would end a run
 RESETS = 2  # genes a child, where no rate is given and no local search has to mend them
@@ -50,6 +51,12 @@ class GA(Method):
     generations, patience
         End after so many generations, or after so many in a row that lower neither the least cost
         nor the mean. If the run has no other limit, `patience` is 1000.
+
+    Examples
+    --------
+    >>> method = pyfap.GA(population=50, crossover="two-point")
+    >>> pyfap.solve(pyfap.read("philadelphia:P3"), method, evaluations=500, seed=1).stopped_by
+    'evaluations'
     """
 
     name: ClassVar[str] = "ga"
@@ -57,13 +64,13 @@ class GA(Method):
     _objectives = ("span", "violations", "interference", "cost", "order")
     _has_generations = True
 
-    encoding: str | None = option(*KINDS, optional=True)
+    encoding: EncodingName | None = option(*KINDS, optional=True)
     population: int = count(100)
     offspring: int = count(100)
-    selection: Operator = operator("tournament", SELECTIONS)
-    crossover: Operator = operator("uniform", (*CROSSOVERS, "optimal"))
-    mutation: Operator | None = operator(None, (*MUTATIONS, "conflict"))
-    survival: Operator = operator("best", SURVIVALS)
+    selection: Selection = operator("tournament", SELECTIONS)
+    crossover: Crossover | Literal["optimal"] = operator("uniform", (*CROSSOVERS, "optimal"))
+    mutation: Mutation | Literal["conflict"] | None = operator(None, (*MUTATIONS, "conflict"))
+    survival: Selection | Literal["children"] = operator("best", SURVIVALS)
     crossover_rate: float = rate(1.0)
     mutation_rate: float | None = rate(None)
     elite: int = count(1, 0)

@@ -4,12 +4,13 @@ from typing import TypedDict
 
 import numpy as np
 
+from pyfap.base.kinds import Metric
 from pyfap.base.numbers import Ints, whole
 
 
 class PointArguments(TypedDict):
     points: Ints
-    metric: str
+    metric: Metric
     nodes: range
 
 

@@ -9,10 +9,12 @@ from fapcore.trees.distances import METRICS
 from pyfap.base import numbers
 from pyfap.base.errors import InputError, shown
 from pyfap.base.frames import is_frame
-from pyfap.base.input_warnings import distinct_labels, ensure_attribute
+from pyfap.base.input_warnings import distinct_labels
+from pyfap.base.kinds import Edges
 from pyfap.base.labels import Label, Labels, is_keyed
+from pyfap.base.networks import edge_values, nodes_of
 from pyfap.base.notes import caution
-from pyfap.base.numbers import Array, as_array, number
+from pyfap.base.numbers import Array, as_array
 from pyfap.base.pairs import Pairs, implied_labels, read_pairs
 from pyfap.base.problem import Problem, choice, with_notes
 from pyfap.graphs.data import GraphData
@@ -46,7 +48,7 @@ def _node_labels(nodes: Any, costs: object, points: Any) -> Labels:
     return distinct_labels(nodes, "node")
 
 
-class GraphProblem(Problem):
+class GraphProblem(Problem[Edges]):
     """A solution is a list of edges."""
 
     _data: GraphData
@@ -117,10 +119,5 @@ class GraphProblem(Problem):
         """Of parallel edges the cheapest counts. An edge without the attribute costs 1."""
         if graph.is_directed():
             raise InputError("the graph is directed, but links have no direction")
-        ensure_attribute(weight, "weight", graph.edges(data=True), "edge")
-        costs: dict[tuple[Label, Label], float] = {}
-        for one, other, cost in graph.edges(data=weight, default=1):
-            place = f"{weight} of the edge {shown((one, other))}"
-            cost = number(cost, place, cls._lowest_cost, MAX_COST)
-            costs[one, other] = min(cost, costs.get((one, other), cost))
-        return cls(costs=costs, nodes=list(graph), **arguments)  # type: ignore[call-arg]
+        edges = edge_values(graph, weight, "weight", cls._lowest_cost, MAX_COST)
+        return cls(costs=edges.merged(np.minimum), nodes=nodes_of(graph), **arguments)  # type: ignore[call-arg]

@@ -6,6 +6,11 @@ from collections.abc import Iterator
 from pyfap.base import frames
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.input_warnings import distinct_labels
+from pyfap.base.kinds import (
+    Items,
+    Keyed,
+    LinkObjective,
+)
 from pyfap.base.labels import Label, Labels, items, sequence
 from pyfap.base.notes import caution
 from pyfap.base.numbers import is_whole, number, whole
@@ -14,7 +19,7 @@ from pyfap.base.problem import Problem, choice
 from pyfap.csp.costs import ensure_no_overflow
 
 # Old pickles look for Constraint in this module.
-from pyfap.links.data import MAX_FREQUENCY, Constraint, LinkData
+from pyfap.links.data import MAX_FREQUENCY, Constraint, LinkData, LinkPlan
 
 OBJECTIVES = ("cost", "span", "order")
 MAX_DOMAIN = 100_000
@@ -41,7 +46,7 @@ def _constraint_rows(frame: frames.Frame) -> list[list[object]]:
     return frames.rows_of(frame)
 
 
-class LinkProblem(Problem):
+class LinkProblem(Problem[LinkPlan]):
     """Give each radio link a frequency. A solution is ``{link: frequency}``.
 
     Parameters
@@ -60,6 +65,12 @@ class LinkProblem(Problem):
         "cost", "span" (the largest frequency used) or "order" (the number of frequencies used).
         The last two need a plan that costs nothing. The default is "cost" if anything has a price,
         else "order".
+
+    Examples
+    --------
+    >>> problem = pyfap.LinkProblem({"a": [10, 20], "b": [10]}, [("a", "b", ">", 5)])
+    >>> pyfap.solve(problem).solution
+    {'a': 20, 'b': 10}
     """
 
     kind = "links"
@@ -67,12 +78,12 @@ class LinkProblem(Problem):
 
     def __init__(
         self,
-        domains: object,
-        constraints: object = (),
+        domains: Keyed,
+        constraints: Items = (),
         *,
-        assigned: object = None,
-        mobility: object = None,
-        objective: str | None = None,
+        assigned: Keyed | None = None,
+        mobility: Keyed | None = None,
+        objective: LinkObjective | None = None,
     ) -> None:
         if frames.is_frame(domains):
             domains = frames.frame_lists(domains, "link", "domains")

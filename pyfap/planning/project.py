@@ -2,9 +2,15 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import Self
+from os import PathLike
+from typing import Literal, Self
 
 from pyfap.base.errors import InputError, shown
+from pyfap.base.kinds import (
+    Channels,
+    Items,
+    Keyed,
+)
 from pyfap.base.notes import is_taking_notes, pass_on, taking_notes
 from pyfap.planning.compiling.catalogue import Catalogue, load_catalogue
 from pyfap.planning.compiling.compiler import compile_project
@@ -30,6 +36,14 @@ class Project(RuleProblem):
     `rules` is a list of dicts, or a frame with a column for each key. A spectrum is a list or a
     range of channels, or text such as "1-20 25". A rule that would select more than `max_pairs`
     pairs of cells is refused.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"cell": ["a", "b"], "site": ["s", "s"]})
+    >>> rules = [{"name": "site", "same": "site", "separation": 2}]
+    >>> pyfap.solve(pyfap.Project(cells, rules, spectrum="1-3")).status
+    'optimal'
     """
 
     _settings: dict[str, object]
@@ -38,14 +52,14 @@ class Project(RuleProblem):
 
     def __init__(
         self,
-        cells: object,
-        rules: object,
+        cells: Keyed | str | PathLike[str],
+        rules: Items,
         *,
         tables: Mapping[str, object] | None = None,
-        spectrum: object = None,
-        control_spectrum: object = None,
-        traffic_spectrum: object = None,
-        objective: str = "interference",
+        spectrum: Channels | str | None = None,
+        control_spectrum: Channels | str | None = None,
+        traffic_spectrum: Channels | str | None = None,
+        objective: Literal["interference", "span"] = "interference",
         name: str = "",
         max_pairs: int = MOST_PAIRS,
     ) -> None:

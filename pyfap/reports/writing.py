@@ -12,6 +12,7 @@ from pyfap.formats import solution_files
 from pyfap.formats.given_solutions import bare_solution
 from pyfap.formats.reading import ensure_input_survives
 from pyfap.formats.solution_files import suffix_of
+from pyfap.formats.streams import Stream, ensure_no_format, is_stream, written_through
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
 from pyfap.graphs.data import GraphData
 from pyfap.reports import workbook
@@ -128,15 +129,30 @@ class SolutionWriter:
                 replace_file(path, self._content(suffix))
 
 
-def write_solution(problem: Problem, solution: object, target: Source) -> None:
+def write_solution(
+    problem: Problem, solution: object, target: Source | Stream, *, format: str | None = None
+) -> None:
     """Write a Result, a solution or a frame, by the file's suffix. It is replaced atomically.
 
     .json, .csv, .tsv, .xlsx, .ass and .sol read back with `read_solution`. .html is a report,
     .geojson and .kml are maps, and .png, .svg and .pdf are pictures. A file that the problem was
-    read from is never replaced.
+    read from is never replaced. An open file needs a `format`, which is such a suffix, as in "csv".
+
+    Examples
+    --------
+    >>> import io
+    >>> problem, text = pyfap.ChannelProblem({("A", "B"): 2}), io.StringIO()
+    >>> pyfap.write_solution(problem, {"A": [1], "B": [3]}, text, format="csv")
+    >>> text.getvalue().split()
+    ['cell,channel', 'A,1', 'B,3']
     """
     ensure_problem(problem)
+    if is_stream(target):
+        with written_through(target, format) as copy:
+            write_solution(problem, solution, copy)
+        return
     path = as_path(target)
+    ensure_no_format(format, path)
     ensure_output_fits(problem, path)
     writer = SolutionWriter(problem, solution)
     if (writer.plan is None or writer.is_nearest) and suffix_of(path) not in ("", ".json"):

@@ -53,7 +53,7 @@ class RouteData(ProblemData):
         }
 
 
-class RouteProblem(Problem):
+class RouteProblem(Problem[RoutePlan]):
     """What `read` gives for a ROADEF 2001 file. A solution is {route: [frequency, polarisation]}."""
 
     kind = "routes"

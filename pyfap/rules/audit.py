@@ -25,7 +25,7 @@ class Breaks:
     channels: Ints  # a row of two for each entry
 
     def where(self, keep: Flags) -> "Breaks":
-        return Breaks(self.cells.where(keep), self.channels[keep])
+        return self if keep.all() else Breaks(self.cells.where(keep), self.channels[keep])
 
     @property
     def total(self) -> float:
@@ -62,6 +62,13 @@ class Audit:
 def _place_pairs(rule: Rule, sizes: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
     """In chunks: a selected pair, and a place among the channels of each of its cells."""
     rows, columns, _ = rule.pairs
+    if (sizes == 1).all() and not rule.roles:
+        for start in range(0, len(rows) + 1, CHUNK):
+            pair = start + np.flatnonzero(
+                rows[start : start + CHUNK] != columns[start : start + CHUNK]
+            )
+            yield pair, np.zeros_like(pair), np.zeros_like(pair)
+        return
     counts = sizes[rows] * sizes[columns]
     cuts = np.searchsorted(np.cumsum(counts), np.arange(CHUNK, counts.sum(), CHUNK))
     for chosen in np.split(np.arange(len(rows)), cuts):
@@ -87,7 +94,8 @@ def _breaks(rule: Rule, sizes: Ints, channels: Ints) -> Breaks:
         others = channels[starts[columns[pair]] + second]
         shares = rule.test.share(ones, others)
         costs = (shares > 0).astype(int) if rule.is_hard else prices[pair] * shares
-        parts.append(tuple(part[costs > 0] for part in (pair, costs, ones, others)))
+        paying = np.flatnonzero(costs)
+        parts.append(tuple(part[paying] for part in (pair, costs, ones, others)))
     pair, costs, ones, others = map(np.concatenate, zip(*parts, strict=True))
     return Breaks(Pairs(rows[pair], columns[pair], costs), np.column_stack((ones, others)))
 

@@ -5,7 +5,7 @@ from pyfap.base.problem import Problem
 from pyfap.rules.data import RuleData
 
 
-class RuleProblem(Problem):
+class RuleProblem(Problem[dict[Label, list[int]]]):
     kind = "project"
     _data: RuleData
 

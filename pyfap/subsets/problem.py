@@ -1,7 +1,13 @@
 """The cheapest graph in which each given subset of the nodes is connected."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from pyfap.base.kinds import (
+    ByLabel,
+    Items,
+    Metric,
+    Relation,
+)
 from pyfap.graphs.problem import GraphProblem
 from pyfap.subsets.data import SubsetData
 from pyfap.subsets.membership import read_subsets
@@ -16,6 +22,12 @@ class SubsetProblem(GraphProblem):
     A solution is ``[[u, v], ...]``. `subsets` is a list of lists of nodes, a mapping from names
     to such lists, or a boolean matrix with a row for each subset and a column for each node. The
     other arguments are those of `TreeProblem`, but costs cannot be negative.
+
+    Examples
+    --------
+    >>> problem = pyfap.SubsetProblem(points=[(0, 0), (0, 3), (4, 0)], subsets=[[1, 2]])
+    >>> pyfap.solve(problem).solution
+    [[1, 2]]
     """
 
     kind = "subsets"
@@ -24,14 +36,14 @@ class SubsetProblem(GraphProblem):
 
     def __init__(
         self,
-        costs: object = None,
-        subsets: object = None,
+        costs: Relation | None = None,
+        subsets: Items | None = None,
         *,
-        points: object = None,
-        metric: str | None = None,
-        nodes: object = None,
-        coordinates: object = None,
-        objective: str = "cost",
+        points: ByLabel | None = None,
+        metric: Metric | None = None,
+        nodes: Items | None = None,
+        coordinates: ByLabel | None = None,
+        objective: Literal["cost"] = "cost",
     ) -> None:
         graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
         given = read_subsets(subsets, graph["labels"], nodes)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pyfap.base.kinds import WholeByLabel
 from pyfap.base.numbers import generator
 from pyfap.base.pairs import Pairs
 from pyfap.graphs.generators import random_points
@@ -29,8 +30,8 @@ def chou_example() -> TreeProblem:
 
 def random_tree_problem(
     nodes: int,
-    max_degree: object = 3,
-    min_degree: object = None,
+    max_degree: WholeByLabel = 3,
+    min_degree: WholeByLabel | None = None,
     *,
     side: int = 500,
     seed: int | None = None,

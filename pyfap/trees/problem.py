@@ -1,7 +1,14 @@
 """The cheapest spanning tree within degree bounds."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+from pyfap.base.kinds import (
+    ByLabel,
+    Items,
+    Metric,
+    Relation,
+    WholeByLabel,
+)
 from pyfap.base.numbers import Array, per_label
 from pyfap.graphs.problem import GraphProblem
 from pyfap.trees.data import TreeData
@@ -35,6 +42,11 @@ class TreeProblem(GraphProblem):
     coordinates
         With `costs`, an (x, y) for each node, for pictures only. They are places on the Earth
         under the same conditions as points are.
+
+    Examples
+    --------
+    >>> pyfap.solve(pyfap.TreeProblem(points=[(0, 0), (0, 3), (4, 0)], max_degree=2)).objective
+    7.0
     """
 
     kind = "tree"
@@ -42,15 +54,15 @@ class TreeProblem(GraphProblem):
 
     def __init__(
         self,
-        costs: object = None,
-        max_degree: object = None,
-        min_degree: object = None,
+        costs: Relation | None = None,
+        max_degree: WholeByLabel | None = None,
+        min_degree: WholeByLabel | None = None,
         *,
-        points: object = None,
-        metric: str | None = None,
-        nodes: object = None,
-        coordinates: object = None,
-        objective: str = "cost",
+        points: ByLabel | None = None,
+        metric: Metric | None = None,
+        nodes: Items | None = None,
+        coordinates: ByLabel | None = None,
+        objective: Literal["cost"] = "cost",
     ) -> None:
         graph = self._read_graph(costs, points, metric, nodes, coordinates, objective)
         labels = graph["labels"]

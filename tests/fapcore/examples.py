@@ -48,6 +48,9 @@ BY_NAME = {
         "Enumeration.unary changes": SQUARE,
         "Enumeration.pairs": np.ones((3, 3, 5)),
         "cross_partitions.first cross_partitions.second Reduction.first": VALUES,
+        "PlanCosts.tests": [[0, 2, 1, 0], [3, 1, 0, 0]],
+        "PlanCosts.terms": [[0, 1, 0, 15], [1, 0, 1, 15], [1, 1, 1, 4]],
+        "put.channels": [4],
         # Genetic algorithms.
         "OrderCoder.sizes": [2, 3],
         "floors": [0, 1, 0],

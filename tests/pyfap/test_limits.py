@@ -34,9 +34,9 @@ def calls_after_the_return(monkeypatch, problem, stop_at):
             ledgers[0].stop("callback")
             has_returned.wait(1)  # the caller may need a lock that this thread holds
 
-    def noting(self, ledger, watcher):
+    def noting(self, ledger, *rest):
         ledgers.append(ledger)
-        start(self, ledger, watcher)
+        start(self, ledger, *rest)
 
     monkeypatch.setattr(Supervisor, "__init__", noting)
     threading.setprofile(count)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore.channels.network import MAX_SEPARATION
+from pyfap.base.kinds import ChannelObjective
 from pyfap.base.notes import taking_notes
 from pyfap.base.numbers import Flags, Ints, State
 from pyfap.base.pairs import Pairs, joined
@@ -97,7 +98,7 @@ class AsCells:
     def is_useful(self) -> bool:
         return self.gaps.size > 0 and self.width <= MOST_CHANNELS
 
-    def task(self, objective: str) -> ChannelTask:
+    def task(self, objective: ChannelObjective) -> ChannelTask:
         """A span counts from channel 0: where lists forbid a shift, a further cell stays there."""
         count, allowed = len(self.starts), None
         if self.has_lists:

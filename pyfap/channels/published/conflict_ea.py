@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from operator import methodcaller
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -64,8 +64,39 @@ def _snapshot(population: ConflictPopulation, model: ChannelModel) -> Snapshot:
 class ConflictEA(Method):
     """Mutates channels that are in conflict. The defaults are the paper's SM.
 
-    A `crossover` makes it SCM, and ``selection="elitist"`` makes it M&S. docs/methods.md describes
-    each parameter.
+    A `crossover` makes it SCM, and ``selection="elitist"`` makes it M&S.
+
+    Parameters
+    ----------
+    population
+        By default 50.
+    crossover
+        By default "none". SM; or SCM with "one-point", "uniform", "cell-one-point",
+        "cell-uniform", "conflict" or "conflict-random".
+    crossover_rate, mutation_rate
+        By default 0.4, 0.1. For each pair, and each member.
+    selection
+        By default "sus"; or "elitist", which is M&S: the best replaces the worst (our choice).
+    acceptance
+        By default 1, or 0.1 if elitist. The chance that a mutation stays although it does not
+        improve (our choice).
+    scaling
+        By default "window". Fitness is the worst cost minus its own, plus 1; or "inverse", 1 / (1
+        + cost) (our choice).
+    encoding
+        By default "plain"; or "co-cell-safe", which never breaks a cell's own separation and
+        crosses by cell.
+    generations, tries
+        By default 10000, 5. For each number of channels.
+    channels
+        By default from a greedy plan. Where the descent starts (our choice).
+
+    Examples
+    --------
+    >>> problem = pyfap.planted_colouring(4, 30, 0.1, seed=1)
+    >>> result = pyfap.solve(problem, pyfap.ConflictEA(population=40), iterations=50, seed=1)
+    >>> pyfap.check(problem, result).valid
+    True
     """
 
     name: ClassVar[str] = "conflict-ea"
@@ -74,13 +105,21 @@ class ConflictEA(Method):
     _has_generations = True
 
     population: int = count(50)
-    crossover: str = option(*CROSSOVERS)
+    crossover: Literal[
+        "none",
+        "one-point",
+        "uniform",
+        "cell-one-point",
+        "cell-uniform",
+        "conflict",
+        "conflict-random",
+    ] = option(*CROSSOVERS)
     crossover_rate: float = rate(0.4)
     mutation_rate: float = rate(0.1)
-    selection: str = option("sus", "elitist")
-    scaling: str = option("window", "inverse")
+    selection: Literal["sus", "elitist"] = option("sus", "elitist")
+    scaling: Literal["window", "inverse"] = option("window", "inverse")
     acceptance: float | None = amount(None, 0, 1)
-    encoding: str = option("plain", "co-cell-safe")
+    encoding: Literal["plain", "co-cell-safe"] = option("plain", "co-cell-safe")
     generations: int = count(10_000, 0)
     tries: int = count(5)
     channels: int | None = count(None)

@@ -1,7 +1,7 @@
 """The greedy method: one pass of sequential assignment."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pyfap.channels.bounds.span import quick_bounds
 from pyfap.channels.search.sequential import greedy_plan, span_of
@@ -25,7 +25,9 @@ class Greedy(Method):
     _solves = (ChannelTask,)
     _objectives = ("span",)
 
-    order: str = option(*ORDERS)
+    order: Literal[
+        "best", "saturation", "most-left", "largest-first", "smallest-last", "random", "input"
+    ] = option(*ORDERS)
 
     def _search(self, task: ChannelTask, context: SearchContext) -> Search:
         if quick_bounds(task.model, context):

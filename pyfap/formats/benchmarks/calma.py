@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyfap.base.errors import InputError, listed
 from pyfap.base.labels import Label
@@ -196,7 +196,7 @@ def _constraints(
     return constraints
 
 
-def _objective(prose: str, costs: list[float]) -> tuple[str, str]:
+def _objective(prose: str, costs: list[float]) -> tuple[Any, str]:
     """The objective, and the reason for it."""
     if any(0 < cost < math.inf for cost in costs):
         return "cost", "some rules are soft"

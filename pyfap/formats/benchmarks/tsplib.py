@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from pyfap.base.errors import InputError
+from pyfap.base.kinds import Metric
 from pyfap.base.labels import MAX_LABELS
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Array
@@ -16,7 +17,7 @@ from pyfap.formats.text.numbers import Place, TokenStream
 from pyfap.graphs.problem import MAX_COST
 from pyfap.trees.problem import TreeProblem
 
-METRICS = {"EUC_2D": "rounded", "CEIL_2D": "ceiling", "ATT": "att"}
+METRICS: dict[str, Metric] = {"EUC_2D": "rounded", "CEIL_2D": "ceiling", "ATT": "att"}
 MOST_LISTED_NODES = 5000  # for a metric whose distances are all worked out and kept
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_]*)[ \t]*:?(.*)", re.MULTILINE)
 _KNOWN = {
@@ -168,7 +169,7 @@ def read(text: str, path: Path) -> TreeProblem:
 
 def write(problem: TreeProblem) -> str:
     data = data_of(problem)
-    kinds = {metric: kind for kind, metric in METRICS.items()}
+    kinds: dict[str, str] = {metric: kind for kind, metric in METRICS.items()}
     kind = kinds.get(problem.metric or "", "EXPLICIT")
     if kind == "EXPLICIT" and (problem.metric or not data.is_complete):
         raise InputError("TSPLIB cannot hold missing edges, or distances that are not rounded")

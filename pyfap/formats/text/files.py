@@ -12,7 +12,7 @@ from pyfap.base.errors import InputError, shown
 Source = str | os.PathLike[str]
 
 
-def as_path(source: Source) -> Path:
+def as_path(source: object) -> Path:
     if not isinstance(source, str | os.PathLike) or not os.fspath(source):
         raise InputError(f"expected a path, not {shown(source)}")
     return Path(source)

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from fapcore.cliques.clique import CliqueSearch
+from pyfap.base.kinds import Crossover, Mutation, Selection
 from pyfap.base.numbers import Array
 from pyfap.channels.bounds.span import span_bounds
 from pyfap.channels.encoding import OrderCoding, needs_search
@@ -18,7 +19,7 @@ from pyfap.engine.method import Method, Search, amount, count, operator, rate
 from pyfap.engine.work import STEP
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
-from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Settings
 
 SIGMA = 2  # the paper's multiple for sigma truncation
 BOUND_WORK = 12 * STEP  # more can give a truer goal, but delays the first generation
@@ -43,7 +44,35 @@ def clique_partitions(model: ChannelModel, parts: int, context: SearchContext) -
 class CliqueGA(Method):
     """Evolves the order in which greedy assignment serves the transmitters.
 
-    The defaults are the paper's for P1 and P2. docs/methods.md describes each parameter.
+    The defaults are the paper's for P1 and P2.
+
+    Parameters
+    ----------
+    population, offspring
+        By default 500, 500. The fittest of both survive.
+    partitions
+        By default 2. Cliques plus the rest; 1 uses no clique; the paper takes 4 for P6.
+    selection
+        By default "roulette". On the paper's fitness, with sigma truncation.
+    crossover, crossover_rate
+        By default "two-point", 0.8.
+    mutation, mutation_rate
+        By default "reset", 0.02. For each gene; the paper takes 0.025 for P3 to P6, and 0.0125
+        for P7 and P8.
+    generations, patience
+        By default 9000, 1000. The limit, and the generations without a better best or mean.
+    lower_bound
+        By default computed. Stops the run and scales the fitness; one that you give is no proof.
+    c1, c2, b1, b2, threshold
+        By default 30, 15, 10, 20, 3. The fitness constants; `threshold` is the paper's A. Sigma
+        truncation cancels `c1`.
+
+    Examples
+    --------
+    >>> problem = pyfap.read("philadelphia:P3")
+    >>> result = pyfap.solve(problem, pyfap.CliqueGA(population=40), iterations=50, seed=1)
+    >>> pyfap.check(problem, result).valid
+    True
     """
 
     name: ClassVar[str] = "clique-ga"
@@ -64,9 +93,9 @@ class CliqueGA(Method):
     b1: float = amount(10)
     b2: float = amount(20)
     threshold: float = amount(3)
-    selection: Operator = operator("roulette", SELECTIONS)
-    crossover: Operator = operator("two-point", CROSSOVERS)
-    mutation: Operator = operator("reset", MUTATIONS)
+    selection: Selection = operator("roulette", SELECTIONS)
+    crossover: Crossover = operator("two-point", CROSSOVERS)
+    mutation: Mutation = operator("reset", MUTATIONS)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,14 +1,15 @@
 """The genetic algorithm of AbuAli, Wainwright and Schoenefeld (1996)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from fapcore.subsets.system import ORDERS
+from pyfap.base.kinds import Crossover, Mutation, Selection
 from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, count, operator, option, rate
 from pyfap.ga.loop import Records, run_generations
 from pyfap.ga.published.mutations import foreign_rate, warn_of_idle_rate
-from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Settings
 from pyfap.subsets.encoding import EdgeCoding
 from pyfap.subsets.task import SubsetTask
 
@@ -19,7 +20,30 @@ FLIPS = ("adaptive", "fixed")  # the paper's mutations
 class RepairGA(Method):
     """Evolves a bit for each edge, and repairs each child with random edges.
 
-    The defaults are the paper's best operators. docs/methods.md describes each parameter.
+    The defaults are the paper's best operators.
+
+    Parameters
+    ----------
+    population, selection
+        By default 200, "roulette". Our choice.
+    crossover, crossover_rate
+        By default "uniform", 0.6; or "one-point".
+    mutation, mutation_rate
+        By default "adaptive", 0.1. The chance that a child has one bit flipped (our choice); or
+        "fixed".
+    order
+        By default "sequential". Of the subsets in repair; or "sorted", "random".
+    elite
+        By default 1. Members that pass on unchanged (our choice).
+    patience
+        By default 1000. Generations without a better best (our choice).
+
+    Examples
+    --------
+    >>> problem = pyfap.random_subset_problem(8, 10, seed=1)
+    >>> result = pyfap.solve(problem, pyfap.RepairGA(population=40), iterations=50, seed=1)
+    >>> pyfap.check(problem, result).valid
+    True
     """
 
     name: ClassVar[str] = "repair-ga"
@@ -28,14 +52,14 @@ class RepairGA(Method):
     _has_generations = True
 
     population: int = count(200, 2)
-    crossover: Operator = operator("uniform", CROSSOVERS)
+    crossover: Crossover = operator("uniform", CROSSOVERS)
     crossover_rate: float = rate(0.6)
-    mutation: Operator = operator("adaptive", (*FLIPS, *MUTATIONS))
+    mutation: Mutation | Literal["adaptive", "fixed"] = operator("adaptive", (*FLIPS, *MUTATIONS))
     mutation_rate: float = rate(0.1)
-    order: str = option(*ORDERS)
+    order: Literal["sequential", "sorted", "random"] = option(*ORDERS)
     elite: int = count(1, 0)
     patience: int = count(1000)
-    selection: Operator = operator("roulette", SELECTIONS)
+    selection: Selection = operator("roulette", SELECTIONS)
 
     def __post_init__(self) -> None:
         super().__post_init__()

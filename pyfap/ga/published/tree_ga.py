@@ -1,17 +1,18 @@
 """The genetic algorithm of Chou, Premkumar and Chu (2001) for degree-constrained trees."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from fapcore.genetic._population import Population
 from pyfap.base.errors import InputError
+from pyfap.base.kinds import Crossover, Mutation, Selection
 from pyfap.engine.context import SearchContext
 from pyfap.engine.method import Method, Search, amount, count, operator, option, rate
 from pyfap.ga.loop import run_generations
 from pyfap.ga.published.mutations import foreign_rate
-from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Operator, Settings
+from pyfap.ga.steps import CROSSOVERS, MUTATIONS, SELECTIONS, Settings
 from pyfap.trees.encoding import TreeCoding
 from pyfap.trees.model import MOST_MATRIX_NODES
 from pyfap.trees.task import TreeTask
@@ -28,7 +29,34 @@ def _has_converged(population: Population) -> bool:
 class TreeGA(Method):
     """Evolves encoded trees until all cost the same. The defaults are the paper's best operators.
 
-    docs/methods.md describes each parameter.
+    Parameters
+    ----------
+    population, offspring
+        By default 100, 100. Μ and λ.
+    encoding
+        By default "determinant"; or "prufer".
+    selection
+        By default "roulette".
+    crossover
+        By default "uniform"; or "one-point", "two-point".
+    mutation
+        By default "exchange"; or "insert".
+    repair
+        By default "random". Of degrees; or "heuristic", for determinants only.
+    crossover_rate, mutation_rate
+        By default 1, 1.
+    penalty_weight
+        By default the mean edge cost. The paper's W (our choice).
+    patience
+        By default 1000. Generations without a surviving child, so that every run ends (our
+        choice).
+
+    Examples
+    --------
+    >>> problem = pyfap.random_tree_problem(12, seed=1)
+    >>> result = pyfap.solve(problem, pyfap.TreeGA(population=40), iterations=50, seed=1)
+    >>> pyfap.check(problem, result).valid
+    True
     """
 
     name: ClassVar[str] = "tree-ga"
@@ -38,15 +66,15 @@ class TreeGA(Method):
 
     population: int = count(100, 2)
     offspring: int = count(100)
-    encoding: str = option("determinant", "prufer")
-    crossover: Operator = operator("uniform", CROSSOVERS)
-    mutation: Operator = operator("exchange", MUTATIONS)
-    repair: str = option("random", "heuristic")
+    encoding: Literal["determinant", "prufer"] = option("determinant", "prufer")
+    crossover: Crossover = operator("uniform", CROSSOVERS)
+    mutation: Mutation = operator("exchange", MUTATIONS)
+    repair: Literal["random", "heuristic"] = option("random", "heuristic")
     crossover_rate: float = rate(1.0)
     mutation_rate: float = rate(1.0)
     penalty_weight: float | None = amount(None)
     patience: int = count(1000)
-    selection: Operator = operator("roulette", SELECTIONS)
+    selection: Selection = operator("roulette", SELECTIONS)
 
     def __post_init__(self) -> None:
         super().__post_init__()

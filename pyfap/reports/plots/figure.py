@@ -112,7 +112,7 @@ def _side_by_side(pictures: Pictures, title: str, for_screen: bool) -> "Figure":
     return figure
 
 
-def _save(figure: "Figure", path: Path) -> None:
+def save_figure(figure: "Figure", path: Path) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=DOTS_PER_INCH)
     replace_file(path, picture.getvalue())
@@ -177,5 +177,5 @@ def plot(
         draw_first = next(iter(pictures.values()))
         draw_first(ax)
     if file is not None:
-        _save(figure, as_path(file))
+        save_figure(figure, as_path(file))
     return figure

@@ -22,11 +22,11 @@ MOST_LABELS = 60
 LONGEST_LABEL = 24
 
 
-def literal(label: Label) -> str:
+def literal(label: Label, longest: int = LONGEST_LABEL) -> str:
     """A label that Matplotlib will not read as mathematics, and that an SVG file can hold."""
     text = "".join(it if it.isprintable() else "\ufffd" for it in " ".join(str(label).split()))
-    if len(text) > LONGEST_LABEL:
-        text = text[: LONGEST_LABEL - 1] + "…"
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
     return text.replace("$", r"\$")
 
 

@@ -1,0 +1,1 @@
+"""Prices changes to a solution by what they touch."""
