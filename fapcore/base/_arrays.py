@@ -91,7 +91,9 @@ def adjacency(
     """
     tails = pairs.ravel()
     # NumPy sorts 16-bit keys by radix, several times faster.
-    halves = np.argsort(tails.astype(np.uint16) if nodes <= 65536 else tails, kind="stable")
+    halves = np.argsort(tails.astype(np.uint16), kind="stable")
+    if nodes > 65536:
+        halves = halves[np.argsort((tails >> 16).astype(np.uint16)[halves], kind="stable")]
     return offsets(np.bincount(tails, minlength=nodes)), tails[halves ^ 1], halves.astype(np.int32)
 
 

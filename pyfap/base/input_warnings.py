@@ -79,13 +79,13 @@ def ensure_attribute(
     Only the `usual` one may be absent throughout, as from a plain graph.
     """
     carriers = list(carriers)
-    lacking = [_owner(it) for it in carriers if name not in it[-1]]
+    lacking = [it for it in carriers if name not in it[-1]]
     if name is None or not lacking:
         return
     if len(lacking) < len(carriers):
         caution(
             f"the attribute {shown(name)} is missing from {len(lacking):,} of {len(carriers):,} "
-            f"{noun}s, such as {shown(lacking[0])}: 1 is assumed"
+            f"{noun}s, such as {shown(_owner(lacking[0]))}: 1 is assumed"
         )
         return
     numeric = {key: None for it in carriers for key in it[-1] if isinstance(it[-1][key], Real)}

@@ -1,6 +1,6 @@
 """Reads NetworkX graphs into arrays, by the position of each node. NetworkX is never imported."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain, compress
 from typing import TYPE_CHECKING, Any
 
@@ -25,27 +25,37 @@ def nodes_of(graph: "nx.Graph") -> list[Any]:
     return [node for node, _ in graph.adjacency()]
 
 
-def _arcs(graph: "nx.Graph") -> tuple[Ints, Flags, list[Mapping[Any, Any]]]:
-    """Each entry of the adjacency, which of them stand for an edge, and the adjacency's rows."""
-    place = {node: at for at, node in enumerate(nodes_of(graph))}
-    rows = [row for _, row in graph.adjacency()]
-    heads = np.fromiter(map(place.__getitem__, chain.from_iterable(rows)), np.int64)
-    tails = np.arange(len(rows)).repeat(np.fromiter(map(len, rows), np.int64))
-    return np.column_stack((tails, heads)), (tails <= heads) | graph.is_directed(), rows
+def _places(nodes: list[Any], named: Iterable[Any], count: int) -> Ints:
+    """Small whole numbers go through a table, which is several times as fast as a dict."""
+    if set(map(type, nodes)) == {int} and min(nodes) >= 0 and max(nodes) < 4 * len(nodes):
+        table = np.zeros(max(nodes) + 1, np.int32)
+        table[nodes] = np.arange(len(nodes))
+        return table[np.fromiter(named, np.int32, count)]
+    place = dict(zip(nodes, range(len(nodes)), strict=True))
+    return np.fromiter(map(place.__getitem__, named), np.int32, count)
+
+
+def _edges(graph: "nx.Graph") -> tuple[Ints, Flags, list[Mapping[Any, Any]]]:
+    """With the entries of the adjacency that stand for them, and the adjacency's rows."""
+    nodes, rows = nodes_of(graph), [row for _, row in graph.adjacency()]
+    tails = np.arange(len(rows), dtype=np.int32).repeat(np.fromiter(map(len, rows), np.int64))
+    heads = _places(nodes, chain.from_iterable(rows), len(tails))
+    is_edge = (tails <= heads) | graph.is_directed()
+    kept = np.flatnonzero(is_edge)
+    return np.column_stack((tails[kept], heads[kept])), is_edge, rows
 
 
 def edges_of(graph: "nx.Graph") -> Ints:
     """Parallel edges stand once."""
-    arcs, is_edge, _ = _arcs(graph)
-    return arcs[is_edge]
+    return _edges(graph)[0]
 
 
 def edge_values(
     graph: "nx.Graph", name: str, usual: str, low: float, high: float, *, integral: bool = False
 ) -> Pairs:
     """Each edge with its attribute, or with 1. Only the `usual` one may be absent throughout."""
-    arcs, is_edge, rows = _arcs(graph)
-    nodes, ends = nodes_of(graph), arcs[is_edge]
+    ends, is_edge, rows = _edges(graph)
+    nodes, ends = nodes_of(graph), ends.astype(np.int64)
     data = list(compress(chain.from_iterable(row.values() for row in rows), is_edge.tolist()))
     if graph.is_multigraph():
         ends = ends.repeat(np.fromiter(map(len, data), np.int64), axis=0)

@@ -41,7 +41,8 @@ def watches(stop: StopSignal | None, patience: float | None) -> Iterator[Watch]:
     def lose_patience(ledger: Ledger) -> None:
         gains = ledger.record.history[-1:] + ledger.record.bound_history[-1:]
         idle = ledger.seconds - max((it.seconds for it in gains), default=0)
-        if idle >= seconds and not ledger.deadline.expired:
+        is_set_up = ledger.iterations or ledger.record.best
+        if idle >= seconds and is_set_up and not ledger.deadline.expired:
             ledger.stop("patience")
 
     if stop is not None:

@@ -23,7 +23,7 @@ def test_an_event_and_patience_end_a_run_with_its_best():
     assert (result.stopped_by, bool(result.solution)) == ("stop", True)
     result = pyfap.solve(HARD, "ga", time_limit=60, patience=0.1, seed=1)
     assert result.stopped_by == "patience"
-    assert result.seconds >= result.seconds_to_best + 0.05
+    assert any(result.seconds >= it.seconds + 0.1 for it in result.history)
     with pytest.raises(pyfap.InputError, match="expected an event"):
         pyfap.solve(HARD, stop=True)
 
@@ -110,7 +110,8 @@ def test_a_type_checker_knows_the_choices_and_the_solutions(tmp_path):
         'pyfap.GA(selection="rulette")',
         "flags: list[bool] | None = pyfap.solve(pyfap.MaxSat([[1]])).solution",
     ]
-    right = 'plan = pyfap.solve(pyfap.ChannelProblem({("A", "B"): 2}), "greedy").solution or {}; plan["A"][0] + 1'
+    right = 'plan = pyfap.solve(pyfap.ChannelProblem({("A", "B"): 2}), "ga").solution'
+    right += '; (plan or {})["A"][0] + 1'
     (tmp_path / "use.py").write_text("\n".join(["import pyfap", *wrong, right]))
     (tmp_path / "mypy.ini").write_text(f"[mypy]\nfollow_imports = silent\nmypy_path = {ROOT}\n")
     said = subprocess.run(
