@@ -29,6 +29,7 @@ from pyfap.engine.ledger import Incumbent, Record
 from pyfap.engine.method import Method, Search
 from pyfap.engine.portfolio import search
 from pyfap.engine.run import Callback, Run
+from pyfap.engine.tally import Tally
 from pyfap.engine.task import Task
 from pyfap.engine.work import STEP
 
@@ -160,8 +161,10 @@ class _BranchAndBound(Method):
 
 def _settle_at_once(run: Run, task: _CliqueTask) -> Result | None:
     exact = CliqueSearch(len(task.nodes), task.edges, task.weights)
+    began = run.ledger.seconds
     if not exact.run(STEP, run.ledger.deadline):
         return None
+    run.ledger.credit("cliques/exact", Tally(run.ledger.seconds - began, exact.branches, 1, 1), 1)
     run.ledger.merge(Record(Incumbent(-exact.weight, exact.clique), -exact.weight))
     return run.result(run.ledger.record)
 

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, fields
 from itertools import product
 from statistics import fmean, median, stdev
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pyfap.base.errors import InputError, name_of, shown
 from pyfap.base.frames import Frame, new_frame
@@ -117,14 +117,24 @@ class Comparison:
     def summary(self) -> Frame:
         """A pandas frame with a row for each problem and method.
 
-        It counts the runs that `solved`, `proved` and `failed`. `best`, `mean`, `std` and `worst` are
+        It counts the runs that found a valid solution (`solved`), `proved` their answer, and
+        `failed` with an error. `best`, `mean`, `std` and `worst` are
         of the objectives of those that solved, and `seconds` is the median.
         """
         return new_frame(SUMMARY_COLUMNS, self._summary_rows())
 
-    def plot(self, file: Source | None = None) -> "Figure":
-        """Each method's median objective over time, with its range over the seeds: a panel a problem."""
-        return draw_convergence(self._groups(), file)
+    def plot(
+        self, file: Source | None = None, *, by: Literal["seconds", "evaluations"] | None = None
+    ) -> "Figure":
+        """Each method's median, with its range over the seeds: a panel for each problem.
+
+        It goes by evaluations if all runs are of genetic algorithms, and otherwise by seconds.
+        A curve starts once all its runs have a value.
+        """
+        usual = "evaluations" if all(it.generations for it in self.results.values()) else "seconds"
+        return draw_convergence(
+            self._groups(), file, choice(by or usual, "by", ("seconds", "evaluations"))
+        )
 
     def __repr__(self) -> str:
         return f"<Comparison: {len(self.runs)} runs, {len(self.errors)} failed>"

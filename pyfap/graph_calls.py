@@ -71,7 +71,7 @@ def colouring(graph: "nx.Graph", *, time_limit: float = 0, seed: int = 0) -> dic
         pairs = pairs.upper().merged(np.maximum)
     colours = _greedy_colours(len(nodes), pairs, seed)
     if time_limit and colours.max() > 1:
-        problem = ChannelProblem(pairs, cells=range(len(nodes)))
+        problem = ChannelProblem(Pairs(*np.array(pairs, np.int64)), cells=range(len(nodes)))
         start = {at: [colour + 1] for at, colour in enumerate(colours.tolist())}
         left = max(time_limit - (time.perf_counter() - started), 0)
         plan = solve(problem, time_limit=left, seed=seed, initial=start).solution or start

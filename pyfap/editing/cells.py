@@ -88,6 +88,9 @@ class CellDraft(Draft):
                 if self.known is not None and channel not in self.known:
                     raise InputError(f"{name} is {channel}, which is not in the spectrum")
         self._ensure_room(member, channels)
+        if len(channels) < len(held := self.values[member]):
+            name = f"cell {shown(self.labels[member])}"
+            raise InputError(f"{name} has the channels {held}: a change lists as many")
         return channels
 
     def put(self, member: int, value: list[int]) -> None:

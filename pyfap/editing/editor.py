@@ -28,18 +28,23 @@ _DRAFTS: dict[type, Any] = {
 
 
 class Price(NamedTuple):
-    """By how much the objective would rise, and whether the whole solution would then be valid."""
+    """By how much the objective would rise, and whether the whole solution would then be valid.
+
+    `breaks` is the rise in the number of broken hard rules.
+    """
 
     delta: float
     valid: bool
+    breaks: int
 
 
 class Option(NamedTuple):
-    """A value, with the `delta` and `valid` of changing to it."""
+    """A value, with the price of changing to it."""
 
     value: Any
     delta: float
     valid: bool
+    breaks: int
 
 
 class Editor(Generic[Solution]):
@@ -57,9 +62,9 @@ class Editor(Generic[Solution]):
     >>> problem = pyfap.ChannelProblem({("A", "B"): 2})
     >>> editor = pyfap.Editor(problem, {"A": [1], "B": [5]})
     >>> editor.price({"B": [2]})
-    Price(delta=-3, valid=False)
+    Price(delta=-3, valid=False, breaks=1)
     >>> editor.options("B")[0]
-    Option(value=3, delta=-2, valid=True)
+    Option(value=3, delta=-2, valid=True, breaks=0)
     >>> editor.apply({"B": [3]})
     >>> editor.objective
     2
@@ -100,6 +105,8 @@ class Editor(Generic[Solution]):
         draft, found = self._draft, []
         for label, value in changes.items() if type(changes) is dict else items(changes, "changes"):
             member = draft.labels.index(label, "the change")
+            if type(value) is Option:
+                raise InputError(f"the change gives {shown(label)} a whole option: take its value")
             found.append((member, draft.checked(member, value)))
         return found
 
@@ -123,13 +130,15 @@ class Editor(Generic[Solution]):
             for member, value in earlier:
                 draft.put(member, value)
         delta = _as_plain(sum(terms), self._objective)
-        return Price(delta, not self._breaks + breaks and draft.admits(self._objective + delta))
+        is_valid = not self._breaks + breaks and draft.admits(self._objective + delta)
+        return Price(delta, is_valid, breaks)
 
     def price(self, changes: Mapping[Any, Any]) -> Price:
         """What these new values, by label, would do. Nothing changes.
 
         A cell takes the list of all its channels. The answer has `delta`, the rise in the objective,
-        and `valid`, whether the whole solution would then be valid.
+        and `valid`, whether the whole solution would then be valid. `breaks` is the rise in the
+        number of broken hard rules, which tells a safe change to a solution that is not valid yet.
         """
         return self._price(self._checked(changes))
 

@@ -38,11 +38,12 @@ def walk(problem, start, draw):
         assert editor.solution == before
         assert (editor.objective + price.delta, price.valid) == (report.objective, report.valid)
         editor.apply(change)
+        assert price.breaks <= 0 or not price.valid
         assert (editor.objective, editor.valid) == (report.objective, report.valid)
     for label in list(before)[:1]:
         options = editor.options(label)
         assert options == sorted(options, key=lambda it: (not it.valid, it.delta))
-        for value, delta, is_valid in options[:4]:
+        for value, delta, is_valid, _ in options[:4]:
             now = editor.solution
             now[label] = [value, *now[label][1:]] if isinstance(now[label], list) else value
             report = pyfap.check(problem, now)
@@ -96,6 +97,7 @@ def test_so_it_is_under_any_rules(seed):
         ({"A": [9]}, "is 9, which is not in the spectrum"),
         ({"A": ["one"]}, "a channel of cell 'A' is 'one'"),
         ({"A": [1, 2]}, "demands 1, but is given 2"),
+        ({"A": []}, "a change lists as many"),
         ([1], "expected a mapping"),
     ],
 )

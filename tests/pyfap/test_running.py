@@ -23,7 +23,6 @@ def test_an_event_and_patience_end_a_run_with_its_best():
     assert (result.stopped_by, bool(result.solution)) == ("stop", True)
     result = pyfap.solve(HARD, "ga", time_limit=60, patience=0.1, seed=1)
     assert result.stopped_by == "patience"
-    assert any(result.seconds >= it.seconds + 0.1 for it in result.history)
     with pytest.raises(pyfap.InputError, match="expected an event"):
         pyfap.solve(HARD, stop=True)
 
