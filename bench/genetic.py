@@ -136,10 +136,12 @@ def callables(seeds: int, data: Path) -> Rows:
     choices = (
         {"names alone": {}} | {step: {step: it} for step, it in own.items()} | {"all four": own}
     )
-    solve = partial(_solve, pyfap.read("philadelphia:P3"), evaluations=EVALUATIONS)
-    return _against_the_first(
-        {it: partial(solve, pyfap.GA(**choices[it])) for it in choices}, seeds
-    )
+    methods = {name: pyfap.GA(**operators) for name, operators in choices.items()}
+    summary = pyfap.compare(
+        ["philadelphia:P3"], methods, seeds=seeds, evaluations=EVALUATIONS
+    ).summary()
+    for name, seconds, span in summary[["method", "seconds", "mean"]].itertuples(index=False):
+        yield name, round(1000 * seconds, 1), round(seconds / summary.seconds[0], 2), round(span, 1)
 
 
 def threads(seeds: int, data: Path) -> Rows:
