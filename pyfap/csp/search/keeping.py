@@ -69,6 +69,10 @@ class _Keeper:
         assert self.context.best
         self.walk.values = self.context.best.state
 
+    def _forget_start(self) -> None:
+        """It may be another search's best, which must not count for this one's standing."""
+        self.walk.values = self.walk.values
+
     def _hand_in(self) -> None:
         members, totals = self.crosser.polish(self.walk.best_values[None])
         self.crosser.feed_best(members)
@@ -84,6 +88,8 @@ class _Keeper:
         for temperature in ladder:
             self.hold(temperature, TRIAL_SWEEPS * self.sweep)
             costs.append(self.walk.cost)
+            if len(costs) == 1:
+                self._forget_start()
             yield TRIAL_SWEEPS * self.sweep
         self._hand_in()
         falling = np.minimum.accumulate(np.array(costs[int(np.argmax(costs)) :], float))
@@ -104,7 +110,7 @@ class _Keeper:
                 context.prospect = standing(self.model.budget(context), self.least)
                 yield self.walk.work - before
                 if temperature > schedule.cold:
-                    self.walk.values = self.walk.values  # forget the start, however good
+                    self._forget_start()
             self._hand_in()
             yield 4 * self.crosser.work
 
