@@ -100,9 +100,9 @@ cdef class Mending:
         self.work += 20 + self.network.sizes[variable]
         return places[below(&self.state, count)] if count else -1
 
-    cdef inline bint is_in_chain(self, i32 variable) noexcept nogil:
+    cdef inline bint is_among_first(self, i32 count, i32 variable) noexcept nogil:
         cdef i32 place
-        for place in range(self.queued):
+        for place in range(count):
             if self.chain[place] == variable:
                 return True
         return False
@@ -114,7 +114,7 @@ cdef class Mending:
         for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):
             head = self.network.heads[arc]
             if self.table.table[self.network.rows[head] + self.table.value[head]] >= self.hard:
-                if self.queued < 4 * LONGEST and not self.is_in_chain(head):
+                if self.queued < 4 * LONGEST and not self.is_among_first(self.queued, head):
                     self.chain[self.queued] = head
                     self.queued += 1
         self.work += 3 * (self.network.starts[variable + 1] - self.network.starts[variable])
@@ -138,20 +138,13 @@ cdef class Mending:
             self.places[count] = value
             count += (row[value] < 2 * self.hard) & (own[value] < self.hard) & (value != here)
         for arc in range(self.network.starts[variable], self.network.starts[variable + 1]):
-            if count and self.has_moved(self.network.heads[arc]):
+            if count and self.is_among_first(self.length, self.network.heads[arc]):
                 count = self.without_clashes(arc, count)
         least = 2 * self.hard
         for value in range(count):
             if row[self.places[value]] < least:
                 least, chosen = row[self.places[value]], self.places[value]
         return chosen
-
-    cdef inline bint has_moved(self, i32 variable) noexcept nogil:
-        cdef i32 place
-        for place in range(self.length):
-            if self.chain[place] == variable:
-                return True
-        return False
 
     cdef inline i32 without_clashes(self, i32 arc, i32 count) noexcept nogil:
         cdef i32 place, kept = 0, there = self.table.value[self.network.heads[arc]]
