@@ -38,6 +38,7 @@ _NAMES = {
     "planning.project": ("Project",),
     "reading": ("read",),
     "reports.plots.figure": ("plot",),
+    "reports.copies": ("write_back",),
     "reports.writing": ("write_solution",),
     "solving": ("check", "solve"),
     "subsets.generators": ("random_subset_problem",),

@@ -36,6 +36,7 @@ from pyfap.links.problem import LinkProblem as LinkProblem
 from pyfap.methods import Auto as Auto
 from pyfap.planning.project import Project as Project
 from pyfap.reading import read as read
+from pyfap.reports.copies import write_back as write_back
 from pyfap.reports.plots.figure import plot as plot
 from pyfap.reports.writing import write_solution as write_solution
 from pyfap.solving import check as check

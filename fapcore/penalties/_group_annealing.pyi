@@ -22,5 +22,6 @@ class GroupAnnealing(ShapedValues):
         most_changes: int | None = None,
         chain_rate: float = 0.5,
         redraw_period: int = 16,
+        change_weights: ArrayLike | None = None,
     ) -> None: ...
     def run(self, temperature: float, work: int, deadline: Deadline | None = None) -> int: ...

@@ -45,12 +45,12 @@ cdef class GroupAnnealing(ShapedValues):
     def __cinit__(
         self, ShapedNetwork network not None, members, sizes, kinds, choices, u64 seed,
         double penalty, homes=None, double change_cost=0, most_changes=None, double chain_rate=0.5,
-        i32 redraw_period=16,
+        i32 redraw_period=16, change_weights=None,
     ):
         within(chain_rate, "chain_rate", 0, 1)
         within(redraw_period, "redraw_period", 1, 2**30)
         self.chain_rate, self.redraw_period = chain_rate, redraw_period
-        self.prepare(network, seed, penalty, homes, change_cost, most_changes)
+        self.prepare(network, seed, penalty, homes, change_cost, most_changes, change_weights)
         self.read_groups(members, sizes, kinds, choices)
         self.prices = np.zeros((LARGEST_GROUP, network.width))
         self.row_weights = np.zeros(network.rows.shape[0] + 1)
@@ -176,7 +176,7 @@ cdef class GroupAnnealing(ShapedValues):
             for at in range(traders):
                 self.prices[slot, held[at]] = (
                     self.network.unary[self.network.domain_of[chosen[slot]], held[at]]
-                    + self.price * self.is_away(chosen[slot], held[at])
+                    + self.price * self.changes_at(chosen[slot], held[at])
                 )
             count = self.gather(chosen[slot], slot, self.network.soft_starts[chosen[slot]])
             while count:
@@ -219,7 +219,7 @@ cdef class GroupAnnealing(ShapedValues):
         for at in range(self.homes.shape[1]):
             home = self.homes[variable, at]
             if 0 <= home < width:
-                prices[home] -= self.price
+                prices[home] -= self.price * self.change_weights[variable]
 
     cdef inline double energy_of(
         self, const i32* members, const i32* choice, i32 size, double limit

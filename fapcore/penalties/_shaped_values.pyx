@@ -20,20 +20,24 @@ cdef class ShapedValues:
     """A base for searches. A broken hard edge costs `penalty`, and more the longer it lasts.
 
     A variable whose first home is not -1 pays `change_cost` on a value outside its row of `homes`,
-    and at most `most_changes` may do so.
+    and at most `most_changes` may do so. Each counts as often as its entry in `change_weights`.
     """
 
     def __init__(self, *arguments, **options):
         if self.network is None:
             raise TypeError("ShapedValues is only a base for searches")
 
-    cdef prepare(self, ShapedNetwork network, u64 seed, penalty, homes, change_cost, most_changes):
+    cdef prepare(
+        self, ShapedNetwork network, u64 seed, penalty, homes, change_cost, most_changes, change_weights
+    ):
         within(penalty, "penalty", 1e-300, 1e280)
         within(change_cost, "change_cost", 0, 1e300)
         count = network.variables
         self.network, self.state = network, seed
         self.penalty, self.change_cost = penalty, change_cost
-        self.most_changes = count if most_changes is None else most_changes
+        change_weights = np.ones(count, int) if change_weights is None else change_weights
+        self.change_weights = integers(change_weights, "change_weights", (count,), 1)
+        self.most_changes = 2**62 if most_changes is None else most_changes
         homes = np.full((count, 1), -1) if homes is None else homes
         self.homes = integers(homes, "homes", (count, None), -1, network.width)
         if not self.homes.shape[1]:
@@ -61,7 +65,7 @@ cdef class ShapedValues:
         self.stress[:] = 1
         cdef i32 variable
         for variable in range(self.network.variables):
-            self.changes += self.is_away(variable, self.value[variable])
+            self.changes += self.changes_at(variable, self.value[variable])
             set_add(&self.unsaved, variable)
         self.remember()
 
@@ -88,12 +92,12 @@ cdef class ShapedValues:
             self.best[self.unsaved.items[place]] = self.value[self.unsaved.items[place]]
         set_clear(&self.unsaved)
 
-    cdef bint is_away(self, i32 variable, i32 value) noexcept nogil:
+    cdef i32 changes_at(self, i32 variable, i32 value) noexcept nogil:
         cdef i32 place
         for place in range(self.homes.shape[1]):
             if self.homes[variable, place] == value:
-                return False
-        return self.homes[variable, 0] >= 0
+                return 0
+        return self.change_weights[variable] if self.homes[variable, 0] >= 0 else 0
 
     cdef double assign(self, i32 variable, i32 new) noexcept nogil:
         """Returns the change in energy, with penalties and prices."""
@@ -113,7 +117,7 @@ cdef class ShapedValues:
                 self.broken += <i64>step
                 hard += step * hard_weight(self, variable, arc.head)
         self.work -= 10 + self.network.starts[variable + 1] - self.network.starts[variable]
-        moved = <i32>self.is_away(variable, new) - <i32>self.is_away(variable, old)
+        moved = self.changes_at(variable, new) - self.changes_at(variable, old)
         self.value[variable] = new
         self.cost += soft
         self.changes += moved

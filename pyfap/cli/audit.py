@@ -24,7 +24,9 @@ _TEXT_COLUMNS = ("Rule", "Kind", "Cell", "Site", "Channels")
 def _entry(value: SheetValue, is_text: bool) -> str:
     if value is None:
         return "-"
-    return printable(str(value)) if is_text or isinstance(value, str) else amount(value, digits=6)
+    if isinstance(value, int | float) and not is_text:
+        return amount(value, digits=6)
+    return printable(str(value))
 
 
 def _table(rows: Rows) -> Iterator[str]:

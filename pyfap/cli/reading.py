@@ -25,7 +25,7 @@ def printing_notes() -> Iterator[None]:
         finally:
             for text, warns in taken:
                 level = "warning" if warns else "note"
-                print(f"pyfap: {level}: {printable(text)}", file=sys.stderr)
+                print(f"pyfap: {level}: {printable(text)}", file=sys.stderr, flush=True)
 
 
 def problem_of(context: Context, source: str | None = None) -> Problem:

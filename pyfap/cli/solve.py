@@ -29,13 +29,14 @@ from pyfap.cli.interrupts import INTERRUPTED_EXIT_CODE
 from pyfap.cli.outputs import Saved, nearest_path, tell, tried_outputs, write_all
 from pyfap.cli.problem_options import with_problem_options
 from pyfap.cli.progress import live_progress, showing_log
-from pyfap.cli.reading import problem_of, start_of
+from pyfap.cli.reading import printing_notes, problem_of, start_of
 from pyfap.engine.run import Callback
 from pyfap.formats.solution_files import suffix_of
 from pyfap.methods import METHODS, method_named
+from pyfap.reports.copies import Copies
 from pyfap.reports.plots.figure import SUFFIXES as PICTURES
 from pyfap.reports.plots.figure import ensure_plot_fits
-from pyfap.reports.writing import SolutionWriter
+from pyfap.reports.writing import SolutionWriter, is_same_file
 from pyfap.rules.problem import RuleProblem
 
 
@@ -67,6 +68,13 @@ def solve(
         float | None, Option(help="The price of retuning one transmitter.", metavar="C")
     ] = None,
     output: options.Outputs = None,
+    write_back: Annotated[
+        Path | None,
+        Option(
+            help="Write a copy of your own file of cells, with only the planned values changed.",
+            metavar="PATH",
+        ),
+    ] = None,
     plot: options.Plot = None,
     scheduler: Annotated[
         str | None, Option(help="Run islands on this Dask cluster.", metavar="ADDRESS")
@@ -81,6 +89,11 @@ def solve(
     problem = problem_of(context)
     start = None if initial is None else start_of(context, problem, initial)
     outputs = tried_outputs(problem, source, output)
+    copies = None if write_back is None else Copies(problem, write_back)
+    if copies and {it.resolve() for it in copies.targets} & {it.resolve() for it in outputs}:
+        raise InputError(f"{write_back}: --output and --write-back need different files")
+    if copies and initial and any(is_same_file(initial, it) for it in copies.targets):
+        raise InputError(f"{write_back}: that would overwrite the input: choose another name")
     if plot:
         ensure_plot_fits(plot)
     if threads is None:
@@ -108,6 +121,16 @@ def solve(
         result = interrupt.result
     writer = SolutionWriter(problem, result)
     written, errors, is_interrupted = _save(writer, source, outputs)
+    if copies and (result.solution is None or is_interrupted):
+        tell(
+            f"{'Interrupted' if is_interrupted else 'There is no solution'}, so {write_back} was not written."
+        )
+    elif copies:
+        try:
+            with printing_notes():
+                written += copies.write(writer.handover)
+        except InputError as error:
+            errors.append(str(error))
     if plot and (is_interrupted or not _could_plot(problem, result, plot)):
         is_interrupted = True
         tell(f"Interrupted, so {plot} was not written.")

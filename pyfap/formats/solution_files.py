@@ -27,6 +27,7 @@ from pyfap.formats.text.decoding import decode, plain_name, read_bytes
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.files import as_path
 from pyfap.formats.text.left_out import few
+from pyfap.rules.data import RuleData
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
 _OWN_SHEETS = ("changes", "summary", "rules_before_and_after", "worst_cells", "not_valid")
@@ -86,10 +87,27 @@ def _plan_sheet(problem: Problem, sheets: dict[str, Sheet]) -> Sheet:
     return chosen
 
 
+def _in_a_copy(problem: Problem, path: Path, sheets: Sequence[Sheet]) -> Solution | None:
+    """A project's own table is read as the project reads it, unless it has new columns."""
+    data = data_of(problem)
+    copies = data.sheet.copies if isinstance(data, RuleData) and data.sheet else None
+    if copies is None or any(solutions.has_new_columns(problem, it) for it in sheets):
+        return None
+    if copies.is_plain and sum(solutions.fits(problem, it) for it in sheets) == 1:
+        return None
+    if (plan := copies.plan_in(path)) is not None:
+        note(f"{path}: read as a copy of the project's table of cells")
+    return plan
+
+
 def _load(problem: Problem, path: Path) -> Solution:
+    if path.is_dir() and (plan := _in_a_copy(problem, path, [])):
+        return plan
     data = read_bytes(path)
     if is_workbook(data, path):
         sheets = workbook.read(data, path, problems.NAMES)
+        if "plan" not in sheets and (plan := _in_a_copy(problem, path, list(sheets.values()))):
+            return plan
         return solutions.read(problem, _plan_sheet(problem, sheets))
     text = decode(data, path)
     if suffix_of(path) == ".json" or (
@@ -101,7 +119,8 @@ def _load(problem: Problem, path: Path) -> Solution:
     if suffix_of(path) == ".sol":
         solutions.ensure_bare_holds(problem)
         return _relabelled(problem, solutions.read_bare(problem, text, path))
-    return solutions.read(problem, read_csv(text, path))
+    sheet = read_csv(text, path)
+    return _in_a_copy(problem, path, [sheet]) or solutions.read(problem, sheet)
 
 
 def read_solution(

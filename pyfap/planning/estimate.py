@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pyfap.base.numbers import Ints, Reals
 from pyfap.base.pairs import Pairs, joined
-from pyfap.planning.colocated import Masts
+from pyfap.planning.colocated import BUILDING_METRES, FLOOR_METRES, Masts
 from pyfap.planning.geometry import placed_cells
 from pyfap.rules.data import Places
 
@@ -25,6 +25,9 @@ SHADOWING_DB = 8.0  # the standard deviation of the difference of two levels
 MARGIN_DB = 9.0  # a signal this close to the server's disturbs it
 SERVICE_RADIUS = 0.75  # in site spacings; a hexagon's corner is at 0.58
 ANTENNA_HEIGHT = 0.05  # in site spacings
+FLOOR_LOSS_DB = WALL_LOSS_DB = 15.0
+MOST_FLOORS = 8  # beyond them a signal is as good as nothing
+INDOOR_POWER_DB = 20.0  # below an outdoor cell's
 RINGS, SPOKES = 4, 8  # of sample points
 CANDIDATES = 72  # the nearest cells, which compete to serve a point
 INTERFERERS = 40  # the strongest of them, which are priced
@@ -60,6 +63,17 @@ def _pattern_loss(cosines: Singles) -> Singles:
     return np.minimum(loss, FRONT_TO_BACK_DB, out=loss)
 
 
+def _building_loss(masts: Masts, victims: Ints, others: Ints, offsets: Reals) -> Singles:
+    """In dB against the victim's own signal: by floors, outer walls and an indoor cell's low power."""
+    ours, theirs = masts.is_indoor[victims, None], masts.is_indoor[others]
+    floors = np.abs(masts.floors[others] - masts.floors[victims, None])
+    is_next_door = (offsets**2).sum(axis=2) - (FLOOR_METRES * floors) ** 2 <= BUILDING_METRES**2
+    walls = np.where(ours & theirs & is_next_door, 0, ours.astype(int) + theirs)
+    ceilings = np.minimum(floors, MOST_FLOORS) * (ours == theirs)
+    power = INDOOR_POWER_DB * (theirs.astype(int) - ours)
+    return np.asarray(FLOOR_LOSS_DB * ceilings + WALL_LOSS_DB * walls + power, np.float32)
+
+
 def _strengths(masts: Masts, victims: Ints, others: Ints) -> Singles:
     """By victim, sample point, and cell in the victim's row of `others`."""
     axes = np.stack([masts.ahead[victims], masts.right[victims], masts.up[victims]], axis=1)
@@ -78,6 +92,8 @@ def _strengths(masts: Masts, victims: Ints, others: Ints) -> Singles:
     loss = _pattern_loss(cosines)
     np.copyto(loss, OMNI_LOSS_DB, where=~masts.is_sector[others][:, None])
     loss += 5 * PATH_LOSS_EXPONENT / math.log(10) * np.log(squares, out=squares)
+    if masts.floors.any() or masts.is_indoor.any():
+        loss += _building_loss(masts, victims, others, offsets)[:, None]
     loss *= -1 / SHADOWING_SCALE_DB
     return np.exp(loss, out=loss)
 
@@ -138,12 +154,16 @@ def _shares_of(masts: Masts, victims: Ints, others: Ints) -> Reals:
 
 def _carriers(places: Places, groups: Ints) -> Iterator[tuple[Ints, Masts]]:
     """The placed cells of each group, sorted by place so that the given order cannot matter."""
-    cells = placed_cells(places)
-    cells = cells[np.lexsort((places.azimuths[cells], *places.points[cells].T, groups[cells]))]
-    for members in np.split(cells, np.flatnonzero(np.diff(groups[cells])) + 1):
-        if len(members):
-            points, azimuths = places.points[members], places.azimuths[members]
-            yield members, Masts(points, azimuths, places.is_geographic)
+    cells, size = placed_cells(places), len(groups)
+    floors = np.zeros(size) if places.floors is None else places.floors
+    is_indoor = np.zeros(size, bool) if places.is_indoor is None else places.is_indoor
+    cells = cells[groups[cells] >= 0]
+    keys = places.azimuths, is_indoor, floors, *places.points.T, groups
+    cells = cells[np.lexsort([it[cells] for it in keys])]
+    for own in np.split(cells, np.flatnonzero(np.diff(groups[cells])) + 1):
+        if len(own):
+            points, azimuths = places.points[own], places.azimuths[own]
+            yield own, Masts(points, azimuths, places.is_geographic, floors[own], is_indoor[own])
 
 
 def _prices_among(places: Places, among: Pairs, groups: Ints) -> Reals:
@@ -172,6 +192,7 @@ def estimated_prices(
 
     The pairs are each cell's strongest interferers, sorted and lower cell first, or else those of
     `among` as they stand. There, a pair across two groups or without a place has the price 0.
+    A cell of the group -1 takes no part.
     """
     if groups is None:
         groups = np.zeros(len(places.points), int)

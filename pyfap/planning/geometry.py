@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyfap.base import sphere
-from pyfap.base.numbers import Ints, Reals
-from pyfap.base.pairs import Pairs
+from pyfap.base.numbers import Flags, Ints, Reals
+from pyfap.base.pairs import NO_PAIRS, Pairs
 from pyfap.rules.data import Places
 
 if TYPE_CHECKING:
@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 ROUNDING_METRES = 1e-6  # so that cells exactly at the limit are within it
 CELLS_A_BATCH = 2048
+# A stray is so many times as far from the middle as any cell before it, and at least so many metres.
+STRAY_RATIO = 4
+NEAREST_STRAY = 50_000
+BUILDING = 1000  # in its place, for a network no larger than this
+LONE_STRAY = 1_000_000  # where all the others stand at one place
 
 
 def placed_cells(places: Places) -> Ints:
@@ -60,3 +65,31 @@ def pairs_within(places: Places, km: float) -> Pairs:
     found = _tree(places, cells).query_pairs(_reach(places, km), output_type="ndarray")
     keys = np.sort(cells[found[:, 0]] << 32 | cells[found[:, 1]])
     return Pairs(keys >> 32, keys & (2**32 - 1), np.ones(len(keys)))
+
+
+def strays(places: Places) -> Flags:
+    """The minority of cells, if any, that a wide gap parts from all the others."""
+    cells, is_far = placed_cells(places), np.zeros(len(places.points), bool)
+    if len(cells) < 3:
+        return is_far
+    points = in_space(places.points[cells], places.is_geographic)
+    distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    outer = np.sort(distances)[len(cells) // 2 :]
+    least = NEAREST_STRAY if places.is_geographic or outer[0] > BUILDING else BUILDING
+    limits = np.where(outer[:-1] > 0, np.maximum(STRAY_RATIO * outer[:-1], least), LONE_STRAY)
+    if (gaps := np.flatnonzero(outer[1:] > limits)).size:
+        is_far[cells] = distances > outer[gaps[0]]
+    return is_far
+
+
+def nearest_pairs(places: Places, cells: Ints, count: int) -> Pairs:
+    """Each cell with those nearer than its next after `count`. The value falls from 1 to 0 there."""
+    if len(cells) < 2:
+        return NO_PAIRS
+    tree = _tree(places, cells)
+    distances, found = tree.query(tree.data, k=min(count + 2, len(cells)))
+    reaches = distances[:, -1] if len(cells) > count + 1 else 2 * distances[:, -1] + 1
+    ones, ranks = np.nonzero(distances < reaches[:, None] - ROUNDING_METRES)
+    shares = 1 - distances[ones, ranks] / reaches[ones]
+    pairs = Pairs(cells[ones], cells[found[ones, ranks]], shares)
+    return pairs.where(pairs.rows != pairs.columns).upper().merged(np.maximum)

@@ -13,7 +13,7 @@ from pyfap.formats.sheets.sheet import collector_paused, header_key
 from pyfap.planning.project import Project, stated_project
 from pyfap.planning.statement.document import from_project_file, from_workbook
 from pyfap.planning.statement.rules_sheet import holds_rules
-from pyfap.planning.tables import Loader
+from pyfap.planning.tables.loading import Loader
 
 
 def _changes(options: Mapping[str, object], file: Path) -> dict[str, object]:

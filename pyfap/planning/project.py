@@ -24,7 +24,7 @@ from pyfap.planning.statement.settings import (
     changed,
     parse_settings,
 )
-from pyfap.planning.tables import Loader
+from pyfap.planning.tables.loading import Loader
 from pyfap.rules.problem import RuleProblem
 
 
@@ -35,7 +35,9 @@ class Project(RuleProblem):
     either ``frame`` or ``file``, as in ``{"frame": cells, "columns": {"cell": "Cell Name"}}``.
     `rules` is a list of dicts, or a frame with a column for each key. A spectrum is a list or a
     range of channels, or text such as "1-20 25". A rule that would select more than `max_pairs`
-    pairs of cells is refused.
+    pairs of cells is refused. `bands` names a table such as "gsm" or "wifi", by which tests go by
+    frequency. For Wi-Fi, `band_channels` gives a band a spectrum of its own, and ``radar=False``
+    leaves out the channels that need radar detection.
 
     Examples
     --------
@@ -62,6 +64,9 @@ class Project(RuleProblem):
         objective: Literal["interference", "span"] = "interference",
         name: str = "",
         max_pairs: int = MOST_PAIRS,
+        bands: str | None = None,
+        band_channels: Mapping[str, Channels | str] | None = None,
+        radar: bool | None = None,
     ) -> None:
         arguments = {
             "cells": cells,
@@ -73,6 +78,9 @@ class Project(RuleProblem):
             "objective": objective,
             "name": name,
             "max_pairs": max_pairs,
+            "bands": bands,
+            "band_channels": band_channels,
+            "radar": radar,
         }
         loader = Loader()
         statement = from_python(arguments, loader)
@@ -121,3 +129,7 @@ def stated_project(statement: Statement, loader: Loader, changes: dict[str, obje
     project = Project.__new__(Project)
     _fill(project, settings, load_catalogue(statement, loader), statement.rules)
     return project
+
+
+def catalogue_of(project: Project) -> Catalogue:
+    return project._catalogue

@@ -3,6 +3,7 @@
 from pyfap.base.errors import InputError
 from pyfap.base.report import MOST_LISTED
 from pyfap.channels.replanning import count_retuned
+from pyfap.formats.sheets.sheet import header_key
 from pyfap.reports.handover import Handover
 from pyfap.reports.plan_table import NOT_VALID, cell_states, plan_table
 from pyfap.reports.tallies import Rows, compared_rule_rows, objective_before, worst_rows
@@ -25,13 +26,26 @@ def ensure_workbook_holds(data: RuleData) -> None:
 
 
 def _changes(handover: Handover) -> Rows:
-    data = handover.data
-    rows: Rows = [["Cell", "Before", "After"]]
-    rows += [[str(cell), before, after] for cell, before, after in handover.changes]
-    if data.sites is not None:
-        cells = (data.labels.index(it.cell, "a change") for it in handover.changes)
-        for row, site in zip(rows, ["Site", *(data.sites[it] for it in cells)], strict=True):
-            row.insert(1, site)
+    """With the columns by which the network knows each cell, so that the list can be loaded."""
+    data, sheet = handover.data, handover.data.sheet
+    ids = sheet.id_columns if sheet else ()
+    row_of = (
+        {cell: row for row, cell in reversed(list(enumerate(sheet.cell_of_row.tolist())))}
+        if sheet
+        else {}
+    )
+    headings = [sheet.headings[at] for at in ids] if sheet else []
+    sites = None if "site" in map(header_key, headings) else data.sites
+    rows: Rows = [["Cell", *["Site"] * (sites is not None), *headings, "Before", "After"]]
+    for label, before, after in handover.changes:
+        cell = data.labels.index(label, "a change")
+        own: list[SheetValue] = [] if sites is None else [sites[cell]]
+        if sheet and ids:
+            row = (sheet.radio_rows or {}).get(
+                (cell, -1 if before is None else before), row_of[cell]
+            )
+            own += [sheet.rows[row][at] for at in ids]
+        rows.append([str(label), *own, before, after])
     return rows
 
 

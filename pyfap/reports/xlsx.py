@@ -1,5 +1,6 @@
 """Tables as formatted sheets, through XlsxWriter. Text is written as text, whatever it holds."""
 
+import datetime
 import io
 import math
 import re
@@ -53,7 +54,16 @@ def _number_format(value: float, is_amount: bool) -> str:
     return "#,##0.0000" if abs(value) >= 0.01 else "0.000E+00"
 
 
+def _date_format(value: datetime.date | datetime.time) -> str:
+    if isinstance(value, datetime.time):
+        return "hh:mm:ss"
+    has_time = isinstance(value, datetime.datetime) and value.time() != datetime.time()
+    return "yyyy-mm-dd hh:mm:ss" if has_time else "yyyy-mm-dd"
+
+
 def _width(value: SheetValue) -> int:
+    if isinstance(value, datetime.date | datetime.time):
+        return len(_date_format(value))
     if isinstance(value, str):
         if value.isascii():
             return len(value)
@@ -119,7 +129,11 @@ def _write_page(book: "Workbook", page: Page) -> None:
                 continue
             look = "marked" if (row, column) in page.marked else usual
             is_long = isinstance(value, int) and abs(value) >= MOST_EXACT
-            if isinstance(value, str) or is_long or not math.isfinite(value):
+            if isinstance(value, bool):
+                sheet.write_boolean(row, column, value, style(look, "General"))
+            elif isinstance(value, datetime.date | datetime.time):
+                sheet.write_datetime(row, column, value, style(look, _date_format(value)))
+            elif isinstance(value, str) or is_long or not math.isfinite(value):
                 # Excel shows a long text in the format @ as a row of hashes.
                 kind = "@" if len(str(value)) <= 255 else "General"
                 _write_text(sheet, row, column, str(value), style(look, kind))

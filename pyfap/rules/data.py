@@ -1,8 +1,10 @@
 """What a planning project holds."""
 
-from collections.abc import Iterable
+import datetime
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
-from typing import NoReturn
+from pathlib import Path
+from typing import NoReturn, Protocol
 
 import numpy as np
 
@@ -11,9 +13,10 @@ from pyfap.base.errors import InputError
 from pyfap.base.labels import Label
 from pyfap.base.numbers import Flags, Ints, Reals
 from pyfap.channels.restrictions import Restrictions
+from pyfap.rules.air import Air
 from pyfap.rules.rule import Rule
 
-SheetValue = str | int | float | None
+SheetValue = str | int | float | datetime.date | datetime.time | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,6 +26,19 @@ class Places:
     points: Reals  # rows of (longitude, latitude) in degrees, or else of (x, y) in metres
     is_geographic: bool
     azimuths: Reals  # in degrees, clockwise from north
+    floors: Reals | None = None
+    is_indoor: Flags | None = None
+
+
+class Copies(Protocol):
+    """Reads files that are laid out as a project's table of cells."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether that is a row for each cell, under one row of headings."""
+
+    def plan_in(self, path: Path) -> dict[Label, list[int]] | None:
+        """None if the file is laid out otherwise."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,6 +50,20 @@ class CellSheet:
     cell_of_row: Ints  # -1 for a row that is no cell of the project
     cell_column: int
     current_columns: tuple[int, ...]
+    id_columns: tuple[int, ...] = ()  # further columns by which the network knows a cell
+    radio_rows: Mapping[tuple[int, int], int] | None = (
+        None  # by cell and channel, if each has a row
+    )
+    copies: Copies | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Of a project whose channels are the middles of runs: what counting needs to know of those."""
+
+    lengths: tuple[int, ...]  # by cell
+    room: tuple[int, ...]  # by cell, the channels that the runs in its band can cover; 0 if unknown
+    circle: int  # the way round, or 0 on a line
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,6 +84,9 @@ class RuleData(ProblemData):
     places: Places | None = None
     sheet: CellSheet | None = None
     sources: tuple[str, ...] = ()  # the files that were read, which no output may replace
+    carriers: tuple[str, ...] | None = None
+    air: Air | None = None  # without it, a channel is a place on one line
+    runs: Runs | None = None
 
     @property
     def cells(self) -> tuple[Label, ...]:
@@ -63,6 +96,11 @@ class RuleData(ProblemData):
     def has_roles(self) -> bool:
         """Whether a cell's first channel differs in kind from its others."""
         return self.restrictions.has_bands or any(rule.roles for rule in self.rules)
+
+    @property
+    def by_frequency(self) -> Air | None:
+        """The air, if the tests go by where channels lie and not by their numbers."""
+        return self.air if self.air and self.air.table.has_places else None
 
     @property
     def current_plan(self) -> dict[Label, list[int]] | None:
@@ -102,6 +140,17 @@ class RuleData(ProblemData):
             "coordinates": self._by_cell(places.points.tolist() if places else None),
             "azimuths": self._by_cell(places.azimuths.tolist() if places else None),
             "rules": rules,
+        } | (self._plain_air(self.air) if self.air else {})
+
+    def _plain_air(self, air: Air) -> dict[str, object]:
+        names = [band.name for band in air.table.bands]
+        return {
+            "bands": air.name,
+            "band_channels": {
+                name: sorted(it) for name, it in zip(names, air.spectra, strict=True)
+            },
+            "cell_bands": self._by_cell([names[it] for it in own] for own in air.bands_of),
+            "run_lengths": self._by_cell(air.lengths),
         }
 
     def arguments(self) -> NoReturn:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pyfap.channels.replanning import Baseline
 from pyfap.channels.restrictions import Choice
 from pyfap.csp.groups.shaped import MOST_VALUES, ShapedModel
 from pyfap.rules.data import RuleData
+from pyfap.rules.equal_cells import leaders
 from pyfap.rules.rule import CONTROLS, ChannelTest, Group, Modulo, Roles, Separation
 
 MOST_PAIRS = 60_000_000  # of transmitters, which is about 4 GB
@@ -32,7 +33,11 @@ def bands(test: ChannelTest, channels: Ints) -> tuple[Ints, list[Band]]:
         return channels % test.modulus, [(0, 0, 1)]
     if isinstance(test, Group):
         return channels // test.size, [(1, FAR, 1)]
-    return channels, [(at, at, share) for at, share in enumerate(test.shares) if share]
+    equal = (
+        (share, [at for at, _ in it])
+        for share, it in groupby(enumerate(test.shares), lambda it: it[1])
+    )
+    return channels, [(run[0], run[-1], share) for share, run in equal if share]
 
 
 def table_of(test: ChannelTest, channels: Ints) -> Reals:
@@ -47,10 +52,11 @@ def table_of(test: ChannelTest, channels: Ints) -> Reals:
 class Transmitters:
     """A variable for each transmitter that is planned or that binds a planned one.
 
-    A state holds the position of each one's channel in `channels`.
+    A state holds the position of each one's channel in `channels`. Cells that must have one channel
+    share a variable, unless they would count their changes from different ones in `before`.
     """
 
-    def __init__(self, data: RuleData) -> None:
+    def __init__(self, data: RuleData, before: Mapping[int, Sequence[int]] | None = None) -> None:
         self.data = data
         takes_part = data.planned.copy()
         for rule in data.rules:
@@ -58,8 +64,10 @@ class Transmitters:
             takes_part[rows[data.planned[columns]]] = True
             takes_part[columns[data.planned[rows]]] = True
         self.counts = np.where(takes_part, data.demand, 0)
-        self.firsts = np.cumsum(self.counts) - self.counts
-        self.cell_of, self.place = runs(self.counts)
+        self.leader_of = leaders(data, before or {})
+        own = np.where(self.leader_of == np.arange(len(self.counts)), self.counts, 0)
+        self.firsts = (np.cumsum(own) - own)[self.leader_of]
+        self.cell_of, self.place = runs(own)
         self.channels, self.allowed, self.domain_of = self._domains()
 
     def _choices(self) -> tuple[list[Choice], Ints]:
@@ -123,10 +131,12 @@ class Transmitters:
             starts = self.firsts[pairs.rows][pair], self.firsts[pairs.columns][pair]
             found = Pairs(starts[0] + row, starts[1] + column, pairs.values[pair])
         applies = (found.rows < found.columns) & (found.values > 0)
+        if (is_turned := self.leader_of[pairs.rows] > self.leader_of[pairs.columns]).any():
+            applies |= np.repeat(is_turned, sizes) & (found.values > 0)
         if roles is not None:
             controls = self.place[found.edges] == 0
             applies &= np.any([(controls == case).all(axis=1) for case in CONTROLS[roles]], axis=0)
-        return found.where(applies)
+        return found.where(applies).upper()
 
     @cached_property
     def terms(self) -> dict[tuple[ChannelTest, bool], Pairs]:
@@ -193,6 +203,11 @@ class Transmitters:
         homes[runs(sizes)] = self._positions([it for before in listed for it in before])
         return homes, spare
 
+    def change_weights(self, baseline: Baseline) -> Ints:
+        """How many transmitters change when each variable does."""
+        on_air = [cell for cell, channels in baseline.plan.items() if channels]
+        return np.bincount(self.leader_of[on_air], minlength=len(self.counts))[self.cell_of].clip(1)
+
     def encode(self, plan: Mapping[int, Sequence[int]]) -> State:
         """The state nearest to a plan that may be partial, too long or outside the spectrum."""
         wanted = []
@@ -213,7 +228,7 @@ class Transmitters:
 
     def decode(self, state: State) -> list[list[int]]:
         channels = self.channels[state].tolist()
-        ends = pairwise([0, *np.cumsum(self.counts).tolist()])
+        ends = zip(self.firsts.tolist(), (self.firsts + self.counts).tolist(), strict=True)
         return [
             channels[start:end] if is_planned else list(current)
             for (start, end), is_planned, current in zip(

@@ -57,6 +57,8 @@ class Group:
         return np.not_equal(ones // self.size, others // self.size)
 
     def fault(self, one: int, other: int) -> str:
+        if self.size == 1:
+            return f"{one} and {other} differ"
         return f"{one} and {other} are in different groups of {self.size}"
 
 

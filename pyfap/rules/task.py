@@ -39,7 +39,7 @@ class RuleTask(PlanTask, CostTask):
 
     @cached_property
     def transmitters(self) -> Transmitters:
-        return Transmitters(self.data)
+        return Transmitters(self.data, self.baseline.plan if self.baseline else None)
 
     @cached_property
     def _homes(self) -> tuple[Ints | None, int]:
@@ -47,20 +47,25 @@ class RuleTask(PlanTask, CostTask):
             return None, 0
         return self.transmitters.homes(self.baseline)
 
+    @cached_property
+    def _change_weights(self) -> Ints:
+        return self.transmitters.change_weights(self.baseline or Baseline({}, False))
+
     @property
     def moves(self) -> Moves:
         homes, spare = self._homes
         if self.baseline is None or homes is None:
             return Moves()
         most = self.baseline.max_changes
-        return Moves(homes, self.baseline.change_cost, None if most is None else most + spare)
+        most = None if most is None else most + spare
+        return Moves(homes, self.baseline.change_cost, most, self._change_weights)
 
     def change_count(self, state: State) -> int:
         homes, spare = self._homes
         if homes is None:
             return 0
         is_away = (homes[:, 0] >= 0) & ~(homes == state[:, None]).any(axis=1)
-        return int(is_away.sum()) - spare
+        return int(self._change_weights[is_away].sum()) - spare
 
     def admits(self, state: State) -> bool:
         most = self.baseline.max_changes if self.baseline else None
@@ -96,8 +101,9 @@ class RuleTask(PlanTask, CostTask):
         if self.baseline and homes is not None:
             is_home = (homes[:, :, None] == np.arange(width)).any(axis=1) | (homes[:, :1] < 0)
             price = self.baseline.price(1)
-            unary = np.where(
-                is_home | forbidden, 0, price if isinstance(price, int) else float(price)
+            unary = (
+                np.where(is_home | forbidden, 0, price if isinstance(price, int) else float(price))
+                * self._change_weights[:, None]
             )
             constant = -self.baseline.price(spare)
         sizes = np.full(len(forbidden), width)

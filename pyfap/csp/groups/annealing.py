@@ -36,6 +36,7 @@ class Moves(NamedTuple):
     homes: Ints | None = None  # by variable, the values that are no change; -1 first if all are
     price: float = 0
     most: int | None = None
+    weights: Ints | None = None  # by variable, how many changes its own counts for
 
 
 class GroupAnnealer:
@@ -51,9 +52,18 @@ class GroupAnnealer:
         self.group_count = len(groups.sizes)
         most = float(model.strengths(model.is_priced).max()) or 1.0
         price = min(moves.price, PROHIBITIVE_PRICE * most)
-        penalty = max(PENALTY * (most + price), TINY)
+        penalty = max(
+            PENALTY * (most + price * (1 if moves.weights is None else moves.weights.max())), TINY
+        )
         self.kernel = GroupAnnealing(
-            model.network, *groups, context.seed(), penalty, moves.homes, price, moves.most
+            model.network,
+            *groups,
+            context.seed(),
+            penalty,
+            moves.homes,
+            price,
+            moves.most,
+            change_weights=moves.weights,
         )
         self.schedule = self._temperatures(price or most)
         self.offered = math.inf

@@ -56,7 +56,7 @@ def rows(sheet: "CalamineSheet") -> Rows:
     texts, found = _Texts(), {}
     for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
         # As keys, True and False are 1 and 0.
-        cells = [str(it) if type(it) is bool else texts[it] for it in values]
+        cells = [stored_cell(it) if type(it) is bool else texts[it] for it in values]
         if any(cells):
             found[number] = cells
     return found

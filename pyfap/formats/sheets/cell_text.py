@@ -1,5 +1,6 @@
 """The text of a cell, and what a spreadsheet may have done to it."""
 
+import datetime
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,6 +32,7 @@ class Cell(str):
     is_copy: bool = False  # filled in from the first cell of a merged range
     formula: str = ""  # the address of a formula whose stored 0 may be a placeholder
     is_uncomputed: bool = False  # and the workbook says that it is
+    value: datetime.date | datetime.time | bool | None = None  # if it is stored as one of these
 
     def __new__(cls, text: str, *facts: object, **named_facts: object) -> "Cell":
         return super().__new__(cls, text)
@@ -55,6 +57,9 @@ def cell_text(value: object) -> str:
 def stored_cell(value: object) -> str:
     """The text of a value, marked as a number where typed text could mean something else."""
     text = cell_text(value)
+    if isinstance(value, (bool, datetime.date, datetime.time)):
+        is_local = getattr(value, "tzinfo", None) is None  # a workbook knows no time zones
+        return Cell(text, value=value) if is_local else text
     if isinstance(value, (int, float)) and ("." in text or abs(value) >= 1000):
         return str.__new__(_StoredNumber, text)
     return text

@@ -53,3 +53,8 @@ def channel_text(channels: Sequence[int | None]) -> str:
         else:
             runs.append(["*" if channel is None else channel])
     return " ".join("-".join(map(str, run)) for run in runs) or "none"
+
+
+def parse_channels(text: str) -> list[int]:
+    """A list such as "1-20 25"."""
+    return [channel for channel in channel_list(text.strip()) if channel is not None]

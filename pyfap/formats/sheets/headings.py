@@ -3,16 +3,33 @@
 import difflib
 import re
 import unicodedata
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
+from operator import itemgetter
 
-from pyfap.base.errors import listed, shown
+from pyfap.base.errors import InputError, listed, shown
 from pyfap.formats.sheets.cell_text import is_own
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet
+
+_GAP = re.compile(r"[\s_-]+")
+_GAP_IN_DIGITS = re.compile(r"(?<=[0-9])[\s_-]+(?=[0-9])")
+_PADDING = re.compile(r"(?<![0-9.,])0+(?=[0-9])")
 
 
 def loose_key(text: str) -> str:
     return re.sub(r"[\s_\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def likeness(label: str) -> str:
+    """What is left of a label however it is typed: in any case, accents, spacing or zero padding."""
+    text = label.casefold()
+    if not text.isascii():
+        # Only the accents of alphabets go: the marks of kana and Indic scripts make other letters.
+        text = re.sub("[\u0300-\u036f\u200b\ufeff]", "", unicodedata.normalize("NFKD", text))
+    text = _GAP.sub("", _GAP_IN_DIGITS.sub("\0", text))  # 1-11 is not 11-1
+    return _PADDING.sub("", text).replace("\0", "-") or label
 
 
 def matches(name: str, names: Sequence[str]) -> list[int]:
@@ -64,6 +81,47 @@ def header_at(sheet: Sheet, start: int, names: Collection[str]) -> tuple[int, in
     if start and _is_merged_down(top[start - 1], top[start]):
         header = [own or copy for own, copy in zip_longest(header, top[start], fillvalue="")]
     return start, end, [sheet.label(it) for it in header]
+
+
+def stated_header(sheet: Sheet, numbers: Sequence[int]) -> tuple[int, int, list[str]]:
+    """The header in the rows with these numbers. Every column gets a heading of its own."""
+    first, last = min(numbers), max(numbers)
+    rows = [
+        cells
+        for number, cells in takewhile(lambda it: it[0] <= last, sheet.lines)
+        if number in numbers
+    ]
+    if not rows:
+        raise InputError(f"{sheet.source}: row {last}, which should hold the headings, is empty")
+    start, end = (bisect_left(sheet.lines, it, key=itemgetter(0)) for it in (first, last + 1))
+    width = max(*map(len, rows), *(sheet.top_widths.get(it, 0) for it in numbers))
+    used = max((len(cells) for _, cells in sheet.lines[start:]), default=0)
+    # In a CSV file, values beyond the header may come from a comma that is not quoted.
+    width = min(width, used) if sheet.delimiter == "," else used
+    return start, end, [sheet.label(it) for it in column_headings(rows, width)]
+
+
+def column_headings(rows: Sequence[Sequence[str]], width: int) -> list[str]:
+    """Each column's lowest heading. Equal ones take their group's from above, or else a number."""
+    headings, groups, above = [], [], ""
+    for at in range(width):
+        own = [str(row[at]) for row in rows if at < len(row) and is_own(row[at])]
+        if len(rows) > 1 and at < len(rows[0]) and rows[0][at]:
+            above = str(rows[0][at])
+        headings.append(own[-1] if own else "")
+        groups.append(above if own and own[-1] != above else "")
+    counts = Counter(headings)
+    named: list[str] = []
+    stem = ""
+    for at, (heading, group) in enumerate(zip(headings, groups, strict=True)):
+        if heading:  # a blank one continues the heading that is merged over it
+            stem = f"{group} {heading}" if group and counts[heading] > 1 else heading
+        name, number = stem or f"column {at + 1}", 1
+        while name in named or (number > 1 and name in counts):
+            number += 1
+            name = f"{stem} ({number})"
+        named.append(name)
+    return named
 
 
 def _is_merged_down(upper: list[str], lower: list[str]) -> bool:

@@ -51,6 +51,7 @@ class Sheet:
         self.source, self.delimiter = source, delimiter
         self.lines: list[Line] = []
         self.width = 0  # with the empty cells at the ends of those rows
+        self.top_widths: dict[int, int] = {}  # likewise, of each of the first rows by its number
         with collector_paused():
             for number, given in lines:
                 if delimiter:  # a text file has only plain cells
@@ -61,11 +62,18 @@ class Sheet:
                     cells.pop()
                 if cells:
                     self.lines.append((number, cells))
+                    if len(self.lines) <= MOST_TITLE_ROWS:
+                        self.top_widths[number] = len(given)
                     if len(given) > self.width:
                         self.width = len(given)
         self._numbers: dict[str, int | float | None] = {}
         self._verdicts: dict[tuple[int | None, str], Verdict | None] = {}
         self._noted: set[tuple[int | None, str]] = set()
+
+    def with_lines(self, lines: list[Line]) -> "Sheet":
+        sheet = Sheet(self.source, (), self.delimiter)
+        sheet.lines, sheet.width, sheet.top_widths = lines, self.width, self.top_widths
+        return sheet
 
     @cached_property
     def _habits(self) -> Habits:

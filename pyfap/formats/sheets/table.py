@@ -3,8 +3,10 @@
 import copy
 import math
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Self, TypeVar
+from pathlib import Path
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Labels
 from pyfap.base.numbers import LARGEST, Ints, Reals
 from pyfap.formats.sheets.cell_text import Cell, cell_text, is_placeholder, may_be_uncomputed
-from pyfap.formats.sheets.headings import absence, find_header, loose_key, matches
+from pyfap.formats.sheets.headings import absence, find_header, likeness, matches, stated_header
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.skipped import note_lines
 from pyfap.formats.sheets.typed_numbers import plain_numbers, read_number
@@ -21,6 +23,7 @@ from pyfap.formats.text.numbers import Place
 Value = TypeVar("Value")
 Headings = str | Sequence[str]
 
+JOINER = "-"  # between the parts of a name that stands in several columns
 _USUAL = ("cell", "from", "to")
 _WHOLE_WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
 
@@ -35,7 +38,7 @@ def plain_label(label: str) -> str:
     return match[1] if match else label
 
 
-def _readings(text: str) -> set[object]:
+def readings(text: str) -> set[object]:
     """All that a text may stand for when it is compared. A code such as 007 is no number."""
     readings: set[object] = {" ".join(text.casefold().split())}
     if not re.match("0[0-9]", text):
@@ -43,22 +46,47 @@ def _readings(text: str) -> set[object]:
     return readings
 
 
+class Origin(NamedTuple):
+    """The sheet that a run of a table's rows comes from."""
+
+    source: Path | str
+    first: int = 0  # of its rows, in the table's body
+    columns: tuple[int, ...] = ()  # its own place for each of the table's columns, or -1
+    path: Path | None = None
+    title: str | None = None  # of a workbook's sheet
+    encoding: str | None = None
+    delimiter: str = ""
+    digest: bytes = b""  # of the file as it was read
+
+
 class Table:
     """Rows count from 0, among those that are kept. A `name` is ours or the user's heading."""
 
+    origins: tuple[Origin, ...] = ()
+    is_loose = False  # whether labels that differ only in how they were typed are one
+
     def __init__(
-        self, sheet: Sheet, columns: Mapping[str, Headings], expected: Iterable[str] = ()
+        self,
+        sheet: Sheet,
+        columns: Mapping[str, Headings],
+        expected: Iterable[str] = (),
+        header_rows: Sequence[int] = (),
     ) -> None:
         self.columns = {name: each_heading(it) for name, it in columns.items()}
         if not sheet.lines:
             raise InputError(f"{sheet.source}: it is empty")
-        named = [heading for headings in self.columns.values() for heading in headings]
-        self._take(sheet, *find_header(sheet, {*named, *expected, *_USUAL}))
+        if header_rows:
+            self._take(sheet, *stated_header(sheet, header_rows), is_stated=True)
+        else:
+            named = [heading for headings in self.columns.values() for heading in headings]
+            self._take(sheet, *find_header(sheet, {*named, *expected, *_USUAL}))
 
-    def _take(self, sheet: Sheet, start: int, end: int, headings: list[str]) -> None:
+    def _take(
+        self, sheet: Sheet, start: int, end: int, headings: list[str], is_stated: bool = False
+    ) -> None:
         self.sheet, self.source, self.headings = sheet, sheet.source, headings
         self.header_line, header = sheet.lines[start]
-        note_lines(sheet, sheet.lines[:start], "above the header")
+        note_lines(sheet, [] if is_stated else sheet.lines[:start], "above the header")
         self.body = sheet.lines[end:]  # with the rows that are not kept
         if repeats := [line for line in self.body if line[1] == header]:
             note_lines(sheet, repeats, "where the header is repeated")
@@ -83,28 +111,60 @@ class Table:
     def line(self, row: int) -> int:
         return self.body[self.kept[row]][0]
 
+    def origin(self, row: int) -> Origin:
+        if not self.origins:
+            return Origin(self.source)
+        return self.origins[bisect_right(self.origins, self.kept[row], key=lambda it: it.first) - 1]
+
+    def place(self, row: int, name: str | int | None = None) -> Place:
+        heading = "" if name is None else self.heading(name)
+        return Place(self.origin(row).source, self.line(row), heading)
+
+    def cells(self, row: int) -> list[str]:
+        return self._rows[row]
+
+    def with_texts(self, at: int, changes: Mapping[int, str]) -> Self:
+        """With other texts in some rows of one column. The body keeps what the sheet holds."""
+        table = copy.copy(self)
+        table._rows = list(self._rows)
+        for row, text in changes.items():
+            cells = table._rows[row]
+            table._rows[row] = [*cells[:at], *[""] * (at - len(cells)), text, *cells[at + 1 :]]
+        return table
+
+    def with_body(self, sheet: Sheet, headings: list[str]) -> Self:
+        """With all the lines of another sheet as its rows."""
+        table = copy.copy(self)
+        table.sheet, table.source, table.headings = sheet, sheet.source, headings
+        table.body, table.kept = sheet.lines, np.arange(len(sheet.lines))
+        table._rows = [cells for _, cells in sheet.lines]
+        return table
+
     def only(self, rows: Sequence[int]) -> Self:
         table = copy.copy(self)
         table.kept = self.kept[np.array(rows, int)]
         table._rows = [self._rows[row] for row in rows]
         return table
 
-    def where(self, name: str, values: Sequence[object]) -> "Table":
-        """The rows that hold one of these values, as a number or as text in any case."""
+    def rows_holding(self, name: str | int, values: Sequence[object]) -> list[int]:
+        """Those with one of these values, as a number or as text in any case."""
         texts = self.raw(name)
         wanted: set[object] = set()
         for value in values:
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
-            wanted |= {value} if is_number else _readings(cell_text(value).strip())
-        present = dict.fromkeys(texts)
-        fitting = {text for text in present if not wanted.isdisjoint(_readings(text))}
+            wanted |= {value} if is_number else readings(cell_text(value).strip())
+        fitting = {text for text in set(texts) if not wanted.isdisjoint(readings(text))}
+        return [row for row, text in enumerate(texts) if text in fitting]
+
+    def where(self, name: str, values: Sequence[object]) -> "Table":
+        fitting, present = self.rows_holding(name, values), dict.fromkeys(self.raw(name))
         if not fitting:
             found = listed((shown(str(it)) if it else "blanks" for it in present), 12)
             raise InputError(
                 f"{self.source}: where keeps no row: {self.heading(name)} is never "
                 f"{' or '.join(map(shown, values)) or 'in an empty list'}; it holds {found or 'nothing'}"
             )
-        return self.only([row for row, text in enumerate(texts) if text in fitting])
+        return self.only(fitting)
 
     def _headings_of(self, name: str) -> tuple[str, ...]:
         if name not in self.columns and name in self.headings:
@@ -147,7 +207,7 @@ class Table:
         )
 
     def error(self, row: int, name: str | int, cause: str) -> InputError:
-        return Place(self.source, self.line(row), self.heading(name)).error(cause)
+        return self.place(row, name).error(cause)
 
     def raw(self, name: str | int) -> list[str]:
         """The cells as the sheet holds them."""
@@ -163,19 +223,27 @@ class Table:
         for row, text in enumerate(self.raw(name)):
             seen = marked if isinstance(text, Cell) else known
             if text not in seen or may_be_uncomputed(text):
-                seen[text] = parse(text, Place(self.source, self.line(row), heading))
+                seen[text] = parse(text, Place(self.origin(row).source, self.line(row), heading))
             values.append(seen[text])
         return values
 
-    def texts(self, name: str) -> list[str]:
+    def texts(self, name: str | int) -> list[str]:
+        """As labels. Those of several columns are joined, and blank if a part is."""
+        if isinstance(name, str) and len(self._headings_of(name)) > 1:
+            return joined_labels([self.texts(at) for at in self.positions(name)])
         texts = self.raw(name)
         labels = {text: self.sheet.label(text) for text in dict.fromkeys(texts)}
         return [labels[text] for text in texts]
 
     def numbers(
-        self, name: str | int, low: float = 0, high: float = LARGEST, whole: bool = False
+        self,
+        name: str | int,
+        low: float = 0,
+        high: float = LARGEST,
+        whole: bool = False,
+        unit: str = "",
     ) -> Reals:
-        """NaN for a blank, and for a placeholder such as N/A."""
+        """NaN for a blank, and for a placeholder such as N/A. A cell may end in the `unit`."""
         at, heading = self.position(name), self.heading(name)
         texts = self.raw(at)
         values = plain_numbers(texts)
@@ -189,14 +257,19 @@ class Table:
         def parse(text: str, place: Place) -> float:
             if is_placeholder(text):
                 return math.nan
+            if unit and (typed := re.fullmatch(rf"(.*[0-9]) ?{unit}", text, re.IGNORECASE)):
+                text = typed[1]
             return self.sheet.value(text, place, heading, low, high, whole, at)
 
         return np.array(self.parsed(at, parse), float)
 
     def places(self, name: str, labels: Labels) -> Ints:
         """The position of each row's cell among the labels, or -1."""
-        texts = self.raw(name)
-        found = {text: _find(self.sheet.label(text), labels) for text in dict.fromkeys(texts)}
+        texts = self.texts(name)
+        found = {text: _find(text, labels) for text in dict.fromkeys(texts)}
+        if self.is_loose and (unknown := [text for text, at in found.items() if at < 0]):
+            alike = places_by_label([likeness(str(it)) for it in labels.names])
+            found |= {text: alike.get(likeness(plain_label(text)), -1) for text in unknown}
         return np.fromiter(map(found.__getitem__, texts), np.int64, len(texts))
 
     def unknown_cells(self, names: Sequence[str], labels: Labels) -> tuple[int, dict[str, str]]:
@@ -204,15 +277,27 @@ class Table:
         is_unknown = np.zeros(self.size, bool)
         unknown: dict[str, None] = {}
         for name in names:
-            rows, texts = np.flatnonzero(self.places(name, labels) < 0), self.raw(name)
+            rows, texts = np.flatnonzero(self.places(name, labels) < 0), self.texts(name)
             is_unknown[rows] = True
             unknown |= dict.fromkeys(texts[row] for row in rows.tolist())
-        alike = {_likeness(str(it)): str(it) for it in labels.names} if unknown else {}
-        return int(is_unknown.sum()), {str(it): alike.get(_likeness(it), "") for it in unknown}
+        alike = {likeness(str(it)): str(it) for it in labels.names} if unknown else {}
+        return int(is_unknown.sum()), {str(it): alike.get(likeness(it), "") for it in unknown}
 
 
-def _likeness(label: str) -> str:
-    return loose_key(label).lstrip("0")
+def joined_labels(columns: Sequence[Sequence[str]]) -> list[str]:
+    if len(columns) == 1:
+        return list(columns[0])
+    plain = {text: plain_label(text) for column in columns for text in set(column)}
+    rows = zip(*columns, strict=True)
+    return [JOINER.join([plain[it] for it in row]) if all(row) else "" for row in rows]
+
+
+def places_by_label(labels: Sequence[str]) -> dict[str, int]:
+    """Where each label stands, or -1 if it stands twice."""
+    places: dict[str, int] = {}
+    for at, label in enumerate(labels):
+        places[label] = -1 if label in places else at
+    return places | {"": -1}
 
 
 def _find(label: str, labels: Labels) -> int:

@@ -132,6 +132,28 @@ def ensure_harmless(archive: zipfile.ZipFile, size: int, path: Path) -> None:
             raise InputError(f"{path}: it defines XML entities, which no spreadsheet does")
 
 
+def main_part(archive: zipfile.ZipFile) -> str:
+    if "xl/workbook.xml" in archive.namelist():
+        return "xl/workbook.xml"
+    links = _targets(archive, "")
+    return next(
+        (it for link, it in links if link.get("Type", "").endswith("/officeDocument")),
+        "xl/workbook.xml",
+    )
+
+
+def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The name of each sheet's XML, by its title."""
+    main, names = main_part(archive), set(archive.namelist())
+    parts = {link.get("Id"): target for link, target in _targets(archive, main)}
+    return {
+        sheet.get("name", ""): parts[value]
+        for sheet in ElementTree.fromstring(archive.read(main)).iterfind("{*}sheets/{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id") and parts.get(value) in names
+    }
+
+
 class Package:
     """A workbook's bytes in the form that openpyxl reads, and the layout of each sheet by title."""
 
@@ -139,21 +161,13 @@ class Package:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             ensure_harmless(archive, len(data), path)
             names = set(archive.namelist())
-            main = "xl/workbook.xml"
-            if main not in names:
-                for link, target in _targets(archive, ""):
-                    if link.get("Type", "").endswith("/officeDocument"):
-                        main = target
-            content = archive.read(main)
+            content = archive.read(main_part(archive))
             self.data = _as_transitional(archive) if _STRICT.search(content) else data
             book = ElementTree.fromstring(content)
-            parts = {link.get("Id"): target for link, target in _targets(archive, main)}
             padding = _padding_styles(archive)
             self.layouts = {
-                sheet.get("name"): _layout(archive.read(parts[value]), padding)
-                for sheet in book.iterfind("{*}sheets/{*}sheet")
-                for key, value in sheet.items()
-                if key.endswith("}id") and parts.get(value) in names
+                title: _layout(archive.read(part), padding)
+                for title, part in sheet_parts(archive).items()
             }
         # Libraries that cannot compute a formula store 0, and ask for a calculation on loading.
         settings = book.find("{*}calcPr")

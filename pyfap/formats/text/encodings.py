@@ -65,6 +65,10 @@ def stated_encoding(encoding: str | None) -> Iterator[None]:
         _stated.reset(token)
 
 
+def encoding_in_force() -> str | None:
+    return _stated.get()
+
+
 def _decoded(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)

@@ -104,8 +104,9 @@ _FORMATS = (
     _Foreign(
         "a web page (HTML)",
         ".html .htm",
-        rb"(?i)\A\s*<(!doctype html|html)\b",
-        "download the file itself, not its page",
+        rb"(?i)\A\s*<(!doctype html|html|table)\b",
+        "if a spreadsheet opens it, save it from there as xlsx or CSV; or else download the file "
+        "itself, not its page",
     ),
     _Foreign(
         "a Git LFS pointer",

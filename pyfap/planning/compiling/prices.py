@@ -6,12 +6,14 @@ from pyfap.base.errors import shown
 from pyfap.base.notes import caution
 from pyfap.base.numbers import Array, Ints, Reals
 from pyfap.base.pairs import Pairs
+from pyfap.formats.sheets.table import Table
 from pyfap.formats.text.left_out import counted
 from pyfap.planning.compiling.selectors import pair_keys
 from pyfap.planning.statement.rules import HIGHEST_PRICE, RuleSpec
-from pyfap.planning.tables import Table
 
 LOUDEST_DBM = 100  # ten megawatts
+PROTECTION_DB = 9  # at this C/I, half of the traffic is disturbed
+WIDEST_RATIO_DB = 200
 
 
 def exact_if_whole(prices: Array) -> Array:
@@ -21,9 +23,10 @@ def exact_if_whole(prices: Array) -> Array:
 
 
 def _row_prices(rule: RuleSpec, table: Table, column: str, rows: Ints) -> Reals:
-    highest = LOUDEST_DBM if rule.is_in_dbm else HIGHEST_PRICE
-    values = table.numbers(column, -HIGHEST_PRICE, highest)[rows]
-    if not rule.is_in_dbm and (values < 0).any():
+    highest = {None: HIGHEST_PRICE, "dBm": LOUDEST_DBM, "C/I": WIDEST_RATIO_DB}[rule.unit]
+    lowest = -highest if rule.unit == "C/I" else -HIGHEST_PRICE
+    values = table.numbers(column, lowest, highest, unit="dBm?" if rule.unit else "")[rows]
+    if not rule.unit and (values < 0).any():
         at = int(np.argmax(values < 0))
         cause = (
             f"{column} is {values[at]:g}, but a price cannot be negative: "
@@ -39,7 +42,9 @@ def _row_prices(rule: RuleSpec, table: Table, column: str, rows: Ints) -> Reals:
             f"rule {shown(rule.name)}: {counted(int(is_blank.sum()), 'row')} without a price "
             f"will cost nothing, first {example}"
         )
-    return np.where(is_blank, 0, 10 ** (values / 10) if rule.is_in_dbm else values)
+    if rule.unit == "C/I":  # a high one is good, so the price is the interferer's part
+        values = 1 / (1 + 10 ** ((values - PROTECTION_DB) / 10))
+    return np.where(is_blank, 0, 10 ** (values / 10) if rule.unit == "dBm" else values)
 
 
 def column_prices(rule: RuleSpec, table: Table, column: str, rows: Pairs, pairs: Pairs) -> Array:

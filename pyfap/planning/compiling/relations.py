@@ -1,6 +1,6 @@
 """The rows of a table of `from` and `to`, by the cells' positions."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from pyfap.base.labels import Labels
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Ints
 from pyfap.base.pairs import Pairs
-from pyfap.formats.sheets.headings import loose_key
+from pyfap.formats.sheets.headings import likeness
+from pyfap.formats.sheets.table import Table, joined_labels, places_by_label, plain_label
 from pyfap.formats.text.left_out import counted, few
 from pyfap.planning.compiling.catalogue import Catalogue
 from pyfap.planning.compiling.selectors import codes
@@ -27,11 +28,35 @@ class Relations:
 
     def _cells(self, rule: RuleSpec, key: str, column: str) -> Ints:
         table = self.catalogue.named(rule.section, key)
-        found = self._places.setdefault(rule.section.text(key) or "", {})
+        found = self._places.setdefault(name := rule.section.text(key) or "", {})
         if column not in found:
             with rule.section.blaming(key):
-                found[column] = table.places(column, self.labels)
+                by = (self.catalogue.by or {}).get(name, {}).get(column)
+                found[column] = (
+                    self._by(table, column, by) if by else table.places(column, self.labels)
+                )
         return found[column]
+
+    def _by(self, table: Table, column: str, headings: Sequence[str]) -> Ints:
+        """Each row's cell, where the table calls cells by these columns of the table of cells."""
+        cells = self.catalogue.cells
+        names = joined_labels([cells.texts(it) for it in headings])
+        owners = cells.places("cell", self.labels).tolist()
+        distinct = list(
+            {
+                (likeness(plain_label(name)), cell)
+                for name, cell in zip(names, owners, strict=True)
+                if cell >= 0
+            }
+        )
+        known, texts = places_by_label([name for name, _ in distinct]), table.texts(column)
+        found = {text: known.get(likeness(plain_label(text))) for text in set(texts)}
+        if shared := sorted(text for text, at in found.items() if text and at == -1):
+            caution(f"{table.source}: {few(map(shown, shared))} could each be several cells")
+        cell_of = {
+            text: -1 if at is None or at < 0 else distinct[at][1] for text, at in found.items()
+        }
+        return np.array([cell_of[text] for text in texts], np.int64)
 
     def listed(self, rule: RuleSpec, is_own: bool) -> Pairs:
         """The rows between two known cells, or else from a cell to itself, valued by position."""
@@ -51,7 +76,10 @@ class Relations:
         cells = self._cells(rule, "shared", "to")
         table = self.catalogue.named(rule.section, "shared")
         with rule.section.blaming("shared"):
-            hubs = codes(table.texts("from"))
+            texts = table.texts("from")
+        is_loose = table.is_loose or "from" in (self.catalogue.by or {}).get(rule.shared or "", {})
+        alike = {text: likeness(text) if is_loose else text for text in set(texts)}
+        hubs = codes([alike[text] for text in texts])
         return hubs[cells >= 0], cells[cells >= 0]
 
     def _note_table(self, name: str, columns: dict[str, Ints]) -> None:
@@ -77,22 +105,20 @@ class Relations:
             f"table {shown(name)}: of {counted(table.size, 'row')}, skipped {' and '.join(causes)}"
         )
         if alike := self._lookalikes(names):
-            caution(f"{text}. Some differ from a cell only by case, spaces or zeros: {few(alike)}")
+            caution(
+                f"{text}. Some differ from a cell only by case, spaces or zeros: {few(alike)}. To match those, write loose = true"
+            )
         elif unknown > ALARMING_SHARE * table.size:
             caution(f"{text}. The cells have names such as {shown(self.labels[0])}")
         else:
             note(text)
 
     def _lookalikes(self, names: Collection[str]) -> list[str]:
-        cells = {_likeness(str(it)): it for it in self.labels.names} if names else {}
-        twins = {name: cells.get(_likeness(name)) for name in names if name}
+        cells = {likeness(str(it)): it for it in self.labels.names} if names else {}
+        twins = {name: cells.get(likeness(name)) for name in names if name}
         return [f"{shown(name)} for {shown(cell)}" for name, cell in twins.items() if cell]
 
     def note_skipped(self) -> None:
         """One note for each table. The cells that `where` left out are no cause for a warning."""
         for name, columns in self._places.items():
             self._note_table(name, columns)
-
-
-def _likeness(label: str) -> str:
-    return loose_key(label).lstrip("0")

@@ -1,199 +1,198 @@
 """From the user's files to a written project."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import numpy as np
-
-from pyfap.base.errors import InputError, listed
-from pyfap.base.notes import taking_notes
-from pyfap.base.numbers import Ints
-from pyfap.base.problem import data_of
-from pyfap.formats.sheets.csv_and_frames import write_csv
+from pyfap.base.errors import InputError
+from pyfap.base.notes import pass_on, taking_notes
+from pyfap.base.pairs import Pairs
+from pyfap.formats.sheets.sheet import collector_paused
 from pyfap.formats.text.files import ensure_writable, replace_file
-from pyfap.planning.project import stated_project
-from pyfap.planning.setup import derived, presets
-from pyfap.planning.setup.cell_columns import IDENTITIES
-from pyfap.planning.setup.findings import CellTable, Remarks, Technology
-from pyfap.planning.setup.network import price_above_interference, reuse_distance_km
-from pyfap.planning.setup.presets import DraftRule
-from pyfap.planning.setup.recognising import cells_in_relations, name_tables, recognise, why_unused
-from pyfap.planning.setup.scanning import Scan, scan_files
-from pyfap.planning.setup.spectrum import StatedBands, choose_bands
-from pyfap.planning.setup.writing import Draft, project_text
-from pyfap.planning.statement.document import from_project_file
-from pyfap.planning.tables import Loader
+from pyfap.planning.cells.radios import read_bands, read_lengths
+from pyfap.planning.cells.reading import Cells
+from pyfap.planning.compiling.catalogue import Catalogue, load_catalogue
+from pyfap.planning.compiling.compiler import Compiler, cells_of
+from pyfap.planning.setup import accounting
+from pyfap.planning.setup.drafting.fitting import usual_rules
+from pyfap.planning.setup.drafting.presets import DraftRule
+from pyfap.planning.setup.drafting.spectrum import Radio, choose_spectrum
+from pyfap.planning.setup.drafting.writing import Draft, project_text
+from pyfap.planning.setup.findings import Remarks, Technology, flag
+from pyfap.planning.setup.recognising.spectrum_sheets import StatedChannels
+from pyfap.planning.setup.recognising.tables import recognise
+from pyfap.planning.setup.scanning.files import input_files, scan_files
+from pyfap.planning.setup.scanning.headings import network_kinds
+from pyfap.planning.setup.wishes import Wishes
+from pyfap.planning.statement.document import Statement, from_project_text
+from pyfap.planning.statement.settings import parse_settings
+from pyfap.planning.tables.loading import Loader
+from pyfap.rules.bands import TABLES
 from pyfap.rules.data import RuleData
 
-
-def _ensure_free(path: Path, force: bool) -> None:
-    ensure_writable(path)
-    if path.exists() and not force:
-        raise InputError(f"{path} exists already: give another --output, or --force to replace it")
+USUAL_ROOTS = 10  # for zeroCorrelationZoneConfig 12, which reaches 15 km
+_NO_RULE = DraftRule("none", "", {"separation": 1})
 
 
-def _ensure_no_input(path: Path, inputs: list[Scan]) -> None:
-    if path.exists() and any(path.samefile(scan.path) for scan in inputs):
-        raise InputError(f"{path} is one of the inputs: give another --output")
+class Start:
+    """Each step reads the project as it stands so far, so that it sees what the project will."""
 
+    def __init__(
+        self, technology: Technology, output: Path, wishes: Wishes, flags: StatedChannels
+    ) -> None:
+        self.technology, self.output, self.wishes, self.flags = technology, output, wishes, flags
+        self.remarks, self.loader = Remarks(), Loader()
+        self._estimates: dict[bytes, Pairs] = {}
 
-def _read(path: Path) -> RuleData:
-    loader = Loader()
-    data = data_of(stated_project(from_project_file(path, loader), loader, {}))
-    assert isinstance(data, RuleData)
-    return data
-
-
-def read_back(path: Path) -> RuleData:
-    try:
-        return _read(path)
-    except InputError as error:
-        raise InputError(
-            f"{path} is written, but cannot be used until this is mended, there or in the table: "
-            f"{error}"
-        ) from None
-
-
-def _first_reading(draft: Draft) -> RuleData | None:
-    """None if it fails, as the final reading then does, with a file that the user can mend."""
-    with TemporaryDirectory() as folder, taking_notes():
-        path = Path(folder) / "draft.toml"
-        replace_file(path, project_text(draft, path.parent))
-        try:
-            return _read(path)
-        except InputError:
-            return None
-
-
-def _carriers(cells: CellTable, data: RuleData) -> Ints:
-    if "carrier" not in cells.columns:
-        return np.zeros(len(data.cells), np.int64)
-    of_label = dict(zip(cells.columns["cell"].texts, cells.columns["carrier"].texts, strict=True))
-    texts = [of_label.get(str(label), "") for label in data.cells]
-    return np.unique(texts, return_inverse=True)[1]
-
-
-def _fitted_rules(draft: Draft) -> list[DraftRule]:
-    """The rules for identities whose numbers depend on the network."""
-    rules, remarks = [], draft.remarks
-    data = _first_reading(draft)
-    if data is None:
-        remarks.left_out.append("The reuse distance and the site's prices: mend, then init again.")
-        return []
-    if data.places is not None:
-        carriers = _carriers(draft.findings.cells, data)
-        km = reuse_distance_km(data, data.places, carriers, len(draft.bands.control))
-        if km is None:
-            remarks.left_out.append("A reuse distance: at none is a plan sure to exist.")
-        else:
-            remarks.guesses.append(f"The reuse distance is {km} km, from the density of the cells.")
-            rules.append(presets.reuse_rule(km))
-    if site := presets.same_site(draft.findings):
-        rules += presets.site_rules(site, price_above_interference(data))
-    return rules
-
-
-def _usual_rules(draft: Draft) -> list[DraftRule]:
-    findings, technology, remarks = draft.findings, draft.technology, draft.remarks
-    if technology == "wifi":
-        return presets.wifi_rules(findings, draft.bands.control, remarks)
-    if not findings.neighbours:
-        remarks.left_out.append("The rules for neighbours: there is no neighbour list.")
-    if not presets.same_site(findings):
-        remarks.left_out.append("The rules for sites: no column says which cells share one.")
-    elif "site" not in findings.cells.columns:
-        remarks.guesses.append("With no column of sites, cells at one position are one site.")
-    if technology == "gsm":
-        return presets.gsm_rules(findings, remarks)
-    rules = presets.identity_rules(findings, technology, remarks)
-    if not rules:
-        raise InputError(
-            f"{findings.cells.scan} has no sites or positions, and there is no neighbour list: "
-            "nothing says which cells must differ"
+    def _load(self, draft: Draft) -> tuple[Statement, Catalogue]:
+        statement = from_project_text(
+            project_text(draft, self.output.parent), self.output, self.loader
         )
-    return rules + _fitted_rules(replace(draft, rules=rules))
+        return statement, load_catalogue(statement, self.loader)
 
+    def _cells(self, draft: Draft) -> Cells | None:
+        """None if it fails, as the final reading then does, with a file that the user can mend."""
+        findings = replace(draft.findings, rules_sheet=None)
+        if findings.cells:
+            findings.relations = []
+        with taking_notes(), suppress(InputError):
+            return cells_of(
+                self._load(replace(draft, findings=findings, rules=[_NO_RULE]))[1], draft.bands
+            )
+        return None
 
-def _remark_on_columns(draft: Draft) -> None:
-    findings, remarks, cells = draft.findings, draft.remarks, draft.findings.cells
-    if not cells.current:
-        remarks.guesses.append("No column holds a live plan, so every cell is new.")
-    if draft.technology == "gsm" and "demand" not in cells.columns:
-        number = "as many channels as today" if cells.current else "one channel"
-        remarks.guesses.append(f"No column gives the number of TRX, so each cell gets {number}.")
-    if draft.technology in IDENTITIES and "carrier" not in cells.columns:
-        remarks.guesses.append("No column gives the carrier, so all cells are on one.")
-    used = [*cells.columns.values(), *cells.current]
-    unused = {cells.scan: [it for it in cells.scan.columns if it not in used]}
-    for relation in findings.relations:
-        if relation.ends and not findings.rules_sheet:
-            own = [rule.keys for rule in draft.rules if rule.keys.get("listed") == relation.name]
-            prices = [keys.get("cost") for keys in own]
-            others = [it for it in relation.scan.columns if it not in relation.ends]
-            unused[relation.scan] = [it for it in others if it.heading not in prices]
-    for scan, columns in unused.items():
-        if headings := [it.heading for it in columns if it.heading not in cells.where]:
-            noun = "columns" if headings[1:] else "column"
-            remarks.left_out.append(f"{scan}: the {noun} {listed(headings)}.")
+    def _compiled(self, draft: Draft) -> tuple[Cells, RuleData]:
+        statement, catalogue = self._load(draft)
+        pass_on(catalogue.notes)
+        compiler = Compiler(parse_settings(statement.top), catalogue, self._estimates)
+        return compiler.cells, compiler.record(statement.rules)
 
+    def _tried(self, draft: Draft) -> tuple[Cells, RuleData] | None:
+        with taking_notes(), suppress(InputError):
+            return self._compiled(draft)
+        return None
 
-def _drop_unused_tables(draft: Draft) -> None:
-    named = [rule.keys.get("listed") for rule in draft.rules]
-    for relation in [it for it in draft.findings.relations if it.name not in named]:
-        draft.findings.relations.remove(relation)
-        if not derived.has_only_ratios(relation):
-            draft.remarks.left_out.append(f"{relation.scan}: no usual rule needs it.")
+    def read_back(self, draft: Draft) -> RuleData:
+        try:
+            with collector_paused():
+                return self._compiled(draft)[1]
+        except InputError as error:
+            raise InputError(
+                f"{self.output} is written, but cannot be used until this is mended, there or in "
+                f"the table: {error}"
+            ) from None
 
+    def _radios(self, cells: Cells | None, name: str) -> list[Radio]:
+        """Empty if nothing tells their bands, so that the stated spectrum does."""
+        if cells is None or not (any(cells.current) or cells.has("traits.band")):
+            return []
+        with taking_notes(), suppress(InputError):
+            bands = read_bands(cells.table, name, cells.current, cells.demand.tolist(), [])
+            lengths = read_lengths(cells.table, name, cells.layout, bands)
+            return [
+                (band, channels[place] if place < len(channels) else None, place == 0, length)
+                for own, channels, length in zip(bands, cells.current, lengths, strict=True)
+                for place, band in enumerate(own)
+            ]
+        return []
 
-def _write_derived(tables: list[Scan], inputs: list[Scan], force: bool) -> None:
-    for table in tables:
-        _ensure_free(table.path, force)
-        _ensure_no_input(table.path, inputs)
-    for table in tables:
-        replace_file(table.path, write_csv(table.rows))
+    def _settle_widths(self, draft: Draft) -> None:
+        found, width = draft.findings.cells, self.wishes.width
+        if found is None or self.technology not in ("wifi", "prach"):
+            return
+        given = [
+            it for name in ("width", "zone_config", "radius") for it in found.columns.get(name, ())
+        ]
+        if (
+            self.technology == "prach"
+            and width is None
+            and not any(it.filled == len(it.texts) for it in given)
+        ):
+            width = USUAL_ROOTS
+            cause = (
+                f"{given[0].heading} has blanks"
+                if given
+                else "no column says how many roots a cell takes"
+            )
+            self.remarks.warn(
+                f"{found.scan}: {cause}, so such a cell gets {width} roots. Give --width N, or {flag('column', 'zone_config=HEADING')}"
+            )
+        if width is not None:
+            found.keys["default_width"] = width
+        is_nr = "nr" in network_kinds(found.scan.table.headings) | network_kinds(
+            [found.scan.title], as_title=True
+        )
+        if self.technology == "prach" and is_nr and not self.wishes.bands:
+            self.remarks.warn(
+                f"{found.scan} is about NR, whose sequences are taken to have the length 839, at 1.25 kHz. "
+                "To settle it, give --bands prach, prach-5khz or prach-139"
+            )
 
+    def _drop_unused_tables(self, draft: Draft) -> None:
+        named = [rule.keys.get("listed") for rule in draft.rules]
+        for relation in [
+            it for it in draft.findings.relations if it.name not in named and draft.findings.cells
+        ]:
+            draft.findings.relations.remove(relation)
+            self.remarks.add(relation.remarks)
+            cause = (
+                "better evidence prices the interference"
+                if relation.measures
+                else "it has no measure that can be read"
+            )
+            self.remarks.warn(
+                f"{relation.scan} is left out: {cause}. To settle it, give {flag('table', f'skip={relation.scan.address}')}, or neighbours= in place of skip="
+            )
 
-def _with_rules(draft: Draft) -> Draft:
-    findings, remarks = draft.findings, draft.remarks
-    if findings.rules_sheet:
-        remarks.left_out.append(f"The usual rules: those of {findings.rules_sheet} are used.")
-    else:
-        draft = replace(draft, rules=_usual_rules(draft))
-        _drop_unused_tables(draft)
-    _remark_on_columns(draft)
-    return draft
+    def _band_table(self, cells: Cells | None) -> str:
+        """GSM 850 goes with PCS, whose numbers are those of DCS."""
+        live = {it for own in cells.current for it in own} if cells else set()
+        has_850 = not live.isdisjoint(TABLES["gsm"].bands[1].centres)
+        if self.wishes.bands or self.technology != "gsm" or not has_850:
+            return self.wishes.bands or self.technology
+        return "gsm-1900" if all(map(TABLES["gsm-1900"].holding, live)) else "gsm"
 
+    @collector_paused()
+    def draft(self, files: Sequence[Path]) -> Draft:
+        wishes, flags, remarks = self.wishes, self.flags, self.remarks
+        scans = scan_files(files, wishes, self.loader, remarks.guesses)
+        keeps_zero = 0 in flags.both | flags.control | flags.traffic
+        findings = recognise(scans, self.technology, wishes, keeps_zero, remarks)
+        draft = Draft(
+            self.technology, findings, remarks, wishes.bands or self.technology, wishes.radar
+        )
+        self._settle_widths(draft)
+        cells = self._cells(draft)
+        if findings.cells and cells and self.technology != "wifi":
+            accounting.choose_masts(findings.cells, cells, wishes, remarks)
+            if self.technology in ("lte", "nr"):
+                accounting.warn_of_a_common_identity(findings.cells, cells, remarks)
+        name = self._band_table(cells)
+        draft = replace(
+            draft,
+            bands=name,
+            spectrum=choose_spectrum(findings, flags, name, self._radios(cells, name), remarks),
+        )
+        if findings.rules_sheet:
+            remarks.left_out.append(f"The usual rules: those of {findings.rules_sheet} are used.")
+        else:
+            draft = replace(draft, rules=usual_rules(draft, self._tried))
+            self._drop_unused_tables(draft)
+        accounting.account(draft, wishes)
+        return draft
 
-def start_project(
-    paths: Sequence[Path],
-    technology: Technology,
-    output: Path,
-    flags: StatedBands,
-    encoding: str | None,
-    force: bool,
-) -> Draft:
-    if output.suffix.lower() != ".toml":
-        raise InputError(f"{output}: a project's name must end in .toml")
-    _ensure_free(output, force)
-    remarks = Remarks()
-    scans = scan_files(paths, encoding, remarks.guesses)
-    _ensure_no_input(output, scans)
-    labels = cells_in_relations(scans, technology)
-    new_tables = [derived.cell_list(labels, output, remarks)] if labels else []
-    findings = recognise([*scans, *new_tables], technology, remarks)
-    new_tables += derived.relabel_relations(findings, output, remarks)
-    new_tables += derived.listed_neighbours(findings, output, remarks)
-    new_tables += derived.complete_cells(findings, technology, output, remarks)
-    name_tables(findings)
-    remarks.left_out += [f"{it}: {why_unused(it, findings.cells)}." for it in findings.unused]
-    bands = choose_bands(findings, flags, technology, remarks)
-    if not findings.rules_sheet:
-        for relation in list(filter(derived.has_only_ratios, findings.relations)):
-            findings.relations.append(derived.priced_ratios(relation, output, remarks))
-            new_tables.append(findings.relations[-1].scan)
-    _write_derived(new_tables, scans, force)
-    draft = _with_rules(Draft(technology, findings, bands, [], remarks))
-    replace_file(output, project_text(draft, output.parent))
-    return draft
+    def write(self, paths: Sequence[Path], force: bool) -> Draft:
+        output, files = self.output, input_files(paths, self.wishes)
+        if output.suffix.lower() != ".toml":
+            raise InputError(f"{output}: a project's name must end in .toml")
+        ensure_writable(output)
+        if output.exists() and not force:
+            raise InputError(
+                f"{output} exists already: give another --output, or --force to replace it"
+            )
+        if output.exists() and any(it.exists() and output.samefile(it) for it in files):
+            raise InputError(f"{output} is one of the inputs: give another --output")
+        draft = self.draft(files)
+        replace_file(output, project_text(draft, output.parent))
+        return draft

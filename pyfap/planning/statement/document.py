@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from pyfap.base.errors import InputError, shown
@@ -11,7 +11,7 @@ from pyfap.base.notes import note
 from pyfap.formats.sheets.sheet import Sheet, header_key
 from pyfap.planning.statement import rules_sheet
 from pyfap.planning.statement.keys import Section, advice
-from pyfap.planning.statement.project_file import read_project_file
+from pyfap.planning.statement.project_file import parse_text, read_project_file
 from pyfap.planning.statement.rules import RULE_KEYS, RuleSpec, parse_rules
 from pyfap.planning.statement.settings import SETTING_KEYS, ensure_known_version
 from pyfap.planning.statement.sources import (
@@ -22,7 +22,8 @@ from pyfap.planning.statement.sources import (
     file_of,
     refuse_stray_columns,
 )
-from pyfap.planning.tables import Loader
+from pyfap.planning.tables.loading import Loader
+from pyfap.planning.tables.spec import Part, TableSpec
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _HINTS = {
@@ -68,9 +69,9 @@ class _Reader:
         return rules_sheet.sheet_rules(sheets[next(iter(sheets)) if title is None else title])
 
     def _rules_beside(self, cells: Declared) -> list[Section]:
-        path = cells.spec.source
+        path = cells.spec.parts[0].source if cells.spec.parts else None
         if isinstance(path, Path) and path.suffix.lower() in WORKBOOK_SUFFIXES:
-            sheets = self.loader.sheets(path, cells.spec.encoding)
+            sheets = self.loader.sheets(path)
             if title := _title(sheets, "rules"):
                 note(f"the rules are read from {sheets[title].source}")
                 self.workbooks.append(path)
@@ -99,11 +100,8 @@ class _Reader:
         for path in self.workbooks:
             sheets = self.loader.sheets(path, None)
             if title := _title(sheets, name):
-                keys = {"file": path.absolute(), "sheet": title}
-                table = declared(Section({}), keys, ("tables", name), Path())
-                return Declared(
-                    replace(table.spec, source=path), Section({}, title=user.place(key))
-                )
+                spec = TableSpec(name, (Part(path, title),))
+                return Declared(spec, Section({}, title=user.place(key)))
             known = [*known, *(it for it in sheets if header_key(it) not in ("rules", "settings"))]
         raise user.error(key, f"{key} names the unknown table {shown(name)}: {advice(name, known)}")
 
@@ -122,9 +120,12 @@ class _Reader:
         entries = self.rules(top.values["rules"]) if "rules" in top else self._rules_beside(cells)
         rules = parse_rules(entries)
         uses = [(rule.section, key) for rule in rules for key in ("listed", "shared")]
-        for user, key in [(cells.section, "plan"), *uses]:
+        for user, key in [(cells.section, "plan"), (cells.section, "positions"), *uses]:
             if (name := user.text(key)) and name not in tables:
                 tables[name] = self._sheet_as_table(name, user, key, list(tables))
+        for name in cells.section.texts("named_in"):
+            if name not in tables:
+                tables[name] = self._sheet_as_table(name, cells.section, "named_in", list(tables))
         refuse_stray_columns(cells, {column for rule in rules for column in rule.same})
         for table in tables.values():
             refuse_stray_columns(table, {it.cost for it in rules if isinstance(it.cost, str)})
@@ -140,7 +141,14 @@ def rules_from_python(given: object) -> tuple[RuleSpec, ...]:
 
 
 def from_project_file(file: Path, loader: Loader) -> Statement:
-    top = read_project_file(file)
+    return _from_project(read_project_file(file), file, loader)
+
+
+def from_project_text(text: str, file: Path, loader: Loader) -> Statement:
+    return _from_project(parse_text(text, file), file, loader)
+
+
+def _from_project(top: Section, file: Path, loader: Loader) -> Statement:
     if "pyfap" not in top and "cells" not in top:
         raise InputError(f"{file}: not a pyfap project, which has pyfap = 1 and [cells]")
     return _Reader(top, file.parent, loader).statement(file)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from numbers import Real
 
 import numpy as np
 
 from pyfap.base.errors import InputError, listed, shown
+from pyfap.base.labels import plain
 from pyfap.base.numbers import number, whole
 
 KeyPath = tuple[str | int, ...]
@@ -74,6 +76,18 @@ class Section:
             place = Section({}, self.locate, self.path + path)
             raise place.error(None, f"{title} is {shown(value)}, expected keys with values")
         return Section(value, self.locate, self.path + path, title)
+
+    def inner(self, key: str) -> "Section":
+        return self.part(self.values[key] if key in self else {}, (key,), f"{self.title} {key}")
+
+    def choices(self, key: str) -> dict[str, object]:
+        """By column, a value or a list of values."""
+        given = self.inner(key)
+        for column, value in given.values.items():
+            each = value if isinstance(value, list | tuple) else [value]
+            if not each or not all(isinstance(plain(it), str | Real) for it in each):
+                raise given.wrong(column, "text, a number or a list of those")
+        return {column: plain(value) for column, value in given.values.items()}
 
     def text(self, key: str) -> str | None:
         value = self.values.get(key)

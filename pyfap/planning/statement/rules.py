@@ -13,7 +13,7 @@ from pyfap.formats.text.numbers import parse_number
 from pyfap.planning.statement.keys import Section
 from pyfap.rules.rule import ChannelTest, Group, Modulo, Overlap, Roles, Separation
 
-SELECTORS = ("listed", "shared", "same", "within_km", "roles")
+SELECTORS = ("listed", "shared", "same", "within_km", "nearest", "sectors", "roles")
 TESTS = ("separation", "modulo", "group", "overlap")
 RULE_KEYS = ("name", *SELECTORS, *TESTS, "cost", "unit", "estimate", "factor")
 HIGHEST_PRICE = 10**15  # whole numbers are exact as floats up to here
@@ -25,7 +25,15 @@ _HINTS = {
     "table": "did you mean 'listed'?",
     "mod": "did you mean 'modulo'?",
     **dict.fromkeys(
-        ["pyfap", "objective", "spectrum", "control_spectrum", "traffic_spectrum", "max_pairs"],
+        [
+            "pyfap",
+            "objective",
+            "spectrum",
+            "control_spectrum",
+            "traffic_spectrum",
+            "max_pairs",
+            "bands",
+        ],
         "it belongs to the project: put it above the first [section]",
     ),
 }
@@ -39,10 +47,12 @@ class RuleSpec:
     shared: str | None
     same: tuple[str, ...]
     within_km: float | None
+    nearest: int | None
+    sectors: str | None  # "live" or "all"
     roles: Roles | None
     test: ChannelTest
     cost: float | str | None  # a price, or a column of the listed table
-    is_in_dbm: bool
+    unit: str | None  # of that column
     is_estimated: bool
     factor: float  # multiplies the price
 
@@ -103,6 +113,11 @@ def _rule(entry: Section) -> RuleSpec:
         raise section.error("unit", 'unit describes a column: it needs cost = "COLUMN"')
     if "factor" in section and cost is None and not section.flag("estimate"):
         raise section.error("factor", "factor multiplies a price: it needs cost or estimate")
+    for key in ("listed", "shared", "same", "within_km", "nearest", "estimate"):
+        if "sectors" in section and section.values.get(key):
+            raise section.error(
+                key, f"sectors selects across carriers, and {key} within one: drop either"
+            )
     return RuleSpec(
         section=section,
         name=name,
@@ -110,10 +125,12 @@ def _rule(entry: Section) -> RuleSpec:
         shared=section.text("shared"),
         same=section.texts("same"),
         within_km=section.number("within_km", 0, FARTHEST_KM) if "within_km" in section else None,
+        nearest=section.whole("nearest", 1, MAX_RANGE) if "nearest" in section else None,
+        sectors=section.word("sectors", ["live", "all"]),
         roles=cast("Roles | None", section.word("roles", ["control", "traffic", "mixed"])),
         test=_test(section),
         cost=cost,
-        is_in_dbm=section.word("unit", ["dBm"]) is not None,
+        unit=section.word("unit", ["dBm", "C/I"]),
         is_estimated=section.flag("estimate"),
         factor=section.number("factor", 0, HIGHEST_PRICE) if "factor" in section else 1,
     )

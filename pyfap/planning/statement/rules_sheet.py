@@ -13,7 +13,20 @@ from pyfap.planning.statement.keys import KeyPath, Section, advice, near_spellin
 from pyfap.planning.statement.rules import RULE_KEYS, TESTS
 
 _REMARKS = re.compile(r"comments?|notes?|remarks?|description|why|#|no\.?|unnamed:_0|")
-_NUMERIC = ("within_km", "separation", "modulo", "group", "cost", "factor", "max_pairs", "pyfap")
+_NUMERIC = (
+    "within_km",
+    "separation",
+    "modulo",
+    "group",
+    "cost",
+    "factor",
+    "max_pairs",
+    "pyfap",
+    "nearest",
+    "site_metres",
+    "default_width",
+)
+_SWITCHES = ("estimate", "matrix", "loose", "lists", "control_again", "radar")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "x", "1"], True),
     **dict.fromkeys(["false", "no", "n", "0"], False),
@@ -45,14 +58,14 @@ def _shares(text: str) -> list[object]:
 def _typed(key: str, value: object, sheet: Sheet | None) -> object:
     """What a project file would hold for the content of a cell."""
     if not isinstance(value, str):
-        if key in ("estimate", "matrix") and isinstance(value, int | float) and value in (0, 1):
+        if key in _SWITCHES and isinstance(value, int | float) and value in (0, 1):
             return bool(value)
         return [value] if key == "overlap" and isinstance(value, int | float) else value
     if key in _NUMERIC:
         return _number(value, sheet)
-    if key in ("estimate", "matrix"):
+    if key in _SWITCHES:
         return _FLAGS.get(value.lower(), value)
-    if key in ("same", "current"):
+    if key in ("same", "current", "fill_down"):
         return _entries(value, "[,;]")
     return _shares(value) if key == "overlap" else value
 
@@ -161,7 +174,10 @@ def sheet_settings(sheet: Sheet) -> Section:
             holder = holder.setdefault(step, {}) if isinstance(holder, dict) else None
         if not isinstance(holder, dict) or path[-1] in holder:
             raise InputError(f"{sheet.source}, line {line}: {shown(name)} is set twice")
-        is_heading = path[-2:-1] in (("where",), ("columns",)) and path[-1] != "current"
+        is_heading = (
+            path[-2:-1] in (("where",), ("columns",), ("traits",), ("none",))
+            and path[-1] != "current"
+        )
         holder[path[-1]] = text if is_heading else _typed(path[-1], text, sheet)
         lines[path] = line
     return Section(document, partial(_line_of, str(sheet.source), lines))

@@ -11,7 +11,7 @@ def _demand(test: ChannelTest) -> str:
     if isinstance(test, Modulo):
         return f"differ modulo {test.modulus}"
     if isinstance(test, Group):
-        return f"be in one group of {test.size}"
+        return "be equal" if test.size == 1 else f"be in one group of {test.size}"
     return PLAIN_OVERLAPS.get(test.shares, "not overlap")
 
 

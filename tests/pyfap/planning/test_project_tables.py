@@ -11,17 +11,21 @@ from hypothesis import strategies as st
 from pyfap.base.errors import InputError
 from pyfap.base.labels import Labels
 from pyfap.base.notes import taking_notes
+from pyfap.formats.sheets.channel_lists import parse_channels
 from pyfap.formats.sheets.typed_numbers import plain_numbers, read_number
-from pyfap.planning.cell_places import parse_degrees
-from pyfap.planning.cells import read_cells
-from pyfap.planning.tables import Loader, TableSpec, note_unknown_cells, parse_channels
+from pyfap.planning.cells.degrees import parse_degrees
+from pyfap.planning.cells.reading import read_cells
+from pyfap.planning.tables.loading import Loader, note_unknown_cells
+from pyfap.planning.tables.spec import Part, TableSpec
 
 
 @pytest.fixture
 def table(tmp_path):
-    def load(text, name="a.csv", **options):
-        (tmp_path / name).write_text(text, encoding=options.get("encoding", "utf-8"))
-        return Loader().table(TableSpec("cells", tmp_path / name, **options))
+    def load(text, name="a.csv", encoding=None, **options):
+        (tmp_path / name).write_text(text, encoding=encoding or "utf-8")
+        return Loader().table(
+            TableSpec("cells", (Part(tmp_path / name, None, encoding),), **options)
+        )
 
     return load
 
@@ -69,7 +73,7 @@ def test_headings_match_in_any_case_and_spacing_below_a_title(table):
 )
 def test_a_fault_names_its_place(table, text, options, message):
     with pytest.raises(InputError, match=message):
-        read_cells(table(text, **options))
+        read_cells(table(text, **options)).restrictions()
 
 
 @pytest.mark.parametrize(
@@ -106,16 +110,20 @@ def test_sheets_are_found_by_name_or_headings(tmp_path):
     book.save(path)
     loader = Loader()
     for title in ("celllist", None):
-        cells = read_cells(loader.table(TableSpec("cells", path, title, columns={"cell": "name"})))
+        cells = read_cells(
+            loader.table(TableSpec("cells", (Part(path, title),), columns={"cell": "name"}))
+        )
         assert cells.sheet.rows == (("S", "A", "007"), ("S", "B", 1234.5))
     assert loader.sources == [path]
     with pytest.raises(InputError, match="did you mean 'Cell List'"):
-        loader.table(TableSpec("cells", path, "Cells list"))
+        loader.table(TableSpec("cells", (Part(path, "Cells list"),)))
 
 
 def test_a_frame_with_gaps():
     frame = pd.DataFrame({"cell": [1, 2], "current": [[3, 9], None], "site": [7, None]})
-    cells = read_cells(Loader().table(TableSpec("cells", frame, columns={"demand": "current"})))
+    cells = read_cells(
+        Loader().table(TableSpec("cells", (Part(frame),), columns={"demand": "current"}))
+    )
     assert (cells.current, cells.sites) == (((3, 9), ()), ("7", ""))
     assert cells.demand.tolist() == [2, 1]
 
@@ -133,8 +141,8 @@ def test_current_channels_and_demands(table, notes):
 
 
 def test_restrictions(table):
-    cells = read_cells(table("cell,demand,allowed,blocked,fixed\nA,2,1-4,2,* 3"), None, range(9))
-    assert [cells.restrictions.usable(0, place) for place in (0, 1)] == [(1, 3, 4), (3,)]
+    cells = read_cells(table("cell,demand,allowed,blocked,fixed\nA,2,1-4,2,* 3"))
+    assert [cells.restrictions(range(9)).usable(0, place) for place in (0, 1)] == [(1, 3, 4), (3,)]
     assert parse_channels("1-3 25") == [1, 2, 3, 25]
 
 
@@ -219,5 +227,5 @@ HEADINGS = ["site", "demand", "current", "fixed", "allowed", "latitude", "longit
 def test_any_table_gives_cells_or_an_input_error(headings, rows, matrix):
     frame = pd.DataFrame(rows, columns=["cell", *headings])
     with suppress(InputError), taking_notes():
-        cells = read_cells(Loader().table(TableSpec("cells", frame, matrix=matrix)))
+        cells = read_cells(Loader().table(TableSpec("cells", (Part(frame),), matrix=matrix)))
         assert len(cells.labels) == len(cells.demand) == (cells.sheet.cell_of_row >= 0).sum()

@@ -15,9 +15,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import pyfap
+from pyfap.base.problem import data_of
 from pyfap.cli.app import app
-from pyfap.planning.setup.code_pages import guessed_encoding
-from pyfap.planning.setup.headings import means
+from pyfap.planning.setup.scanning.code_pages import guessed_encoding
+from pyfap.planning.setup.scanning.headings import means
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
 
@@ -50,6 +51,19 @@ def init(*arguments):
 
 def rules_of(project):
     return {rule["name"]: rule for rule in project["rules"]}
+
+
+def read():
+    assert sorted(it.name for it in Path().glob("project*")) == ["project.toml"]
+    return data_of(pyfap.read("project.toml"))
+
+
+def prices_of(name):
+    data = read()
+    rule = next(it for it in data.rules if it.name == name)
+    return {
+        frozenset((one, other)): price for one, other, price in rule.pairs.labelled(data.labels)
+    }
 
 
 def solved():
@@ -87,10 +101,12 @@ GSM = [[*HEADINGS, "TRX", "BCCH", "TCH1"]] + [
         ("Lattitude", "latitude"),
         ("Längengrad", "longitude"),
         ("Широта", "latitude"),
-        ("eNodeB ID", "site"),
+        ("eNodeB ID", "node"),
+        ("经度\nLongitude\ndouble:[-180..180]", "longitude"),
+        ("目标小区名称", "to"),
         ("EUtranCellFDD", "cell"),
         ("physCellId", "identity"),
-        ("earfcnDL", "carrier"),
+        ("earfcnDL", "earfcn"),
         ("Number of required TRXs", "demand"),
         ("TCH_2", "traffic"),
         ("N_SECTOR_ID", "to"),
@@ -160,11 +176,9 @@ def test_measured_columns_are_the_prices():
 def test_a_high_ratio_is_cheap():
     save("cells.csv", GSM)
     save("mr.csv", [["From", "To", "C/I (dB)"], [*PAIRS[0], 9], [*PAIRS[1], 29], [*PAIRS[2], -1]])
-    project, _ = init("cells.csv", "mr.csv", "--for", "gsm")
-    table = project["tables"][rules_of(project)["co-channel"]["listed"]]
-    rows = csv.DictReader(Path(table["file"]).read_text().splitlines())
-    shares = [float(row["share"]) for row in rows]
-    assert shares == pytest.approx([1 / 2, 1 / 101, 10 / 11], abs=1e-6)
+    init("cells.csv", "mr.csv", "--for", "gsm")
+    prices = prices_of("co-channel")
+    assert [prices[frozenset(it)] for it in PAIRS[:3]] == pytest.approx([1 / 2, 1 / 101, 10 / 11])
 
 
 def test_a_share_below_a_ratio_is_a_price():
@@ -175,43 +189,38 @@ def test_a_share_below_a_ratio_is_a_price():
     assert [rules[name]["cost"] for name in ("co-channel", "adjacent channel")] == headings[2:]
 
 
-def derived_cells(project):
-    rows = list(csv.DictReader(Path(project["cells"]["file"]).read_text().splitlines()))
-    columns = project["cells"]["columns"]
-    return {name: [row.get(heading) for row in rows] for name, heading in columns.items()}
-
-
 def test_positions_come_from_a_table_of_sites():
     sites = [["Name", "Latitude", "Longitude"], *(row[1:4] for row in CELLS[::3])]
     cells = [["Transmitter", "Site", "BCCH", "Channels"], *([*it[:2], 5, "30 5"] for it in CELLS)]
     save_book("net.xlsx", Sites=sites, Transmitters=cells)
-    found = derived_cells(init("net.xlsx", "--for", "gsm", "--spectrum", "1-60")[0])
-    assert list(map(float, found["latitude"])) == [row[2] for row in CELLS]
-    assert set(found["current"]) == {"5 30"}
+    init("net.xlsx", "--for", "gsm", "--spectrum", "1-60")
+    assert read().places.points[:, 1].tolist() == [row[2] for row in CELLS]
+    assert set(read().current) == {(5, 30)}
 
 
 def test_millionths_of_a_degree_and_identities_in_two_parts():
     parts = ["physicalLayerCellIdGroup", "physicalLayerSubCellId"]
     rows = [[it[0], round(it[2] * 1e6), round(it[3] * 1e6), 10, 2] for it in CELLS]
     save("cells.csv", [["EUtranCellFDD", "latitude", "longitude", *parts], *rows])
-    found = derived_cells(init("cells.csv", "--for", "lte")[0])
-    assert list(map(float, found["longitude"])) == [row[3] for row in CELLS]
-    assert set(found["current"]) == {"32"}
+    init("cells.csv", "--for", "lte")
+    assert read().places.points[:, 0].tolist() == [row[3] for row in CELLS]
+    assert set(read().current) == {(32,)}
 
 
 def test_a_survey_may_name_what_it_hears_by_address():
     save("aps.csv", [["AP Name", "BSSID", "Ch"], *([it, f"0A:0{it}", 1] for it in "ABC")])
     save("scan.csv", [["AP", "BSSID", "RSSI"], ["A", "0a:0b", "-50 dBm"], ["C", "0a:0a", -60]])
-    project, _ = init(".", "--for", "wifi")
-    pairs = Path(project["tables"]["measured"]["file"]).read_text().splitlines()
-    assert pairs[1:] == ["A,B,-50", "C,A,-60"]
+    init(".", "--for", "wifi")
+    assert prices_of("interference") == pytest.approx(
+        {frozenset("AB"): 1e-5, frozenset("AC"): 1e-6}
+    )
 
 
 def test_neighbours_may_stand_in_the_cell_table():
     save("cells.csv", [["Cell", "Neighbours"], ["A", "B; C"], ["B", "A"], ["C", ""]])
-    project, _ = init("cells.csv", "--for", "lte")
-    pairs = Path(project["tables"]["neighbours"]["file"]).read_text().splitlines()
-    assert pairs[1:] == ["A,B", "A,C", "B,A"]
+    init("cells.csv", "--for", "lte")
+    assert set(prices_of("collision")) == {frozenset("AB"), frozenset("AC")}
+    assert set(prices_of("confusion")) == {frozenset("BC")}
 
 
 def test_unknown_headings_are_judged_by_their_values():
@@ -292,8 +301,8 @@ def test_radios_stay_in_their_band():
     project, _ = init("aps.csv", "--for", "wifi", "--spectrum", "36 40 44 48")
     assert rules_of(project)["interference"]["separation"] == 1
     plan = solved()
-    assert set(plan) == {f"ap{at}-5 GHz" for at in range(4)}
-    assert sorted(plan.values()) == [[36], [40], [44], [48]]
+    assert sorted(plan[f"ap{at}-5 GHz"] for at in range(4)) == [[36], [40], [44], [48]]
+    assert {plan[f"ap{at}-2.4 GHz"][0] for at in range(4)} == {1, 6, 11}
 
 
 def test_a_rules_sheet_replaces_the_usual_rules():
@@ -340,8 +349,8 @@ def test_nothing_is_overwritten_unasked():
 
 
 def test_a_project_that_does_not_read_is_no_success():
-    save("cells.csv", [*GSM, ["new", "S99", 48.1, 11.5, 0, "many", "", ""]])
-    with pytest.raises(pyfap.InputError, match=r"cannot be used.*line 38.*many"):
+    save("cells.csv", [*GSM, [CELLS[0][0], "S0", *CELLS[0][2:], 1, 7, ""]])
+    with pytest.raises(pyfap.InputError, match=r"cannot be used.*line 38.*listed twice"):
         init("cells.csv", "--for", "gsm")
 
 

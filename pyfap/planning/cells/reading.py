@@ -1,7 +1,6 @@
 """The cells of a project: their demands, restrictions, live plan and places."""
 
 import difflib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,82 +14,80 @@ from pyfap.base.notes import caution
 from pyfap.base.numbers import Flags, Ints
 from pyfap.channels.problem import MAX_TRANSMITTERS
 from pyfap.channels.restrictions import Restrictions
-from pyfap.formats.sheets.cell_text import is_placeholder
-from pyfap.formats.sheets.channel_lists import channels_in_cell
 from pyfap.formats.sheets.headings import loose_key, matches
-from pyfap.formats.sheets.table import plain_label
+from pyfap.formats.sheets.table import Table
 from pyfap.formats.text.left_out import few
-from pyfap.formats.text.numbers import Place
-from pyfap.planning.cell_places import read_places
-from pyfap.planning.cell_rows import COLUMNS, cell_sheet, only_cells
-from pyfap.planning.tables import Table, note_unknown_cells
+from pyfap.planning.cells.handed_back import cell_sheet
+from pyfap.planning.cells.labels import group_labels, spelling_examples, spellings
+from pyfap.planning.cells.layout import COLUMNS, CellLayout
+from pyfap.planning.cells.live_plan import LivePlan, Plan, channels_in
+from pyfap.planning.cells.places import read_places
+from pyfap.planning.cells.rows import CellRows, cell_rows, positions_of
+from pyfap.planning.cells.sites import mast_names, masts_by_place
+from pyfap.planning.tables.loading import note_unknown_cells
 from pyfap.rules.data import CellSheet, Places
 
-Plan = tuple[tuple[int, ...], ...]
-
-_NO_CHANNEL = re.compile(r"-1([.,]0*)?|new", re.IGNORECASE)
+PLAIN_LAYOUT = CellLayout()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cells:
     labels: Labels
     demand: Ints
-    restrictions: Restrictions
+    layout: CellLayout
     current: Plan
     planned: Flags
     sites: tuple[str, ...] | None
     places: Places | None
-    sheet: CellSheet
-    table: Table  # with one row for each cell, in order
+    live: LivePlan
+
+    @property
+    def table(self) -> Table:
+        """With one row for each cell, in order."""
+        return self.live.rows.first
+
+    @property
+    def sheet(self) -> CellSheet:
+        return cell_sheet(self.live.rows, self.layout, self.live)
 
     def has(self, name: str) -> bool:
         return self.table.has(name)
 
     def column(self, name: str) -> list[str]:
         """Each cell's text under our name or the user's heading; "" where it has none."""
-        return _values(self.table, name)
+        if (
+            self.sites is not None
+            and matches(name, ["site"])
+            and self.layout.site_metres is not None
+        ):
+            return list(self.sites)
+        return group_labels(self.table, name)
 
-
-def _values(table: Table, name: str) -> list[str]:
-    texts = table.texts(name)
-    if table.position(name) == table.position("cell"):
-        return texts
-    distinct = dict.fromkeys(texts)
-    # Among 3.1 and 3.2, a 3.0 is a name. Alone it is a 3 that some program gave decimals.
-    plain = {it: "" if is_placeholder(it) else plain_label(it) for it in distinct}
-    if any(re.fullmatch(r"[0-9]+[.,][0-9]+", it) for it in plain.values()):
-        plain = {it: it if value else "" for it, value in plain.items()}
-    return [plain[text] for text in texts]
+    def restrictions(self, *spectra: Sequence[int] | None) -> Restrictions:
+        """Under the spectrum, the control band and the traffic band."""
+        table, labels, demand = self.table, self.labels, self.demand
+        fixed = {
+            cell: it for cell, it in _lists(table, "fixed").items() if self.planned[cell] and it
+        }
+        for cell, channels in fixed.items():
+            if len(channels) > demand[cell]:
+                cause = f"has {len(channels)} fixed channels, but its demand is {demand[cell]}"
+                raise table.error(cell, "fixed", f"cell {labels[cell]} {cause}")
+        spectrum, control, traffic = (*spectra, None, None, None)[:3]
+        return Restrictions(
+            labels,
+            demand,
+            spectrum,
+            allowed={labels[cell]: it for cell, it in _lists(table, "allowed").items()},
+            blocked={labels[cell]: it for cell, it in _lists(table, "blocked").items() if it},
+            fixed={labels[cell]: it for cell, it in fixed.items()},
+            control_spectrum=control,
+            traffic_spectrum=traffic,
+        )
 
 
 def _named(labels: Labels, cells: Flags) -> str:
     return few(labels.take(np.flatnonzero(cells)))
-
-
-def _channels(table: Table, open_places: bool, text: str, place: Place) -> list[int | None] | None:
-    if text.lower() != "none" and (is_placeholder(text) or _NO_CHANNEL.fullmatch(text)):
-        return None
-    return channels_in_cell(text, table.sheet, place, open_places)
-
-
-def _current(table: Table, labels: Labels) -> Plan:
-    if not table.has("current"):
-        return ((),) * table.size
-    positions = table.positions("current")
-    columns = [table.parsed(at, partial(_channels, table, False)) for at in positions]
-    current = tuple(
-        tuple(channel for part in parts for channel in part or () if channel is not None)
-        for parts in zip(*columns, strict=True)
-    )
-    lacks_control = np.array(
-        [bool(channels) and not first for channels, first in zip(current, columns[0], strict=True)]
-    )
-    if lacks_control.any():
-        caution(
-            f"{table.source}: {table.heading(positions[0])} is blank for "
-            f"{_named(labels, lacks_control)}, so the next channel is taken for the control channel"
-        )
-    return current
 
 
 def _planned(plan_table: Table | None, labels: Labels) -> Flags:
@@ -120,10 +117,13 @@ def _demand_is_as_today(table: Table) -> bool:
     return True
 
 
-def _demand(table: Table, labels: Labels, current: Plan, planned: Flags) -> Ints:
+def _demand(
+    table: Table, labels: Labels, current: Plan, planned: Flags, radios: Sequence[int] | None
+) -> Ints:
+    """`radios` counts each cell's rows, where those are its radios."""
     on_air = np.array([len(channels) for channels in current])
-    as_today = np.maximum(on_air, 1)
-    if _demand_is_as_today(table):
+    as_today = np.maximum(on_air, radios or 1)
+    if _demand_is_as_today(table) or (radios and not table.has("demand")):
         demand = as_today
     elif table.has("demand"):
         given = table.numbers("demand", 0, MAX_TRANSMITTERS, whole=True)
@@ -158,13 +158,13 @@ def _demand(table: Table, labels: Labels, current: Plan, planned: Flags) -> Ints
 def _lists(table: Table, name: str) -> dict[int, list[int | None]]:
     if not table.has(name):
         return {}
-    lists = table.parsed(name, partial(_channels, table, name == "fixed"))
+    lists = table.parsed(name, partial(channels_in, table, name == "fixed"))
     return {cell: channels for cell, channels in enumerate(lists) if channels is not None}
 
 
 def _caution_misspelt(table: Table) -> None:
     """A heading that nearly spells one of our names would silently be passed over."""
-    used = {at for name in COLUMNS if table.has(name) for at in table.positions(name)}
+    used = set(positions_of(table, [*COLUMNS, *table.columns]))
     absent = [name for name in COLUMNS if not table.has(name) and name not in table.columns]
     for at, heading in enumerate(table.headings):
         close = difflib.get_close_matches(loose_key(heading), absent, 1, 0.82)
@@ -175,41 +175,53 @@ def _caution_misspelt(table: Table) -> None:
             )
 
 
+def _labels(table: Table) -> Labels:
+    names = table.texts("cell")
+    labels = distinct_labels(names, "cell")
+    # Those that differ only by case have had their warning.
+    if rarer := {
+        a: b for a, b in spellings(names).items() if a.casefold().split() != b.casefold().split()
+    }:
+        caution(
+            f"{table.source}: {spelling_examples(rarer)} are taken for different cells, but look alike"
+        )
+    return labels
+
+
+def _sites(rows: CellRows, layout: CellLayout, places: Places | None) -> tuple[str, ...] | None:
+    table = rows.first
+    stated = tuple(group_labels(table, "site")) if table.has("site") else None
+    if layout.site_metres is None:
+        return stated
+    if places is None:
+        raise InputError(f"{table.source}: site_metres needs the cells' positions")
+    stated = stated or ("",) * table.size
+    return mast_names(
+        masts_by_place(places, stated, layout.site_metres), stated, table.texts("cell")
+    )
+
+
 def read_cells(
     table: Table,
     plan_table: Table | None = None,
-    spectrum: Sequence[int] | None = None,
-    control_spectrum: Sequence[int] | None = None,
-    traffic_spectrum: Sequence[int] | None = None,
+    layout: CellLayout = PLAIN_LAYOUT,
+    sites: Table | None = None,
+    may_be_bonded: bool = False,
 ) -> Cells:
-    table = only_cells(table)
+    rows = cell_rows(table, layout)
+    table = rows.first
     _caution_misspelt(table)
-    labels = distinct_labels(table.texts("cell"), "cell")
-    current, planned = _current(table, labels), _planned(plan_table, labels)
-    demand = _demand(table, labels, current, planned)
-    fixed = {cell: it for cell, it in _lists(table, "fixed").items() if planned[cell] and it}
-    for cell, channels in fixed.items():
-        if len(channels) > demand[cell]:
-            cause = f"has {len(channels)} fixed channels, but its demand is {demand[cell]}"
-            raise table.error(cell, "fixed", f"cell {labels[cell]} {cause}")
-    restrictions = Restrictions(
-        labels,
-        demand,
-        spectrum,
-        allowed={labels[cell]: it for cell, it in _lists(table, "allowed").items()},
-        blocked={labels[cell]: it for cell, it in _lists(table, "blocked").items() if it},
-        fixed={labels[cell]: it for cell, it in fixed.items()},
-        control_spectrum=control_spectrum,
-        traffic_spectrum=traffic_spectrum,
-    )
+    labels, live = _labels(table), LivePlan(rows, layout, may_be_bonded)
+    current, planned = live.plan(), _planned(plan_table, labels)
+    radios = list(map(len, rows.of_cell)) if layout.several_rows == "radios" else None
+    places = read_places(rows, layout, sites)
     return Cells(
         labels=labels,
-        demand=demand,
-        restrictions=restrictions,
+        demand=_demand(table, labels, current, planned, radios),
+        layout=layout,
         current=current,
         planned=planned,
-        sites=tuple(_values(table, "site")) if table.has("site") else None,
-        places=read_places(table),
-        sheet=cell_sheet(table),
-        table=table,
+        sites=_sites(rows, layout, places),
+        places=places,
+        live=live,
     )

@@ -1,0 +1,1 @@
+"""From what was recognised to a spectrum, rules and the text of a project."""

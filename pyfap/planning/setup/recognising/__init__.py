@@ -1,0 +1,1 @@
+"""What each table and each column is, with an account of what was guessed or passed over."""
