@@ -2,7 +2,7 @@
 
 import time
 
-from pyfap.base.errors import InputError, located
+from pyfap.base.errors import InputError, located, shown
 from pyfap.base.kinds import MethodName, Solution
 from pyfap.base.problem import Problem, ensure_problem
 from pyfap.base.report import Report
@@ -12,7 +12,7 @@ from pyfap.engine.method import Method
 from pyfap.engine.run import Callback, Run
 from pyfap.engine.task import Task
 from pyfap.engine.watches import LOG, StopSignal, log_end, watches
-from pyfap.explaining.running import execute_explained
+from pyfap.explaining.running import execute_explained, execute_with_fewest_changes
 from pyfap.formats.given_solutions import bare_solution, starting_solution
 from pyfap.methods import Auto, suitable_method, task_for
 from pyfap.rules.problem import RuleProblem
@@ -53,6 +53,7 @@ def solve(
     change_cost: float | None = None,
     stop: StopSignal | None = None,
     patience: float | None = None,
+    fewest_changes: bool = False,
 ) -> Result[Solution]:
     """Search for the best solution, and return it checked, with a lower bound where there is one.
 
@@ -93,6 +94,10 @@ def solve(
     patience
         End after so many seconds in which neither the solution nor the bound has gained. It is a
         limit, so "auto" then no longer stops at 10 s.
+    fewest_changes
+        Re-plan with the fewest retunes that give a valid plan, and then at the least cost.
+        ``details["changes_needed"]`` has the proved `least` and the plan's own, `most`. The status
+        is "optimal" only if both the count and the cost are proved.
 
     Raises
     ------
@@ -113,6 +118,16 @@ def solve(
     task = task_with_changes(problem, initial, max_changes, change_cost)
     is_auto = isinstance(method, Auto)
     replans = is_auto and isinstance(task, PlanTask) and task.baseline is not None
+    if not isinstance(fewest_changes, bool):
+        raise InputError(f"fewest_changes is {shown(fewest_changes)}, expected True or False")
+    if fewest_changes and (max_changes, change_cost) != (None, None):
+        raise InputError(
+            "fewest_changes settles the number of changes: leave out max_changes and change_cost"
+        )
+    if fewest_changes and not replans:
+        raise InputError(
+            "fewest_changes needs a plan of channels to start from, and the method auto"
+        )
     if (max_changes, change_cost) != (None, None) and not replans:
         raise InputError(
             "max_changes and change_cost need a ChannelProblem or a project, "
@@ -122,23 +137,30 @@ def solve(
         initial = _current_plan(problem)
     if is_auto and time_limit is None and iterations is None and patience is None:
         time_limit = DEFAULT_SECONDS
-    run = Run(
-        task,
-        method,
-        time_limit,
-        iterations,
-        target,
-        seed,
-        threads,
-        initial,
-        callback,
-        executor,
-        started,
-        evaluations,
-        tuple(watches(stop, patience)),
-    )
+
+    def run_of(task: Task, initial: object) -> Run:
+        return Run(
+            task,
+            method,
+            time_limit,
+            iterations,
+            target,
+            seed,
+            threads,
+            initial,
+            callback,
+            executor,
+            started,
+            evaluations,
+            tuple(watches(stop, patience)),
+        )
+
     LOG.info("%s starts on %r", method.name, problem)
-    result = execute_explained(run) if is_auto else run.execute()
+    if fewest_changes and isinstance(task, PlanTask):
+        result = execute_with_fewest_changes(task, initial, run_of)
+    else:
+        run = run_of(task, initial)
+        result = execute_explained(run) if is_auto else run.execute()
     log_end(result)
     return result
 

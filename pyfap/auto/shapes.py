@@ -61,6 +61,7 @@ LINKS: Table[Links] = (
 RULES: Table[Rules] = (
     Entry("groups/windows", narrow, 1, when=lambda it: it.by_span),
     View("groups", GROUPS, 1, when=Rules.needs_groups, open=Rules.as_groups),
+    Entry("runs/annealing", Rules.anneal_runs, 1, when=Rules.needs_runs),
     View("untied", (*PENALTIES, AS_CELLS), 1, when=Rules.suits_penalties, open=Rules.as_penalties),
     View("exact", EXACT, 0.2, when=Rules.suits_exact_search, open=Rules.as_penalties),
     Entry("clique-lp", bound_rules, 0.2, when=lambda it: not it.by_span, trend="late", once=True),

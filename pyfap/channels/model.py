@@ -33,6 +33,8 @@ class ChannelModel:
         singles = np.minimum(data.demand, int(self.has_roles))
         for cell, channels in data.restrictions.fixed.items():
             singles[cell] = max(singles[cell], len(channels))
+        by_place = list(data.restrictions.by_place)
+        singles[by_place] = data.demand[by_place]
         self._counts = singles + (data.demand > singles)
         self._firsts = np.cumsum(self._counts) - self._counts
         self.cell_of, self.position = runs(self._counts)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +61,7 @@ class Restrictions:
 
     control: tuple[int, ...] | None = None
     traffic: tuple[int, ...] | None = None
+    by_place: Mapping[int, Sequence[tuple[int, ...]]] = MappingProxyType({})  # narrows `allowed`
     caveat = ""  # ends each reason why no plan exists
 
     def __init__(
@@ -132,7 +134,7 @@ class Restrictions:
         fixed = self.fixed.get(cell, ())
         return Choice(
             min(place, 1) if self.has_bands else 0,
-            self.allowed.get(cell),
+            self.by_place[cell][place] if cell in self.by_place else self.allowed.get(cell),
             self.blocked.get(cell, ()),
             fixed[place] if place < len(fixed) else None,
         )
@@ -149,6 +151,8 @@ class Restrictions:
         usable = set(self.allowed.get(cell, band or ())).difference(self.blocked.get(cell, ()))
         if band is not None:
             usable.intersection_update(band)
+        if cell in self.by_place:
+            usable.intersection_update(self.by_place[cell][place])
         fixed = self.fixed.get(cell, ())
         if place < len(fixed) and fixed[place] is not None:
             usable.intersection_update({fixed[place]})

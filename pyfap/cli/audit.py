@@ -11,7 +11,6 @@ from pyfap.reports.tallies import (
     Rows,
     compared_rule_rows,
     objective_before,
-    rule_rows,
     worst_rows,
 )
 from pyfap.rules.data import SheetValue
@@ -68,7 +67,7 @@ def _examples(title: str, entries: tuple[Violation, ...], report: Report) -> Ite
 def audit_lines(handover: Handover) -> Iterator[str]:
     report = handover.report
     is_live = handover.plan == list(map(list, handover.data.current))
-    yield from _rule_lines(rule_rows(report.rules) if is_live else compared_rule_rows(handover))
+    yield from _rule_lines(compared_rule_rows(handover, compared=not is_live))
     worst = worst_rows(handover, MOST_WORST, compared=False)
     if len(worst) > 1:
         yield "Worst cells:"

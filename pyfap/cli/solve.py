@@ -67,6 +67,13 @@ def solve(
     change_cost: Annotated[
         float | None, Option(help="The price of retuning one transmitter.", metavar="C")
     ] = None,
+    fewest_changes: Annotated[
+        bool,
+        Option(
+            "--fewest-changes",
+            help="The fewest retunes that give a valid plan, and then the least cost.",
+        ),
+    ] = False,
     output: options.Outputs = None,
     write_back: Annotated[
         Path | None,
@@ -116,6 +123,7 @@ def solve(
                 executor=client,
                 max_changes=max_changes,
                 change_cost=change_cost,
+                fewest_changes=fewest_changes,
             )
     except pyfap.Interrupted as interrupt:
         result = interrupt.result
@@ -199,6 +207,15 @@ def _result_lines(writer: SolutionWriter, result: Result, written: list[Path]) -
     elif result.solution is not None and is_project:
         yield from comparison_lines(writer.handover)
         facts += change_facts(writer.handover)
+    if result.solution is not None and isinstance(
+        needed := result.details.get("changes_needed"), dict
+    ):
+        proof = (
+            "the fewest possible"
+            if needed["most"] <= needed["least"]
+            else f"at least {needed['least']:,} are needed"
+        )
+        facts.append(("retuned", f"{needed['most']:,}: {proof}"))
     if written and is_project:
         facts.append(("written", ", ".join(map(str, written))))
     objective = writer.problem.objective

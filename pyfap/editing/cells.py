@@ -16,6 +16,8 @@ from pyfap.editing.draft import Draft, Share, replace_in
 from pyfap.rules.data import RuleData
 from pyfap.rules.from_channels import as_rules
 from pyfap.rules.rule import CONTROLS, Group, Modulo, Overlap, Rule, Separation
+from pyfap.rules.tuning import tuning_of
+from pyfap.rules.usable import Usable, holds
 
 EVERY_ROLE = 0b1111
 
@@ -55,11 +57,18 @@ class CellDraft(Draft):
         self.data = data = stated if isinstance(stated, RuleData) else as_rules(stated)
         self.labels, self.limits, self.has_roles = data.labels, data.restrictions, stated.has_roles
         self.demand, self.planned = data.demand.tolist(), data.planned.tolist()
-        self.special, self.costs = self.limits.special_cells, _plan_costs(data)
+        plan = listed_channels(data.labels, solution)
+        self.tuning = tuning_of(data, plan)
+        self.special, self.costs = self.limits.special_cells, _plan_costs(self.tuning.data)
+        self.usable = None if self.tuning.data is data else Usable(data)
+        self.given = (
+            {cell: {*data.current[cell], *plan.get(cell, ())} for cell in range(len(data.cells))}
+            if self.usable
+            else {}
+        )
         self.bands = [frozenset(self.limits.band(place) or ()) for place in (0, 1)]
         self.values = [[] for _ in self.demand]
         self.used: Counter[int] = Counter()  # kept up only for the span
-        plan = listed_channels(data.labels, solution)
         for cell, current in enumerate(data.current):
             channels = plan.get(cell, [] if self.planned[cell] else list(current))
             self._ensure_room(cell, channels)
@@ -71,6 +80,17 @@ class CellDraft(Draft):
         if len(channels) > self.demand[cell]:
             name = f"cell {shown(self.labels[cell])}"
             raise InputError(f"{name} demands {self.demand[cell]}, but is given {len(channels)}")
+
+    def _ensure_on_air(self, cell: int, channels: list[int]) -> None:
+        """Under bands and widths, only what some radio of the cell could take or has had."""
+        if self.usable:
+            places = range(self.demand[cell] * self.planned[cell])
+            for channel in set(channels) - self.given[cell]:
+                if not any(holds(self.usable.of(cell, it), channel) for it in places):
+                    name = f"cell {shown(self.labels[cell])}"
+                    raise InputError(
+                        f"{name} cannot take {channel}, by its band, its width or its lists"
+                    )
 
     def checked(self, member: int, value: object) -> list[int]:
         if (
@@ -88,22 +108,30 @@ class CellDraft(Draft):
                 if self.known is not None and channel not in self.known:
                     raise InputError(f"{name} is {channel}, which is not in the spectrum")
         self._ensure_room(member, channels)
+        self._ensure_on_air(member, channels)
         if len(channels) < len(held := self.values[member]):
             name = f"cell {shown(self.labels[member])}"
             raise InputError(f"{name} has the channels {held}: a change lists as many")
         return channels
 
     def put(self, member: int, value: list[int]) -> None:
+        old, new = self.values[member], value
+        if self.usable:
+            old, new = (self.tuning.on_axis(member, it) for it in (old, new))
         if self.data.objective == "span":
-            replace_in(self.used, self.values[member], value)
+            replace_in(self.used, old, new)
         self.values[member] = value
-        self.costs.put(member, value)
+        self.costs.put(member, new)
 
     def _is_wrong(self, cell: int) -> bool:
         channels = self.values[cell]
         if not self.planned[cell]:
             return tuple(channels) != self.data.current[cell]
         if len(set(channels)) != self.demand[cell]:
+            return True
+        if self.usable and any(
+            self.usable.air.faults(cell, channels, self.limits.blocked.get(cell, ()))
+        ):
             return True
         control, traffic = self.bands
         if (
@@ -127,6 +155,8 @@ class CellDraft(Draft):
 
     def _band(self, cell: int, place: int) -> Iterable[int]:
         """In an endless spectrum, up to the first channel that is clear of all in use."""
+        if self.usable:
+            return self.usable.of(cell, place) if self.planned[cell] else self.data.current[cell]
         if (band := self.limits.band(place)) is not None:
             return band
         if cell in self.limits.allowed:

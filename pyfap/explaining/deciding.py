@@ -15,6 +15,7 @@ from pyfap.rules.rule import Group, Modulo
 MOST_PAIRS = 300_000  # of transmitters
 MOST_CHANNELS = 4096  # a test's table takes the square of this
 MOST_LITERALS = 6_000_000
+MOST_QUICK_VARIABLES = 12
 SLICE = 4_000_000  # of the solver's work, between two looks at what is left
 MOST_SLICES = 40  # for one question, so that a hard one leaves work for the others
 # What the steps in Python cost, in the solver's unit.
@@ -153,8 +154,11 @@ def _solve(hard: HardRules, twins: Ints, effort: Effort) -> bool | None:
     return None
 
 
-def has_plan(puzzle: Puzzle, effort: Effort) -> bool | None:
-    """True and False are both proved. None is for a question that is too large or too hard."""
+def has_plan(puzzle: Puzzle, effort: Effort, is_quick: bool = False) -> bool | None:
+    """True and False are both proved. None is for a question that is too large or too hard.
+
+    A quick answer leaves out the clauses, unless the question is small.
+    """
     if effort.is_over:
         return None
     pair_count = puzzle.pair_count
@@ -169,5 +173,7 @@ def has_plan(puzzle: Puzzle, effort: Effort) -> bool | None:
         return True
     if len(hard.channels) <= MOST_CHANNELS and find_obstacle(hard):
         return False
+    if is_quick and hard.size > MOST_QUICK_VARIABLES:
+        return None
     twins = _twins(hard, owners, any(rule.roles for rule in puzzle.rules))
     return _solve(_merged(hard), twins, effort)

@@ -9,13 +9,15 @@ from pyfap.base.result import Result
 from pyfap.channels.plan_task import PlanTask
 from pyfap.channels.replanning import count_retuned
 from pyfap.engine.task import Task
-from pyfap.explaining import easier, wording
-from pyfap.explaining.changes import least_changes
+from pyfap.explaining import wording
+from pyfap.explaining.changes import changes_needed
 from pyfap.explaining.conflicts import Conflict, counted_conflict, grown_conflict, shrunk
 from pyfap.explaining.effort import Effort
+from pyfap.explaining.mending import fewest_changes
 from pyfap.explaining.remedies import Remedy
 from pyfap.explaining.subjects import Cells, NearMiss, Subject
 
+NO_ROOM = "the hard rules cannot all hold in the spectrum of each band, at the cells' widths"
 NO_LIMIT_HELPS = "the hard rules cannot all hold, however many transmitters change"
 # A proof should reach the user soon, so under a time limit each search after it is brief.
 BRIEF_SECONDS = 0.5
@@ -44,7 +46,7 @@ class Explanation:
     def gather(self) -> None:
         subject, effort = self.subject, self.effort
         if isinstance(subject, Cells) and subject.baseline and self.limit is not None:
-            self.least_changes = least_changes(subject.data, subject.baseline)
+            self.least_changes = changes_needed(subject.data, subject.baseline).least
             if self.plain.status == "infeasible":
                 self.least_changes = max(self.least_changes, self.limit + 1)
         part = None
@@ -83,15 +85,10 @@ class Explanation:
     def _seek_fewest_changes(self, cells: Cells) -> None:
         if cells.before is None or cells.baseline is None or not self._has_time():
             return
-        task = easier.counting_changes(cells.bounded, cells.before)
         slices = cells.slices if self.plain.status == "infeasible" else self.slices
-        enough = max(self.least_changes, self.limit or 0)
-        found = self.effort.search(task, cells.before, slices, enough)
-        self.miss = cells.judged(found.solution)
-        if cells.data.restrictions.bounded and task.stated.has_roles == cells.baseline.has_roles:
-            self.rules_fail = found.status == "infeasible"
-            if found.bound_history and self.miss:
-                self.least_changes = max(self.least_changes, int(found.bound_history[-1].value))
+        found = fewest_changes(cells, self.effort, slices, max(self.least_changes, self.limit or 0))
+        self.miss, self.rules_fail = cells.judged(found.plan), found.rules_fail
+        self.least_changes = max(self.least_changes, found.least)
 
     @property
     def _changes(self) -> int | None:
@@ -108,15 +105,20 @@ class Explanation:
 
     def _of_conflict(self, conflict: Conflict) -> tuple[list[str], dict[str, object]]:
         subject, (puzzle, is_minimal) = self.subject, conflict
-        names, site = subject.labels.take(puzzle.members), subject.site(puzzle)
+        names, where = subject.labels.take(puzzle.members), subject.whereabouts(puzzle)
         rules, limits = puzzle.rule_names, list(subject.limits(puzzle))
-        helps = [remedy["text"] for remedy in self.remedies]
-        lines = wording.conflict_lines(subject.noun, names, site, rules, limits, is_minimal, helps)
-        facts = {"site": site, "rules": rules, "minimal": is_minimal, "remedies": self.remedies}
+        lines = wording.conflict_lines(
+            subject.noun, names, where, rules, limits, is_minimal, self.remedies
+        )
+        facts = {**where, "rules": rules, "minimal": is_minimal, "remedies": self.remedies}
         return list(lines), {f"{subject.noun}s": names, **facts}
 
     def result(self) -> Result:
         plain, miss, changes = self.plain, self.miss, self._changes
+        if (
+            self.subject.puzzle.runs and plain.reason
+        ):  # it would speak of places, and not of channels
+            plain = replace(plain, reason=None if self.conflict else NO_ROOM)
         lines: list[str] = []
         details = dict(plain.details)
         is_proved = self.rules_fail or plain.status == "infeasible"

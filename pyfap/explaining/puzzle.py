@@ -10,12 +10,13 @@ import numpy as np
 
 from pyfap.base.numbers import Array, Flags, Ints, runs
 from pyfap.base.pacing import paced
-from pyfap.base.pairs import Pairs
+from pyfap.base.pairs import NO_PAIRS, Pairs
 from pyfap.channels.restrictions import Restrictions
 from pyfap.links.data import LinkData
-from pyfap.rules.data import RuleData
-from pyfap.rules.obstacles import HardRules, PairTest
+from pyfap.rules.data import RuleData, Runs
+from pyfap.rules.obstacles import HardRules, PairTest, runs_of_variables
 from pyfap.rules.rule import CONTROLS, Roles, Separation
+from pyfap.rules.tuning import tuning_of
 
 Domain = tuple[int, ...] | None  # None is endless, so that a channel far from all others is free
 MOST_ENTRIES = 20_000_000  # of domains times channels
@@ -46,6 +47,7 @@ class Puzzle:
     planned: Flags  # a rule between two members that are not planned counts for nothing
     domain: Callable[[int, int], Domain]  # by member, and by place among its channels
     rules: tuple[Requirement, ...]
+    runs: Runs | None = None
 
     def among(self, members: Sequence[int] | Ints) -> "Puzzle":
         chosen = np.zeros(len(self.demand), bool)
@@ -85,13 +87,21 @@ def cell_domain(data: RuleData, cell: int, place: int) -> Domain:
     limits = data.restrictions
     if not data.planned[cell]:
         return (data.current[cell][place],)
+    if cell in limits.by_place:
+        return limits.by_place[cell][place]
+    if data.runs and cell in limits.allowed and not limits.has_bands:
+        return limits.allowed[cell]  # which cells of one kind share
     if cell in limits.allowed or cell in limits.blocked or cell in limits.fixed:
         return usable(limits, cell, place)
     return limits.band(place)
 
 
-def puzzle_of_cells(data: RuleData) -> Puzzle:
+def puzzle_of_cells(stated: RuleData) -> Puzzle:
+    """Under bands and widths, its channels are the places that the searches see."""
+    hard = (it if it.is_hard else replace(it, pairs=NO_PAIRS) for it in stated.rules)
+    data = tuning_of(replace(stated, rules=tuple(hard))).data
     return Puzzle(
+        runs=data.runs,
         members=np.arange(len(data.cells)),
         demand=data.demand,
         planned=data.planned,
@@ -182,5 +192,11 @@ def as_variables(puzzle: Puzzle) -> tuple[HardRules, Ints] | None:
         pairs = pairs.where(ends[ones] & ends[others])
         if pairs.size:
             terms.append((rule.test, pairs))
-    hard = HardRules(channels=channels, allowed=allowed, domain_of=domain_of[ends], terms=terms)
+    hard = HardRules(
+        channels=channels,
+        allowed=allowed,
+        domain_of=domain_of[ends],
+        terms=terms,
+        runs=runs_of_variables(puzzle.runs, puzzle.demand, owners[ends]),
+    )
     return hard, owners[ends]

@@ -1,118 +1,227 @@
-"""Changes that give a conflict's members a plan. Each is proved for those members alone."""
+"""Changes that help. Each is proved: for the whole plan if it can be, or else for a conflict's members."""
 
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
 
 from pyfap.explaining.deciding import has_plan
 from pyfap.explaining.effort import Effort
-from pyfap.explaining.puzzle import Puzzle, cell_domain, is_binding, link_domain
+from pyfap.explaining.puzzle import Puzzle, is_binding, link_domain, puzzle_of_cells
+from pyfap.explaining.spare_channels import spare_channels, with_channels
+from pyfap.explaining.whole import among, hard_core, has_whole_plan
+from pyfap.explaining.wording import runs_of
 from pyfap.links.data import LinkData
 from pyfap.rules.data import RuleData
 from pyfap.rules.rule import Separation
 
-MOST_MORE_CHANNELS = 16
 MOST_OF_A_KIND = 3  # remedies that differ only in their cell, link or rule
+# What a remedy is enough for: the whole plan, the conflict's members under all the rules, or those
+# under the conflict's own rules.
+SCOPES = ("plan", "members", "rules")
 
-Remedy = dict[str, object]  # its "kind" and its "text", and what it applies to
-Trial = tuple[Remedy, Puzzle]
+Remedy = dict[str, object]  # its "kind", its "text" and its "scope", and what it applies to
+Change = Callable[[RuleData], RuleData]
 
 
-def _least_that_helps(trial: Callable[[int], Trial], most: int, effort: Effort) -> Iterator[Remedy]:
-    """By bisection over amounts from 1, as a larger one helps no less."""
-    if most < 1 or not has_plan(trial(most)[1], effort):
-        return
-    fails, helps = 0, most
-    while helps - fails > 1:
-        middle = (fails + helps) // 2
-        if has_plan(trial(middle)[1], effort):
-            helps = middle
+class Amount(NamedTuple):
+    least: int  # no smaller one helps
+    enough: int
+
+
+def least_that_helps(helps: Callable[[int], bool | None], first: int, most: int) -> Amount | None:
+    """By doubling and then bisection, as a larger amount helps no less. None below `first` helps."""
+    least, low, step = first, first - 1, 1
+    high: int | None = None
+    while (high is None and low < most) or (high is not None and high - low > 1):
+        amount = min(low + step, most) if high is None else (low + high) // 2
+        if verdict := helps(amount):
+            high = amount
         else:
-            fails = middle
-    yield trial(helps)[0]
+            low, step = amount, 2 * step
+            least = amount + 1 if verdict is False else least
+    return None if high is None else Amount(least, high)
 
 
-def _that_help(trials: Iterable[Trial], effort: Effort) -> Iterator[Remedy]:
-    return islice((remedy for remedy, it in trials if has_plan(it, effort)), MOST_OF_A_KIND)
+def _with_rules(name: str, change: dict[str, object] | None, data: RuleData) -> RuleData:
+    """Without a change the rule loses its pairs."""
+    rules = (
+        it
+        if it.name != name
+        else replace(it, **(change or {"pairs": it.pairs.where(np.zeros(it.pairs.size, bool))}))  # type: ignore[arg-type]
+        for it in data.rules
+    )
+    return replace(data, rules=tuple(rules))
 
 
-def _more_channels(data: RuleData, puzzle: Puzzle, band: str, count: int) -> Trial:
+def _freed(cell: int, data: RuleData) -> RuleData:
+    return replace(data, planned=data.planned | (np.arange(len(data.cells)) == cell))
+
+
+def _cleared(cell: int, kind: str, data: RuleData) -> RuleData:
     limits = copy(data.restrictions)
-    channels = getattr(limits, band)
-    first = max(channels, default=0) + 1
-    added = list(range(first, first + count))
-    setattr(limits, band, (*channels, *added))
-    where = "the spectrum" if band == "spectrum" else f"the {band} band"
-    text = f"{count} more channels in {where} ({first}-{added[-1]})"
-    if count == 1:
-        text = f"one more channel in {where} ({first})"
-    domain = partial(cell_domain, replace(data, restrictions=limits))
-    remedy: Remedy = {"kind": "channels", "band": band, "channels": added, "text": text}
-    return remedy, replace(puzzle, domain=domain)
+    setattr(limits, kind, {key: it for key, it in getattr(limits, kind).items() if key != cell})
+    return replace(data, restrictions=limits)
 
 
-def _smaller_separation(puzzle: Puzzle, at: int, least: int, for_links: bool, cut: int) -> Trial:
-    rules, least = list(puzzle.rules), least - cut
-    name = rules[at].name
-    rules[at] = replace(rules[at], test=Separation(least))
-    text = f'a separation of {least} in "{name}"'
-    if for_links:
-        text = f'a distance > {least - 1} in place of "{name}"'
-    remedy: Remedy = {"kind": "separation", "rule": name, "separation": least, "text": text}
-    return remedy, replace(puzzle, rules=tuple(rules))
+def _one_fewer(cell: int, data: RuleData) -> RuleData:
+    return replace(data, demand=data.demand - (np.arange(len(data.cells)) == cell))
 
 
-def _weaker_rules(puzzle: Puzzle, for_links: bool, effort: Effort) -> Iterator[Remedy]:
-    for at, rule in enumerate(puzzle.rules):
-        if isinstance(rule.test, Separation):
-            trial = partial(_smaller_separation, puzzle, at, rule.test.least, for_links)
-            yield from _least_that_helps(trial, rule.test.least - 1, effort)
-    for name in puzzle.rule_names:
-        if has_plan(puzzle.without(name), effort):
-            yield {"kind": "rule", "rule": name, "text": f'pricing or dropping "{name}"'}
+class _CellRemedies:
+    def __init__(self, data: RuleData, whole: Puzzle, conflict: Puzzle, effort: Effort) -> None:
+        self.data, self.whole, self.members, self.effort = data, whole, conflict.members, effort
+        self.rule_names, self.own = conflict.rule_names, among(data, conflict.members)
+
+    @cached_property
+    def _core(self) -> tuple[RuleData, np.ndarray]:
+        cells = np.union1d(hard_core(self.whole), self.members)
+        return among(self.data, cells), cells
+
+    def _helps(self, scope: str, change: Change, may_search: bool = False) -> bool | None:
+        if self.effort.is_over:
+            return None
+        if scope == "plan":
+            return has_whole_plan(change(self._core[0]), self._core[1], self.effort, may_search)
+        puzzle = puzzle_of_cells(change(self.own)).among(self.members)
+        if scope == "rules":
+            puzzle = replace(
+                puzzle, rules=tuple(it for it in puzzle.rules if it.name in self.rule_names)
+            )
+        return has_plan(puzzle, self.effort)
+
+    def _scope(self, change: Change) -> str | None:
+        reached = None
+        for scope in reversed(SCOPES):
+            if not self._helps(scope, change):
+                break
+            reached = scope
+        return reached
+
+    def _amount(
+        self, change: Callable[[int], Change], most: int, may_search: bool
+    ) -> tuple[str, Amount] | None:
+        """The least for the widest scope that any amount reaches."""
+        found, first = None, 1
+        for scope in reversed(SCOPES):
+
+            def helps(amount: int, scope: str = scope) -> bool | None:
+                return self._helps(scope, change(amount), may_search)
+
+            if (amount := least_that_helps(helps, first, most)) is None:
+                break
+            found, first = (scope, amount), amount.least
+        return found
+
+    def more_channels(self) -> Iterator[Remedy]:
+        for role, band, spare in spare_channels(self.data, self.members):
+
+            def change(
+                count: int, own: tuple[str, int | None, list[int]] = (role, band, spare)
+            ) -> Change:
+                return partial(with_channels, own[0], own[1], own[2][:count])
+
+            if found := self._amount(change, len(spare), may_search=True):
+                scope, (least, count) = found
+                added, air = sorted(spare[:count]), self.data.air
+                where = "the spectrum" if role == "spectrum" else f"the {role} band"
+                noun = air.table.noun if air else "channel"
+                many = (
+                    f"{count:,} more {noun.replace('y', 'ie')}s"
+                    if count > 1
+                    else f"one more {noun}"
+                )
+                named = (
+                    air.table.bands[band].text(added)
+                    if air and band is not None
+                    else runs_of(added)
+                )
+                doubt = (
+                    f", of which at least {least:,} are needed"
+                    if least < count and least > 1
+                    else ""
+                )
+                text = f"{many} in {where} ({named}){doubt}"
+                yield {
+                    "kind": "channels",
+                    "band": role,
+                    "channels": added,
+                    "least": least,
+                    "scope": scope,
+                    "text": text,
+                }
+
+    def weaker_rules(self) -> Iterator[Remedy]:
+        for rule in self.data.rules:
+            if rule.name in self.rule_names and isinstance(rule.test, Separation):
+
+                def change(cut: int, name: str = rule.name, least: int = rule.test.least) -> Change:
+                    return partial(_with_rules, name, {"test": Separation(least - cut)})
+
+                if found := self._amount(change, rule.test.least - 1, may_search=False):
+                    least = rule.test.least - found[1].enough
+                    text = f'a separation of {least} in "{rule.name}"'
+                    yield {
+                        "kind": "separation",
+                        "rule": rule.name,
+                        "separation": least,
+                        "scope": found[0],
+                        "text": text,
+                    }
+        for name in self.rule_names:
+            if scope := self._scope(partial(_with_rules, name, None)):
+                yield {
+                    "kind": "rule",
+                    "rule": name,
+                    "scope": scope,
+                    "text": f'pricing or dropping "{name}"',
+                }
+
+    def _that_help(self, trials: Iterable[tuple[str, int, str, Change]]) -> Iterator[Remedy]:
+        found = (
+            {
+                "kind": kind,
+                "cell": self.data.cells[cell],
+                "scope": scope,
+                "text": f"{text} {self.data.cells[cell]}",
+            }
+            for kind, cell, text, change in trials
+            if (scope := self._scope(change))
+        )
+        return islice(found, MOST_OF_A_KIND)
+
+    def of_single_cells(self) -> Iterator[Remedy]:
+        data, limits = self.data, self.data.restrictions
+        kept, planned = (
+            self.members[data.planned[self.members] == it].tolist() for it in (False, True)
+        )
+        yield from self._that_help(
+            ("free", it, "planning the kept cell", partial(_freed, it)) for it in kept
+        )
+        yield from self._that_help(
+            (kind, it, f"clearing the {kind} channels of cell", partial(_cleared, it, kind))
+            for it in planned
+            for kind in ("fixed", "allowed", "blocked")
+            if it in getattr(limits, kind)
+        )
+        yield from self._that_help(
+            ("demand", it, "one transmitter fewer in cell", partial(_one_fewer, it))
+            for it in planned
+            if data.demand[it] > max(len(limits.fixed.get(it, ())), 1)
+        )
 
 
-def _freed_cells(data: RuleData, puzzle: Puzzle) -> Iterator[Trial]:
-    for cell in puzzle.members[~data.planned[puzzle.members]].tolist():
-        planned, label = data.planned.copy(), data.cells[cell]
-        planned[cell] = True
-        domain = partial(cell_domain, replace(data, planned=planned))
-        remedy: Remedy = {"kind": "free", "cell": label, "text": f"planning the kept cell {label}"}
-        yield remedy, replace(puzzle, planned=planned, domain=domain)
-
-
-def _lifted_limits(data: RuleData, puzzle: Puzzle) -> Iterator[Trial]:
-    for cell in puzzle.members[data.planned[puzzle.members]].tolist():
-        for kind in ("fixed", "allowed", "blocked"):
-            entries = getattr(data.restrictions, kind)
-            if cell in entries:
-                limits, label = copy(data.restrictions), data.cells[cell]
-                setattr(limits, kind, {key: it for key, it in entries.items() if key != cell})
-                domain = partial(cell_domain, replace(data, restrictions=limits))
-                text = f"clearing the {kind} channels of cell {label}"
-                yield {"kind": kind, "cell": label, "text": text}, replace(puzzle, domain=domain)
-
-
-def _lower_demands(data: RuleData, puzzle: Puzzle) -> Iterator[Trial]:
-    for cell in puzzle.members.tolist():
-        fixed = data.restrictions.fixed.get(cell, ())
-        if data.planned[cell] and data.demand[cell] > max(len(fixed), 1):
-            demand, label = data.demand.copy(), data.cells[cell]
-            demand[cell] -= 1
-            text = f"one transmitter fewer in cell {label}"
-            yield {"kind": "demand", "cell": label, "text": text}, replace(puzzle, demand=demand)
-
-
-def remedies_for_cells(data: RuleData, puzzle: Puzzle, effort: Effort) -> Iterator[Remedy]:
-    if data.restrictions.spectrum is not None:
-        for band in ("control", "traffic") if data.restrictions.has_bands else ("spectrum",):
-            trial = partial(_more_channels, data, puzzle, band)
-            yield from _least_that_helps(trial, MOST_MORE_CHANNELS, effort)
-    yield from _weaker_rules(puzzle, False, effort)
-    for trials in (_freed_cells, _lifted_limits, _lower_demands):
-        yield from _that_help(trials(data, puzzle), effort)
+def remedies_for_cells(
+    data: RuleData, whole: Puzzle, conflict: Puzzle, effort: Effort
+) -> Iterator[Remedy]:
+    remedies = _CellRemedies(data, whole, conflict, effort)
+    yield from remedies.more_channels()
+    yield from remedies.weaker_rules()
+    yield from remedies.of_single_cells()
 
 
 def held_links(data: LinkData, puzzle: Puzzle) -> list[int]:
@@ -120,14 +229,47 @@ def held_links(data: LinkData, puzzle: Puzzle) -> list[int]:
     return [it for it in members if it in data.assigned and is_binding(data, data.assigned[it][1])]
 
 
-def _freed_links(data: LinkData, puzzle: Puzzle) -> Iterator[Trial]:
-    for link in held_links(data, puzzle):
-        label = data.links[link]
-        text = f"letting link {label} leave its assigned frequency"
-        remedy: Remedy = {"kind": "free", "link": label, "text": text}
-        yield remedy, replace(puzzle, domain=partial(link_domain, data, (link,)))
+def _with_gap(name: str, least: int, puzzle: Puzzle) -> Puzzle:
+    rules = (replace(it, test=Separation(least)) if it.name == name else it for it in puzzle.rules)
+    return replace(puzzle, rules=tuple(rules))
 
 
-def remedies_for_links(data: LinkData, puzzle: Puzzle, effort: Effort) -> Iterator[Remedy]:
-    yield from _weaker_rules(puzzle, True, effort)
-    yield from _that_help(_freed_links(data, puzzle), effort)
+def remedies_for_links(
+    data: LinkData, whole: Puzzle, conflict: Puzzle, effort: Effort
+) -> Iterator[Remedy]:
+    def scoped(remedy: Remedy, change: Callable[[Puzzle], Puzzle]) -> Iterator[Remedy]:
+        if has_plan(change(conflict), effort):
+            holds = has_plan(change(whole.among(conflict.members)), effort)
+            yield remedy | {"scope": "members" if holds else "rules"}
+
+    for rule in conflict.rules:
+        if isinstance(rule.test, Separation):
+
+            def helps(cut: int, name: str = rule.name, least: int = rule.test.least) -> bool | None:
+                return has_plan(_with_gap(name, least - cut, conflict), effort)
+
+            if amount := least_that_helps(helps, 1, rule.test.least - 1):
+                least = rule.test.least - amount.enough
+                text = f'a distance > {least - 1} in place of "{rule.name}"'
+                remedy: Remedy = {
+                    "kind": "separation",
+                    "rule": rule.name,
+                    "separation": least,
+                    "text": text,
+                }
+                yield from scoped(remedy, partial(_with_gap, rule.name, least))
+    for name in conflict.rule_names:
+        remedy = {"kind": "rule", "rule": name, "text": f'pricing or dropping "{name}"'}
+        yield from scoped(remedy, partial(Puzzle.without, name=name))
+    freed = (
+        scoped(
+            {
+                "kind": "free",
+                "link": data.links[it],
+                "text": f"letting link {data.links[it]} leave its assigned frequency",
+            },
+            partial(replace, domain=partial(link_domain, data, (it,))),
+        )
+        for it in held_links(data, conflict)
+    )
+    yield from islice((remedy for own in freed for remedy in own), MOST_OF_A_KIND)

@@ -2,18 +2,22 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 
 from fapcore.base.deadline import Deadline
 from pyfap.base.numbers import plainly
 from pyfap.base.result import Improvement, Interrupted, Result
 from pyfap.channels.plan_task import PlanTask
+from pyfap.channels.replanning import count_retuned
 from pyfap.engine.ledger import Record
 from pyfap.engine.run import Run
 from pyfap.engine.tally import Tally
-from pyfap.explaining.changes import least_changes
+from pyfap.engine.task import Task
+from pyfap.explaining.changes import changes_needed
 from pyfap.explaining.effort import WORK_A_SECOND, Effort
 from pyfap.explaining.explanation import Explanation
+from pyfap.explaining.mending import fewest_changes
 from pyfap.explaining.subjects import Cells, subject_of
 from pyfap.explaining.wording import changes_line
 from pyfap.links.task import LinkTask
@@ -24,6 +28,7 @@ LEAST_SECONDS = 0.25  # for an explanation, even if that overruns the limit
 # The work on a conflict, in seconds: this much, or this share of a time limit if that is more.
 CONFLICT_SECONDS = 2
 CONFLICT_SHARE = 0.2
+CHANGES_SHARE = 0.8  # of a time limit, the most for seeking the fewest changes
 
 
 def _refuse_too_few_changes(run: Run) -> None:
@@ -32,7 +37,7 @@ def _refuse_too_few_changes(run: Run) -> None:
         return
     cells, limit = subject_of(task), task.baseline.max_changes
     if isinstance(cells, Cells):
-        least = least_changes(cells.data, task.baseline, beyond=limit)
+        least = changes_needed(cells.data, task.baseline, beyond=limit).least
         if least > limit:
             run.ledger.merge(Record(infeasible=changes_line(limit, least, None)))
 
@@ -118,3 +123,38 @@ def execute_explained(run: Run) -> Result:
         has_findings = explanation is not None and explanation.valid_plan is None
         so_far = explanation.result() if explanation and has_findings else plain
         raise Interrupted(_timed(run, replace(so_far, stopped_by="interrupt"))) from None
+
+
+def execute_with_fewest_changes(
+    task: PlanTask, start: object, run_of: Callable[[Task, object], Run]
+) -> Result:
+    """First the fewest changes that give a valid plan, and then the least cost with so many."""
+    cells, whole = subject_of(task), run_of(task, start)
+    assert isinstance(cells, Cells)
+    limit = math.inf if whole.time_limit is None else float(whole.time_limit)
+    effort = Effort(
+        Deadline(CHANGES_SHARE * limit), math.inf, whole.seed or 0, watches=whole.watches
+    )
+    is_timed = whole.iterations is None and math.isfinite(limit)
+    try:
+        found = fewest_changes(
+            cells, effort, None if is_timed else whole.iterations or cells.slices
+        )
+    except KeyboardInterrupt as interrupt:  # its result would be that of the easier problem
+        run = run_of(
+            task, (isinstance(interrupt, Interrupted) and interrupt.result.solution) or start
+        )
+        run.stepper()
+        raise Interrupted(run.result(run.ledger.record)) from None
+    if found.plan is not None:
+        result = execute_explained(
+            run_of(task.replanned(cells.before, found.most, None), found.plan)
+        )
+    else:  # the run finds some plan after all, or says why there is none
+        result = execute_explained(run_of(task, start))
+    if result.solution is None:
+        return result
+    most = count_retuned(result.changes or ())
+    details = result.details | {"changes_needed": {"least": found.least, "most": most}}
+    status = result.status if most <= found.least else "feasible"
+    return replace(result, status=status, details=details)

@@ -19,6 +19,7 @@ from pyfap.engine.task import Task
 from pyfap.explaining import easier, remedies
 from pyfap.explaining.effort import Effort
 from pyfap.explaining.puzzle import Puzzle, link_rule_name, puzzle_of_cells, puzzle_of_links
+from pyfap.explaining.whereabouts import carrier_of, place_of
 from pyfap.explaining.wording import runs_of
 from pyfap.links.data import LinkData, LinkPlan
 from pyfap.links.task import LinkTask
@@ -69,8 +70,8 @@ class Subject(ABC):
     def limits(self, conflict: Puzzle) -> Iterator[str]:
         """What confines these members' channels, in words."""
 
-    def site(self, conflict: Puzzle) -> str | None:
-        return None
+    def whereabouts(self, conflict: Puzzle) -> dict[str, str | None]:
+        return dict.fromkeys(("site", "place", "carrier"))
 
 
 class Cells(Subject):
@@ -124,12 +125,18 @@ class Cells(Subject):
         return better if better and len(better.broken) <= len(miss.broken) else miss
 
     def remedies(self, conflict: Puzzle, effort: Effort) -> Iterator[remedies.Remedy]:
-        return remedies.remedies_for_cells(self.data, conflict, effort)
+        return remedies.remedies_for_cells(self.data, self.puzzle, conflict, effort)
 
     def limits(self, conflict: Puzzle) -> Iterator[str]:
         data, limits = self.data, self.data.restrictions
         if data.planned[conflict.members].any():
-            if limits.control is not None and limits.traffic is not None:
+            if (air := data.air) and air.table.bands[1:] and not limits.has_bands:
+                for at in sorted(
+                    {it for cell in conflict.members.tolist() for it in air.bands_of[cell]}
+                ):
+                    band = air.table.bands[at]
+                    yield f"the spectrum at {band.name} is {band.text(air.spectra[at]) or 'empty'}"
+            elif limits.control is not None and limits.traffic is not None:
                 yield f"the control band is {runs_of(limits.control)}"
                 yield f"the traffic band is {runs_of(limits.traffic)}"
             elif limits.spectrum is not None:
@@ -141,6 +148,8 @@ class Cells(Subject):
             if not data.planned[cell]:
                 yield f"{label} is kept on {runs_of(data.current[cell])}"
                 continue
+            if data.air and data.air.lengths[cell] > 1:
+                yield f"{label} takes {data.air.width_text(cell)}"
             if data.demand[cell] > 1:
                 yield f"{label} needs {data.demand[cell]} channels"
             if fixed := [it for it in limits.fixed.get(cell, ()) if it is not None]:
@@ -150,8 +159,13 @@ class Cells(Subject):
             if limits.blocked.get(cell):
                 yield f"{label} is blocked from {runs_of(limits.blocked[cell])}"
 
-    def site(self, conflict: Puzzle) -> str | None:
-        return common_site(self.data, conflict.members.tolist())
+    def whereabouts(self, conflict: Puzzle) -> dict[str, str | None]:
+        data, cells = self.data, conflict.members.tolist()
+        return {
+            "site": common_site(data, cells),
+            "place": place_of(data, cells),
+            "carrier": carrier_of(data, cells),
+        }
 
 
 def _as_hard_rules(data: ChannelData) -> RuleData:
@@ -183,7 +197,7 @@ class Links(Subject):
         return NearMiss(plan, dict(breaks), np.array(broken, int).reshape(-1, 2))
 
     def remedies(self, conflict: Puzzle, effort: Effort) -> Iterator[remedies.Remedy]:
-        return remedies.remedies_for_links(self.data, conflict, effort)
+        return remedies.remedies_for_links(self.data, self.puzzle, conflict, effort)
 
     def limits(self, conflict: Puzzle) -> Iterator[str]:
         data, held = self.data, remedies.held_links(self.data, conflict)

@@ -27,15 +27,18 @@ def _counted(count: int, noun: str) -> str:
 def conflict_lines(
     noun: str,
     names: Sequence[object],
-    site: str | None,
+    where: Mapping[str, str | None],
     rules: Sequence[str],
     limits: Sequence[str],
     is_minimal: bool,
-    helps: Sequence[object],
+    remedies: Sequence[Mapping[str, object]],
 ) -> Iterator[str]:
     who = f"{noun} {names[0]}" if len(names) == 1 else f"the {noun}s {listed(names)}"
-    if site:
-        who += f" of site {site}"
+    place, carrier = where["place"], where["carrier"]
+    if carrier and not carrier.endswith("Hz"):
+        carrier = f"the carrier {carrier}"
+    if start := ", ".join(filter(None, [place, carrier and f"on {carrier}"])):
+        who = f"{start}: {who}"
     quoted = listed((f'"{name}"' for name in rules), MOST_LISTED)
     if not rules:
         claim = f"{who} has too few channels to choose from"
@@ -48,10 +51,15 @@ def conflict_lines(
         yield f"not proved minimal: fewer {noun}s or rules may conflict too"
     elif rules:
         yield f"this is minimal: without any one of these {noun}s or rules, the rest can be met"
-    if helps:
-        these = f"this {noun}" if len(names) == 1 else f"these {noun}s"
-        options = "; or ".join(map(str, helps))
-        yield f"enough for {these}, though perhaps not for the whole plan, is {options}"
+    these = f"this {noun}" if len(names) == 1 else f"these {noun}s"
+    scopes = {
+        "plan": "the whole plan, under all its rules,",
+        "members": f"{these} under all the rules, though perhaps not for the whole plan,",
+        "rules": f"{these} under {quoted or 'no rule'} alone",
+    }
+    for scope, what in scopes.items():
+        if options := [str(it["text"]) for it in remedies if it["scope"] == scope]:
+            yield f"enough for {what} is {'; or '.join(options)}"
 
 
 def changes_line(limit: int, least: int, most: int | None) -> str:

@@ -30,7 +30,7 @@ from pyfap.formats.text.left_out import few
 from pyfap.rules.data import RuleData
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".ass", ".sol")
-_OWN_SHEETS = ("changes", "summary", "rules_before_and_after", "worst_cells", "not_valid")
+_OWN_SHEETS = ("changes", "summary", "rules_before_and_after", "worst_cells", "reuse", "not_valid")
 _SUMMARY = ("status", "objective", "bound", "gap", "seconds", "method", "seed")
 
 

@@ -5,16 +5,19 @@ from functools import cached_property
 
 from pyfap.base.errors import InputError
 from pyfap.base.problem import Problem, data_of
-from pyfap.base.report import Report
+from pyfap.base.report import Report, RuleTally
 from pyfap.base.result import Change, Result
 from pyfap.channels.data import ChannelData
 from pyfap.channels.replanning import Baseline
 from pyfap.formats.given_solutions import bare_solution
+from pyfap.reports.reuse import Reuse, nearest_reuse
 from pyfap.rules.audit import Audit, audit
-from pyfap.rules.check import completed_plan
+from pyfap.rules.check import cells_off_spectrum, completed_plan
 from pyfap.rules.data import RuleData
 from pyfap.rules.from_channels import as_rules
 from pyfap.solving import check
+
+OFF_SPECTRUM = "cells outside the spectrum"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,21 @@ class Handover:
     @cached_property
     def after(self) -> Audit:
         return audit(self.data, self.plan)
+
+    @cached_property
+    def reuse_before(self) -> Reuse | None:
+        return nearest_reuse(self.data, self.data.current) if any(self.data.current) else None
+
+    @cached_property
+    def reuse_after(self) -> Reuse | None:
+        return nearest_reuse(self.data, self.plan)
+
+    @cached_property
+    def spectrum_tallies(self) -> tuple[RuleTally, RuleTally] | None:
+        """Before and after, the cells on channels that they may not use. None if there are none."""
+        counts = [cells_off_spectrum(self.data, it) for it in (self.data.current, self.plan)]
+        before, after = (RuleTally(OFF_SPECTRUM, True, it, 0, 0, 0) for it in counts)
+        return (before, after) if any(counts) else None
 
     @cached_property
     def changes(self) -> tuple[Change, ...]:

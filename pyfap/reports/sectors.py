@@ -1,5 +1,6 @@
 """The shape that stands for each cell on a map. No cell hides another of its site."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -137,7 +138,8 @@ def _lay_circles(shapes: Sectors, cells: list[int], radius: float) -> None:
     shapes.centres[cells] += radius / (1 + sine) * _towards(turns)
 
 
-def sectors(places: Places) -> Sectors:
+def sectors(places: Places, by_floor: bool = False) -> Sectors:
+    """With `by_floor`, shapes make room only for those of their own floor."""
     size = len(places.points)
     shapes = Sectors(
         np.full((size, 2), np.nan),
@@ -153,11 +155,17 @@ def sectors(places: Places) -> Sectors:
     points = flattened(places.points, places.is_geographic)[placed]
     shapes.masts[placed], masts = _masts(points, places.is_geographic)
     shapes.centres[placed] = masts[shapes.masts[placed]]
-    members: list[list[int]] = [[] for _ in masts]
+    floors = places.floors if by_floor and places.floors is not None else np.zeros(size)
+    members, radii = defaultdict(list), np.zeros(size)
+    for floor in np.unique(floors[placed]):
+        own = placed[floors[placed] == floor]
+        present, mast_of = np.unique(shapes.masts[own], return_inverse=True)
+        radii[own] = _radii(masts[present])[mast_of]
     for cell in placed.tolist():
-        members[shapes.masts[cell]].append(cell)
+        members[shapes.masts[cell], floors[cell]].append(cell)
     is_round = np.isnan(shapes.azimuths).tolist()
-    for cells, radius in zip(members, _radii(masts).tolist(), strict=True):
+    for cells in members.values():
+        radius = float(radii[cells[0]])
         circles = [cell for cell in cells if is_round[cell]]
         pointing = [cell for cell in cells if not is_round[cell]]
         hub = 0.0
@@ -175,6 +183,15 @@ def _in_degrees(flat: Reals, longitude: float) -> Reals:
     return np.column_stack((east, latitudes_at(flat[:, 1])))
 
 
+def _near_a_pole(offsets: Reals, point: Reals) -> Reals:
+    """Beyond the projection's reach, a shape is drawn about its own point, and well short of the pole."""
+    room = (90 - abs(point[1])) / 2
+    degrees = offsets * min(
+        np.cos(np.radians(HIGHEST_LATITUDE)) / METRES_PER_DEGREE, room / np.abs(offsets).max()
+    )
+    return point + degrees / [max(np.cos(np.radians(point[1])), 1e-12), 1]
+
+
 def wedges(data: RuleData) -> list[Reals | None]:
     """Each cell's outline, closed and anticlockwise, in the data's own coordinates.
 
@@ -187,7 +204,9 @@ def wedges(data: RuleData) -> list[Reals | None]:
     shapes = sectors(data.places)
     for cell in np.flatnonzero(shapes.masts >= 0).tolist():
         outline = shapes.centres[cell] + shapes.outline(cell)
-        if data.places.is_geographic:
+        if data.places.is_geographic and abs(data.places.points[cell, 1]) > HIGHEST_LATITUDE:
+            outline = _near_a_pole(shapes.outline(cell), data.places.points[cell])
+        elif data.places.is_geographic:
             outline = _in_degrees(outline, data.places.points[cell, 0])
         outlines[cell] = outline
     return outlines

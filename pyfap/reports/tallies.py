@@ -1,11 +1,14 @@
 """The tables about a plan that the command prints and the workbook holds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from pyfap.base.numbers import Reals
 from pyfap.base.report import RuleTally
 from pyfap.reports.handover import Handover
+from pyfap.reports.reuse import distance_unit
+from pyfap.rules.check import span_of
 from pyfap.rules.data import SheetValue
 
 Rows = list[list[SheetValue]]  # the headings first
@@ -34,10 +37,56 @@ def rule_rows(after: Sequence[RuleTally], before: Sequence[RuleTally] | None = N
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def compared_rule_rows(handover: Handover) -> Rows:
-    before = handover.before
-    tallies = None if before is None else [it.tally for it in before.rules]
-    return rule_rows([it.tally for it in handover.after.rules], tallies)
+def compared_rule_rows(handover: Handover, compared: bool = True) -> Rows:
+    lost = handover.spectrum_tallies or ()
+    after = [*lost[1:], *(it.tally for it in handover.after.rules)]
+    if handover.before is None or not compared:
+        return rule_rows(after)
+    return rule_rows(after, [*lost[:1], *(it.tally for it in handover.before.rules)])
+
+
+def reuse_rows(handover: Handover) -> Rows | None:
+    """Each cell's nearest with the same channel, the nearest reuse first."""
+    data, after = handover.data, handover.reuse_after
+    if after is None:
+        return None
+    unit, metres = distance_unit(data)
+    cells = np.argsort(np.nan_to_num(after.metres, nan=np.inf), kind="stable").tolist()
+    columns: dict[str, list[SheetValue]] = {"Cell": [str(data.cells[it]) for it in cells]}
+    if data.sites is not None:
+        columns["Site"] = [data.sites[it] for it in cells]
+    before = handover.reuse_before
+    for stage, found in ({" before": before, " after": after} if before else {"": after}).items():
+        rows = list(zip(*(it[cells].tolist() for it in found), strict=True))
+        columns[f"Reused{stage}"] = [None if other < 0 else it for other, it, _ in rows]
+        columns[f"Nearest reuse{stage}"] = [
+            None if other < 0 else str(data.cells[other]) for other, _, _ in rows
+        ]
+        columns[f"Distance{stage} ({unit})"] = [
+            None if other < 0 else round(it / metres, 3 if metres > 1 else 1)
+            for other, _, it in rows
+        ]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def reuse_facts(handover: Handover) -> dict[str, tuple[float | None, float | None]]:
+    """The least and the median reuse distance of the planned cells that have one, before and after."""
+    metres = distance_unit(handover.data)[1]
+    stages = [
+        None if it is None else it.metres[handover.data.planned & (it.others >= 0)]
+        for it in (handover.reuse_before, handover.reuse_after)
+    ]
+
+    def both(summary: Callable[[Reals], float]) -> tuple[float | None, float | None]:
+        before, after = (
+            float(f"{summary(it) / metres:.3g}") if it is not None and it.size else None
+            for it in stages
+        )
+        return before, after
+
+    return (
+        {} if handover.reuse_after is None else {"Least": both(np.min), "Median": both(np.median)}
+    )
 
 
 def worst_rows(handover: Handover, most: int, compared: bool) -> Rows:
@@ -62,6 +111,5 @@ def objective_before(handover: Handover) -> float | None:
     if handover.before is None:
         return None
     if handover.data.objective == "span":
-        channels = [channel for own in handover.data.current for channel in own]
-        return max(channels) - min(channels)
+        return span_of(handover.data, handover.data.current)
     return sum(it.tally.cost for it in handover.before.rules)

@@ -6,7 +6,15 @@ from pyfap.channels.replanning import count_retuned
 from pyfap.formats.sheets.sheet import header_key
 from pyfap.reports.handover import Handover
 from pyfap.reports.plan_table import NOT_VALID, cell_states, plan_table
-from pyfap.reports.tallies import Rows, compared_rule_rows, objective_before, worst_rows
+from pyfap.reports.reuse import distance_unit
+from pyfap.reports.tallies import (
+    Rows,
+    compared_rule_rows,
+    objective_before,
+    reuse_facts,
+    reuse_rows,
+    worst_rows,
+)
 from pyfap.reports.xlsx import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS, Page, write_pages
 from pyfap.rules.data import RuleData, SheetValue
 
@@ -63,6 +71,9 @@ def _summary(handover: Handover) -> Rows:
         "Cells new": states.count("new"),
         "Transmitters retuned": count_retuned(handover.changes),
     }
+    for name, both in reuse_facts(handover).items():
+        for stage, value in zip(("before", "after"), both, strict=True):
+            facts[f"{name} reuse distance {stage} ({distance_unit(data)[0]})"] = value
     if result is not None:
         facts |= {
             "Status": result.status,
@@ -102,6 +113,8 @@ def render(handover: Handover) -> bytes:
         Page("Worst cells", worst_rows(handover, MOST_WORST, compared=True), has_amounts=True),
         Page("Summary", _summary(handover), has_amounts=True, is_prose=True),
     ]
+    if reuse := reuse_rows(handover):
+        pages.insert(-1, Page("Reuse", reuse))
     if not handover.report.valid:
         pages.insert(0, Page(NOT_VALID, _faults(handover), is_warning=True, is_prose=True))
     return write_pages(pages)

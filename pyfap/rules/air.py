@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,10 @@ class Air:
     @property
     def table(self) -> BandTable:
         return TABLES[self.name]
+
+    @cached_property
+    def has_mixed_cells(self) -> bool:
+        return any(len(set(it)) > 1 for it in set(self.bands_of))
 
     def band_of(self, cell: int, number: int) -> int:
         """One of the cell's own if it can be, and -1 if no band has the number."""
@@ -76,7 +80,7 @@ class Air:
     ) -> Iterator[tuple[str, int, str]]:
         """Each rule that a cell's channels break by where they lie, with the channel and the cause."""
         own, length = self.bands_of[cell], self.lengths[cell]
-        left = Counter(own[1:])
+        left, runs = Counter(own[1:]), dict[tuple[int, int], int]()
         for place, number in enumerate(channels):
             at = self.band_of(cell, number)
             if at < 0:
@@ -92,6 +96,8 @@ class Air:
                 yield "spectrum", number, f"{cause} the spectrum of {band.name}"
             elif taken := [it for it in needed if it != number and it in blocked]:
                 yield "blocked", number, f"takes {taken[0]} too, and that is blocked there"
+            elif (first := runs.setdefault((at, band.middle(number, length)), number)) != number:
+                yield "repeat", number, f"is in one block with its {first}"
 
 
 @cache

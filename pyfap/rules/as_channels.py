@@ -39,7 +39,7 @@ class _AmidKept(Restrictions):
 
         self.spectrum, self.control, self.traffic = limits.spectrum, limits.control, limits.traffic
         self.allowed, self.blocked = renumbered(limits.allowed), renumbered(limits.blocked)
-        self.fixed = renumbered(limits.fixed)
+        self.fixed, self.by_place = renumbered(limits.fixed), renumbered(limits.by_place)
         self.bounded = self.spectrum is not None or len(self.allowed) == len(cells)
         self.forbidden = forbidden  # by cell, and by whether it is for the control channel
         self.anchors = dict(enumerate(anchors.tolist(), len(cells)))

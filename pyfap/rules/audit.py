@@ -10,8 +10,9 @@ import numpy as np
 from pyfap.base.numbers import Array, Flags, Ints, Reals, runs
 from pyfap.base.pairs import Pairs
 from pyfap.base.report import RuleTally
+from pyfap.rules.air import Spots, share_on_air
 from pyfap.rules.data import RuleData
-from pyfap.rules.rule import CONTROLS, Rule
+from pyfap.rules.rule import CONTROLS, Overlap, Rule, Separation
 
 CHUNK = 1 << 20  # pairs of channels at a time, which bounds the memory
 ListedPlan = Sequence[Sequence[int]]  # by the cell's position
@@ -85,14 +86,17 @@ def _place_pairs(rule: Rule, sizes: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
         yield pair[applies], first[applies], second[applies]
 
 
-def _breaks(rule: Rule, sizes: Ints, channels: Ints) -> Breaks:
+def _breaks(rule: Rule, sizes: Ints, channels: Ints, spots: Spots | None) -> Breaks:
     rows, columns, prices = rule.pairs
     starts = np.cumsum(sizes) - sizes
     parts: list[tuple[Array, ...]] = []
     for pair, first, second in _place_pairs(rule, sizes):
-        ones = channels[starts[rows[pair]] + first]
-        others = channels[starts[columns[pair]] + second]
-        shares = rule.test.share(ones, others)
+        ours, theirs = starts[rows[pair]] + first, starts[columns[pair]] + second
+        ones, others = channels[ours], channels[theirs]
+        if spots is not None and isinstance(rule.test, Separation | Overlap):
+            shares = share_on_air(rule.test, spots.take(ours), spots.take(theirs))
+        else:
+            shares = rule.test.share(ones, others)
         costs = (shares > 0).astype(int) if rule.is_hard else prices[pair] * shares
         paying = np.flatnonzero(costs)
         parts.append(tuple(part[paying] for part in (pair, costs, ones, others)))
@@ -105,9 +109,9 @@ def audit(data: RuleData, plan: ListedPlan) -> Audit:
     sizes = np.array([len(channels) for channels in plan], int)
     channels = np.fromiter(chain.from_iterable(plan), np.int64, sizes.sum())
     cell_costs, cell_breaks = np.zeros(len(plan)), np.zeros(len(plan), int)
-    audits = []
+    audits, spots = [], data.by_frequency.spots(plan) if data.by_frequency else None
     for rule in data.rules:
-        found = _breaks(rule, sizes, channels)
+        found = _breaks(rule, sizes, channels, spots)
         counts = data.planned[found.cells.rows] | data.planned[found.cells.columns]
         audits.append(RuleAudit(rule, found.where(counts), found.where(~counts)))
         rows, columns, costs = audits[-1].counted.cells

@@ -16,15 +16,21 @@ from pyfap.rules.channel_terms import Term, channel_terms
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.task import RuleTask
+from pyfap.rules.tuning import Tuning, tuning_of
 
 
 class ProjectChannelTask(ChannelTask):
     """Solutions and `baseline` go by the project's cells; states and `data` by the compiled ones."""
 
     def __init__(
-        self, project: RuleData, terms: tuple[Term, ...], baseline: Baseline | None = None
+        self, tuning: Tuning, terms: tuple[Term, ...], baseline: Baseline | None = None
     ) -> None:
-        self.project, self.terms, self.baseline = project, terms, baseline
+        self.tuning, self.project, self.terms, self.baseline = (
+            tuning,
+            tuning.stated,
+            terms,
+            baseline,
+        )
 
     @property
     def stated(self) -> RuleData:
@@ -32,7 +38,7 @@ class ProjectChannelTask(ChannelTask):
 
     @cached_property
     def compiled(self) -> Compiled:
-        return as_channels(self.project, self.terms)
+        return as_channels(self.tuning.data, self.terms)
 
     @cached_property
     def data(self) -> ChannelData:  # type: ignore[override]
@@ -40,11 +46,9 @@ class ProjectChannelTask(ChannelTask):
 
     @cached_property
     def model(self) -> ChannelModel:
-        if self.baseline is None:
+        if (baseline := self.tuning.baseline(self.baseline)) is None:
             return ChannelModel(self.data, None)
-        return ChannelModel(
-            self.data, replace(self.baseline, plan=self._renumbered(self.baseline.plan))
-        )
+        return ChannelModel(self.data, replace(baseline, plan=self._renumbered(baseline.plan)))
 
     def _renumbered(self, plan: Mapping[int, list[int]]) -> dict[int, list[int]]:
         _, cells, anchors = self.compiled
@@ -55,30 +59,27 @@ class ProjectChannelTask(ChannelTask):
         self, before: object, max_changes: object, change_cost: object
     ) -> "ProjectChannelTask":
         baseline = self.baseline_of(before, max_changes, change_cost)
-        return ProjectChannelTask(self.project, self.terms, baseline)
+        return ProjectChannelTask(self.tuning, self.terms, baseline)
 
     def check_plan(self, solution: object) -> Report:
         return check_rules(self.project, solution)
 
     def encode(self, solution: object) -> State:
-        return self.model.encode(self._renumbered(listed_channels(self.project.labels, solution)))
+        plan = self.tuning.positions(listed_channels(self.project.labels, solution))
+        return self.model.encode(self._renumbered(plan))
 
     def decode(self, state: State) -> Plan:
         plan = [list(channels) for channels in self.project.current]
         for cell, channels in zip(self.compiled.cells, self.model.decode(state), strict=False):
-            plan[cell] = (
-                self.baseline.aligned(cell, channels, self.project.restrictions)
-                if self.baseline
-                else channels
-            )
-        return dict(zip(self.project.cells, plan, strict=True))
+            plan[cell] = channels
+        return dict(zip(self.project.cells, self.tuning.numbers(plan, self.baseline), strict=True))
 
     def check_seconds(self) -> float:
-        return RuleTask(self.project).check_seconds()
+        return RuleTask(self.project, None, self.tuning).check_seconds()
 
     def plain_solution(self) -> Plan | None:
         project = self.project
-        if self.objective == "span":
+        if self.objective == "span" or self.tuning.data is not project:
             return None
         return {
             project.cells[cell]: channels_in_turn(project.restrictions, cell, demand)
@@ -90,5 +91,7 @@ class ProjectChannelTask(ChannelTask):
 
 def task_of_rules(data: RuleData) -> PlanTask:
     """As cells if they can express its rules. It builds no model, as `check` comes this way too."""
-    terms = channel_terms(data)
-    return RuleTask(data) if terms is None else ProjectChannelTask(data, terms)
+    tuning = tuning_of(data)
+    is_round = data.air is not None and data.air.table.bands[0].is_circle
+    terms = None if is_round else channel_terms(tuning.data)
+    return RuleTask(data, None, tuning) if terms is None else ProjectChannelTask(tuning, terms)

@@ -95,7 +95,8 @@ class RuleData(ProblemData):
     @property
     def has_roles(self) -> bool:
         """Whether a cell's first channel differs in kind from its others."""
-        return self.restrictions.has_bands or any(rule.roles for rule in self.rules)
+        is_mixed = self.air is not None and self.air.has_mixed_cells
+        return is_mixed or self.restrictions.has_bands or any(rule.roles for rule in self.rules)
 
     @property
     def by_frequency(self) -> Air | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,15 +11,16 @@ from fapcore.cliques.clique import CliqueSearch
 from pyfap.base.errors import listed
 from pyfap.base.numbers import Array, Flags, Ints
 from pyfap.base.pairs import Pairs, joined
-from pyfap.rules.data import RuleData
+from pyfap.rules.data import RuleData, Runs
 from pyfap.rules.model import Transmitters
-from pyfap.rules.rule import Group, Modulo, Separation
+from pyfap.rules.rule import Group, Modulo, Overlap, Separation
 
 # The proofs run before every search, so each gives up early rather than delay it.
 MOST_BANDS = 4  # the commonest domains, in each of which a clique is sought
 MOST_CLIQUE_EDGES = 150_000
 CLIQUE_WORK = 3_000_000
 PEELING_ROUNDS = 5
+MOST_RUN_PLACES = 600  # with more, runs have so many tests that only their lengths are counted
 MOST_SUSPECTS = 2000  # variables whose every channel may be barred
 
 
@@ -34,6 +36,9 @@ class HardRules:
     allowed: Flags  # a row for each domain
     domain_of: Ints
     terms: Sequence[tuple[PairTest, Pairs]]
+    runs: Ints | None = (
+        None  # for runs of channels: a row of each variable's length and its band's room
+    )
 
     @property
     def size(self) -> int:
@@ -45,7 +50,15 @@ class Obstacle(NamedTuple):
     cause: str
 
 
+def _as_separation(test: PairTest) -> PairTest:
+    """What an overlap forbids from the distance 0 on."""
+    return (
+        Separation(len(list(takewhile(bool, test.shares)))) if isinstance(test, Overlap) else test
+    )
+
+
 def _implies(test: PairTest, weaker: Separation | Modulo) -> bool:
+    test = _as_separation(test)
     if isinstance(test, Modulo):
         if isinstance(weaker, Modulo):
             return weaker.modulus % test.modulus == 0
@@ -80,9 +93,14 @@ def _among(pairs: Pairs, chosen: Flags) -> Pairs:
     return pairs.where(chosen[pairs.rows] & chosen[pairs.columns])
 
 
-def _clique_above(room: int, size: int, pairs: Pairs) -> Ints | None:
+def _clique_above(room: int, size: int, pairs: Pairs, lengths: Ints | None = None) -> Ints | None:
+    """One whose members take more than the room, where each takes its length, or else 1."""
+    takes = np.ones(size, int) if lengths is None else lengths
     for _ in range(PEELING_ROUNDS):
-        pairs = _among(pairs, _degrees(size, pairs) >= room)
+        around = sum(
+            np.bincount(ones, takes[others], size) for ones, others in (pairs[:2], pairs[1::-1])
+        )
+        pairs = _among(pairs, around + takes > room)
         if pairs.size > MOST_CLIQUE_EDGES:
             degrees = _degrees(size, pairs)
             order = np.argsort(-degrees, kind="stable")
@@ -92,15 +110,21 @@ def _clique_above(room: int, size: int, pairs: Pairs) -> Ints | None:
         if not pairs.size:
             return None
     members, edges = np.unique(pairs.edges, return_inverse=True)
-    search = CliqueSearch(len(members), edges.reshape(-1, 2))
+    search = CliqueSearch(
+        len(members), edges.reshape(-1, 2), None if lengths is None else takes[members]
+    )
     if search.bound > room:
         search.run(CLIQUE_WORK)
-    return members[search.clique[: room + 1]] if search.weight > room else None
+    if search.weight <= room:
+        return None
+    clique = members[search.clique]
+    clique = clique[np.argsort(-takes[clique], kind="stable")]
+    return clique[: np.searchsorted(np.cumsum(takes[clique]), room, "right") + 1]
 
 
 def _differences(hard: HardRules) -> Iterator[tuple[Separation | Modulo, list[Pairs]]]:
     """Each test that keeps channels apart, with all the pairs that must pass it."""
-    tests = (test for test, pairs in hard.terms if pairs.size)
+    tests = (_as_separation(test) for test, pairs in hard.terms if pairs.size)
     for test in dict.fromkeys(tests):
         if isinstance(test, Modulo) or (isinstance(test, Separation) and test.least):
             yield test, [pairs for other, pairs in hard.terms if _implies(other, test)]
@@ -121,6 +145,17 @@ def _crowded_bands(hard: HardRules) -> Iterator[Obstacle]:
                 if (clique := _clique_above(room, hard.size, pairs)) is not None:
                     need = f"{room + 1} channels must {_demanded(test)}"
                     yield Obstacle(clique, f"{need}, but there is room for {room}")
+
+
+def _crowded_runs(hard: HardRules, runs: Ints) -> Iterator[Obstacle]:
+    """Runs that must not overlap take their lengths together."""
+    lengths, rooms = runs.T
+    apart = joined(*(pairs for test, pairs in hard.terms if _implies(test, Separation(1))))
+    for room in np.unique(rooms[rooms > 0]).tolist():
+        pairs = _among(apart, rooms == room)
+        if (clique := _clique_above(room, hard.size, pairs, lengths)) is not None:
+            need = f"runs of {lengths[clique].sum()} channels in all must not overlap"
+            yield Obstacle(clique, f"{need}, but there is room for {room}")
 
 
 def _tight_groups(hard: HardRules, group: Group, ties: Pairs) -> Iterator[Obstacle]:
@@ -178,7 +213,10 @@ def _barred(hard: HardRules) -> Iterator[Obstacle]:
 def _obstacles(hard: HardRules) -> Iterator[Obstacle]:
     for variable in np.flatnonzero(~hard.allowed.sum(axis=1)[hard.domain_of].astype(bool)):
         yield Obstacle(np.array([variable]), "a transmitter has no channel to take")
-    yield from _crowded_bands(hard)
+    if hard.runs is not None:
+        yield from _crowded_runs(hard, hard.runs)
+    if hard.runs is None or len(hard.channels) <= MOST_RUN_PLACES:
+        yield from _crowded_bands(hard)
     for group in dict.fromkeys(test for test, pairs in hard.terms if pairs.size):
         if isinstance(group, Group):
             ties = joined(*(pairs for test, pairs in hard.terms if test == group))
@@ -191,6 +229,15 @@ def find_obstacle(hard: HardRules) -> Obstacle | None:
     return next(_obstacles(hard), None) if hard.size else None
 
 
+def runs_of_variables(runs: Runs | None, demand: Ints, cells: Ints) -> Ints | None:
+    """A cell's own runs need only differ, and may overlap, so a cell with several wide ones is not counted."""
+    if runs is None:
+        return None
+    return np.column_stack(
+        (runs.lengths, np.where((demand > 1) & (np.array(runs.lengths) > 1), 0, runs.room))
+    )[cells]
+
+
 def common_site(data: RuleData, cells: Sequence[int]) -> str | None:
     sites = {data.sites[cell] for cell in cells} if data.sites else set()
     return (sites.pop() or None) if len(sites) == 1 else None
@@ -198,9 +245,14 @@ def common_site(data: RuleData, cells: Sequence[int]) -> str | None:
 
 def proof_of_no_plan(found: Transmitters) -> str | None:
     terms = [(test, pairs) for (test, is_hard), pairs in found.terms.items() if is_hard]
+    runs = runs_of_variables(found.data.runs, found.data.demand, found.cell_of)
     obstacle = find_obstacle(
         HardRules(
-            channels=found.channels, allowed=found.allowed, domain_of=found.domain_of, terms=terms
+            channels=found.channels,
+            allowed=found.allowed,
+            domain_of=found.domain_of,
+            terms=terms,
+            runs=runs,
         )
     )
     if obstacle is None:

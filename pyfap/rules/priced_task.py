@@ -7,9 +7,9 @@ from pyfap.channels.check import check_plan
 from pyfap.channels.data import ChannelData, Plan
 from pyfap.channels.replanning import Baseline
 from pyfap.channels.task import ChannelTask
-from pyfap.rules.data import RuleData
 from pyfap.rules.from_channels import as_rules
 from pyfap.rules.task import RuleTask
+from pyfap.rules.tuning import Tuning
 
 
 class PricedChannelTask(RuleTask):
@@ -23,8 +23,8 @@ class PricedChannelTask(RuleTask):
         return self.source
 
     @cached_property
-    def data(self) -> RuleData:  # type: ignore[override]
-        return as_rules(self.source)
+    def tuning(self) -> Tuning:  # type: ignore[override]
+        return Tuning(as_rules(self.source))
 
     def replanned(
         self, before: object, max_changes: object, change_cost: object

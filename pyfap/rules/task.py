@@ -9,7 +9,7 @@ from pyfap.base.numbers import Ints, State, exactly
 from pyfap.base.pacing import paced
 from pyfap.base.report import Report
 from pyfap.channels.data import Plan, listed_channels
-from pyfap.channels.plan_task import PlanTask
+from pyfap.channels.plan_task import Cells, PlanTask
 from pyfap.channels.replanning import Baseline
 from pyfap.csp.costs import Costs
 from pyfap.csp.groups.annealing import Moves
@@ -18,6 +18,7 @@ from pyfap.csp.weights import split_weights
 from pyfap.rules.check import check_rules
 from pyfap.rules.data import RuleData
 from pyfap.rules.model import Transmitters, bands, table_of
+from pyfap.rules.tuning import Tuning, tuning_of
 
 # The time held back for the final check: too little overruns the limit, too much idles.
 CHECK_SECONDS_A_PAIR = 1.5e-7  # of transmitters
@@ -29,13 +30,28 @@ _NO_ROWS = np.zeros((0, 6), int)
 
 
 class RuleTask(PlanTask, CostTask):
-    data: RuleData
+    """Solutions and `baseline` go by the project's numbers; states and `data` by its tuning."""
 
-    def __init__(self, data: RuleData, baseline: Baseline | None = None) -> None:
-        self.data, self.baseline = data, baseline
+    def __init__(
+        self, data: RuleData, baseline: Baseline | None = None, tuning: Tuning | None = None
+    ) -> None:
+        self.tuning, self.baseline = tuning or tuning_of(data), baseline
+
+    @property
+    def stated(self) -> Cells:
+        return self.tuning.stated
+
+    @property
+    def data(self) -> RuleData:  # type: ignore[override]
+        return self.tuning.data
+
+    @cached_property
+    def _on_air(self) -> Baseline | None:
+        return self.tuning.baseline(self.baseline)
 
     def replanned(self, before: object, max_changes: object, change_cost: object) -> "RuleTask":
-        return RuleTask(self.data, self.baseline_of(before, max_changes, change_cost))
+        baseline = self.baseline_of(before, max_changes, change_cost)
+        return RuleTask(self.tuning.stated, baseline, self.tuning)
 
     @cached_property
     def transmitters(self) -> Transmitters:
@@ -43,9 +59,9 @@ class RuleTask(PlanTask, CostTask):
 
     @cached_property
     def _homes(self) -> tuple[Ints | None, int]:
-        if self.baseline is None or not self.baseline.binds:
+        if self._on_air is None or not self._on_air.binds:
             return None, 0
-        return self.transmitters.homes(self.baseline)
+        return self.transmitters.homes(self._on_air)
 
     @cached_property
     def _change_weights(self) -> Ints:
@@ -125,22 +141,21 @@ class RuleTask(PlanTask, CostTask):
         return f"the cells {listed(self.data.labels.take(cells))}"
 
     def check_plan(self, solution: object) -> Report:
-        return check_rules(self.data, solution)
+        return check_rules(self.tuning.stated, solution)
 
     def score(self, solution: object, objective: float) -> float:
         return exactly(super().score(solution, objective))
 
     def encode(self, solution: object) -> State:
-        return self.transmitters.encode(listed_channels(self.data.labels, solution))
+        return self.transmitters.encode(
+            self.tuning.positions(listed_channels(self.data.labels, solution))
+        )
 
     def decode(self, state: State) -> Plan:
-        plan = self.transmitters.decode(state)
-        for cell in np.flatnonzero(self.data.planned & (self.data.demand > 1)).tolist():
-            if self.baseline:
-                plan[cell] = self.baseline.aligned(cell, plan[cell], self.data.restrictions)
+        plan = self.tuning.numbers(self.transmitters.decode(state), self.baseline)
         return dict(zip(self.data.cells, plan, strict=True))
 
     def check_seconds(self) -> float:
-        data = self.data
+        data = self.tuning.stated
         pairs = sum(rule.pairs.size for rule in data.rules) * float(data.demand.mean() or 0) ** 2
         return CHECK_SECONDS_A_PAIR * pairs + CHECK_SECONDS_A_CELL * len(data.cells)

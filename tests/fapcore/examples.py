@@ -99,6 +99,10 @@ BY_NAME = {
         "GroupAnnealing.sizes": [2, 1],
         "kinds": [0, -1],
         "GroupAnnealing.choices": [[[0, 1], [1, 0], [2, 1]]],
+        "change_weights RunAnnealing.gaps": THREE,
+        "RunAnnealing.positions": [0, 2, 3],
+        "RunAnnealing.allowed": [ONES],
+        "circle": 6,
         "homes": [[0], [1], [-1]],
         "linear": [-1, 2, -2],
         # Proofs.

@@ -1,4 +1,4 @@
-"""Cools the annealer that moves tied variables together, in runs of growing length."""
+"""Cools an annealer of values, such as the one for tied groups, in runs of growing length."""
 
 import math
 from collections.abc import Callable
@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fapcore.penalties._group_annealing import GroupAnnealing
+from fapcore.penalties._run_annealing import RunAnnealing
 from fapcore.trees.forests import kruskal
-from pyfap.base.numbers import Ints, State
+from pyfap.base.numbers import Ints, Reals, State
 from pyfap.csp.groups.finding import Groups, tie_shapes
 from pyfap.csp.groups.shaped import ShapedModel
 from pyfap.engine.context import SearchContext
@@ -39,49 +40,38 @@ class Moves(NamedTuple):
     weights: Ints | None = None  # by variable, how many changes its own counts for
 
 
-class GroupAnnealer:
+def penalty_and_price(most: float, moves: Moves) -> tuple[float, float]:
+    """Of a broken hard edge and of a change, where a variable's edges can cost so much."""
+    price = min(moves.price, PROHIBITIVE_PRICE * most)
+    heaviest = 1 if moves.weights is None else int(moves.weights.max())
+    return max(PENALTY * (most + price * heaviest), TINY), price
+
+
+def temperatures(strengths: Reals, fallback: float) -> Schedule:
+    """By what each variable's edges can cost."""
+    strengths = strengths[strengths > 0]
+    weak, strong = np.quantile(strengths if strengths.size else [fallback], (WEAK, STRONG))
+    hot = max(HOT * strong, TINY)
+    cold = np.clip(COLD * weak, hot / WIDEST_RANGE, hot / NARROWEST_RANGE)
+    return Schedule(float(hot), float(cold))
+
+
+class Annealer:
+    """`sweep` is the kernel's work for one visit to every variable."""
+
     def __init__(
         self,
-        model: ShapedModel,
-        groups: Groups,
+        kernel: GroupAnnealing | RunAnnealing,
+        schedule: Schedule,
+        sweep: int,
         context: SearchContext,
         offer: Callable[[State], None],
-        moves: Moves,
     ) -> None:
-        self.model, self.context, self.offer = model, context, offer
-        self.group_count = len(groups.sizes)
-        most = float(model.strengths(model.is_priced).max()) or 1.0
-        price = min(moves.price, PROHIBITIVE_PRICE * most)
-        penalty = max(
-            PENALTY * (most + price * (1 if moves.weights is None else moves.weights.max())), TINY
-        )
-        self.kernel = GroupAnnealing(
-            model.network,
-            *groups,
-            context.seed(),
-            penalty,
-            moves.homes,
-            price,
-            moves.most,
-            change_weights=moves.weights,
-        )
-        self.schedule = self._temperatures(price or most)
+        self.kernel, self.schedule, self.sweep = kernel, schedule, sweep
+        self.context, self.offer = context, offer
+        self.can_move = True
         self.offered = math.inf
         self.unoffered = 0
-        self.sweep = UNITS_A_VISIT * self.group_count + 2 * len(model.edges) + 1
-
-    def _temperatures(self, fallback: float) -> Schedule:
-        model = self.model
-        # Prices among tied variables are meant to hold, and say nothing of the others' scale.
-        is_tie = tie_shapes(model)[model.shape_of]
-        cluster_of = kruskal(len(model.domain_of), model.edges[is_tie])[1]
-        is_between = cluster_of[model.edges[:, 0]] != cluster_of[model.edges[:, 1]]
-        strengths = model.strengths(model.is_priced & is_between)[model.choices > 1]
-        strengths = strengths[strengths > 0]
-        weak, strong = np.quantile(strengths if strengths.size else [fallback], (WEAK, STRONG))
-        hot = max(HOT * strong, TINY)
-        cold = np.clip(COLD * weak, hot / WIDEST_RANGE, hot / NARROWEST_RANGE)
-        return Schedule(float(hot), float(cold))
 
     def _hold(self, temperature: float, units: int) -> float:
         """Returns its work."""
@@ -107,7 +97,7 @@ class GroupAnnealer:
     def quench(self) -> Steps:
         """Two whole sweeps with no heat."""
         last, units = self.kernel.sweeps + 2, min(self.sweep // 4 + 1, STEP // WORK_A_UNIT)
-        while self.group_count and self.kernel.sweeps < last:
+        while self.can_move and self.kernel.sweeps < last:
             yield self._hold(self.schedule.cold / WIDEST_RANGE, units)
         self._hand_in()
 
@@ -121,10 +111,37 @@ class GroupAnnealer:
                 return
 
     def search(self) -> Steps:
-        if not self.group_count:
+        if not self.can_move:
             return
         first, longest = FIRST_SWEEPS * self.sweep, LONGEST_COOLING * self.sweep
         for cooling in coolings(self.context, first, longest=longest, reheats=True):
             if cooling.depth and self.context.best:
                 self.kernel.reset(self.context.best.state)
             yield from self.cool(cooling)
+
+
+class GroupAnnealer(Annealer):
+    def __init__(
+        self,
+        model: ShapedModel,
+        groups: Groups,
+        context: SearchContext,
+        offer: Callable[[State], None],
+        moves: Moves,
+    ) -> None:
+        self.model = model
+        most = float(model.strengths(model.is_priced).max()) or 1.0
+        penalty, price = penalty_and_price(most, moves)
+        changes = moves.homes, price, moves.most
+        kernel = GroupAnnealing(
+            model.network, *groups, context.seed(), penalty, *changes, change_weights=moves.weights
+        )
+        # Prices among tied variables are meant to hold, and say nothing of the others' scale.
+        is_tie = tie_shapes(model)[model.shape_of]
+        cluster_of = kruskal(len(model.domain_of), model.edges[is_tie])[1]
+        is_between = cluster_of[model.edges[:, 0]] != cluster_of[model.edges[:, 1]]
+        strengths = model.strengths(model.is_priced & is_between)[model.choices > 1]
+        count = len(groups.sizes)
+        sweep = UNITS_A_VISIT * count + 2 * len(model.edges) + 1
+        super().__init__(kernel, temperatures(strengths, price or most), sweep, context, offer)
+        self.can_move = count > 0

@@ -73,10 +73,14 @@ def read(text: str, path: Path) -> MaxSat:
 
 
 def write(problem: MaxSat, weighted: bool) -> str:
+    if weighted and (real := [it for it in problem.weights if it != math.inf and it % 1]):
+        raise InputError(
+            f"the weights of wcnf are whole, but one is {real[0]}: scale them, or write JSON"
+        )
     top = math.floor(sum(weight for weight in problem.weights if weight != math.inf)) + 1
     sizes = f"{len(problem.variables)} {len(problem.clauses)}"
     lines = [f"p wcnf {sizes} {top}" if weighted else f"p cnf {sizes}"]
     for clause, weight in zip(problem.clauses, problem.weights, strict=True):
-        numbers = [min(weight, top), *clause, 0] if weighted else [*clause, 0]
+        numbers = [int(min(weight, top)), *clause, 0] if weighted else [*clause, 0]
         lines.append(" ".join(map(str, numbers)))
     return "\n".join(lines) + "\n"

@@ -14,7 +14,7 @@ from pyfap.base.labels import Label
 from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Array, Flags, runs
 from pyfap.base.pairs import NO_PAIRS, Pairs, joined
-from pyfap.base.problem import data_of
+from pyfap.base.problem import data_of, source_of
 from pyfap.channels.problem import MAX_TRANSMITTERS, ChannelProblem
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
 from pyfap.formats.benchmarks.cost259_blocks import Blocks, Fault, field_words
@@ -232,6 +232,14 @@ def write(problem: ChannelProblem) -> str:
     data = data_of(problem)
     if not problem.spectrum:
         raise InputError("a COST 259 scenario needs a spectrum")
+    # Some published scenarios go up to 10, and may be written back as they came.
+    came_so = ".scen" in Path(source_of(problem) or "").suffixes
+    if (
+        most := max(it.values.max(initial=0) for it in (data.co, data.adjacent))
+    ) > 1 and not came_so:
+        raise InputError(
+            f"COST 259 rates interference from 0 to 1, but a value is {most:g}: scale them, or write JSON"
+        )
     low, high = problem.spectrum[0], problem.spectrum[-1]
     holes = " ".join(map(str, np.setdiff1d(np.arange(low, high + 1), problem.spectrum)))
     name = re.sub(r"[\s;{}#|(),]", "_", problem.name) or "unnamed"

@@ -52,6 +52,8 @@ class _Lines:
                     raise place.error("expected the header 'p edge CELLS EDGES'")
                 self.size = place.whole(words[2], "the number of cells", 0, MAX_LABELS)
                 header, self.promised = place, place.whole(words[3], "the number of edges")
+            elif kind in ("d", "v", "x") and header:
+                note(f"left out the '{kind}' lines, which say how the graph was made")
             elif kind[0] not in "c#%":
                 expected = "'e CELL CELL [SEPARATION]', 'n CELL DEMAND' or 'f CELL CHANNELS'"
                 found = " ".join(words)[:60]

@@ -181,7 +181,11 @@ def write(problem: TreeProblem) -> str:
     ]
     if kind == "EXPLICIT":
         lines += ["EDGE_WEIGHT_FORMAT : UPPER_ROW", "EDGE_WEIGHT_SECTION"]
-        lines += map(str, data.given.values.tolist())
+        if (real := data.given.values[data.given.values % 1 != 0]).size:
+            raise InputError(
+                f"the weights of TSPLIB are whole, but one is {real[0]}: scale them, or write JSON"
+            )
+        lines += (str(int(it)) for it in data.given.values.tolist())
     if problem.coordinates is not None:
         lines.append("DISPLAY_DATA_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION")
         lines += (f"{node} {x} {y}" for node, (x, y) in enumerate(problem.coordinates.tolist(), 1))

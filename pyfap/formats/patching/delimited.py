@@ -38,7 +38,7 @@ def _record(text: str, start: int, edits: Mapping[int, Edit], delimiter: str) ->
     """The row that begins here with its edits, and where it ends."""
     spaces = "" if delimiter == "\t" else " *"
     field = re.compile(rf'(?:{spaces}"(?:[^"]|"")*+")?[^{re.escape(delimiter)}\r\n\x1a]*')
-    fields, end = [], start - 1
+    fields, end = list[str](), start - 1
     while not fields or text.startswith(delimiter, end):
         match = field.match(text, end + 1)
         assert match is not None

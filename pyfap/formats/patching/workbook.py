@@ -84,8 +84,8 @@ class _Sheet:
                 f"{self.source}: cell {_address(top, left - 1)} is merged with others, which "
                 "cannot each hold a planned value: unmerge them"
             )
-        edit = [self.edits[row].pop(column) for row, column in edited][0]
-        self.edits[top][left - 1] = edit
+        edits = [self.edits[row].pop(column) for row, column in edited]
+        self.edits[top][left - 1] = edits[0]
 
     def _leave_formula(self, row: int, column: int, edit: Edit) -> None:
         if not edit.may_be_computed:

@@ -25,7 +25,9 @@ def _parse(text: str, delimiter: str, path: Path, first_line: int) -> Iterator[L
     line = first_line
     try:
         for cells in reader:
-            if reader.line_num + first_line - line > 20:
+            if reader.line_num + first_line - line > 20 and any(
+                it.count("\n") >= 20 for it in cells
+            ):
                 raise csv.Error("a quotation mark is not closed")
             yield line, cells
             line = first_line + reader.line_num

@@ -17,7 +17,14 @@ from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
 from pyfap.formats.sheets.csv_and_frames import Grid
 from pyfap.formats.sheets.open_document import Survey, is_open_document, surveys
 from pyfap.formats.sheets.sheet import Sheet, collector_paused, header_key
-from pyfap.formats.sheets.workbook_package import MOST_CELLS, Layout, Package, Range
+from pyfap.formats.sheets.workbook_package import (
+    MOST_CELLS,
+    Layout,
+    Package,
+    Range,
+    escaped,
+    unescaped,
+)
 
 if TYPE_CHECKING:
     from openpyxl.cell.read_only import ReadOnlyCell
@@ -30,6 +37,8 @@ MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's own
 def _cell(cell: "ReadOnlyCell") -> str:
     """What the cell shows, so that 7 in the format 000 is the label 007."""
     text = stored_cell(cell.value)
+    if "_x" in text:
+        return unescaped(text)
     if text.isdigit():
         style = cell.number_format or " "
         if set(style) == {"0"} and len(style) > len(text):
@@ -168,12 +177,15 @@ def is_workbook(data: bytes, path: Path) -> bool:
 
 
 def _xlsx_tabs(data: bytes, path: Path) -> list[Tab]:
-    openpyxl = require("openpyxl", "excel")
+    excel = require("openpyxl.reader.excel", "excel")
     package = Package(data, path)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(package.data), read_only=True, data_only=True)
-        return [_tab(worksheet, package, path) for worksheet in book.worksheets]
+        reader = excel.ExcelReader(io.BytesIO(package.data), read_only=True, data_only=True)
+        # Its own reading of the strings drops half of each escape, and is slow.
+        reader.read_strings = lambda: setattr(reader, "shared_strings", package.strings())
+        reader.read()
+        return [_tab(worksheet, package, path) for worksheet in reader.wb.worksheets]
 
 
 def _xls_or_ods_tabs(data: bytes, path: Path) -> list[Tab]:
@@ -235,7 +247,7 @@ def write(grids: dict[str, Grid]) -> bytes:
                     len(value) > LONGEST_TEXT or re.search("[\0-\x08\x0b-\x1f]", value)
                 ):
                     raise InputError(f"a workbook cannot hold the text {shown(value)}")
-                cell = sheet.cell(row, column, value)
+                cell = sheet.cell(row, column, escaped(value) if isinstance(value, str) else value)
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@"
     out = io.BytesIO()

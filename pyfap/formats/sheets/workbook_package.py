@@ -26,6 +26,17 @@ _ROW_NUMBER = re.compile(rb'<row r="([0-9]+)"')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^<>]* t="e"[^<>/]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 
 
+def unescaped(text: str) -> str:
+    """A workbook spells a character that XML cannot hold as _x000D_."""
+    text = re.sub("_x([0-9A-Fa-f]{4})_", lambda it: chr(int(it[1], 16)), text)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def escaped(text: str) -> str:
+    unsafe = "_(?=x[0-9A-Fa-f]{4}_)|[\ud800-\udfff\ufffe\uffff]"
+    return re.sub(unsafe, lambda it: f"_x{ord(it[0]):04X}_", text)
+
+
 @dataclass
 class Layout:
     """Of one sheet."""
@@ -175,3 +186,15 @@ class Package:
         only_zeros = not any(layout.has_results for layout in self.layouts.values())
         self.is_uncomputed = asks and only_zeros
         self.doubts_zeros = asks or (only_zeros and "xl/calcChain.xml" not in names)
+
+    def strings(self) -> list[str]:
+        """The shared ones, still escaped, and without their phonetic guides."""
+        with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+            links = _targets(archive, main_part(archive))
+            parts = [it for link, it in links if link.get("Type", "").endswith("/sharedStrings")]
+            parts = [it for it in (*parts, "xl/sharedStrings.xml") if it in archive.namelist()]
+            table = ElementTree.fromstring(archive.read(parts[0])) if parts else None
+        return [
+            "".join(it.text or "" for it in (*entry.iterfind("{*}t"), *entry.iterfind("{*}r/{*}t")))
+            for entry in (() if table is None else table.iterfind("{*}si"))
+        ]

@@ -75,7 +75,7 @@ class _Rows:
 
 
 class CellRows(NamedTuple):
-    every: Table
+    every: Table  # without totals and remarks
     first: Table  # a row for each cell, in order
     of_cell: list[list[int]]  # each cell's rows in `every`, that of its control channel first
 
@@ -146,6 +146,9 @@ def _control_first(table: Table, layout: CellLayout, groups: dict[str, list[int]
 
 def cell_rows(table: Table, layout: CellLayout) -> CellRows:
     groups, kind = _grouped(table), layout.several_rows
+    if len(kept := sorted(row for rows in groups.values() for row in rows)) < table.size:
+        table, places = table.only(kept), {row: at for at, row in enumerate(kept)}
+        groups = {label: [places[it] for it in rows] for label, rows in groups.items()}
     if layout.control_row:
         _control_first(table, layout, groups)
     shared = [it for it in COLUMNS if kind != "radios" or it not in CHANNEL_LISTS]

@@ -62,7 +62,11 @@ def limits_and_air(cells: Cells, settings: Settings) -> tuple[Restrictions, Air 
         lengths=read_lengths(cells.table, name, cells.layout, bands_of),
         barred=barred,
     )
-    is_a_line = len(used) == 1 == max(air.lengths) and not table.bands[0].is_circle
+    is_a_line = (
+        len(used) == 1 == max(air.lengths) and not table.bands[0].is_circle and name != "wifi"
+    )
     if settings.objective == "span" and not is_a_line:
-        raise InputError("a span needs one band, and radios that take one channel each")
+        raise InputError(
+            "a span needs one band of evenly spaced channels, of which each radio takes one"
+        )
     return limits, air

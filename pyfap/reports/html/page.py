@@ -55,6 +55,7 @@ def render(handover: Handover) -> str:
         status=summary.status(handover.report, handover.result),
         tiles=summary.plan_tiles(handover),
         rules=summary.rule_rows(handover),
+        has_reuse=handover.reuse_after is not None,
         has_before=handover.before is not None,
         has_map=payload["shapes"] is not None,
         report=handover.report,

@@ -1,6 +1,7 @@
 """The data that a page's scripts read. Long lists of numbers go as packed arrays."""
 
 from base64 import b64encode
+from collections import defaultdict
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from pyfap.reports.handover import Handover
 from pyfap.reports.html.wording import requirement
 from pyfap.reports.plots.layout import faulty_nodes, free_layout
 from pyfap.reports.plots.sector_map import moduli_of
+from pyfap.reports.reuse import Reuse, distance_unit
 from pyfap.reports.sectors import METRES_PER_DEGREE, flattened, sectors
 from pyfap.rules.audit import Audit
 from pyfap.rules.data import RuleData
@@ -81,7 +83,7 @@ def _ground(points: Reals, is_geographic: bool, unit: str) -> Payload:
 def _shapes_payload(data: RuleData) -> Payload | None:
     if data.places is None:
         return None
-    shapes = sectors(data.places)
+    shapes = sectors(data.places, by_floor=True)
     if not (shapes.masts >= 0).any():
         return None
     # A project's x and y are metres. A channel problem, which has no sheet, names no unit.
@@ -95,24 +97,66 @@ def _shapes_payload(data: RuleData) -> Payload | None:
     }
 
 
+def _reuse_payload(found: Reuse | None) -> Payload | None:
+    if found is None:
+        return None
+    return {"others": _packed(found.others, "int32"), "metres": _packed(found.metres, "float32")}
+
+
+def _layers(data: RuleData) -> dict[str, dict[str, list[int]]]:
+    """By kind and name, the cells of each floor, band and carrier, where there are several."""
+    floors, air = data.places.floors if data.places else None, data.air
+    kinds: dict[str, list[list[float | str]]] = {
+        "Floor": [] if floors is None else [[int(it)] for it in floors.tolist()],
+        "Band": [[air.table.bands[it].name for it in set(own)] for own in air.bands_of]
+        if air
+        else [],
+        "Carrier": [[it or "none"] for it in data.carriers or ()],
+    }
+    layers = {}
+    for kind, names in kinds.items():
+        members = defaultdict(list)
+        for cell, own in enumerate(names):
+            for name in own:
+                members[name].append(cell)
+        if len(members) > 1:
+            layers[kind] = {str(name): members[name] for name in sorted(members)}
+    return layers
+
+
+def _widths(data: RuleData) -> list[str] | None:
+    """Each cell's width, where some take more than a channel."""
+    air = data.air
+    return (
+        list(map(air.width_text, range(len(air.lengths)))) if air and max(air.lengths) > 1 else None
+    )
+
+
 def plan_payload(handover: Handover) -> Payload:
     data, moduli = handover.data, moduli_of(handover.data)
     before = None
     if handover.before is not None:
-        before = _audit_payload(handover.before) | {"plan": data.current}
+        before = _audit_payload(handover.before) | {
+            "plan": data.current,
+            "reuse": _reuse_payload(handover.reuse_before),
+        }
     return {
         "names": [str(cell) for cell in data.cells],
         "sites": None if data.sites is None else [str(site) for site in data.sites],
+        "widths": _widths(data),
+        "distanceUnit": distance_unit(data),
+        "layers": _layers(data),
         "planned": _packed(data.planned),
         "hasRoles": data.has_roles,
         "rules": [
-            {"name": rule.name, "hard": rule.is_hard, "requirement": requirement(rule)}
+            {"name": rule.name, "hard": rule.is_hard, "requirement": requirement(rule, data)}
             for rule in data.rules
         ],
         "moduli": sorted({3, *moduli}),
         "colouring": f"modulo {moduli[0]}" if moduli else "channel",
         "before": before,
-        "after": _audit_payload(handover.after) | {"plan": handover.plan},
+        "after": _audit_payload(handover.after)
+        | {"plan": handover.plan, "reuse": _reuse_payload(handover.reuse_after)},
         "changes": [
             (data.labels.index(cell, "a change"), old, new) for cell, old, new in handover.changes
         ],

@@ -12,7 +12,10 @@ from pyfap.formats.text.left_out import counted
 from pyfap.graphs.data import GraphData
 from pyfap.reports.handover import Handover
 from pyfap.reports.html.wording import requirement
+from pyfap.reports.reuse import distance_unit
+from pyfap.reports.tallies import reuse_facts
 from pyfap.rules.audit import Audit
+from pyfap.rules.check import span_of
 from pyfap.rules.data import RuleData
 from pyfap.subsets.data import SubsetData
 
@@ -94,7 +97,7 @@ def _objective_tiles(handover: Handover) -> list[Tile]:
         return [Tile(name, figure(after))]
     before: float
     if data.objective == "span":
-        before = int(np.ptp([channel for own in data.current for channel in own]))
+        before = span_of(data, data.current)
     else:
         before = math.fsum(it.tally.cost for it in handover.before.rules)
     lacking = sum(len(own) < wanted for own, wanted in zip(data.current, data.demand, strict=True))
@@ -105,21 +108,36 @@ def _objective_tiles(handover: Handover) -> list[Tile]:
     ]
 
 
+def _reuse_tiles(handover: Handover) -> list[Tile]:
+    if not (facts := reuse_facts(handover)):
+        return []
+    before, after = (
+        "none" if it is None else f"{figure(it)} {distance_unit(handover.data)[0]}"
+        for it in facts["Least"]
+    )
+    return [Tile("Nearest reuse", after, f"{before} before" if handover.before else "")]
+
+
 def plan_tiles(handover: Handover) -> list[Tile]:
     tiles = _objective_tiles(handover) + _bound_tiles(handover.result)
-    breaks = figure(_hard_breaks(handover.after))
+    tiles += _reuse_tiles(handover)
+    lost = [it.breaks for it in handover.spectrum_tallies or ()] or [0, 0]
+    breaks = figure(_hard_breaks(handover.after) + lost[1])
     if handover.before is None:
         return [*tiles, Tile("Breaks of hard rules", breaks)]
     cells = len({change.cell for change in handover.changes})
     return [
         *tiles,
-        Tile("Breaks of hard rules", breaks, f"{_hard_breaks(handover.before):,} before"),
+        Tile("Breaks of hard rules", breaks, f"{_hard_breaks(handover.before) + lost[0]:,} before"),
         Tile("Changes", figure(len(handover.changes)), f"in {counted(cells, 'cell')}"),
     ]
 
 
 def rule_rows(handover: Handover) -> list[RuleRow]:
     rows = []
+    if lost := handover.spectrum_tallies:
+        trend = _trend(lost[0].breaks, lost[1].breaks)
+        rows.append(RuleRow("a cell must keep to the channels that it may use", *lost, *trend))
     for at, found in enumerate(handover.after.rules):
         before, after, trend = None, found.tally, ("", "")
         if handover.before is not None:
@@ -129,7 +147,7 @@ def rule_rows(handover: Handover) -> list[RuleRow]:
                 if after.hard
                 else _trend(before.cost, after.cost)
             )
-        rows.append(RuleRow(requirement(found.rule), before, after, *trend))
+        rows.append(RuleRow(requirement(found.rule, handover.data), before, after, *trend))
     return rows
 
 

@@ -1,5 +1,6 @@
 """A rule in a few words."""
 
+from pyfap.rules.data import RuleData
 from pyfap.rules.rule import ChannelTest, Group, Modulo, Rule, Separation
 
 PLAIN_OVERLAPS: dict[tuple[float, ...], str] = {(1,): "differ", (0, 1): "not be adjacent"}
@@ -15,8 +16,10 @@ def _demand(test: ChannelTest) -> str:
     return PLAIN_OVERLAPS.get(test.shares, "not overlap")
 
 
-def requirement(rule: Rule) -> str:
-    channels = "channels"
+def requirement(rule: Rule, data: RuleData) -> str:
+    air, channels = data.by_frequency, "channels"
+    if air and air.table.title != "GSM" and rule.test == Separation(1):
+        return f"{air.table.noun}s {'must' if rule.is_hard else 'should'} not overlap"
     if rule.roles in ("control", "traffic"):
         channels = f"{rule.roles} channels"
     elif rule.roles:

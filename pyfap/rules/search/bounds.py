@@ -21,7 +21,7 @@ def _steps(test: ChannelTest) -> list[tuple[int, float]]:
     if not isinstance(test, Overlap):
         return []
     falling = np.minimum.accumulate([*takewhile(bool, test.shares), 0])
-    return list(enumerate((-np.diff(falling)).tolist(), 1))
+    return [it for it in enumerate((-np.diff(falling)).tolist(), 1) if it[1]]
 
 
 def spacing_of(found: Transmitters) -> Spacing:

@@ -10,12 +10,17 @@ from pyfap.csp.groups.finding import Groups, find_groups
 from pyfap.csp.penalties import Penalties, open_penalties
 from pyfap.csp.search import group_search
 from pyfap.engine.context import SearchContext
-from pyfap.engine.work import Working
+from pyfap.engine.work import Steps, Working
 from pyfap.rules.obstacles import proof_of_no_plan
 from pyfap.rules.rule import Overlap, Separation
+from pyfap.rules.search.runs import gaps_of, run_annealer
 from pyfap.rules.task import RuleTask
 
 MOST_SHAPE_ENTRIES = 40_000_000  # with more, groups serve only where penalties cannot
+FEWEST_RUN_PLACES = 64  # with fewer, the tables are small, and the other searches do better
+MOST_RUN_VALUES = (
+    500_000  # edges times values, up to which penalties are tried too, for their proofs
+)
 WIDEST_PRICE_RATIO = 1000  # between a change and the costs: wider, and no tolerance serves both
 
 
@@ -57,13 +62,34 @@ class Rules:
         fits = self.transmitters.shape_entries <= MOST_SHAPE_ENTRIES
         return self.task.moves.homes is not None and (fits or not self.suits_penalties())
 
+    @cached_property
+    def _gaps(self) -> list[int] | None:
+        return gaps_of(self.transmitters)
+
+    def needs_runs(self) -> bool:
+        """Runs of many widths in a wide band would need a large table for each pair of widths."""
+        is_wide = len(self.transmitters.channels) > FEWEST_RUN_PLACES
+        return not self.by_span and is_wide and self._gaps is not None
+
+    def anneal_runs(self) -> Steps:
+        annealer = run_annealer(
+            self.transmitters, self._gaps or [], self.context, self.task.moves, self._offer_measured
+        )
+        yield from annealer.complete(self.start)
+        yield from annealer.search()
+
     def needs_groups(self) -> bool:
         """Group annealing also re-plans, as only it knows the way back to the channels on air."""
-        return not self.by_span and (self._must_find_home() or self._is_tied)
+        return not (self.by_span or self.needs_runs()) and (self._must_find_home() or self._is_tied)
 
     def suits_penalties(self) -> bool:
         if self.by_span or self.task.moves.most is not None:
             return False
+        if self.needs_runs():
+            return (
+                self._has_prices_of_one_scale()
+                and self._terms * len(self.transmitters.channels) <= MOST_RUN_VALUES
+            )
         return self._has_prices_of_one_scale() and (self._is_small() or not self._is_tied)
 
     def suits_exact_search(self) -> bool:
@@ -79,8 +105,10 @@ class Rules:
         return group_search.open_groups(*shared, self._offer, self._claim)
 
     def _offer(self, state: State) -> None:
+        self._offer_measured(state, *self.transmitters.shaped.network.measure(state))
+
+    def _offer_measured(self, state: State, broken: int, cost: float) -> None:
         task = self.task
-        broken, cost = self.transmitters.shaped.network.measure(state)
         if not broken and task.admits(state):
             price = task.baseline.price(task.change_count(state)) if task.baseline else 0
             self.context.offer(state, (int(cost) if cost.is_integer() else exactly(cost)) + price)

@@ -8,7 +8,7 @@ import pytest
 import pyfap
 from pyfap.base.problem import data_of
 from pyfap.channels.replanning import Baseline, count_retuned
-from pyfap.explaining.changes import least_changes
+from pyfap.explaining.changes import changes_needed
 from pyfap.rules.from_channels import as_rules
 from pyfap.rules.rule import Group, Modulo, Overlap, Separation
 from tests.oracles.rules import project, rule, value
@@ -90,7 +90,9 @@ def assert_true_conflict(data, conflict):
     assert all(has_plan(data, cells - {cell}, rules) for cell in cells)
     assert all(has_plan(data, cells, rules - {name}) for name in rules)
     for remedy in conflict["remedies"]:
-        assert has_plan(remedied(data, remedy), cells, rules), remedy
+        every = [it.name for it in data.rules]
+        scopes = {"plan": (data.cells, every), "members": (cells, every), "rules": (cells, rules)}
+        assert has_plan(remedied(data, remedy), *scopes[remedy["scope"]]), remedy
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -181,7 +183,9 @@ def test_the_range_holds_the_fewest_changes(seed):
         result = pyfap.solve(problem, max_changes=1, iterations=10, seed=1)
         assert_true_conflict(data, result.details["conflict"])
         return
-    assert least_changes(data, baseline) <= fewest
+    assert changes_needed(data, baseline).least <= fewest
+    result = pyfap.solve(problem, fewest_changes=True, iterations=10, seed=1)
+    assert count_retuned(result.changes) == result.details["changes_needed"]["most"] == fewest
     assert pyfap.solve(problem, max_changes=fewest, iterations=10, seed=1).solution is not None
     if fewest:
         result = pyfap.solve(problem, max_changes=fewest - 1, iterations=10, seed=1)

@@ -35,7 +35,9 @@ def test_a_site_of_four_cells_is_named_with_its_rule():
     ]
     result = pyfap.solve(identities(6, rules, sites=tuple("SSSSTT")), iterations=5, seed=1)
     assert (result.status, result.solution, result.iterations) == ("infeasible", None, 0)
-    assert 'c0, c1, c2, c3 of site S cannot meet the rule "sectors differ"' in result.reason
+    assert (
+        'at site S: the cells c0, c1, c2, c3 cannot meet the rule "sectors differ"' in result.reason
+    )
     assert json.loads(json.dumps(result.to_dict()))["details"]["conflict"]["site"] == "S"
     assert result.details["nearest_breaks"] == {"sectors differ": 1}
 

@@ -24,6 +24,7 @@ def test_the_planners_table_gains_the_new_channels(path):
         "Changes",
         "Rules before and after",
         "Worst cells",
+        "Reuse",
         "Summary",
     ]
     sheet = book["Plan"]

@@ -98,7 +98,7 @@ def test_a_check_compiles_nothing_and_a_pickle_holds_no_model():
     assert "compiled" not in vars(task)
     state = task.encode({"c0": [1], "c1": [3]})
     copy = pickle.loads(pickle.dumps(task))
-    assert vars(copy).keys() == {"project", "terms", "baseline"}
+    assert vars(copy).keys() == {"project", "terms", "tuning", "baseline"}
     assert copy.decode(state) == task.decode(state)
     with ThreadPoolExecutor(2) as executor:
         assert pyfap.solve(problem, executor=executor, seed=1).objective == 0

@@ -164,9 +164,9 @@ def choose_spectrum(
                 "traffic band" if at in control else "control band" if at in traffic else "spectrum"
             )
             where = f" at {table.bands[at].name}" if table.bands[1:] else ""
-            remarks.guesses.append(
-                f"The {which}{where} is not stated, so it is {origin}: see --spectrum."
-            )
+            text = f"The {which}{where} is not stated, so it is {origin}: see --spectrum."
+            # Countries differ most there, and many have not opened it at all.
+            (remarks.warn if table.bands[at].name == "6 GHz" else remarks.guesses.append)(text)
         for own, default in zip((control, traffic), usual, strict=True):
             own[at] = frozenset(own.get(at, default)) - reserved
             if not own[at]:

@@ -11,7 +11,7 @@ from pyfap.planning.setup.findings import Columns, Technology, headings_of
 from pyfap.planning.setup.recognising.channels import channels_of
 from pyfap.planning.setup.recognising.chooser import Chooser
 from pyfap.planning.setup.scanning.headings import is_exactly, is_known, key_of, means
-from pyfap.planning.setup.scanning.scans import MOSTLY, Column, Scan
+from pyfap.planning.setup.scanning.scans import MOSTLY, Column, Scan, name_key
 
 LEAST_REFERRED = (
     0.3  # of a column's labels or of the cells: lists also name the cells of other areas
@@ -59,7 +59,10 @@ def filled_down(column: Column) -> Column:
 def agrees(names: Sequence[str], column: Column) -> bool:
     """Whether the rows of each name have one value here, or none."""
     pairs = {pair for pair in zip(names, column.texts, strict=True) if pair[0] and pair[1]}
-    return len(pairs) == len({name for name, _ in pairs})
+    count = len({name for name, _ in pairs})
+    if count < len(pairs) < 2 * count and not column.numbers.size:  # perhaps only typed differently
+        pairs = {(name, name_key(text)) for name, text in pairs}
+    return len(pairs) == count
 
 
 class _Judge:

@@ -89,7 +89,7 @@ def header_rows(sheet: Sheet, named: Collection[str]) -> tuple[int, ...]:
         for at in range(end)
         if at == first or count_named(top[at][1], named) or sum(map(is_known_whole, top[at][1])) > 1
     ]
-    best = max(rivals, key=lambda at: (worths[at], at == first))
+    best = max(rivals, key=lambda at: (worths[at], at > first, -at))  # short headings come last
     return tuple(top[at][0] for at in _with_its_other_half(top, best, named))
 
 

@@ -139,6 +139,7 @@ _NETWORKS = {  # the words for each in a title, and in headings
     "wifi": ("wi.?fi|wlan", "ssid"),
 }
 _TITLES_AND_WORDS = ("title", "word")  # the ends of the names of meanings that no column has
+_TYPE_AND_RANGE = re.compile(r"(?s)\n[^\n]*[:：\[].*")  # from the line on that states either
 _LEAST_LIKENESS = 0.85  # one slip in seven letters
 _SHORTEST_MISSPELT = 6
 _BY_WORD, _BY_LIKENESS = 1000, 2000  # ranks after those of whole headings
@@ -165,6 +166,7 @@ def _words(heading: str) -> frozenset[str]:
 @lru_cache(5000)
 def _keys(heading: str) -> tuple[str, ...]:
     """A long heading has its name in each language, and then a type or a range, on lines of their own."""
+    heading = _TYPE_AND_RANGE.sub("", heading)
     if (whole := key_of(heading)) in _all_whole():
         return (whole,)
     lines = [
@@ -188,7 +190,7 @@ def rank(heading: str, meaning: str) -> int | None:
     keys = _keys(heading)
     if places := [whole.index(it) for it in keys if it in whole]:
         return min(places)
-    key, words = keys[0], _words(" ".join(heading.split("\n")[:2]))
+    key, words = keys[0], _words(_TYPE_AND_RANGE.sub("", heading))
     # Ideographs have no spaces between their words.
     run_on = " ".join(it for it in words if not it.isascii() and it not in _all_whole())
     for at, word in enumerate(telling):

@@ -2,7 +2,7 @@
 
 const channelsText = (own) => own.join(" ") || "none";
 const changed = new Set(data.changes.map(([cell]) => cell));
-const state = { audit: data.after, colours: [], selected: null, lines: [] };
+const state = { audit: data.after, colours: [], selected: null, lines: [], hidden: new Set() };
 const hint = [...byId("detail").childNodes];
 const view = data.shapes && new Viewport(data.shapes, new SectorScene(state, select));
 const palette = colourings(changed);
@@ -44,7 +44,34 @@ function beforeAndAfter(cell) {
     ...(data.before ? [row("th", "", ["Before", "After"])] : []),
     row("td", data.hasRoles ? "Channels, control first" : "Channels", audits.map((it) => channelsText(it.plan[cell]))),
     row("td", "Share of the cost", audits.map((it) => figure(it.cellCosts[cell]))),
-    row("td", "Breaks of hard rules", audits.map((it) => figure(it.cellHardBreaks[cell]))));
+    row("td", "Breaks of hard rules", audits.map((it) => figure(it.cellHardBreaks[cell]))),
+    ...(data.after.reuse ? [row("td", "Nearest reuse", audits.map((it) => reuseText(it.reuse, cell)))] : []));
+}
+
+const [unitName, unitMetres] = data.distanceUnit;
+const reuseDistance = (reuse, cell) => (reuse.others[cell] < 0 ? Infinity : reuse.metres[cell] / unitMetres);
+const distanceText = (value) => (value === Infinity ? "none" : `${figure(Number(value.toPrecision(3)))} ${unitName}`);
+
+function reuseText(reuse, cell) {
+  const other = reuse.others[cell];
+  return other < 0 ? "none" : `${data.names[other]}, ${distanceText(reuseDistance(reuse, cell))}`;
+}
+
+function reuseTable() {
+  const cells = indices(data.names).filter((cell) => [data.before, data.after].some((it) => it && it.reuse.others[cell] >= 0));
+  const distance = (reuse, cell) => Math.min(reuseDistance(reuse, cell), Number.MAX_VALUE);
+  cells.sort((one, other) => distance(data.after.reuse, one) - distance(data.after.reuse, other));
+  const stage = (when, { reuse }) => [
+    { title: `Nearest${when}`, value: (cell) => data.names[reuse.others[cell]] ?? "" },
+    {
+      title: `Distance${when}`,
+      isNumber: true,
+      value: (cell) => distance(reuse, cell),
+      show: (cell) => distanceText(reuseDistance(reuse, cell)),
+    },
+  ];
+  const stages = data.before ? [...stage(" before", data.before), ...stage(" after", data.after)] : stage("", data.after);
+  return pagedTable([nameColumn("Cell", (cell) => cell, goTo), ...stages], cells, "No channel is used twice.");
 }
 
 function breaksTable(breaks) {
@@ -61,6 +88,8 @@ function describe(cell, breaks) {
   const azimuth = data.shapes?.azimuths[cell], total = state.audit.cellBreaks[cell];
   const facts = [
     data.sites?.[cell] && `site ${data.sites[cell]}`,
+    ...Object.keys(data.layers).map((kind) => `${kind.toLowerCase()} ${layersOf(kind, cell).join(" and ")}`),
+    data.widths?.[cell],
     Number.isFinite(azimuth) && `azimuth ${figure(azimuth)}°`,
     view && !view.has(cell) && "not on the map",
     !data.planned[cell] && "kept: only its breaks with planned cells count",
@@ -85,7 +114,27 @@ function select(cell) {
   view?.redraw();
 }
 
+const layersOf = (kind, cell) => Object.keys(data.layers[kind]).filter((name) => data.layers[kind][name].includes(cell));
+const pickers = new Map();
+
+// Floors lie on top of each other, so the map shows one at a time.
+function layerPicker(kind) {
+  const names = Object.keys(data.layers[kind]);
+  if (kind === "Floor") names.sort((one, other) => one - other);
+  const options = [...(kind === "Floor" ? [] : [""]), ...names].map((value) => element("option", { value }, value || "all"));
+  pickers.set(kind, element("select", { id: `layer-${kind.toLowerCase()}`, onchange: showLayers }, ...options));
+  return element("label", {}, `${kind} `, pickers.get(kind));
+}
+
+function showLayers() {
+  const chosen = [...pickers].filter(([, it]) => it.value).map(([kind, it]) => new Set(data.layers[kind][it.value]));
+  state.hidden = new Set(indices(data.names).filter((cell) => !chosen.every((cells) => cells.has(cell))));
+  view.redraw();
+}
+
 function goTo(cell) {
+  for (const [kind, picker] of state.hidden.has(cell) ? pickers : []) picker.value &&= layersOf(kind, cell)[0] ?? "";
+  if (view) showLayers();
   select(cell);
   if (view?.has(cell)) view.fit([cell, ...state.lines.slice(0, PAGE_ROWS).map((line) => line.other)], 4);
 }
@@ -144,6 +193,8 @@ function changesTable() {
 if (view) {
   byId("colouring").append(...[...palette.keys()].map((name) => element("option", {}, name)));
   Object.assign(byId("colouring"), { value: data.colouring, onchange: recolour });
+  byId("layers").append(...Object.keys(data.layers).map(layerPicker));
+  showLayers();
   recolour();
   view.fit(view.placed.filter((cell) => data.planned[cell]));
 }
@@ -152,5 +203,6 @@ if (data.before) {
   byId("show-after").onclick = () => showPlan(data.after);
   byId("changes").append(changesTable());
 }
+if (data.after.reuse) byId("reuse").append(reuseTable());
 byId("worst").append(worstTable());
 enableSearch(data.sites, goTo);

@@ -44,7 +44,8 @@ class SectorScene {
   }
 
   visible(view) {
-    return view.placed.filter((cell) => view.sees(view.left(cell), view.top(cell), this.reach(cell) * view.scale + 4));
+    return view.placed.filter((cell) => !this.state.hidden.has(cell)
+      && view.sees(view.left(cell), view.top(cell), this.reach(cell) * view.scale + 4));
   }
 
   find(view, x, y) {
