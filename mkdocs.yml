@@ -48,6 +48,8 @@ nav:
       - docs/planning.md
       - docs/init.md
       - docs/projects.md
+      - docs/tables.md
+      - docs/bands.md
       - docs/estimate.md
       - docs/outputs.md
       - docs/no-plan.md

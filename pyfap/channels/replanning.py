@@ -56,8 +56,13 @@ class Baseline:
         self, cells: tuple[Label, ...], plan: Mapping[int, Iterable[int]]
     ) -> Iterator[Change]:
         for cell, label in enumerate(cells):
-            control, rest, before = self._split(cell, list(plan.get(cell, ())))
-            old_control = self.plan.get(cell, [])[:1] if self.has_roles else []
+            new_list, old_list = list(plan.get(cell, ())), self.plan.get(cell, [])
+            if new_list == old_list or len(new_list) == len(old_list) == 1:  # nearly all cells
+                if new_list != old_list:
+                    yield Change(label, old_list[0], new_list[0])
+                continue
+            control, rest, before = self._split(cell, new_list)
+            old_control = old_list[:1] if self.has_roles else []
             gone = (Counter(before) - Counter(rest)).elements()
             come = (Counter(rest) - Counter(before)).elements()
             for old, new in (*zip_longest(old_control, control), *zip_longest(gone, come)):

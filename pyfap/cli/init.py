@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from pyfap.base.errors import InputError, located, shown
 from pyfap.base.notes import caution
 from pyfap.cli.display import aligned, show
-from pyfap.cli.reading import printing_notes
+from pyfap.cli.reading import printing_notes, spare_the_collector
 from pyfap.formats.sheets.channel_lists import parse_channels
+from pyfap.formats.sheets.sheet import collector_paused
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.formats.text.left_out import counted
 from pyfap.planning.setup.drafting.writing import Draft
@@ -100,6 +101,7 @@ def _account(draft: Draft) -> Iterator[str]:
 
 
 def init(
+    context: Context,
     technology: Annotated[
         str,
         Option("--for", help="gsm, lte, nr, wifi, bsic or prach.", metavar="T", show_default=False),
@@ -193,7 +195,7 @@ def init(
     start = Start(
         chosen, output, wishes, _stated(spectrum, control_spectrum, traffic_spectrum, reserved)
     )
-    with printing_notes():
+    with printing_notes(), collector_paused():
         try:
             draft = start.write(files or [], force)
         finally:
@@ -201,6 +203,7 @@ def init(
                 caution(text)
         show(_account(draft))
         data = start.read_back(draft)
+        spare_the_collector(context)
     project = shlex.quote(str(output))
     size = f"{int(data.planned.sum()):,} of {len(data.cells):,} cells to plan"
     show([f"Wrote {output}: {size}, under {counted(len(data.rules), 'rule')}."])

@@ -211,11 +211,11 @@ def _result_lines(writer: SolutionWriter, result: Result, written: list[Path]) -
         needed := result.details.get("changes_needed"), dict
     ):
         proof = (
-            "the fewest possible"
+            "proved"
             if needed["most"] <= needed["least"]
-            else f"at least {needed['least']:,} are needed"
+            else f"not proved: at least {needed['least']:,} retunes are needed"
         )
-        facts.append(("retuned", f"{needed['most']:,}: {proof}"))
+        facts.append(("fewest", proof))
     if written and is_project:
         facts.append(("written", ", ".join(map(str, written))))
     objective = writer.problem.objective

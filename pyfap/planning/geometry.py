@@ -83,13 +83,25 @@ def strays(places: Places) -> Flags:
 
 
 def nearest_pairs(places: Places, cells: Ints, count: int) -> Pairs:
-    """Each cell with those nearer than its next after `count`. The value falls from 1 to 0 there."""
+    """Each cell with those nearer than its next after `count`. The value falls from 1 to 0 there.
+
+    The cells must rise.
+    """
     if len(cells) < 2:
         return NO_PAIRS
     tree = _tree(places, cells)
     distances, found = tree.query(tree.data, k=min(count + 2, len(cells)))
     reaches = distances[:, -1] if len(cells) > count + 1 else 2 * distances[:, -1] + 1
     ones, ranks = np.nonzero(distances < reaches[:, None] - ROUNDING_METRES)
-    shares = 1 - distances[ones, ranks] / reaches[ones]
-    pairs = Pairs(cells[ones], cells[found[ones, ranks]], shares)
-    return pairs.where(pairs.rows != pairs.columns).upper().merged(np.maximum)
+    others = found[ones, ranks]
+    # The cell that reaches further prices the pair, and is sure to have it.
+    is_further = (reaches[ones] > reaches[others]) | (
+        (reaches[ones] == reaches[others]) & (ones < others)
+    )
+    ones, others = ones[is_further], others[is_further]
+    keys = np.sort(np.minimum(ones, others) << 32 | np.maximum(ones, others))
+    ones, others = keys >> 32, keys & (2**32 - 1)
+    apart = np.sqrt(
+        sum((axis[ones] - axis[others]) ** 2 for axis in np.ascontiguousarray(tree.data.T))
+    )
+    return Pairs(cells[ones], cells[others], 1 - apart / np.maximum(reaches[ones], reaches[others]))

@@ -63,10 +63,12 @@ class Copies:
             rows = cell_rows(catalogue.cells, catalogue.layout)
             live = LivePlan(rows, catalogue.layout, bool(data.air and data.air.name == "wifi"))
         self.edits, self.originals = PlanEdits(live, data), list(map(read_bytes, self.files))
-        for _ in self._patched(self.edits.trial()):
+        for _ in self._patched(self.edits.trial(), is_trial=True):
             pass
 
-    def _patched(self, edits: EditsByOrigin) -> Iterator[bytes | dict[str, bytes]]:
+    def _patched(
+        self, edits: EditsByOrigin, is_trial: bool = False
+    ) -> Iterator[bytes | dict[str, bytes]]:
         """A text file's bytes, or the parts of a workbook that change."""
         for file, data in zip(self.files, self.originals, strict=True):
             own: dict[Origin, Edits] = {it: edits[it] for it in edits if it.path == file}
@@ -76,7 +78,9 @@ class Copies:
             if first.delimiter:
                 yield patched_text(data, file, first.encoding, first.delimiter, own[first])
             else:
-                yield changed_parts(data, file, {it.title or "": own[it] for it in own if own[it]})
+                yield changed_parts(
+                    data, file, {it.title or "": own[it] for it in own if own[it]}, is_trial
+                )
 
     def write(self, handover: Handover) -> list[Path]:
         if not handover.report.valid:

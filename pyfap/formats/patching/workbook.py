@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -11,7 +11,9 @@ from pyfap.base.errors import InputError
 from pyfap.formats.patching.edit import Edit, Edits
 from pyfap.formats.sheets.workbook_package import Range, main_part, sheet_parts
 
-_ROW = re.compile(rb"<(\w+:|)row(?=[\s/>])([^<>]*?)(/?)>")
+PACKING = 3  # zlib's level: the usual 6 takes twice as long, for a tenth less
+
+_DATA = re.compile(rb"<(\w+:|)sheetData[\s>]")
 _CELL = re.compile(rb"<(?:\w+:)?c(?=[\s/>])([^<>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
@@ -107,36 +109,36 @@ class _Sheet:
             value = b"<%bis><%bt>%b</%bt></%bis>" % (prefix, prefix, inner, prefix, prefix)
         return b"<%bc%b%b>%b</%bc>" % (prefix, kept, kind, value, prefix)
 
-    def _cells(self, prefix: bytes, row: int, cells: bytes) -> Iterator[bytes]:
-        waiting, done, column = sorted(self.edits.pop(row).items(), reverse=True), 0, -1
+    def _find(self, row: int, column: int, cells: bytes) -> tuple[re.Match[bytes] | None, int]:
+        """The cell among those of a row, or else where it would stand."""
+        at = cells.find(b' r="%b"' % _address(row, column).encode())
+        if at >= 0 and (match := _CELL.match(cells, cells.rfind(b"<", 0, at))):
+            return match, match.start()
+        own, end = -1, 0
         for match in _CELL.finditer(cells):
-            if not waiting:
-                break
-            column = _column(match[1], column + 1)
-            yield cells[done : match.start()]
-            done = match.start()
-            while waiting and waiting[-1][0] <= column:
-                at, edit = waiting.pop()
-                if at < column:
-                    yield self._cell(prefix, row, at, self.styles.get(at, b""), edit.text)
-                elif _FORMULA.search(match[2] or b""):
-                    self._leave_formula(row, at, edit)
-                else:
-                    style = _attribute(match[1], b"s")
-                    self.styles[at] = b' s="%b"' % style if style else b""
-                    yield self._cell(prefix, row, at, match[1], edit.text)
-                    done = match.end()
-            if waiting and done < match.end():
-                yield match[0]
-                done = match.end()
-        for at, edit in reversed(waiting):
-            yield self._cell(prefix, row, at, self.styles.get(at, b""), edit.text)
-        yield cells[done:]
+            if (own := _column(match[1], own + 1)) >= column:
+                return match if own == column else None, match.start()
+            end = match.end()
+        return None, end
+
+    def _cells(self, prefix: bytes, row: int, cells: bytes) -> bytes:
+        for column, edit in sorted(self.edits.pop(row).items()):
+            match, start = self._find(row, column, cells)
+            if match and _FORMULA.search(match[2] or b""):
+                self._leave_formula(row, column, edit)
+                continue
+            if match and (style := _attribute(match[1], b"s")):
+                self.styles[column] = b' s="%b"' % style
+            attributes = match[1] if match else self.styles.get(column, b"")
+            new = self._cell(prefix, row, column, attributes, edit.text)
+            cells = cells[:start] + new + cells[match.end() if match else start :]
+        return cells
 
     def patched(self) -> bytes:
         content, parts, done, row = self.content, list[bytes](), 0, 0
-        for match in _ROW.finditer(content):
-            prefix, attributes, is_empty = match.groups()
+        prefix = found[1] if (found := _DATA.search(content)) else b""
+        for match in re.finditer(rb"<%brow(?=[\s/>])([^<>]*?)(/?)>" % prefix, content):
+            attributes, is_empty = match.groups()
             row = int(_attribute(attributes, b"r") or row + 1)
             if row in self.edits and not is_empty:
                 end = content.index(b"</%brow>" % prefix, match.end())
@@ -144,7 +146,7 @@ class _Sheet:
                     content[done : match.start()],
                     b"<%brow%b>" % (prefix, _without(attributes, b"spans")),
                 ]
-                parts += self._cells(prefix, row, content[match.end() : end])
+                parts.append(self._cells(prefix, row, content[match.end() : end]))
                 done = end
         if self.edits:
             raise InputError(
@@ -165,8 +167,10 @@ def _asking_to_calculate(book: bytes) -> bytes:
     return book
 
 
-def changed_parts(data: bytes, path: Path, edits: Mapping[str, Edits]) -> dict[str, bytes]:
-    """The new XML of each sheet, whose edits go by its title."""
+def changed_parts(
+    data: bytes, path: Path, edits: Mapping[str, Edits], is_trial: bool
+) -> dict[str, bytes]:
+    """The new XML of each sheet, whose edits go by its title. A trial only seeks what is refused."""
     if not data.startswith(b"PK") or b"opendocument.spreadsheet" in data[:200]:
         raise InputError(
             f"{path}: only xlsx and xlsm workbooks can be kept as they are: save it as xlsx"
@@ -181,12 +185,19 @@ def changed_parts(data: bytes, path: Path, edits: Mapping[str, Edits]) -> dict[s
             raise InputError(
                 f"{path}: the sheet {min(missing)} cannot be edited: save the workbook as xlsx"
             )
-        return {
-            parts[title]: _Sheet(
-                archive.read(parts[title]), f"{path}, sheet {title}", own
-            ).patched()
-            for title, own in edits.items()
+        sheets = {
+            parts[it]: _Sheet(archive.read(parts[it]), f"{path}, sheet {it}", edits[it])
+            for it in edits
         }
+    return {
+        name: it.patched()
+        for name, it in sheets.items()
+        if not is_trial or _has_formulas(it.content)
+    }
+
+
+def _has_formulas(sheet: bytes) -> bool:
+    return (b"<f" in sheet or b":f" in sheet) and bool(_FORMULA.search(sheet))
 
 
 def repacked(data: bytes, changed: Mapping[str, bytes]) -> tuple[bytes, bool]:
@@ -196,9 +207,9 @@ def repacked(data: bytes, changed: Mapping[str, bytes]) -> tuple[bytes, bool]:
         contents = {
             it.filename: changed.get(it.filename) or archive.read(it) for it in archive.infolist()
         }
-        has_formulas = any(_FORMULA.search(contents[it]) for it in sheet_parts(archive).values())
+        has_formulas = any(_has_formulas(contents[it]) for it in sheet_parts(archive).values())
         if has_formulas and changed:
             contents[main_part(archive)] = _asking_to_calculate(contents[main_part(archive)])
         for entry in archive.infolist():
-            copy.writestr(entry, contents[entry.filename])
+            copy.writestr(entry, contents[entry.filename], compresslevel=PACKING)
     return out.getvalue(), has_formulas

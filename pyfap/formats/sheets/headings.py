@@ -6,6 +6,7 @@ import unicodedata
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from itertools import takewhile, zip_longest
 from operator import itemgetter
 
@@ -22,6 +23,7 @@ def loose_key(text: str) -> str:
     return re.sub(r"[\s_\u200b\ufeff-]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+@lru_cache(2**17)  # a project's tables name the same cells again and again
 def likeness(label: str) -> str:
     """What is left of a label however it is typed: in any case, accents, spacing or zero padding."""
     text = label.casefold()

@@ -176,16 +176,29 @@ def is_workbook(data: bytes, path: Path) -> bool:
     return data.startswith((b"PK\x03\x04", _OLD_EXCEL)) or path.suffix.lower() == ".xlsx"
 
 
-def _xlsx_tabs(data: bytes, path: Path) -> list[Tab]:
+def _worksheets(package: Package) -> Iterator["ReadOnlyWorksheet"]:
+    """As `load_workbook` gives them, which would also drop half of each escape in the strings, and
+    parse all of a sheet that does not state its size."""
     excel = require("openpyxl.reader.excel", "excel")
+    reader = excel.ExcelReader(io.BytesIO(package.data), read_only=True, data_only=True)
+    reader.read_manifest()
+    reader.read_workbook()
+    excel.apply_stylesheet(reader.archive, reader.wb)
+    unsized = type("Unsized", (excel.ReadOnlyWorksheet,), {"_get_size": lambda self: None})
+    strings = package.strings()
+    for sheet, link in reader.parser.find_sheets():
+        if link.target in reader.valid_files and "chartsheet" not in link.Type:
+            worksheet = unsized(reader.wb, sheet.name, link.target, strings)
+            worksheet.sheet_state = sheet.state
+            yield worksheet
+
+
+def _xlsx_tabs(data: bytes, path: Path) -> list[Tab]:
+    require("openpyxl", "excel")
     package = Package(data, path)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        reader = excel.ExcelReader(io.BytesIO(package.data), read_only=True, data_only=True)
-        # Its own reading of the strings drops half of each escape, and is slow.
-        reader.read_strings = lambda: setattr(reader, "shared_strings", package.strings())
-        reader.read()
-        return [_tab(worksheet, package, path) for worksheet in reader.wb.worksheets]
+        return [_tab(worksheet, package, path) for worksheet in _worksheets(package)]
 
 
 def _xls_or_ods_tabs(data: bytes, path: Path) -> list[Tab]:

@@ -99,7 +99,9 @@ class PlanEdits:
     ) -> Iterator[tuple[int, int, Edit]]:
         for rows in self.live.copies(cell):
             for field, old, own in self._spread(cell, rows, new) if self.live.columns else ():
-                if own != old or (is_trial and own):
+                if is_trial and (own or old):
+                    yield field.row, field.column, Edit(f"{cell} {field.places}")
+                elif own != old:
                     yield field.row, field.column, Edit(self._text(cell, field, old, own))
             if self.code and len(new) == 1:
                 *columns, divisor = self.code
@@ -124,9 +126,5 @@ class PlanEdits:
         return edits
 
     def trial(self) -> EditsByOrigin:
-        plan = [
-            [2 * cell + at for at in range(count)] for cell, count in enumerate(self.data.demand)
-        ]
-        if self.live.may_be_bonded:
-            plan = [list(old) or new for old, new in zip(self.data.current, plan, strict=True)]
+        plan = [range(count) for count in self.data.demand.tolist()]
         return self.of(plan, is_trial=True)

@@ -175,7 +175,9 @@ class Compiler:
             raise rule.section.error(rule.test.key, f"{cause}: drop the rule, or the setting bands")
         pairs = self._unscaled(rule)
         if not pairs.size:
-            caution(f"rule {shown(rule.name)} selects no pair of cells")
+            # Under a sound plan of BCCHs, no near cells have one, and so their BSICs are free.
+            say = note if self.settings.bands == "bsic" else caution
+            say(f"rule {shown(rule.name)} selects no pair of cells")
         if not rule.is_hard:
             factor = float(rule.cost) if isinstance(rule.cost, int | float) else 1.0
             pairs = pairs._replace(values=exact_if_whole(pairs.values * factor * rule.factor))

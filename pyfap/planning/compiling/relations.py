@@ -1,6 +1,6 @@
 """The rows of a table of `from` and `to`, by the cells' positions."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Ints
 from pyfap.base.pairs import Pairs
 from pyfap.formats.sheets.headings import likeness
-from pyfap.formats.sheets.table import Table, joined_labels, places_by_label, plain_label
+from pyfap.formats.sheets.table import Table, joined_labels, plain_label
 from pyfap.formats.text.left_out import counted, few
 from pyfap.planning.compiling.catalogue import Catalogue
 from pyfap.planning.compiling.selectors import codes
@@ -25,6 +25,7 @@ class Relations:
     def __init__(self, catalogue: Catalogue, labels: Labels) -> None:
         self.catalogue, self.labels = catalogue, labels
         self._places: dict[str, dict[str, Ints]] = {}  # by table and column
+        self._names: dict[tuple[str, ...], dict[str, int]] = {}
 
     def _cells(self, rule: RuleSpec, key: str, column: str) -> Ints:
         table = self.catalogue.named(rule.section, key)
@@ -37,26 +38,27 @@ class Relations:
                 )
         return found[column]
 
-    def _by(self, table: Table, column: str, headings: Sequence[str]) -> Ints:
-        """Each row's cell, where the table calls cells by these columns of the table of cells."""
-        cells = self.catalogue.cells
-        names = joined_labels([cells.texts(it) for it in headings])
-        owners = cells.places("cell", self.labels).tolist()
-        distinct = list(
-            {
-                (likeness(plain_label(name)), cell)
-                for name, cell in zip(names, owners, strict=True)
-                if cell >= 0
-            }
-        )
-        known, texts = places_by_label([name for name, _ in distinct]), table.texts(column)
+    def _cells_by(self, headings: tuple[str, ...]) -> dict[str, int]:
+        """By what these columns call it, each cell; -1 for a name that several have."""
+        if headings not in self._names:
+            cells, known = self.catalogue.cells, dict[str, int]()
+            names = joined_labels([cells.texts(it) for it in headings])
+            for name, cell in zip(names, cells.places("cell", self.labels).tolist(), strict=True):
+                if (
+                    name
+                    and cell >= 0
+                    and known.setdefault(key := likeness(plain_label(name)), cell) != cell
+                ):
+                    known[key] = -1
+            self._names[headings] = known
+        return self._names[headings]
+
+    def _by(self, table: Table, column: str, headings: tuple[str, ...]) -> Ints:
+        known, texts = self._cells_by(headings), table.texts(column)
         found = {text: known.get(likeness(plain_label(text))) for text in set(texts)}
-        if shared := sorted(text for text, at in found.items() if text and at == -1):
+        if shared := sorted(text for text, at in found.items() if at == -1):
             caution(f"{table.source}: {few(map(shown, shared))} could each be several cells")
-        cell_of = {
-            text: -1 if at is None or at < 0 else distinct[at][1] for text, at in found.items()
-        }
-        return np.array([cell_of[text] for text in texts], np.int64)
+        return np.array([-1 if found[text] is None else found[text] for text in texts], np.int64)
 
     def listed(self, rule: RuleSpec, is_own: bool) -> Pairs:
         """The rows between two known cells, or else from a cell to itself, valued by position."""

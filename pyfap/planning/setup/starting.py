@@ -8,7 +8,6 @@ from pathlib import Path
 from pyfap.base.errors import InputError
 from pyfap.base.notes import pass_on, taking_notes
 from pyfap.base.pairs import Pairs
-from pyfap.formats.sheets.sheet import collector_paused
 from pyfap.formats.text.files import ensure_writable, replace_file
 from pyfap.planning.cells.radios import read_bands, read_lengths
 from pyfap.planning.cells.reading import Cells
@@ -75,8 +74,7 @@ class Start:
 
     def read_back(self, draft: Draft) -> RuleData:
         try:
-            with collector_paused():
-                return self._compiled(draft)[1]
+            return self._compiled(draft)[1]
         except InputError as error:
             raise InputError(
                 f"{self.output} is written, but cannot be used until this is mended, there or in "
@@ -153,7 +151,6 @@ class Start:
             return self.wishes.bands or self.technology
         return "gsm-1900" if all(map(TABLES["gsm-1900"].holding, live)) else "gsm"
 
-    @collector_paused()
     def draft(self, files: Sequence[Path]) -> Draft:
         wishes, flags, remarks = self.wishes, self.flags, self.remarks
         scans = scan_files(files, wishes, self.loader, remarks.guesses)

@@ -13,7 +13,7 @@ def _demand(test: ChannelTest) -> str:
         return f"differ modulo {test.modulus}"
     if isinstance(test, Group):
         return "be equal" if test.size == 1 else f"be in one group of {test.size}"
-    return PLAIN_OVERLAPS.get(test.shares, "not overlap")
+    return PLAIN_OVERLAPS.get(tuple(map(bool, test.shares)), "not overlap")
 
 
 def requirement(rule: Rule, data: RuleData) -> str:

@@ -63,19 +63,11 @@ def keys_of(cells: Found) -> list[Key]:
         for it in scan.headed("cell") + scan.headed("sector")
         if it.heading not in used and it.filled
     ]
-    texts = [
-        it
-        for it in scan.columns
-        if it.heading not in used
-        and 2 * len(it.counts) > len(set(labels))
-        and not is_known(it.heading)
-    ]
-    singles = [(it,) for it in dict.fromkeys(headed + [it for it in texts if not it.numbers.size])]
-    numbers = [
-        it
-        for it in dict.fromkeys(headed)
-        if len(it.counts) < MOSTLY * len(set(labels)) or it.is_whole
-    ]
+    count = len(set(labels))
+    unknown = [it for it in scan.columns if it.heading not in used and not is_known(it.heading)]
+    texts = [it for it in unknown if not it.numbers.size and 2 * len(it.counts) > count]
+    singles = [(it,) for it in dict.fromkeys(headed + texts)]
+    numbers = [it for it in dict.fromkeys(headed) if len(it.counts) < MOSTLY * count or it.is_whole]
     pairs = product(node_columns(scan)[:MOST_PARTS], numbers[:MOST_PARTS])
     others = [
         Key(it, labels)

@@ -162,7 +162,7 @@ def _namings(
     weak += [it for it in headed if it not in strong + weak and is_exactly(it.heading, "cell")]
     layers = [it for name in ("band", "carrier") for it in chooser.chosen.get(name, ())]
     first = judge(strong[0]) if strong else None
-    if first is None or first.several_rows is None:
+    if (first is None or first.several_rows is None) and sum(map(is_nearly_unique, strong)) > 1:
         strong.sort(key=lambda it: -_references(it, others) if is_nearly_unique(it) else 0)
     for column in strong:
         yield judge(column)

@@ -47,7 +47,9 @@ class Column:
     def counts(self) -> Counter[str]:
         """Of the values, without blanks and placeholders."""
         counts = Counter(self.texts)
-        for text in [it for it in counts if len(it) < 6 and is_placeholder(it)]:
+        for text in [
+            it for it in counts if len(it) < 6 and not it.isdigit() and is_placeholder(it)
+        ]:
             del counts[text]
         return counts
 
@@ -67,8 +69,8 @@ class Column:
     @cached_property
     def numbers(self) -> Reals:
         """Those in an even sample of the rows. Empty unless most of the values are numbers."""
-        texts = [text for text in self.texts if text in self.counts]
-        sample = texts[:: len(texts) // SAMPLE_SIZE + 1]
+        texts = list(filter(None, self.texts))
+        sample = [it for it in texts[:: len(texts) // SAMPLE_SIZE + 1] if not is_placeholder(it)]
         found = [value for value in map(number_in, sample) if value is not None]
         return np.array(found if 2 * len(found) > len(sample) else [], float)
 

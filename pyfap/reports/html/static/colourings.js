@@ -23,10 +23,11 @@ function rampLegend(stops, low, high) {
   return ramp;
 }
 
-// `levels` are the values in order. A few get a colour each, and many a ramp.
+// `levels` are the values in order. A few get a colour each, and many a ramp by rank, as bands leave gaps.
 function byFirstChannel(audit, valueOf, levels, name) {
   const low = levels[0], high = levels.at(-1), isFew = levels.length <= DISTINCT.length;
-  const colourOf = (value) => (isFew ? DISTINCT[levels.indexOf(value)] : shade(SPECTRUM, (value - low) / (high - low)));
+  const ranks = new Map(levels.map((level, at) => [level, at])), rank = (value) => ranks.get(value) ?? 0;
+  const colourOf = (value) => (isFew ? DISTINCT[rank(value)] : shade(SPECTRUM, rank(value) / (levels.length - 1)));
   const legend = isFew
     ? levels.map((level) => swatch(colourOf(level), String(level)))
     : [rampLegend(SPECTRUM, String(low), String(high))];
@@ -57,12 +58,12 @@ function byChange(changed) {
   };
 }
 
-function colourings(changed) {
+function colourings(changed, isShown) {
   const plans = [...data.after.plan, ...(data.before?.plan ?? [])];
-  const firsts = [...new Set(plans.flatMap((own) => own.slice(0, 1)))];
+  const firsts = () => plans.flatMap((own, at) => (isShown(at % data.names.length) ? own.slice(0, 1) : []));
   const several = plans.some((own) => own.length > 1);
   const name = data.hasRoles ? "Control channel" : several ? "First channel" : "Channel";
-  const levels = (valueOf) => [...new Set(firsts.map(valueOf))].sort((one, other) => one - other);
+  const levels = (valueOf) => [...new Set(firsts().map(valueOf))].sort((one, other) => one - other);
   const by = (valueOf, title) => (audit) => byFirstChannel(audit, valueOf, levels(valueOf), title);
   const all = new Map([["channel", by((channel) => channel, name)]]);
   for (const modulus of data.moduli) {

@@ -5,7 +5,7 @@ const changed = new Set(data.changes.map(([cell]) => cell));
 const state = { audit: data.after, colours: [], selected: null, lines: [], hidden: new Set() };
 const hint = [...byId("detail").childNodes];
 const view = data.shapes && new Viewport(data.shapes, new SectorScene(state, select));
-const palette = colourings(changed);
+const palette = colourings(changed, (cell) => !state.hidden.has(cell));
 
 // The cell's breaks, worst first, as seen from the cell.
 function breaksOf(audit, cell) {
@@ -129,12 +129,14 @@ function layerPicker(kind) {
 function showLayers() {
   const chosen = [...pickers].filter(([, it]) => it.value).map(([kind, it]) => new Set(data.layers[kind][it.value]));
   state.hidden = new Set(indices(data.names).filter((cell) => !chosen.every((cells) => cells.has(cell))));
-  view.redraw();
+  recolour();
 }
 
 function goTo(cell) {
-  for (const [kind, picker] of state.hidden.has(cell) ? pickers : []) picker.value &&= layersOf(kind, cell)[0] ?? "";
-  if (view) showLayers();
+  if (state.hidden.has(cell)) {
+    for (const [kind, picker] of pickers) picker.value &&= layersOf(kind, cell)[0] ?? "";
+    showLayers();
+  }
   select(cell);
   if (view?.has(cell)) view.fit([cell, ...state.lines.slice(0, PAGE_ROWS).map((line) => line.other)], 4);
 }
@@ -195,7 +197,6 @@ if (view) {
   Object.assign(byId("colouring"), { value: data.colouring, onchange: recolour });
   byId("layers").append(...Object.keys(data.layers).map(layerPicker));
   showLayers();
-  recolour();
   view.fit(view.placed.filter((cell) => data.planned[cell]));
 }
 if (data.before) {
