@@ -31,13 +31,12 @@ def _around(data: RuleData, cells: Sequence[int]) -> str | None:
         metres = 1000 * sphere.EARTH_RADIUS_KM * np.linalg.norm(vectors - vectors[-1], axis=1).max()
         middle = f"{abs(north):.4f} {'NS'[int(north < 0)]}, {abs(east):.4f} {'EW'[int(east < 0)]}"
     else:
-        metres, middle = (
-            np.linalg.norm(points - [east, north], axis=1).max(),
-            f"x {east:.7g}, y {north:.7g}",
-        )
+        metres = np.linalg.norm(points - [east, north], axis=1).max()
+        middle = f"x {east:.7g}, y {north:.7g}"
     if not metres:
         return f"at {middle}"
-    return f"within {f'{np.ceil(metres):.0f} m' if metres < 1000 else f'{np.ceil(metres / 100) / 10:g} km'} of {middle}"
+    reach = f"{np.ceil(metres):.0f} m" if metres < 1000 else f"{np.ceil(metres / 100) / 10:g} km"
+    return f"within {reach} of {middle}"
 
 
 def place_of(data: RuleData, cells: Sequence[int]) -> str | None:

@@ -230,7 +230,7 @@ def find_obstacle(hard: HardRules) -> Obstacle | None:
 
 
 def runs_of_variables(runs: Runs | None, demand: Ints, cells: Ints) -> Ints | None:
-    """A cell's own runs need only differ, and may overlap, so a cell with several wide ones is not counted."""
+    """A cell's own runs may overlap, so a cell with several wide ones is not counted."""
     if runs is None:
         return None
     return np.column_stack(

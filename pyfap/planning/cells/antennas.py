@@ -23,7 +23,8 @@ INDOOR = re.compile(
 )
 _GROUND = re.compile(r"(?i)ground.*|g|gf|g/f|eg|erdgeschoss|rdc|rez.*|pb|planta baja|lobby")
 _BELOW = re.compile(
-    r"(?i)^(b|lg|ug|ss|[-\u2212负]) ?(?=[0-9]|$)|basement|keller|\bug\b|sous.sol|s[oó]tano|地下|\s-(?=[0-9])(?<![0-9]\s-)"
+    r"(?i)^(b|lg|ug|ss|[-\u2212负]) ?(?=[0-9]|$)"
+    r"|basement|keller|\bug\b|sous.sol|s[oó]tano|地下|\s-(?=[0-9])(?<![0-9]\s-)"
 )
 
 

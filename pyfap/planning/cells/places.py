@@ -234,8 +234,9 @@ def read_places(rows: CellRows, layout: CellLayout, sites: Table | None) -> Plac
     if (is_far := strays(places)).any():
         row = int(is_far.argmax())
         east, north = places.points[row]
+        position = f"{north:g}, {east:g}" if places.is_geographic else f"{east:g}, {north:g}"
         caution(
-            f"{table.place(row)}: the position {f'{north:g}, {east:g}' if found[1] else f'{east:g}, {north:g}'} "
+            f"{table.place(row)}: the position {position} "
             f"is far from the rest, so rules by distance miss {_named(table, is_far)}: "
             "is a sign or a digit wrong?"
         )

@@ -108,7 +108,8 @@ class Relations:
         )
         if alike := self._lookalikes(names):
             caution(
-                f"{text}. Some differ from a cell only by case, spaces or zeros: {few(alike)}. To match those, write loose = true"
+                f"{text}. Some differ from a cell only by case, spaces or zeros: {few(alike)}. "
+                f"To match those, write loose = true"
             )
         elif unknown > ALARMING_SHARE * table.size:
             caution(f"{text}. The cells have names such as {shown(self.labels[0])}")

@@ -57,13 +57,15 @@ def choose_masts(found: Found, cells: Cells, wishes: Wishes, remarks: Remarks) -
             remarks.guesses.append("With no column of sites, cells at one position are one site.")
         return
     heading, is_stated = headings_of(found.columns["site"]), "site" in wishes.of("cells")
-    settle = f"so site rules go by the antennas' positions. To go by the column, give {flag('column', f'site={heading}')}"
+    settle = "so site rules go by the antennas' positions. To go by the column, give " + flag(
+        "column", f"site={heading}"
+    )
     if split:
         own = members[split[0]]
         remarks.warn(
             f"{cells.table.place(own[0])}: the cells of {heading} {split[0]!r} lie "
-            f"{_spread(cells.places, own) / 1000:.3g} km apart ({few(labels[it] for it in own)}). That is so for "
-            f"{len(split):,} of {len(masts_of):,}{'' if is_stated else ', ' + settle}"
+            f"{_spread(cells.places, own) / 1000:.3g} km apart ({few(labels[it] for it in own)}). "
+            f"That is so for {len(split):,} of {len(masts_of):,}{'' if is_stated else ', ' + settle}"
         )
     elif shared and not is_stated:
         remarks.warn(

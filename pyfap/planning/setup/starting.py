@@ -114,7 +114,8 @@ class Start:
                 else "no column says how many roots a cell takes"
             )
             self.remarks.warn(
-                f"{found.scan}: {cause}, so such a cell gets {width} roots. Give --width N, or {flag('column', 'zone_config=HEADING')}"
+                f"{found.scan}: {cause}, so such a cell gets {width} roots. Give --width N, "
+                f"or {flag('column', 'zone_config=HEADING')}"
             )
         if width is not None:
             found.keys["default_width"] = width
@@ -140,7 +141,8 @@ class Start:
                 else "it has no measure that can be read"
             )
             self.remarks.warn(
-                f"{relation.scan} is left out: {cause}. To settle it, give {flag('table', f'skip={relation.scan.address}')}, or neighbours= in place of skip="
+                f"{relation.scan} is left out: {cause}. To settle it, give "
+                f"{flag('table', f'skip={relation.scan.address}')}, or neighbours= in place of skip="
             )
 
     def _band_table(self, cells: Cells | None) -> str:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 KEPT_OPACITY = 0.3
 MOST_DRAWN_CONFLICTS = 2000
 MOST_NAMED = 120
+MARKED_LEVELS = 8
 SMALLEST_SITE = 0.004  # its radius as a share of the map's side, so that it stays in sight
 SMALLEST_NAMED = 0.015  # likewise: a smaller site would vanish under the names
 
@@ -63,15 +64,16 @@ def _colours(ax: "Axes", values: Reals, name: str, is_amount: bool) -> Reals:
         colours[known] = to_rgba_array(DISTINCT)[ranks]
         for level, colour in zip(levels, DISTINCT, strict=False):
             _key(ax, f"{level:.0f}", colour)
-    else:
-        if is_amount:
-            ramp = ScalarMappable(PowerNorm(0.5, 0, levels[-1] or 1), "viridis_r")
-        else:
-            ramp = ScalarMappable(Normalize(levels[0], levels[-1]), "turbo")
+    elif is_amount:
+        ramp = ScalarMappable(PowerNorm(0.5, 0, levels[-1] or 1), "viridis_r")
         colours[known] = ramp.to_rgba(values[known])
-        ax.figure.colorbar(
-            ramp, ax=ax, label=name, shrink=0.7, ticks=MaxNLocator("auto", integer=not is_amount)
-        )
+        ax.figure.colorbar(ramp, ax=ax, label=name, shrink=0.7, ticks=MaxNLocator("auto"))
+    else:  # by rank, or the gap between two bands would take most of the colours
+        ramp = ScalarMappable(Normalize(0, len(levels) - 1), "turbo")
+        colours[known] = ramp.to_rgba(ranks)
+        marked = np.linspace(0, len(levels) - 1, MARKED_LEVELS).round().astype(int)
+        bar = ax.figure.colorbar(ramp, ax=ax, label=name, shrink=0.7)
+        bar.set_ticks(marked.tolist(), labels=[f"{it:.0f}" for it in levels[marked]])
     if not known.all():
         _key(ax, "no channel", GREY)
     return colours
@@ -134,11 +136,34 @@ def _write_names(ax: "Axes", data: RuleData, shapes: Sectors, placed: Flags) -> 
         write_names(ax, feet, [data.sites[cell] for cell in cells], down)
 
 
+def _set_floors_apart(ax: "Axes", shapes: Sectors, floors: Reals, placed: Flags) -> None:
+    """Each floor moves to a named panel of its own, the lowest at the bottom left."""
+    from matplotlib.patches import Rectangle
+
+    levels, ranks = np.unique(floors[placed], return_inverse=True)
+    margin = 1.5 * shapes.outer.max()
+    corner = shapes.centres[placed].min(axis=0) - margin
+    panel = np.ptp(shapes.centres[placed], axis=0) + 2 * margin
+    across = int(np.ceil(np.sqrt(len(levels) * panel[1] / panel[0])))
+    rows, columns = np.divmod(np.arange(len(levels)), across)
+    shifts = np.column_stack((columns, rows)) * (panel + margin)
+    shapes.centres[placed] += shifts[ranks]
+    for level, (left, bottom) in zip(levels, corner + shifts, strict=True):
+        ax.add_patch(Rectangle((left, bottom), *panel, fill=False, edgecolor=GREY))
+        ax.text(left, bottom + panel[1], f"floor {level:g}", color=INK, va="bottom")
+    ax.set_axis_off()
+
+
 def draw_sector_map(ax: "Axes", handover: Handover, places: Places, colour: str) -> None:
     from matplotlib.collections import PolyCollection
 
-    data, shapes = handover.data, sectors(places)
+    # Among sectors, the odd indoor cell does not make a map into floor plans.
+    floors = places.floors if np.isnan(places.azimuths).all() else None
+    data, shapes = handover.data, sectors(places, by_floor=floors is not None)
     placed = shapes.masts >= 0
+    has_panels = floors is not None and np.ptp(floors[placed]) > 0
+    if floors is not None and has_panels:
+        _set_floors_apart(ax, shapes, floors, placed)
     focus = placed & data.planned if (placed & data.planned).any() else placed
     values, name = _values(handover, colour)
     colours = _colours(ax, values, name, is_amount=colour == "cost")
@@ -155,8 +180,9 @@ def draw_sector_map(ax: "Axes", handover: Handover, places: Places, colour: str)
     _draw_conflicts(ax, handover, middles)
     _draw_changes(ax, handover, middles)
     _look_at(ax, shapes, focus)
-    frame_ground(ax, places.is_geographic)
-    _write_names(ax, data, shapes, placed if placed.sum() <= MOST_NAMED else focus)
+    frame_ground(ax, places.is_geographic and not has_panels)
+    if not has_panels:  # there the names would hide the radios
+        _write_names(ax, data, shapes, placed if placed.sum() <= MOST_NAMED else focus)
     ax.set_title("Map" if data.planned.all() else "Map of the planned area")
     unplaced = "" if placed.all() else f"; {(~placed).sum():,} without a place"
     add_legend(ax, f"coloured by {name}{unplaced}")

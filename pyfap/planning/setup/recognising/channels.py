@@ -239,8 +239,8 @@ def _notation_of(chooser: Chooser, column: Column) -> str:
     if values:
         reading = "two digits, NCC and BCC" if is_octal else "8 × NCC + BCC"
         chooser.remarks.warn(
-            f"{column.example(max(values, key=values.__getitem__))}, which is taken for {reading}. To settle it, give "
-            f"{flag('unit', 'current=decimal')} or {flag('unit', 'current=octal')}"
+            f"{column.example(max(values, key=values.__getitem__))}, which is taken for {reading}. "
+            f"To settle it, give {flag('unit', 'current=decimal')} or {flag('unit', 'current=octal')}"
         )
     return "octal" if is_octal else "decimal"
 
@@ -319,8 +319,9 @@ def _choose_radius(chooser: Chooser) -> None:
             "radius", unit_in(radius.heading) or ("km" if radius.lies_within(0, 120) else "m")
         )
         chooser.remarks.warn(
-            f"{radius.example()}, in {units['radius']}, from which the number of roots is only a guess. Give "
-            f"{chooser.flag('zone_config', 'HEADING')} or {chooser.flag('width', 'HEADING')} if you have either"
+            f"{radius.example()}, in {units['radius']}, from which the number of roots is only a guess. "
+            f"Give {chooser.flag('zone_config', 'HEADING')} or {chooser.flag('width', 'HEADING')} "
+            f"if you have either"
         )
 
 

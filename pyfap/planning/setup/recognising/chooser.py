@@ -106,8 +106,8 @@ class Chooser:
         share = f"{sum(column.counts[it] for it in odd):,} of {counted(column.filled, 'value')}"
         self.found.explained.add(column.heading)
         self.remarks.warn(
-            f"{column.example(odd[0])}, which is no {kind}{likely_cause(odd[0])}. {share} are not, so the column is left "
-            f"out: mend it, or give {self.flag(name, column.heading)}"
+            f"{column.example(odd[0])}, which is no {kind}{likely_cause(odd[0])}. {share} are not, "
+            f"so the column is left out: mend it, or give {self.flag(name, column.heading)}"
         )
 
     def pick(self, name: str, candidates: Sequence[Column], fits: Fits, kind: str) -> Column | None:

@@ -186,7 +186,8 @@ def name_cells_by(found: Found, ends: dict[str, End], own: Key) -> None:
                 if it not in own.names.distinct and name_key(it) in own.cell_of
             )
             found.remarks.guesses.append(
-                f"In {found.scan}, {str(odd)!r} is the cell {own.cell_of[name_key(odd)]!r}: case, spaces and leading zeros do not count."
+                f"In {found.scan}, {str(odd)!r} is the cell {own.cell_of[name_key(odd)]!r}: "
+                f"case, spaces and leading zeros do not count."
             )
 
 

@@ -22,6 +22,7 @@ from pyfap.planning.tables.stacking import renamed, stacked
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt")
+ALIKE = 0.8  # of their headings, for two tables to be parts of one
 
 
 def _table(sheet: Sheet, rows: Sequence[int]) -> Table:
@@ -65,7 +66,8 @@ def _scan(part: Part, sheet: Sheet, wishes: Wishes, role: str | None) -> Scan:
         [cells for _, cells in sheet.lines],
         role,
         tuple(
-            f"{part_name(part)}: line {line} ({shown(str(next(filter(None, cells))))}), as notes on the columns."
+            f"{part_name(part)}: line {line} ({shown(str(next(filter(None, cells))))}), as notes on "
+            f"the columns."
             for line, cells in notes
         ),
     )

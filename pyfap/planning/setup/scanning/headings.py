@@ -12,7 +12,8 @@ _VOCABULARY = {
     "cell": """cell cellname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu gerancell
         lncelname nrcellname transmitter txid apname ap accesspoint accesspointname sectorname
         userlabel zelle zellname zellenname cellule nomcellule celda nombrecelda celula cella komorka
-        hucre сота сектор имясоты 小区 小区名称 小区名 セル セル名 셀 cellid cellidentity sectorid eci ecgi nci ncgi
+        hucre сота сектор имясоты 小区 小区名称 小区名 セル セル名 셀
+        cellid cellidentity sectorid eci ecgi nci ncgi
         cgi ci 小区标识 小区id 小区号 localcellid celllocalid lcrid cellno cellnumber 本地小区标识 btsname
         name hostname bssid mac macaddress radio sector lncel bts id label
         | cell cellule celda zelle ap ci cid 小区""",
@@ -21,7 +22,8 @@ _VOCABULARY = {
         站点名称 | site standort sitio tower mast 站址 站点""",
     "node": """enodebid enbid gnodebid gnbid enodeb enb gnodeb gnb enodebname enbname gnodebname
         gnbname lnbts lnbtsid mrbts mrbtsid nrbts bcf bcfid mecontext managedelement nename nodeid
-        node nodename btsname btsid bts basestation station bbu бс 基站 基站名称 基站标识 基站id 基站号 网元名称 基地局
+        node nodename btsname btsid bts basestation station bbu бс
+        基站 基站名称 基站标识 基站id 基站号 网元名称 基地局
         | enodeb gnodeb enb gnb enodebid gnodebid enbid gnbid node bbu mrbts lnbts station 基站""",
     "area": "lac tac area | lac",
     "sector": "sector sectorno sectornumber sectorid sektor secteur 扇区 扇区号",
@@ -90,7 +92,8 @@ _VOCABULARY = {
     "fixed": "fixed fixedchannels",
     "from": """from source src serving server scell ssectorid victim cella cell1 apa ap1 observer
         listener von quelle origen origem источник 源小区 主小区 服务小区 本小区
-        | from source src serving server victim s observer reporting detecting local home 源 服务小区 主小区""",
+        | from source src serving server victim s observer reporting detecting local home
+        源 服务小区 主小区""",
     "to": """to target tgt neighbour neighbor ncell nsectorid interferer cellb cell2 apb ap2 heard
         nach ziel nachbar voisine vecina destino vizinha сосед 邻区 目标小区 邻小区
         | to target tgt neighbour neighbor nbr ncell n adj adjacent interferer interfering heard
