@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 
 from pyfap.base.errors import InputError, shown
+from pyfap.base.notes import caution
 from pyfap.channels.restrictions import MAX_CHANNEL, MAX_RANGE
 from pyfap.formats.sheets.cell_text import ensure_computed, likely_cause, note_joined_list
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.text.numbers import Place
 
 _CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
+# As 1,016: a list would pad both numbers with zeros, or neither. 1.000 may be a plain 1.
+_THOUSANDS = re.compile(r"([1-9])(?:[\s'\u2019]|[.,](?!000))(0[0-9]{2})")
 
 
 def channel_list(text: str, open_places: bool = False) -> list[int | None]:
@@ -17,6 +20,8 @@ def channel_list(text: str, open_places: bool = False) -> list[int | None]:
     channels: list[int | None] = []
     if text.lower() == "none":
         return []
+    if grouped := _THOUSANDS.fullmatch(text):
+        return [int(grouped[1] + grouped[2])]
     for word in re.split(r"[\s,;]+", re.sub(r"\s*([-–—])\s*", r"\1", text.strip(",; "))):
         if word == "*" and open_places:
             channels.append(None)
@@ -37,6 +42,12 @@ def channel_list(text: str, open_places: bool = False) -> list[int | None]:
 def channels_in_cell(text: str, sheet: Sheet, place: Place, open_places: bool) -> list[int | None]:
     ensure_computed(text, place.path)
     note_joined_list(text, place)
+    if re.fullmatch("[1-9][.,]000", text):
+        caution(
+            f"{place.path}, column {place.column}: {shown(str(text))} is read as {text[0]}. "
+            f"If it is {text[0]}000, type it so"
+        )
+        return [int(text[0])]
     if re.fullmatch(r"[0-9]+,0+", text) and sheet.delimiter != ",":
         text = text.partition(",")[0]
     try:

@@ -64,12 +64,6 @@ class Compiler:
         if places is None:
             cause = f"{key} needs the cells' latitude and longitude, or their x and y"
             raise rule.section.error(key, f"{cause}: name those in the columns of [cells]")
-        unplaced = np.setdiff1d(np.arange(len(places.points)), placed_cells(places))
-        if len(unplaced):
-            caution(
-                f"rule {shown(rule.name)} leaves out {counted(len(unplaced), 'cell')} without a "
-                f"position: {few(self.cells.labels.take(unplaced))}"
-            )
         return places
 
     def _groups(self, rule: RuleSpec) -> Ints:

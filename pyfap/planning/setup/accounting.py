@@ -154,9 +154,7 @@ def account(draft: Draft, wishes: Wishes) -> None:
         remarks.warn(
             f"{columns['bsic'][0].example()}, but without a neighbour list no rule keeps BCCH and BSIC apart"
         )
-    for found in filter(
-        None, [findings.cells, findings.sites, *findings.relations, findings.to_plan]
-    ):
+    for found in findings.tables:
         remarks.add(found.remarks)
         remarks.left_out += [it for it in found.scan.skipped if it not in remarks.left_out]
         if found is not findings.to_plan:

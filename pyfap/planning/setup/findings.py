@@ -78,6 +78,10 @@ class Findings:
     rules_sheet: Scan | None = None
 
     @property
+    def tables(self) -> list[Found]:
+        return [it for it in (self.cells, self.sites, *self.relations, self.to_plan) if it]
+
+    @property
     def neighbours(self) -> list[Relation]:
         return [relation for relation in self.relations if relation.lists_neighbours]
 

@@ -158,6 +158,9 @@ class Start:
         scans = scan_files(files, wishes, self.loader, remarks.guesses)
         keeps_zero = 0 in flags.both | flags.control | flags.traffic
         findings = recognise(scans, self.technology, wishes, keeps_zero, remarks)
+        for found in findings.tables:  # now, as they may be the cause of an error below
+            for text in found.remarks.warnings:
+                remarks.warn(text)
         draft = Draft(
             self.technology, findings, remarks, wishes.bands or self.technology, wishes.radar
         )
