@@ -1,6 +1,6 @@
 """Copies of the planner's own files, in which only the planned values differ."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from pyfap.base.errors import InputError, located
@@ -9,8 +9,7 @@ from pyfap.base.problem import Problem, data_of, ensure_problem
 from pyfap.base.result import Result
 from pyfap.formats.patching.delimited import patched_text
 from pyfap.formats.patching.edit import Edits
-from pyfap.formats.patching.workbook import changed_parts, repacked
-from pyfap.formats.sheets.table import Origin
+from pyfap.formats.patching.workbook import ensure_editable, patched_workbook
 from pyfap.formats.solution_files import suffix_of
 from pyfap.formats.text.decoding import read_bytes
 from pyfap.formats.text.files import Source, as_path, ensure_writable, replace_file
@@ -42,6 +41,20 @@ def _targets(files: Sequence[Path], path: Path) -> list[Path]:
     return targets
 
 
+def _by_title(file: Path, edits: EditsByOrigin) -> dict[str, Edits]:
+    return {it.title or "": own for it, own in edits.items() if it.path == file and own}
+
+
+def _copy(file: Path, data: bytes, edits: EditsByOrigin) -> bytes:
+    first = next(it for it in edits if it.path == file)
+    if first.delimiter:
+        return patched_text(data, file, first.encoding, first.delimiter, edits[first])
+    content, has_formulas = patched_workbook(data, file, _by_title(file, edits))
+    if has_formulas:
+        note(f"{file}: in the copy, formulas that use the plan get their results in a spreadsheet")
+    return content
+
+
 class Copies:
     """All that can be known to fail does so on construction, before there is a plan."""
 
@@ -63,24 +76,15 @@ class Copies:
             rows = cell_rows(catalogue.cells, catalogue.layout)
             live = LivePlan(rows, catalogue.layout, bool(data.air and data.air.name == "wifi"))
         self.edits, self.originals = PlanEdits(live, data), list(map(read_bytes, self.files))
-        for _ in self._patched(self.edits.trial(), is_trial=True):
-            pass
-
-    def _patched(
-        self, edits: EditsByOrigin, is_trial: bool = False
-    ) -> Iterator[bytes | dict[str, bytes]]:
-        """A text file's bytes, or the parts of a workbook that change."""
-        for file, data in zip(self.files, self.originals, strict=True):
-            own: dict[Origin, Edits] = {it: edits[it] for it in edits if it.path == file}
-            first = next(iter(own))
-            if digest_of(data) != first.digest:
+        trial = self.edits.trial()
+        for file, original in zip(self.files, self.originals, strict=True):
+            first = next(it for it in trial if it.path == file)
+            if digest_of(original) != first.digest:
                 raise InputError(f"{file}: it has changed since the project was read")
             if first.delimiter:
-                yield patched_text(data, file, first.encoding, first.delimiter, own[first])
+                _copy(file, original, trial)
             else:
-                yield changed_parts(
-                    data, file, {it.title or "": own[it] for it in own if own[it]}, is_trial
-                )
+                ensure_editable(original, file, _by_title(file, trial))
 
     def write(self, handover: Handover) -> list[Path]:
         if not handover.report.valid:
@@ -88,14 +92,9 @@ class Copies:
             raise InputError(
                 f"a plan that is not valid is not written back, as nothing would mark it: {fault}"
             )
-        contents = list(self._patched(self.edits.of(handover.plan)))
-        for target, data, content in zip(self.targets, self.originals, contents, strict=True):
-            if isinstance(content, dict):
-                content, has_formulas = repacked(data, content)
-                if has_formulas:
-                    note(
-                        f"{target}: its formulas keep their old results until a spreadsheet recalculates them"
-                    )
+        edits = self.edits.of(handover.plan)
+        contents = [_copy(*it, edits) for it in zip(self.files, self.originals, strict=True)]
+        for target, content in zip(self.targets, contents, strict=True):
             ensure_sources_survive(self.problem, target)
             with located(target):
                 if self.folder:

@@ -3,12 +3,15 @@
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 from pyfap.base.errors import InputError
+from pyfap.formats.patching.cell_xml import attribute, column_number, without
 from pyfap.formats.patching.edit import Edit, Edits
+from pyfap.formats.patching.formulas import Spots, without_stale_results
 from pyfap.formats.sheets.workbook_package import Range, main_part, sheet_parts
 
 PACKING = 3  # zlib's level: the usual 6 takes twice as long, for a tenth less
@@ -27,15 +30,6 @@ _AFTER_CALCULATION = re.compile(
 )
 
 
-def _attribute(attributes: bytes, name: bytes) -> bytes:
-    match = re.search(rb"""\s%b\s*=\s*["']([^"']*)""" % name, attributes)
-    return match[1] if match else b""
-
-
-def _without(attributes: bytes, names: bytes) -> bytes:
-    return re.sub(rb"""\s(?:%b)\s*=\s*["'][^"']*["']""" % names, b"", attributes)
-
-
 def _address(row: int, column: int) -> str:
     from openpyxl.utils import get_column_letter
 
@@ -43,10 +37,8 @@ def _address(row: int, column: int) -> str:
 
 
 def _column(attributes: bytes, usual: int) -> int:
-    number = 0
-    for letter in _attribute(attributes, b"r").rstrip(b"0123456789"):
-        number = 26 * number + letter - ord("A") + 1
-    return number - 1 if number else usual
+    letters = attribute(attributes, b"r").rstrip(b"0123456789")
+    return column_number(letters) if letters else usual
 
 
 def _ranges(pattern: re.Pattern[bytes], content: bytes, mark: bytes) -> list[Range]:
@@ -98,8 +90,8 @@ class _Sheet:
 
     def _cell(self, prefix: bytes, row: int, column: int, attributes: bytes, text: str) -> bytes:
         """A number stays a number, and text stays text."""
-        was_text = _attribute(attributes, b"t") in (b"s", b"str", b"inlineStr")
-        kept = b' r="%b"%b' % (_address(row, column).encode(), _without(attributes, b"r|t|cm|vm"))
+        was_text = attribute(attributes, b"t") in (b"s", b"str", b"inlineStr")
+        kept = b' r="%b"%b' % (_address(row, column).encode(), without(attributes, b"r|t|cm|vm"))
         if not text:
             return b"<%bc%b/>" % (prefix, kept)
         if re.fullmatch("-?[0-9]+", text) and not was_text:
@@ -127,7 +119,7 @@ class _Sheet:
             if match and _FORMULA.search(match[2] or b""):
                 self._leave_formula(row, column, edit)
                 continue
-            if match and (style := _attribute(match[1], b"s")):
+            if match and (style := attribute(match[1], b"s")):
                 self.styles[column] = b' s="%b"' % style
             attributes = match[1] if match else self.styles.get(column, b"")
             new = self._cell(prefix, row, column, attributes, edit.text)
@@ -139,12 +131,12 @@ class _Sheet:
         prefix = found[1] if (found := _DATA.search(content)) else b""
         for match in re.finditer(rb"<%brow(?=[\s/>])([^<>]*?)(/?)>" % prefix, content):
             attributes, is_empty = match.groups()
-            row = int(_attribute(attributes, b"r") or row + 1)
+            row = int(attribute(attributes, b"r") or row + 1)
             if row in self.edits and not is_empty:
                 end = content.index(b"</%brow>" % prefix, match.end())
                 parts += [
                     content[done : match.start()],
-                    b"<%brow%b>" % (prefix, _without(attributes, b"spans")),
+                    b"<%brow%b>" % (prefix, without(attributes, b"spans")),
                 ]
                 parts.append(self._cells(prefix, row, content[match.end() : end]))
                 done = end
@@ -159,7 +151,7 @@ def _asking_to_calculate(book: bytes) -> bytes:
     """The stored results of formulas may rest on the old values."""
     asks = b' fullCalcOnLoad="1"'
     if match := _CALCULATION.search(book):
-        tag = b"<%b%b%b%b>" % (match[1], _without(match[2], b"fullCalcOnLoad"), asks, match[3])
+        tag = b"<%b%b%b%b>" % (match[1], without(match[2], b"fullCalcOnLoad"), asks, match[3])
         return book[: match.start()] + tag + book[match.end() :]
     if match := _AFTER_CALCULATION.search(book):
         tag = b"<%bcalcPr%b/>" % (match[1] or match[2] or b"", asks)
@@ -167,10 +159,7 @@ def _asking_to_calculate(book: bytes) -> bytes:
     return book
 
 
-def changed_parts(
-    data: bytes, path: Path, edits: Mapping[str, Edits], is_trial: bool
-) -> dict[str, bytes]:
-    """The new XML of each sheet, whose edits go by its title. A trial only seeks what is refused."""
+def _sheets(data: bytes, path: Path, edits: Mapping[str, Edits]) -> dict[str, _Sheet]:
     if not data.startswith(b"PK") or b"opendocument.spreadsheet" in data[:200]:
         raise InputError(
             f"{path}: only xlsx and xlsm workbooks can be kept as they are: save it as xlsx"
@@ -185,31 +174,44 @@ def changed_parts(
             raise InputError(
                 f"{path}: the sheet {min(missing)} cannot be edited: save the workbook as xlsx"
             )
-        sheets = {
-            parts[it]: _Sheet(archive.read(parts[it]), f"{path}, sheet {it}", edits[it])
-            for it in edits
+        return {
+            it: _Sheet(archive.read(parts[it]), f"{path}, sheet {it}", edits[it]) for it in edits
         }
-    return {
-        name: it.patched()
-        for name, it in sheets.items()
-        if not is_trial or _has_formulas(it.content)
-    }
 
 
 def _has_formulas(sheet: bytes) -> bool:
     return (b"<f" in sheet or b":f" in sheet) and bool(_FORMULA.search(sheet))
 
 
-def repacked(data: bytes, changed: Mapping[str, bytes]) -> tuple[bytes, bool]:
-    """The workbook with these parts, and whether it has formulas, which may now be stale."""
+def ensure_editable(data: bytes, path: Path, edits: Mapping[str, Edits]) -> None:
+    """Refuses what `patched_workbook` would, in less time."""
+    for sheet in _sheets(data, path, edits).values():
+        if _has_formulas(sheet.content):
+            sheet.patched()
+
+
+def _spots(edits: Mapping[str, Edits]) -> Spots:
+    spots: Spots = defaultdict(set)
+    for title, rows in edits.items():
+        for row, columns in rows.items():
+            for column in columns:
+                spots[title, column].add(row)
+    return spots
+
+
+def patched_workbook(data: bytes, path: Path, edits: Mapping[str, Edits]) -> tuple[bytes, bool]:
+    """The edits go by each sheet's title. Also says whether it has formulas."""
+    changed = {title: it.patched() for title, it in _sheets(data, path, edits).items()}
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(out, "w") as copy:
-        contents = {
-            it.filename: changed.get(it.filename) or archive.read(it) for it in archive.infolist()
-        }
-        has_formulas = any(_has_formulas(contents[it]) for it in sheet_parts(archive).values())
-        if has_formulas and changed:
-            contents[main_part(archive)] = _asking_to_calculate(contents[main_part(archive)])
+        parts = sheet_parts(archive)
+        sheets = {title: changed.get(title) or archive.read(it) for title, it in parts.items()}
+        computing = {title: it for title, it in sheets.items() if _has_formulas(it)}
+        sheets |= without_stale_results(computing, _spots(edits))
+        contents = {parts[title]: it for title, it in sheets.items()}
+        if computing and changed:
+            contents[main_part(archive)] = _asking_to_calculate(archive.read(main_part(archive)))
         for entry in archive.infolist():
-            copy.writestr(entry, contents[entry.filename], compresslevel=PACKING)
-    return out.getvalue(), has_formulas
+            content = contents.get(entry.filename) or archive.read(entry)
+            copy.writestr(entry, content, compresslevel=PACKING)
+    return out.getvalue(), bool(computing)

@@ -19,6 +19,7 @@ _DATE = re.compile(
     r"|\d\d?[-. ]+[^\W\d]{3}|[^\W\d]{3}[-. ]\d\d$"
 )
 _PLACEHOLDER = re.compile(r"[-–—_?/.]*|#?n[/.]?a\.?|none|null|nil|nan|tb[acd]|\\n", re.IGNORECASE)
+UNCOMPUTED = "#UNCOMPUTED!"  # stands for a formula without a stored result
 _RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
 
@@ -101,6 +102,8 @@ def never_computed(address: str, source: object) -> InputError:
 
 def likely_cause(text: str) -> str:
     """The end of a message about a cell that should have held numbers."""
+    if text == UNCOMPUTED:
+        return f"; its formula was never computed: {_RECALCULATE}"
     if is_error_value(text):
         return "; it is a spreadsheet's error value"
     return "; a spreadsheet may have made it a date" if _DATE.match(text) else ""

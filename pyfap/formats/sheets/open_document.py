@@ -51,7 +51,7 @@ class Survey:
             self.layout.merged.append((left, top, left + across - 1, top + down - 1))
         text, kind = cell.findtext("{*}p", ""), cell.get(f"{_OFFICE}value-type")
         if kind is None and not len(cell) and cell.get(f"{_TABLE}formula"):
-            self.layout.empty_formula = self.layout.empty_formula or f"R{top}C{left}"
+            self.layout.empty_formulas[top, left] = f"R{top}C{left}"
         is_padded = re.fullmatch("0[0-9]+", text) and cell.get(f"{_OFFICE}value") == str(int(text))
         if is_padded or is_error_value(text):
             self.shown |= {(row, column): text for row in rows for column in columns}

@@ -13,7 +13,14 @@ import numpy as np
 from pyfap.base.errors import InputError, listed, shown
 from pyfap.base.labels import Labels
 from pyfap.base.numbers import LARGEST, Ints, Reals
-from pyfap.formats.sheets.cell_text import Cell, cell_text, is_placeholder, may_be_uncomputed
+from pyfap.formats.sheets.cell_text import (
+    UNCOMPUTED,
+    Cell,
+    cell_text,
+    ensure_computed,
+    is_placeholder,
+    may_be_uncomputed,
+)
 from pyfap.formats.sheets.headings import absence, find_header, likeness, matches, stated_header
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.skipped import note_lines
@@ -223,6 +230,8 @@ class Table:
         for row, text in enumerate(self.raw(name)):
             seen = marked if isinstance(text, Cell) else known
             if text not in seen or may_be_uncomputed(text):
+                if text == UNCOMPUTED:
+                    ensure_computed(text, self.origin(row).source)
                 seen[text] = parse(text, Place(self.origin(row).source, self.line(row), heading))
             values.append(seen[text])
         return values

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from pyfap.base.errors import InputError, require, shown
 from pyfap.base.notes import caution, note
 from pyfap.formats.sheets import calamine
-from pyfap.formats.sheets.cell_text import Cell, never_computed, stored_cell
+from pyfap.formats.sheets.cell_text import UNCOMPUTED, Cell, stored_cell
 from pyfap.formats.sheets.csv_and_frames import Grid
 from pyfap.formats.sheets.open_document import Survey, is_open_document, surveys
 from pyfap.formats.sheets.sheet import Sheet, collector_paused, header_key
@@ -100,13 +100,19 @@ class Tab(NamedTuple):
 
     def opened(self) -> Sheet:
         """The sheet, for a reader that is going to use it."""
-        if self.layout.empty_formula:
-            raise never_computed(self.layout.empty_formula, self.sheet.source)
         if self.layout.hides_cells:
             note(
                 f"{self.sheet.source}: hidden and filtered rows and columns are read like the rest"
             )
         return self.sheet
+
+
+def _with_empty_formulas(rows: dict[int, list[str]], layout: Layout) -> dict[int, list[str]]:
+    """They are marked, to be refused only if they are used."""
+    marks = layout.empty_formulas.items()
+    return calamine.put(
+        rows, {at: Cell(UNCOMPUTED, formula=it, is_uncomputed=True) for at, it in marks}
+    )
 
 
 def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> Tab:
@@ -123,6 +129,7 @@ def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> Tab:
             if column <= len(rows.get(row, ())):
                 zero = Cell("0", formula=address, is_uncomputed=package.is_uncomputed)
                 rows[row][column - 1] = zero
+    rows = _with_empty_formulas(rows, layout)
     if layout.merged:
         _fill_merged(rows, layout.merged, source)
     sheet = Sheet(source, rows.items())
@@ -209,6 +216,7 @@ def _xls_or_ods_tabs(data: bytes, path: Path) -> list[Tab]:
             source, worksheet = f"{path}, sheet {title}", book.get_sheet_by_name(title)
             survey = known.get(title, Survey())
             rows = calamine.put(calamine.rows(worksheet), survey.shown)
+            rows = _with_empty_formulas(rows, survey.layout)
             if merged := survey.layout.merged or calamine.merged(worksheet):
                 _fill_merged(rows, merged, source)
             tabs.append(Tab(title, is_hidden, Sheet(source, rows.items()), survey.layout))
@@ -231,7 +239,7 @@ def read_tabs(data: bytes, path: Path) -> list[Tab]:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the libraries
         raise InputError(f"{path}: not a readable {kind} ({shown(str(error))})") from None
-    return [tab for tab in tabs if tab.sheet.lines or tab.layout.empty_formula]
+    return [tab for tab in tabs if tab.sheet.lines]
 
 
 def read(data: bytes, path: Path, table_names: Collection[str]) -> dict[str, Sheet]:

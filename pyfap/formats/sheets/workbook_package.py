@@ -43,7 +43,8 @@ class Layout:
 
     merged: list[Range]
     hides_cells: bool
-    empty_formula: str = ""  # the address of the first that has no stored value
+    # By row and column, the addresses of the formulas that have no stored result, or only 0.
+    empty_formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     zero_formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     has_results: bool = False  # whether any formula holds something else than 0
     # Of a large sheet that python-calamine can take: the texts that it would not give.
@@ -106,7 +107,7 @@ def _layout(content: bytes, padding: dict[int, int]) -> Layout:
                 continue
             address, value = f"{get_column_letter(column)}{row}", cell.findtext("{*}v")
             if not value and cell.get("t") not in ("str", "inlineStr"):
-                layout.empty_formula = layout.empty_formula or address
+                layout.empty_formulas[row, column] = address
             elif value not in ("0", "0.0"):
                 layout.has_results = True
             elif formula != "0":

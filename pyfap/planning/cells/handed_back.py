@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from pyfap.base.notes import taking_notes
-from pyfap.formats.sheets.cell_text import Cell, is_placeholder, is_stored_number
+from pyfap.formats.sheets.cell_text import UNCOMPUTED, Cell, is_placeholder, is_stored_number
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.table import JOINER
 from pyfap.formats.text.numbers import parse_number
@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,][0-9]+([eE][+-][0-9]{1,2})?")
 
 
 def _value(sheet: Sheet, takes_decimals: bool, text: str) -> SheetValue:
-    if not text:
+    if not text or text == UNCOMPUTED:
         return None
     if isinstance(text, Cell) and text.value is not None:
         return text.value

@@ -3,6 +3,7 @@ import random
 from itertools import combinations
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import pyfap
@@ -145,3 +146,14 @@ def test_a_numbered_cell_does_not_read_as_a_channel():
     problem = pyfap.ChannelProblem({}, {9: 6}, spectrum=range(1, 6), objective="span")
     reason = pyfap.solve(problem, seed=1).reason
     assert "where the spectrum is 1-5, cell 9 needs 6 channels" in reason
+
+
+@pytest.mark.parametrize(("cells", "channels"), [(6, 3), (12, 7)])
+def test_a_remedy_gives_the_whole_shortfall_and_the_conflict_its_place(cells, channels):
+    frame = pd.DataFrame({"cell": range(cells), "site": "Hill", "carrier": "L8"})
+    rules = [{"name": "co-site", "same": "site", "separation": 2}]
+    result = pyfap.solve(pyfap.Project(frame, rules, spectrum=f"1-{channels}"), seed=1)
+    conflict = result.details["conflict"]
+    remedy = next(it for it in conflict["remedies"] if it["kind"] == "channels")
+    assert (len(remedy["channels"]), remedy["scope"]) == (2 * cells - 1 - channels, "plan")
+    assert (conflict["site"], conflict["carrier"]) == ("Hill", "L8")

@@ -61,7 +61,8 @@ class CellTables:
         if any(clues.has_role(it, "cells") for it in self.scans):
             stated = [it for it in filled if clues.has_role(it, "cells")]
             return [it for it in stated if it.role == "cells" or not clues.lists_pairs(it)]
-        free = [it for it in filled if wishes_for(it, self.wishes)[0] is None]
+        # A cell table may well have the heading of a pair's first end.
+        free = [it for it in filled if wishes_for(it, self.wishes)[1].keys() <= {"from"}]
         return [
             it for it in free if not (is_matrix(it, frozenset(it.rows[0])) or clues.lists_pairs(it))
         ]

@@ -1,6 +1,5 @@
 """`pyfap init` on invented networks, judged by what its project then reads as."""
 
-import csv
 import math
 import random
 import tomllib
@@ -8,7 +7,6 @@ from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,28 +17,9 @@ from pyfap.base.problem import data_of
 from pyfap.cli.app import app
 from pyfap.planning.setup.scanning.code_pages import guessed_encoding
 from pyfap.planning.setup.scanning.headings import means
+from tests.pyfap.planning.setup.running import save, save_book
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
-
-
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def save(name, rows, encoding="utf-8", delimiter=","):
-    with open(name, "w", newline="", encoding=encoding) as file:
-        csv.writer(file, delimiter=delimiter).writerows(rows)
-
-
-def save_book(name, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(name)
 
 
 def init(*arguments):
