@@ -1,6 +1,6 @@
 """Changes that help. Each is proved: for the whole plan if it can be, or else for a conflict's members."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
@@ -12,9 +12,8 @@ import numpy as np
 from pyfap.explaining.deciding import has_plan
 from pyfap.explaining.effort import Effort
 from pyfap.explaining.puzzle import Puzzle, is_binding, link_domain, puzzle_of_cells
-from pyfap.explaining.spare_channels import spare_channels, with_channels
+from pyfap.explaining.spare_channels import Spare, spare_channels, with_channels
 from pyfap.explaining.whole import among, hard_core, has_whole_plan
-from pyfap.explaining.wording import runs_of
 from pyfap.links.data import LinkData
 from pyfap.rules.data import RuleData
 from pyfap.rules.rule import Separation
@@ -72,6 +71,23 @@ def _one_fewer(cell: int, data: RuleData) -> RuleData:
     return replace(data, demand=data.demand - (np.arange(len(data.cells)) == cell))
 
 
+def _adding(others: Sequence[Spare], spare: Spare, count: int) -> Change:
+    return partial(with_channels, [*others, spare.first(count)])
+
+
+def _channel_remedy(data: RuleData, added: Sequence[Spare], least: int, scope: str) -> Remedy:
+    text, by_role = " and ".join(it.text(data) for it in added), dict[str, list[int]]()
+    for role, _, channels in added:
+        by_role[role] = sorted({*by_role.get(role, ()), *channels})
+    if len(by_role) > 1:
+        return {"kind": "channels by role", **by_role, "scope": scope, "text": text}
+    [(role, channels)] = by_role.items()
+    if 1 < least < len(channels):
+        text += f", of which at least {least:,} are needed"
+    facts = {"band": role, "channels": channels, "least": least}
+    return {"kind": "channels", **facts, "scope": scope, "text": text}
+
+
 class _CellRemedies:
     def __init__(self, data: RuleData, whole: Puzzle, conflict: Puzzle, effort: Effort) -> None:
         self.data, self.whole, self.members, self.effort = data, whole, conflict.members, effort
@@ -118,42 +134,30 @@ class _CellRemedies:
         return found
 
     def more_channels(self) -> Iterator[Remedy]:
-        for role, band, spare in spare_channels(self.data, self.members):
-
-            def change(
-                count: int, own: tuple[str, int | None, list[int]] = (role, band, spare)
-            ) -> Change:
-                return partial(with_channels, own[0], own[1], own[2][:count])
-
-            if found := self._amount(change, len(spare), may_search=True):
+        is_met = False
+        for spare in spare_channels(self.data, self.members):
+            if found := self._amount(partial(_adding, (), spare), len(spare.channels), True):
                 scope, (least, count) = found
-                added, air = sorted(spare[:count]), self.data.air
-                where = "the spectrum" if role == "spectrum" else f"the {role} band"
-                noun = air.table.noun if air else "channel"
-                many = (
-                    f"{count:,} more {noun.replace('y', 'ie')}s"
-                    if count > 1
-                    else f"one more {noun}"
-                )
-                named = (
-                    air.table.bands[band].text(added)
-                    if air and band is not None
-                    else runs_of(added)
-                )
-                doubt = (
-                    f", of which at least {least:,} are needed"
-                    if least < count and least > 1
-                    else ""
-                )
-                text = f"{many} in {where} ({named}){doubt}"
-                yield {
-                    "kind": "channels",
-                    "band": role,
-                    "channels": added,
-                    "least": least,
-                    "scope": scope,
-                    "text": text,
-                }
+                is_met |= scope == "plan"
+                yield _channel_remedy(self.data, [spare.first(count)], least, scope)
+        if not is_met:
+            yield from self._channels_in_several_bands()
+
+    def _channels_in_several_bands(self) -> Iterator[Remedy]:
+        """Each band in turn gives back what it can."""
+        spares = [it for it in spare_channels(self.data, self._core[1]) if it.channels]
+        if len(spares) < 2 or not self._helps("plan", partial(with_channels, spares), True):
+            return
+        for at, spare in enumerate(spares):
+            change = partial(_adding, [*spares[:at], *spares[at + 1 :]], spare)
+
+            def helps(count: int, change: Callable[[int], Change] = change) -> bool | None:
+                return self._helps("plan", change(count), may_search=True)
+
+            if amount := least_that_helps(helps, 0, len(spare.channels)):
+                spares[at] = spare.first(amount.enough)
+        if needed := [it for it in spares if it.channels]:
+            yield _channel_remedy(self.data, needed, 1, "plan")
 
     def weaker_rules(self) -> Iterator[Remedy]:
         for rule in self.data.rules:

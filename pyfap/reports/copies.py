@@ -8,7 +8,7 @@ from pyfap.base.notes import note, taking_notes
 from pyfap.base.problem import Problem, data_of, ensure_problem
 from pyfap.base.result import Result
 from pyfap.formats.patching.delimited import patched_text
-from pyfap.formats.patching.edit import Edits
+from pyfap.formats.patching.edit import Edit, Edits
 from pyfap.formats.patching.workbook import ensure_editable, patched_workbook
 from pyfap.formats.solution_files import suffix_of
 from pyfap.formats.text.decoding import read_bytes
@@ -42,14 +42,19 @@ def _targets(files: Sequence[Path], path: Path) -> list[Path]:
 
 
 def _by_title(file: Path, edits: EditsByOrigin) -> dict[str, Edits]:
-    return {it.title or "": own for it, own in edits.items() if it.path == file and own}
+    """A row is in several origins if it has columns for each band."""
+    found: dict[str, dict[int, dict[int, Edit]]] = {}
+    for origin, rows in edits.items():
+        for row, own in rows.items() if origin.path == file else ():
+            found.setdefault(origin.title or "", {}).setdefault(row, {}).update(own)
+    return dict(found)
 
 
 def _copy(file: Path, data: bytes, edits: EditsByOrigin) -> bytes:
-    first = next(it for it in edits if it.path == file)
+    first, own = next(it for it in edits if it.path == file), _by_title(file, edits)
     if first.delimiter:
-        return patched_text(data, file, first.encoding, first.delimiter, edits[first])
-    content, has_formulas = patched_workbook(data, file, _by_title(file, edits))
+        return patched_text(data, file, first.encoding, first.delimiter, own.get("", {}))
+    content, has_formulas = patched_workbook(data, file, own)
     if has_formulas:
         note(f"{file}: in the copy, formulas that use the plan get their results in a spreadsheet")
     return content

@@ -123,11 +123,14 @@ def plan_table(handover: Handover) -> PlanTable:
     sheet = data.sheet or _own_sheet(data)
     added = new_headings(data, sheet.headings, max(map(len, plan), default=1))
     width, states = len(added), cell_states(handover)
+    added += [_unused(f"New {it}", sheet.headings) for it in sheet.code_parts(None)]
+    state_column = len(added)
     added.append(_unused("Changed", sheet.headings))
     faults = None if handover.report.valid else _faults(handover)
     if faults is not None:
         added.append(_unused(f"{NOT_VALID}: breaks", sheet.headings))
-    start = max(sheet.current_columns, default=len(sheet.headings) - 1) + 1
+    live_columns = sheet.current_columns or (sheet.code_columns or ())[:2]
+    start = max(live_columns, default=len(sheet.headings) - 1) + 1
     old_columns = sheet.current_columns if has_column_for_each_channel(data) else ()
     arrivals = {(change.cell, change.after) for change in handover.changes}
     rows, changed = [], set()
@@ -136,10 +139,11 @@ def plan_table(handover: Handover) -> PlanTable:
         if cell >= 0:
             slots = _slots([values[at] for at in old_columns], width, len(plan[cell]))
             for slot, channel in zip(slots, plan[cell], strict=True):
-                new[slot] = channel
+                new[slot] = sheet.written(channel)
                 if (data.cells[cell], channel) in arrivals:
                     changed.add((number, start + slot))
-            new[width] = states[cell]
+            new[width:state_column] = sheet.code_parts(next(iter(plan[cell]), None)).values()
+            new[state_column] = states[cell]
             if faults is not None:
                 new[-1] = ", ".join(faults.get(cell, ())) or None
         rows.append([*values[:start], *new, *values[start:]])

@@ -9,13 +9,17 @@ from pyfap.base.report import RuleTally
 from pyfap.reports.handover import Handover
 from pyfap.reports.reuse import distance_unit
 from pyfap.rules.check import span_of
-from pyfap.rules.data import SheetValue
+from pyfap.rules.data import RuleData, SheetValue
 
 Rows = list[list[SheetValue]]  # the headings first
 
 
 def spaced(channels: Sequence[int]) -> str:
     return " ".join(map(str, channels))
+
+
+def written(data: RuleData, channel: int | None) -> SheetValue:
+    return data.sheet.written(channel) if data.sheet else channel
 
 
 def rule_rows(after: Sequence[RuleTally], before: Sequence[RuleTally] | None = None) -> Rows:
@@ -58,7 +62,9 @@ def reuse_rows(handover: Handover) -> Rows | None:
     before = handover.reuse_before
     for stage, found in ({" before": before, " after": after} if before else {"": after}).items():
         rows = list(zip(*(it[cells].tolist() for it in found), strict=True))
-        columns[f"Reused{stage}"] = [None if other < 0 else it for other, it, _ in rows]
+        columns[f"Reused{stage}"] = [
+            None if other < 0 else written(data, it) for other, it, _ in rows
+        ]
         columns[f"Nearest reuse{stage}"] = [
             None if other < 0 else str(data.cells[other]) for other, _, _ in rows
         ]
@@ -98,7 +104,7 @@ def worst_rows(handover: Handover, most: int, compared: bool) -> Rows:
     if data.sites is not None:
         columns["Site"] = [data.sites[it] for it in cells]
     plans = (handover.plan[it] for it in cells)
-    columns["Channels"] = [it[0] if len(it) == 1 else spaced(it) for it in plans]
+    columns["Channels"] = [written(data, it[0]) if len(it) == 1 else spaced(it) for it in plans]
     columns["Hard breaks"] = after.cell_breaks[cells].tolist()
     columns["Cost"] = after.cell_costs[cells].tolist()
     if compared and handover.before is not None:

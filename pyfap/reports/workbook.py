@@ -14,6 +14,7 @@ from pyfap.reports.tallies import (
     reuse_facts,
     reuse_rows,
     worst_rows,
+    written,
 )
 from pyfap.reports.xlsx import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS, Page, write_pages
 from pyfap.rules.data import RuleData, SheetValue
@@ -45,6 +46,7 @@ def _changes(handover: Handover) -> Rows:
     headings = [sheet.headings[at] for at in ids] if sheet else []
     sites = None if "site" in map(header_key, headings) else data.sites
     rows: Rows = [["Cell", *["Site"] * (sites is not None), *headings, "Before", "After"]]
+    rows[0] += [f"New {it}" for it in sheet.code_parts(None)] if sheet else []
     for label, before, after in handover.changes:
         cell = data.labels.index(label, "a change")
         own: list[SheetValue] = [] if sites is None else [sites[cell]]
@@ -53,7 +55,8 @@ def _changes(handover: Handover) -> Rows:
                 (cell, -1 if before is None else before), row_of[cell]
             )
             own += [sheet.rows[row][at] for at in ids]
-        rows.append([str(label), *own, before, after])
+        own += [written(data, before), written(data, after)]
+        rows.append([str(label), *own, *(sheet.code_parts(after).values() if sheet else ())])
     return rows
 
 

@@ -51,10 +51,26 @@ class CellSheet:
     cell_column: int
     current_columns: tuple[int, ...]
     id_columns: tuple[int, ...] = ()  # further columns by which the network knows a cell
-    radio_rows: Mapping[tuple[int, int], int] | None = (
-        None  # by cell and channel, if each has a row
-    )
+    # By cell and channel, if each has a row.
+    radio_rows: Mapping[tuple[int, int], int] | None = None
     copies: Copies | None = None
+    code_columns: tuple[int, int, int] | None = None  # of a quotient and a remainder; the divisor
+    between_digits: str | None = None  # if it writes a BSIC as two digits
+
+    def written(self, channel: int | None) -> SheetValue:
+        """In the table's own notation."""
+        if channel is None or self.between_digits is None:
+            return channel
+        digits = self.between_digits.join(f"{channel:02o}")
+        return digits if self.between_digits else int(digits)
+
+    def code_parts(self, channel: int | None) -> dict[str, SheetValue]:
+        """By heading, as NCC and BCC."""
+        if self.code_columns is None:
+            return {}
+        *columns, divisor = self.code_columns
+        parts = (None, None) if channel is None else divmod(channel, divisor)
+        return {self.headings[at]: it for at, it in zip(columns, parts, strict=True)}
 
 
 @dataclass(frozen=True, eq=False)

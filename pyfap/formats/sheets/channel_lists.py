@@ -13,6 +13,7 @@ from pyfap.formats.text.numbers import Place
 _CHANNELS = re.compile(r"([0-9]{1,10})(?:\.0+)?(?:(?:[-–—:]|\.\.)([0-9]{1,10}))?")
 # As 1,016: a list would pad both numbers with zeros, or neither. 1.000 may be a plain 1.
 _THOUSANDS = re.compile(r"([1-9])(?:[\s'\u2019]|[.,](?!000))(0[0-9]{2})")
+_TWO_DIGITS = re.compile(r"0*[0-7]?[0-7]|[0-7]\s*[-–/:_ ]\s*[0-7]")
 
 
 def channel_list(text: str, open_places: bool = False) -> list[int | None]:
@@ -54,6 +55,11 @@ def channels_in_cell(text: str, sheet: Sheet, place: Place, open_places: bool) -
         return channel_list(text, open_places)
     except InputError as error:
         raise place.error(str(error)) from None
+
+
+def two_digit_code(text: str) -> int | None:
+    """A BSIC from its NCC and BCC side by side: 61 and 6-1 are 49."""
+    return int(re.sub("[^0-7]", "", text), 8) if _TWO_DIGITS.fullmatch(text) else None
 
 
 def channel_text(channels: Sequence[int | None]) -> str:

@@ -23,6 +23,13 @@ def names_a_total(label: str) -> bool:
     return len(label) < 80 and bool(_AMONG_WORDS.fullmatch(label.lower()))
 
 
+def is_aside(cells: Sequence[str], width: int) -> bool:
+    """Whether a row of a table with this many columns looks like a remark or a total."""
+    if len(cells) == 1 and width > 2 and cells[0].count(" ") > 1:
+        return True
+    return ("" in cells or len(cells) < width) and any(map(names_a_total, cells[:2]))
+
+
 def caution_total(sheet: Sheet, line: int, label: str) -> None:
     row = f"the row {shown(label)}" if label else "the row without a label"
     caution(f"{sheet.source}, line {line}: left out {row}, as a row of totals")

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from pyfap.base.errors import shown
 from pyfap.base.labels import Label
 from pyfap.base.notes import note
-from pyfap.formats.sheets.cell_text import cell_text
+from pyfap.formats.sheets.cell_text import cell_text, is_placeholder
+from pyfap.formats.sheets.channel_lists import two_digit_code
 from pyfap.formats.sheets.own_table import OwnTable
 from pyfap.formats.sheets.sheet import MOST_TITLE_ROWS, Sheet, header_key
+from pyfap.formats.sheets.table import plain_label
 from pyfap.formats.sheets.totals import names_a_total
 from pyfap.formats.tables import plans
 from pyfap.formats.text.left_out import few
@@ -149,6 +151,16 @@ def _other_rows(data: RuleData) -> set[str]:
     return {cell_text(row[data.sheet.cell_column]) for row, cell in rows if cell < 0}
 
 
+def _codes(table: OwnTable, rows: Sequence[int], name: str) -> list[list[int]]:
+    texts, found = table.texts(name), []
+    for row in rows:
+        code = two_digit_code(plain_label(texts[row]))
+        if code is None and not is_placeholder(texts[row]):
+            raise table.error(row, name, f"{shown(str(texts[row]))} is not two digits from 0 to 7")
+        found.append([] if code is None else [code])
+    return found
+
+
 def read(data: RuleData, sheet: Sheet, columns: Columns) -> dict[Label, list[int]]:
     table, (cell, *names) = _table(sheet, columns)
     others = set() if columns.are_new else _other_rows(data)
@@ -160,7 +172,11 @@ def read(data: RuleData, sheet: Sheet, columns: Columns) -> dict[Label, list[int
         for at, it in enumerate(labels)
         if it in known or not (it in others or names_a_total(str(it)))
     ]
-    for row, channels in zip(rows, plans.channels_in(table.only(rows), *names), strict=True):
+    is_coded = data.sheet is not None and data.sheet.between_digits is not None
+    lists = (
+        _codes(table, rows, names[0]) if is_coded else plans.channels_in(table.only(rows), *names)
+    )
+    for row, channels in zip(rows, lists, strict=True):
         label = labels[row]
         if channels and plan.get(label) not in (None, [], channels):
             raise table.error(row, cell, f"cell {label} is listed twice, with different channels")

@@ -22,6 +22,18 @@ INDOOR = re.compile(
     r"(?i)indoor|in.?building|\b(ibs|das|femto)|innen|int[eé]rieur|interior|室分|室内|屋内|실내|внутр"
 )
 _GROUND = re.compile(r"(?i)ground.*|g|gf|g/f|eg|erdgeschoss|rdc|rez.*|pb|planta baja|lobby")
+_ORDINALS = [
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+]
 _BELOW = re.compile(
     r"(?i)^(b|lg|ug|ss|[-\u2212负]) ?(?=[0-9]|$)"
     r"|basement|keller|\bug\b|sous.sol|s[oó]tano|地下|\s-(?=[0-9])(?<![0-9]\s-)"
@@ -47,10 +59,11 @@ def _azimuth(text: str, place: Place) -> float:
 
 
 def parse_floor(text: str) -> int | None:
-    """Such as 3, Floor 10, 2F, B1 or Ground. Of several numbers, the last counts."""
+    """Such as 3, Floor 10, 2F, B1, First or Ground. Of several numbers, the last counts."""
     if is_placeholder(text) or _GROUND.fullmatch(text):
         return 0
     numbers = re.findall(r"([0-9]{1,4})(?:[.,]0+\b)?", text)
+    numbers += [at + 1 for at, it in enumerate(_ORDINALS) if it in text.lower().split()]
     sign = -1 if _BELOW.search(text) and len(numbers) < 2 else 1
     if not numbers:
         return -1 if sign < 0 else None

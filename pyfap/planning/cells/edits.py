@@ -7,8 +7,10 @@ from functools import cached_property
 
 from pyfap.base.errors import InputError
 from pyfap.formats.patching.edit import Edit
-from pyfap.formats.sheets.table import Origin
-from pyfap.planning.cells.live_plan import BONDED, Field, LivePlan, code_columns
+from pyfap.formats.sheets.table import Origin, plain_label
+from pyfap.planning.cells.live_plan import Field, LivePlan, code_columns
+from pyfap.planning.cells.wifi_channels import retyped, wifi_channel
+from pyfap.rules.bands import WIFI_STEP
 from pyfap.rules.data import RuleData
 
 EditsByOrigin = dict[Origin, dict[int, dict[int, Edit]]]
@@ -34,15 +36,12 @@ class PlanEdits:
                 "new one: add an empty column, and name it as current"
             )
 
-    def _as_typed(self, row: int, column: int) -> str:
-        return "".join(self.table.body[self.table.kept[row]][1][column : column + 1])
-
     @cached_property
     def _habits(self) -> dict[int, tuple[str | None, str]]:
         """By column: what parts its lists, if it has any, and what it holds for no channel."""
         habits = {}
         for column, lists in zip(self.live.columns, self.live.lists, strict=False):
-            texts = [self._as_typed(row, column) for row in range(self.table.size)]
+            texts = [self.live.as_typed(row, column) for row in range(self.table.size)]
             several = [text for text, own in zip(texts, lists, strict=True) if own[1:]]
             gaps = Counter(
                 it for text in several for it in re.findall(r"(?<=[0-9])[\s,;]+(?=[0-9])", text)
@@ -59,13 +58,17 @@ class PlanEdits:
         old, fields = self.live.gathered(rows)
         places, further = _in_old_places(old, new)
         held = [[it for at in field.places if (it := places[at]) is not None] for field in fields]
+        if self._lacks_control(cell) and new and old:
+            if not self.live.layout.control_again:
+                next(it for it in held if it).pop(0)
+            held[0].append(new[0])
         is_control = [
             it.column == fields[0].column and self.live.layout.control_again for it in fields
         ]
-        for own, control, field in zip(held, is_control, fields, strict=True):
+        for own, control in zip(held, is_control, strict=True):
             if control and not old:
                 own += new[:1]
-            elif not control and not field.places and further:
+            elif not control and not own and further:
                 own.append(further.pop(0))
         lists = [own for own, it in zip(held, fields, strict=True) if self._habits[it.column][0]]
         if further and not lists:
@@ -79,20 +82,34 @@ class PlanEdits:
         for field, own in zip(fields, held, strict=True):
             yield field, [old[at] for at in field.places], own
 
+    @cached_property
+    def _pads(self) -> bool:
+        """Whether the table would write NCC 0 and BCC 7 as 07."""
+        texts = self.table.raw(self.live.columns[0])
+        return not any(re.fullmatch("[0-7]", plain_label(it)) for it in texts)
+
     def _text(self, cell: int, field: Field, old: Sequence[int], new: Sequence[int]) -> str:
         separator, blank = self._habits[field.column]
-        is_octal = self.live.layout.units.get("current") == "octal"
-        texts = [f"{it:o}" if is_octal else str(it) for it in new]
+        if (gap := self.live.between_digits) is not None:
+            texts = [gap.join(f"{it:02o}") if gap or self._pads else f"{it:o}" for it in new]
+            return " ".join(texts) or blank
         if not len(old) == len(new) == 1:
-            return (separator or " ").join(texts) or blank
-        typed = self._as_typed(field.row, field.column)
-        if self.live.may_be_bonded and self.data.air and BONDED.fullmatch(typed):
-            band = self.data.air.table.bands[self.data.air.band_of(cell, new[0])]
-            typed = re.sub("[+-]", "+" if band.run(new[0], 2)[:1] == (new[0],) else "-", typed)
+            return (separator or " ").join(map(str, new)) or blank
+        typed, air = self.live.as_typed(field.row, field.column), self.data.air
+        if self.live.may_be_bonded and air and (channel := wifi_channel(typed)):
+            band = air.table.bands[air.band_of(cell, new[0])]
+            return retyped(typed, new[0], band.run(new[0], (channel.width or 0) // WIFI_STEP))
         # Zeros in front, and anything behind, stay as they were typed.
         return re.sub(
-            "[0-9]+", lambda it: texts[0].zfill(len(it[0]) * (it[0][0] == "0")), typed, count=1
+            "[0-9]+", lambda it: str(new[0]).zfill(len(it[0]) * (it[0][0] == "0")), typed, count=1
         )
+
+    def _lacks_control(self, cell: int) -> bool:
+        """Whether a later field's channel was taken for the control channel."""
+        is_blank = (
+            self.data.current[cell] and not self.live.lists[0][self.live.rows.of_cell[cell][0]]
+        )
+        return bool(is_blank) and self.data.has_roles
 
     def _of_cell(
         self, cell: int, new: Sequence[int], is_trial: bool
@@ -106,14 +123,16 @@ class PlanEdits:
             if self.code and len(new) == 1:
                 *columns, divisor = self.code
                 for column, value in zip(columns, divmod(new[0], divisor), strict=True):
-                    if is_trial or self._as_typed(rows[0], column) != str(value):
+                    if is_trial or self.live.as_typed(rows[0], column) != str(value):
                         yield rows[0], column, Edit(str(value), bool(self.live.columns))
 
     def of(self, plan: Sequence[Sequence[int]], is_trial: bool = False) -> EditsByOrigin:
         """A trial has an edit for every planned field, to find those that cannot take one."""
         edits: EditsByOrigin = {origin: {} for origin in self.table.origins}
         for cell, (old, new) in enumerate(zip(self.data.current, plan, strict=True)):
-            if not self.data.planned[cell] or (tuple(new) == old and not is_trial):
+            if not self.data.planned[cell]:
+                continue
+            if tuple(new) == old and not is_trial and not self._lacks_control(cell):
                 continue
             for row, column, edit in self._of_cell(cell, new, is_trial):
                 origin = self.table.origin(row)

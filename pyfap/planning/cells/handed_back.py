@@ -12,7 +12,7 @@ from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.table import JOINER
 from pyfap.formats.text.numbers import parse_number
 from pyfap.planning.cells.layout import CHANNEL_LISTS, NAMING, CellLayout
-from pyfap.planning.cells.live_plan import LivePlan
+from pyfap.planning.cells.live_plan import LivePlan, code_columns
 from pyfap.planning.cells.rows import CellRows, positions_of
 from pyfap.planning.tables.spec import trait
 from pyfap.rules.data import CellSheet, SheetValue
@@ -95,6 +95,8 @@ def cell_sheet(rows: CellRows, layout: CellLayout, live: LivePlan) -> CellSheet:
         cell_of_row=cell_of_row,
         cell_column=len(headings) - 1 if naming[1:] else naming[0],
         current_columns=tuple(live.columns),
+        code_columns=code_columns(table),
+        between_digits=live.between_digits,
         id_columns=tuple(sorted(set(ids))),
         radio_rows=_radio_rows(live) if layout.several_rows == "radios" else None,
     )

@@ -2,41 +2,32 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from statistics import multimode
+from string import digits
 from typing import NamedTuple
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution
 from pyfap.formats.sheets.cell_text import is_placeholder
-from pyfap.formats.sheets.channel_lists import channels_in_cell
+from pyfap.formats.sheets.channel_lists import channels_in_cell, two_digit_code
 from pyfap.formats.sheets.table import Table, plain_label
 from pyfap.formats.text.left_out import few
 from pyfap.formats.text.numbers import Place
 from pyfap.planning.cells.layout import CODE_PARTS, CellLayout
 from pyfap.planning.cells.rows import CellRows
+from pyfap.planning.cells.wifi_channels import wifi_channel
 from pyfap.planning.tables.spec import trait
 
 Plan = tuple[tuple[int, ...], ...]
 
 _NO_CHANNEL = re.compile(r"-1([.,]0*)?|new", re.IGNORECASE)
-# A Wi-Fi channel with its width, as tools write it: 36,+1 and 36+ for 40 MHz, 36/80, or 36E.
-BONDED = re.compile(
-    r"([0-9]{1,3})(?:\s*,?\s*([+-])1?|\s*[,/@(\s]\s*(20|40|80|160)\s*(?:MHz)?\)?|([ES]))",
-    re.IGNORECASE,
-)
-_LETTER_WIDTHS = {"E": 80, "S": 160}
 
 
 class Field(NamedTuple):
     row: int
     column: int
     places: tuple[int, ...]  # of its channels, in the cell's list
-
-
-def bonded_width(text: str) -> int | None:
-    if not (match := BONDED.fullmatch(text)):
-        return None
-    return 40 if match[2] else int(match[3] or _LETTER_WIDTHS[match[4].upper()])
 
 
 def is_no_channel(text: str) -> bool:
@@ -69,15 +60,37 @@ class LivePlan:
             self.lists = [_joined_codes(table, *parts)]
 
     def _channels(self, text: str, place: Place) -> Sequence[int]:
-        if self.may_be_bonded and (match := BONDED.fullmatch(text)):
-            return [int(match[1])]
+        if self.may_be_bonded and (channel := wifi_channel(text)):
+            return [channel.primary]
         if self.layout.units.get("current") == "octal" and not is_no_channel(text):
-            if not re.fullmatch("0*[0-7]?[0-7]", digits := plain_label(text)):
+            if (code := two_digit_code(plain_label(text))) is None:
                 raise place.error(f"{shown(str(text))} is not two digits from 0 to 7")
-            return [int(digits, 8)]
+            return [code]
         return [
             it for it in channels_in(self.rows.every, False, text, place) or () if it is not None
         ]
+
+    @cached_property
+    def between_digits(self) -> str | None:
+        """What the table puts between an NCC and a BCC, if it has them side by side."""
+        if self.layout.units.get("current") != "octal" or not self.columns:
+            return None
+        texts = zip(self.rows.every.raw(self.columns[0]), self.lists[0], strict=True)
+        return min(multimode(plain_label(it).strip(digits) for it, own in texts if own), default="")
+
+    def as_typed(self, row: int, column: int) -> str:
+        """Before the key `none` made a blank of it."""
+        table = self.rows.every
+        return "".join(table.body[table.kept[row]][1][column : column + 1])
+
+    def lost_control(self, cell: int) -> bool:
+        """Whether the control channel has a value that stands for none, and others have a real one."""
+        row = self.rows.of_cell[cell][0]
+        if not self.columns[1:] or self.lists[0][row] or self.layout.control_again:
+            return False
+        return any(it[row] for it in self.lists) and not is_no_channel(
+            self.as_typed(row, self.columns[0])
+        )
 
     def copies(self, cell: int) -> list[list[int]]:
         """The sets of rows that each hold all of the cell's channels."""

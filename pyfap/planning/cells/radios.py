@@ -13,7 +13,8 @@ from pyfap.formats.sheets.table import Table, plain_label
 from pyfap.formats.text.left_out import counted, few
 from pyfap.formats.text.numbers import Place
 from pyfap.planning.cells.layout import METRES, CellLayout
-from pyfap.planning.cells.live_plan import Plan, bonded_width
+from pyfap.planning.cells.live_plan import Plan
+from pyfap.planning.cells.wifi_channels import WifiChannel, wifi_channel
 from pyfap.planning.tables.spec import trait
 from pyfap.rules.bands import CYCLIC_SHIFTS, TABLES, WIFI_STEP, BandTable, roots_needed
 
@@ -28,7 +29,7 @@ _BAND_WORDS = {
     "1800 MHz": r"1800|dcs(?![-_ ]?19)",
     "1900 MHz": r"1900|pcs",
     "2.4 GHz": r"2[.,_]4|(?<![0-9.,])(2 ?g|24[0-9]{2}\b|2$)|11 ?[bg]|^[bgn/]*[bg][bgn/]*$",
-    "5 GHz": r"(?<![0-9.,])(5([.,][0-9])? ?(g|$)|5[1-8][0-9]{2}\b|5000)|11 ?a(c|n|/|$)|^a(/?n|/?ac)*$",
+    "5 GHz": r"(?<![0-9.,])(5([.,][0-9])? ?(g|$)|5[1-8][0-9]{2}\b|5000)|11 ?a(c|n|/|$)|^a(/?n|/?ac)*$|^na$",
     "6 GHz": r"(?<![0-9.,])(6([.,]0)? ?(g|e|$)|(59[5-9][0-9]|6[0-9]{3}|7[01][0-9]{2})\b)",
 }
 
@@ -50,7 +51,7 @@ def parse_width(text: str) -> int | None:
     )
 
 
-def _band(bands: BandTable, text: str, place: Place) -> list[int]:
+def parse_bands(bands: BandTable, text: str, place: Place) -> list[int]:
     named = named_bands(text, bands)
     if not named and not is_placeholder(text):
         names = listed(it.name for it in bands.bands)
@@ -105,7 +106,7 @@ def read_bands(
     bands = TABLES[name]
     named: list[list[int]] = [[]] * table.size
     if bands.bands[1:] and table.has(trait("band")):
-        named = table.parsed(trait("band"), partial(_band, bands))
+        named = table.parsed(trait("band"), partial(parse_bands, bands))
     live = _live_bands(table, bands, current, named)
     counts = Counter(own[0] for own in live if own)
     choices = [it for it in offered if counts[it]] or list(offered) or [0]
@@ -132,10 +133,32 @@ def _megahertz(text: str, place: Place) -> int | None:
     return width
 
 
+def _caution_sides(table: Table, live: Sequence[WifiChannel | None]) -> None:
+    band = TABLES["wifi"].bands[0]
+    contrary = [
+        f"{it.primary} (line {table.line(cell)})"
+        for cell, it in enumerate(live)
+        if it
+        and it.is_upward is not None
+        and it.width == 2 * WIFI_STEP
+        and (run := band.run(it.primary, 2))
+        and it.is_upward != (run[0] == it.primary)
+    ]
+    if contrary:
+        caution(
+            f"{table.source}: at 2.4 GHz the second channel is taken to lie above 1 to 7 and below "
+            f"8 to 13, but the table has it on the other side of {few(contrary)}"
+        )
+
+
 def _wifi_lengths(table: Table, layout: CellLayout, bands_of: Sequence[Sequence[int]]) -> list[int]:
     widths: list[int | None] = [None] * table.size
     if table.has("current"):
-        widths = list(map(bonded_width, table.raw(table.positions("current")[0])))
+        live = list(map(wifi_channel, table.raw(table.positions("current")[0])))
+        widths = [it.width if it else None for it in live]
+        _caution_sides(
+            table, [it if 0 in own else None for it, own in zip(live, bands_of, strict=True)]
+        )
     if table.has(trait("width")):
         stated = table.parsed(trait("width"), _megahertz)
         widths = [one or other for one, other in zip(stated, widths, strict=True)]

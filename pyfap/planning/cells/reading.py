@@ -10,7 +10,7 @@ import numpy as np
 from pyfap.base.errors import InputError, shown
 from pyfap.base.input_warnings import distinct_labels
 from pyfap.base.labels import Labels
-from pyfap.base.notes import caution
+from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Flags, Ints
 from pyfap.channels.problem import MAX_TRANSMITTERS
 from pyfap.channels.restrictions import Restrictions
@@ -117,12 +117,10 @@ def _demand_is_as_today(table: Table) -> bool:
     return True
 
 
-def _demand(
-    table: Table, labels: Labels, current: Plan, planned: Flags, radios: Sequence[int] | None
-) -> Ints:
-    """`radios` counts each cell's rows, where those are its radios."""
+def _demand(table: Table, labels: Labels, current: Plan, planned: Flags, live: LivePlan) -> Ints:
     on_air = np.array([len(channels) for channels in current])
-    as_today = np.maximum(on_air, radios or 1)
+    radios = list(map(len, live.rows.of_cell)) if live.layout.several_rows == "radios" else None
+    as_today = np.maximum(on_air + list(map(live.lost_control, range(table.size))), radios or 1)
     if _demand_is_as_today(table) or (radios and not table.has("demand")):
         demand = as_today
     elif table.has("demand"):
@@ -213,11 +211,15 @@ def read_cells(
     _caution_misspelt(table)
     labels, live = _labels(table), LivePlan(rows, layout, may_be_bonded)
     current, planned = live.plan(), _planned(plan_table, labels)
-    radios = list(map(len, rows.of_cell)) if layout.several_rows == "radios" else None
+    if live.between_digits is not None:
+        note(
+            f"{table.source}: {table.heading('current')} has two digits, and so has the plan's table. "
+            "The spectrum, the map and all messages have 8 × NCC + BCC, so 49 for 61"
+        )
     places = read_places(rows, layout, sites)
     return Cells(
         labels=labels,
-        demand=_demand(table, labels, current, planned, radios),
+        demand=_demand(table, labels, current, planned, live),
         layout=layout,
         current=current,
         planned=planned,

@@ -57,7 +57,9 @@ def _faulty_key(table: Declared, message: str) -> tuple[Section, str | None]:
                 name.rpartition(".") if name.startswith("traits.") else ("columns", "", name)
             )
             return section.part(spec.columns, (key,), section.title), own
-    for key, names in (("where", spec.where), ("none", spec.none), ("fill_down", spec.fill_down)):
+    spread = [it for own in spec.by_band.values() for it in own.values()]
+    named = {"where": spec.where, "none": spec.none, "fill_down": spec.fill_down, "by_band": spread}
+    for key, names in named.items():
         if f"{key} keeps" in message or any(f"no column {shown(it)}" in message for it in names):
             return section, key
     if any(it.sheet and f"sheet {shown(it.sheet)}" in message for it in spec.parts):

@@ -41,11 +41,11 @@ class Compiler:
         self.cells = cells_of(catalogue, settings.bands)
         self.restrictions, self.air = limits_and_air(self.cells, settings)
         self.estimates = {} if estimates is None else estimates
-        self.relations = Relations(catalogue, self.cells.labels)
         self.carrier_names = (
             self.cells.column("carrier") if catalogue.cells.has("carrier") else None
         )
         self.carriers = self._carriers()
+        self.relations = Relations(catalogue, self.cells.labels, self.carriers, self.air)
 
     def _carriers(self) -> Ints:
         if self.carrier_names is None:

@@ -1,6 +1,7 @@
 """Holds what was read against common sense, and accounts for the columns that were not."""
 
 from collections import Counter, defaultdict
+from itertools import combinations
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from pyfap.planning.setup.drafting.writing import Draft
 from pyfap.planning.setup.findings import Found, Relation, Remarks, flag, headings_of
 from pyfap.planning.setup.recognising.naming import agrees
 from pyfap.planning.setup.scanning.headings import is_exactly
-from pyfap.planning.setup.scanning.scans import Column
+from pyfap.planning.setup.scanning.scans import Column, number_in
 from pyfap.planning.setup.wishes import Wishes
 from pyfap.rules.data import Places
 
 FEWEST_ALIKE, USUAL_SHARE = 10, 0.2  # of cells with one identity: more are likelier to have none
+MOST_BUILDINGS = 50  # that are compared
 _PLACES = {it: it for it in ("latitude", "longitude", "azimuth", "floor", "allowed", "fixed")}
 _IDENTITIES = {"identity": "current", "earfcn": "carrier"}
 _NEEDED = {  # by technology, our name for each meaning that can change its plan
@@ -94,6 +96,31 @@ def warn_of_a_common_identity(found: Found, cells: Cells, remarks: Remarks) -> N
             )
 
 
+def _warn_of_buildings_at_one_place(found: Found, wishes: Wishes, remarks: Remarks) -> None:
+    """Each building may have a drawing of its own, whose positions all begin at a corner."""
+    if "x" not in found.columns or "carrier" in wishes.of("cells"):
+        return
+    for column in found.scan.headed("building")[:1]:
+        points = defaultdict(list)
+        axes = (map(number_in, found.columns[it][0].texts) for it in "xy")
+        for name, *point in zip(column.texts, *axes, strict=True):
+            if name and None not in point:
+                points[name].append(point)
+        boxes = {name: (np.min(own, axis=0), np.max(own, axis=0)) for name, own in points.items()}
+        for one, other in combinations(list(boxes)[:MOST_BUILDINGS], 2):
+            if (
+                np.maximum(boxes[one][0], boxes[other][0])
+                <= np.minimum(boxes[one][1], boxes[other][1])
+            ).all():
+                found.explained.add(column.heading)
+                remarks.warn(
+                    f"{column.example(other)}, whose positions lie among those of {str(one)!r}. If each "
+                    f"has a drawing of its own, give {flag('column', f'carrier={column.heading}')} "
+                    "to plan them apart"
+                )
+                return
+
+
 def _account_for_column(found: Found, column: Column, draft: Draft, wishes: Wishes) -> bool:
     """True if it has had a warning, as one that could change the plan."""
     for meaning, name in (_PLACES | _NEEDED[draft.technology]).items():
@@ -110,7 +137,8 @@ def _account_for_column(found: Found, column: Column, draft: Draft, wishes: Wish
             continue
         if rival and (
             name not in ("current", "latitude", "longitude", "azimuth")
-            or agrees(rival.texts, column)
+            or rival.texts == column.texts
+            or (len(column.counts) > 1 and agrees(rival.texts, column))
         ):
             continue
         cause = f"{rival.heading} is taken for {name}" if rival else f"it does not read as {name}"
@@ -150,6 +178,12 @@ def account(draft: Draft, wishes: Wishes) -> None:
         remarks.guesses.append(f"No column gives the number of TRX, so each cell gets {number}.")
     if draft.technology in ("lte", "nr", "prach") and "carrier" not in columns:
         remarks.guesses.append("No column gives the carrier, so all cells are on one.")
+    if draft.technology == "wifi" and findings.cells:
+        _warn_of_buildings_at_one_place(findings.cells, wishes, remarks)
+        if "width" not in columns and "default_width" not in findings.cells.keys:
+            remarks.guesses.append(
+                "No column gives the width, so it is 20 MHz where the channel does not: see --width."
+            )
     if "bsic" in columns and not findings.neighbours and not findings.rules_sheet:
         remarks.warn(
             f"{columns['bsic'][0].example()}, but without a neighbour list no rule keeps BCCH and BSIC apart"

@@ -10,7 +10,7 @@ from pyfap.planning.cells.layout import COLUMNS, HEMISPHERES, TRAITS, UNITS
 from pyfap.planning.statement.keys import advice
 
 MEASURES = ("co", "adjacent", "level", "weight", "ratio", "handovers")
-_PAIRS = ("from", "to", *MEASURES)
+_PAIRS = ("from", "to", "band", *MEASURES)
 NAMES = {  # by role, the columns that a flag can name
     "cells": (*COLUMNS, *TRAITS, "bsic", "neighbours"),
     "neighbours": _PAIRS,

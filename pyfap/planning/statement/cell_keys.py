@@ -5,10 +5,20 @@ from pyfap.planning.statement.keys import Section
 
 CELL_KEYS = (
     *("plan", "positions", "named_in", "several_rows", "control_row", "control_again"),
-    *("units", "site_metres", "default_width"),
+    *("units", "site_metres", "default_width", "by_band"),
 )
 WIDEST_SITE_METRES = 10_000
 MOST_ROOTS = 838
+
+
+def columns_by_band(section: Section) -> dict[str, dict[str, str]]:
+    bands, found = section.inner("by_band"), {}
+    for band in bands.values:
+        own = bands.inner(band)
+        found[band] = {name: own.text(name) or "" for name in own.values}
+        if not found[band] or not all(found[band].values()):
+            raise bands.wrong(band, 'its columns, as in { Channel = "Channel 5 GHz" }')
+    return found
 
 
 def cell_layout(section: Section) -> CellLayout:

@@ -12,7 +12,7 @@ from pyfap.base.notes import caution
 from pyfap.formats.sheets.channel_lists import parse_channels
 from pyfap.formats.text.encodings import stated_encoding
 from pyfap.planning.cells.layout import CHANNEL_LISTS, COLUMNS, HEMISPHERES, NAMING, PLACING, TRAITS
-from pyfap.planning.statement.cell_keys import CELL_KEYS
+from pyfap.planning.statement.cell_keys import CELL_KEYS, columns_by_band
 from pyfap.planning.statement.keys import KeyPath, Section, near_spelling
 from pyfap.planning.statement.settings import SETTING_KEYS
 from pyfap.planning.tables.spec import Part, TableSpec, trait
@@ -90,7 +90,7 @@ def _columns(section: Section, is_cells: bool) -> dict[str, tuple[str, ...]]:
     """In `columns`, names other than ours are allowed, for `same` and `cost`."""
     several = (*NAMING, *CHANNEL_LISTS) if is_cells else ("from", "to", "cell", "site")
     traits = section.inner("traits")
-    traits.allow_only(TRAITS if is_cells else HEMISPHERES)
+    traits.allow_only(TRAITS if is_cells else (*HEMISPHERES, "band"))
     return _headings(section.inner("columns"), several) | {
         trait(name): it for name, it in _headings(traits, ("ids", "antenna", "sector")).items()
     }
@@ -193,6 +193,7 @@ def declared(parent: Section, value: object, path: KeyPath, folder: Path | None)
         columns=_columns(section, is_cells),
         none=section.choices("none"),
         fill_down=section.texts("fill_down"),
+        by_band=columns_by_band(section),
         is_loose=section.flag("loose"),
         matrix=section.flag("matrix"),
         has_lists=section.flag("lists"),

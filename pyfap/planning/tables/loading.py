@@ -18,6 +18,7 @@ from pyfap.formats.text import foreign
 from pyfap.formats.text.decoding import decode, plain_name, read_bytes
 from pyfap.formats.text.encodings import encoding_in_force, stated_encoding
 from pyfap.formats.text.left_out import counted, few
+from pyfap.planning.tables.by_band import row_for_each_band
 from pyfap.planning.tables.pairs import matrix_as_rows
 from pyfap.planning.tables.spec import Part, TableSpec, each_value
 from pyfap.planning.tables.stacking import blanked, filled_down, renamed, stacked
@@ -160,20 +161,24 @@ class Loader:
         if spec.matrix:
             table = Table(matrix_as_rows(sheet), spec.columns)
         else:
-            table = Table(sheet, spec.columns, [*spec.where, *part.rename], part.header_rows)
+            spread = [it for own in spec.by_band.values() for it in own.values()]
+            expected = [*spec.where, *part.rename, *spread]
+            table = Table(sheet, spec.columns, expected, part.header_rows)
         table.headings = renamed(table, part.rename)
         table.origins, table.is_loose = (origin,), spec.is_loose
         return table
 
     def table(self, spec: TableSpec) -> Table:
         parts = [self._part(spec, part) for part in spec.parts]
-        for part in parts:
+        for part in [] if spec.by_band else parts:
             for name in part.columns.keys() & {"cell", "from", "to"}:
                 part.positions(name)  # other columns may be blank in some parts
         table = stacked(parts)
-        _ensure_columns(table)
         for name in spec.fill_down:
             table = filled_down(table, name)
+        if spec.by_band:
+            table = row_for_each_band(table, spec.by_band)
+        _ensure_columns(table)
         for name, wanted in spec.where.items():
             table = table.where(name, each_value(wanted))
         for name, values in spec.none.items():

@@ -28,6 +28,7 @@ class TableSpec:
     columns: Mapping[str, Headings] = field(default_factory=dict)
     none: Mapping[str, object] = field(default_factory=dict)  # likewise
     fill_down: tuple[str, ...] = ()
+    by_band: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     is_loose: bool = False
     matrix: bool = False
     has_lists: bool = False  # its `to` columns each hold any number of cells

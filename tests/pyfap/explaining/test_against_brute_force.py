@@ -68,6 +68,9 @@ def remedied(data, remedy):
         case "channels":
             band = remedy["band"]
             setattr(limits, band, (*getattr(limits, band), *remedy["channels"]))
+        case "channels by role":
+            limits.control += tuple(remedy["control"])
+            limits.traffic += tuple(remedy["traffic"])
         case "separation" | "rule":
             test = Separation(remedy.get("separation", 0))
             rules = [

@@ -25,6 +25,7 @@ WIFI = {
     ),
     "6 GHz": (range(1, 94), (range(97, 234),)),
 }
+RARELY_ALLOWED = (169, 173, 177)
 COLOUR_CODES = 8  # BCCs to an NCC
 
 
@@ -101,6 +102,8 @@ def _usual_wifi(band: Band, radios: Sequence[Radio]) -> Channels:
     everywhere, somewhere = WIFI[band.name]
     channels = set(everywhere)
     live = {it for _, number, _, length in radios if number for it in band.run(number, length)}
+    if band.name == "5 GHz":  # a width alone does not show that these are allowed
+        live -= set(RARELY_ALLOWED) - {number for _, number, _, _ in radios}
     for own in somewhere:
         channels.update(own if (live - channels).intersection(own) else ())
     return frozenset(channels & band.centres.keys())

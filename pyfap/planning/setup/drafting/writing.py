@@ -155,7 +155,7 @@ def _columns(found: Found, names: Sequence[str]) -> dict[str, object]:
 
 def _layout(found: Found, folder: Path) -> Iterator[str]:
     yield from _source(found.scan, folder, "matrix" not in found.keys)
-    yield from _keys(found.keys)
+    yield from _keys({key: it for key, it in found.keys.items() if key != "by_band"})
     if found.none:
         numbers = {
             it: [int(v) if re.fullmatch("0|-?[1-9][0-9]{0,14}", v) else v for v in own]
@@ -184,6 +184,9 @@ def _cells(draft: Draft, folder: Path) -> Iterator[str]:
         yield from _keys({"plan": PLAN_TABLE})
     if cells is None:
         return
+    if isinstance(by_band := cells.keys.get("by_band"), dict):
+        yield from ("", "# Each row becomes one for each band, with these columns.")
+        yield from ("[cells.by_band]", *_keys(by_band))
     columns = _columns(cells, COLUMNS)
     if draft.technology == "gsm" and "current" in cells.columns and "demand" not in cells.columns:
         columns["demand"] = "current"

@@ -8,6 +8,7 @@ from pyfap.formats.text.left_out import counted
 from pyfap.planning.cells.labels import spelling_examples, spellings
 from pyfap.planning.setup.findings import Found, Technology
 from pyfap.planning.setup.recognising import channels, places
+from pyfap.planning.setup.recognising.band_columns import spread_bands
 from pyfap.planning.setup.recognising.chooser import Chooser, anything
 from pyfap.planning.setup.recognising.naming import (
     agrees,
@@ -165,7 +166,9 @@ def cell_table(
     """None if nothing in it names cells."""
     found = Found(scan, units=dict(wishes.units))
     _keep_technology(found, technology)
-    chooser, table = Chooser(found, wishes.of("cells")), wishes.bands or technology
+    named = wishes.of("cells")
+    named = spread_bands(found, named, others) if technology == "wifi" else named
+    chooser, table = Chooser(found, named), wishes.bands or technology
     places.choose_positions(chooser, technology)
     places.choose_antennas(chooser, technology)
     channels.choose_restrictions(chooser)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from pyfap.base.errors import InputError
-from pyfap.formats.sheets.channel_lists import parse_channels
+from pyfap.formats.sheets.channel_lists import parse_channels, two_digit_code
 from pyfap.formats.sheets.table import plain_label
 from pyfap.planning.cells.antennas import YES
-from pyfap.planning.cells.live_plan import BONDED, is_no_channel
+from pyfap.planning.cells.live_plan import is_no_channel
 from pyfap.planning.cells.radios import named_bands, parse_width
+from pyfap.planning.cells.wifi_channels import wifi_channel
 from pyfap.planning.setup.findings import Technology, flag
 from pyfap.planning.setup.recognising.chooser import Chooser, Fits, anything, whole_within
 from pyfap.planning.setup.recognising.places import NO_NUMBER, unit_in
@@ -22,6 +23,7 @@ MOST_TRANSCEIVERS = 64
 MOST_CARRIERS = 40
 HIGHEST_ARFCN = 3_279_165
 FIRST_EXTENDED = 955  # of GSM 900. Without any of those, a 0 is likelier to mean none.
+NO_PRIMARY = re.compile("(?i)util|cent|second|ext|busy|change|%")  # in a Wi-Fi heading
 _COUNTS = re.compile(r"(?i)count|n[ou]m|\bn[bo]\b|#|required|type|mode|类型|是否|\bis\b|flag")
 
 
@@ -35,7 +37,8 @@ def channels_of(text: str) -> list[int] | None:
 def _existing(table: str, most: int | None = 1) -> Fits:
     def fits(text: str) -> bool:
         channels = channels_of(text)
-        if channels is None or (most and len(channels) > most):
+        is_range = most == 1 and re.search("[0-9] ?[-–:] ?[0-9]", text)
+        if channels is None or is_range or (most and len(channels) > most):
             return False
         return all(map(TABLES[table].holding, channels))
 
@@ -177,7 +180,8 @@ def blank_zeros(chooser: Chooser) -> None:
 
 def _choose_control(chooser: Chooser, name: str, table: str) -> Column | None:
     headed = [it for it in chooser.headed("control") if it.numbers.size or not it.filled]
-    switches = [it for it in headed if it.filled and it.distinct <= {"0", "1"}]
+    marks = {"0", "1"} if chooser.scan.headed("channel") or headed[1:] else set()
+    switches = [it for it in headed if it.filled and it.distinct <= marks]
     return chooser.pick(
         name, [it for it in headed if it not in switches], _existing(table), "GSM channel"
     )
@@ -206,14 +210,20 @@ def _choose_gsm(chooser: Chooser, table: str) -> None:
     counts = [it for it in chooser.headed("demand") if not means(it.heading, "radio id")]
     chooser.pick("demand", counts, whole_within(0, MOST_TRANSCEIVERS), "number of TRX")
     _choose_band(chooser, table, "band")
-    if not chooser.pick("bsic", chooser.headed("bsic"), whole_within(0, 77), "BSIC"):
+
+    def is_bsic(text: str) -> bool:
+        return whole_within(0, 77)(text) or two_digit_code(text) is not None
+
+    if not chooser.pick("bsic", chooser.headed("bsic"), is_bsic, "BSIC"):
         _choose_parts(chooser, ("ncc", "bcc"), (8, 8))
         if "ncc" in chosen:
             chosen["bsic"] = chosen.pop("ncc") + chosen.pop("bcc")
 
 
 def _notation_of(chooser: Chooser, column: Column) -> str:
-    """Sheets write NCC 6 and BCC 1 as 49, or side by side as 61."""
+    """Sheets write NCC 6 and BCC 1 as 49, or side by side as 61 or 6-1."""
+    if any(number_in(it) is None and two_digit_code(it) is not None for it in column.counts):
+        return "octal"
     values = {
         text: int(it)
         for text in column.counts
@@ -253,7 +263,7 @@ def _choose_bsic(chooser: Chooser, table: str) -> None:
         units["current"] = _notation_of(chooser, headed[0])
 
     def is_octal(text: str) -> bool:
-        return is_no_channel(text) or bool(re.fullmatch("0*[0-7]?[0-7]", plain_label(text)))
+        return is_no_channel(text) or two_digit_code(plain_label(text)) is not None
 
     chooser.pick(
         "current", headed, is_octal if units.get("current") == "octal" else _existing(table), "BSIC"
@@ -262,7 +272,7 @@ def _choose_bsic(chooser: Chooser, table: str) -> None:
 
 def _choose_wifi(chooser: Chooser, table: str) -> None:
     def fits(text: str) -> bool:
-        return _existing(table)(match[1] if (match := BONDED.fullmatch(text)) else text)
+        return _existing(table)(str(it.primary) if (it := wifi_channel(text)) else text)
 
     widths = chooser.headed("width")
     chooser.pick(
@@ -271,13 +281,25 @@ def _choose_wifi(chooser: Chooser, table: str) -> None:
     headed = [
         it
         for it in chooser.headed("channel")
-        if it not in widths and not re.search("(?i)util|cent|second|ext", it.heading)
+        if it not in widths and not NO_PRIMARY.search(it.heading)
     ]
     automatic = [it for it in headed[:1] if {text.lower() for text in it.counts} == {"auto"}]
     if automatic and "current" not in chooser.wishes:
         chooser.take("current", automatic, fits, "Wi-Fi channel")
     else:
         chooser.pick("current", headed, fits, "Wi-Fi channel")
+    for column in [it for it in headed if chooser.is_free(it) and it.filled]:
+        if (
+            "current" in chooser.chosen
+            and "current" not in chooser.wishes
+            and chooser.suits(column, fits)
+        ):
+            chooser.found.explained.add(column.heading)
+            chooser.remarks.warn(
+                f"{column.example()}, but the column is left out, as "
+                f"{chooser.chosen['current'][0].heading} is taken for current. To take it, give "
+                f"{chooser.flag('current', column.heading)}"
+            )
     _choose_band(chooser, table, "band", "carrier")
     chooser.pick("carrier", [], anything, "")
 

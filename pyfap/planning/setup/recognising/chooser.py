@@ -55,6 +55,9 @@ class Chooser:
     def is_free(self, column: Column) -> bool:
         return column.heading not in self.taken
 
+    def live_columns(self) -> list[Column]:
+        return [it for it in self.scan.columns if not _NOT_LIVE.search(it.heading)]
+
     def headed(self, *meanings: str) -> list[Column]:
         """The free ones, without those whose heading also says that they are something else."""
         return [

@@ -74,7 +74,10 @@ def keys_of(cells: Found) -> list[Key]:
         for it in [*singles, *pairs]
         if [c.heading for c in it] != [c.heading for c in own] and len(set(it)) == len(it)
     ]
-    return [Key(own, labels), *(it for it in others if it.is_sound)]
+    layers = [it.heading for name in ("band", "carrier") for it in cells.columns.get(name, ())]
+    # An access point's name stands for its radio in each band.
+    on_each_layer = [Key(own[:-1], labels)] if own[1:] and own[-1].heading in layers else []
+    return [Key(own, labels), *on_each_layer, *(it for it in others if it.is_sound)]
 
 
 @dataclass(eq=False)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from pyfap.planning.cells.radios import named_bands
 from pyfap.planning.setup.findings import Found, Relation, headings_of
 from pyfap.planning.setup.recognising.chooser import Chooser, Fits
 from pyfap.planning.setup.recognising.ends import (
@@ -19,6 +20,7 @@ from pyfap.planning.setup.scanning.headings import is_exactly, means
 from pyfap.planning.setup.scanning.scans import Column, Scan, name_key, number_in
 from pyfap.planning.setup.wishes import MEASURES, Wishes
 from pyfap.planning.tables.pairs import names_in
+from pyfap.rules.bands import TABLES
 
 WEAKEST_DBM, STRONGEST_DBM = -160, -5  # scanners write 0 or -1 for an unknown level
 RATIO_DB = (-60, 100)
@@ -205,6 +207,9 @@ def relation_in(scan: Scan, keys: Sequence[Key], wishes: Wishes) -> Relation | N
         return None
     name_cells_by(relation, {"from": ends[0], "to": ends[1]}, keys[0])
     chooser.taken.update(it.heading for end in ends for it in end.columns)
+    if any(it.key.columns == keys[0].columns[:-1] for it in ends):
+        bands = [it for it in chooser.headed("band") if it.filled]
+        chooser.pick("band", bands, lambda it: bool(named_bands(it, TABLES["wifi"])), "band")
     _choose_measures(chooser, ends, role)
     relation.measures = {
         it: relation.columns.pop(it)[0].heading for it in MEASURES if it in relation.columns
@@ -224,8 +229,9 @@ def relation_in(scan: Scan, keys: Sequence[Key], wishes: Wishes) -> Relation | N
     return relation
 
 
-def neighbours_in_cells(cells: Found, key: Key, wishes: Wishes) -> Relation | None:
+def neighbours_in_cells(cells: Found, keys: Sequence[Key], wishes: Wishes) -> Relation | None:
     """From the columns of the cell table that list each cell's neighbours."""
+    key = keys["by_band" in cells.keys]
     labels, used = key.names.distinct, {it.heading for own in cells.columns.values() for it in own}
 
     def lists_cells(column: Column) -> bool:
@@ -252,11 +258,13 @@ def neighbours_in_cells(cells: Found, key: Key, wishes: Wishes) -> Relation | No
     if not columns:
         return None
     cells.explained.update(it.heading for it in columns)
-    keys = {name: it for name, it in cells.keys.items() if name in ("where", "fill_down")}
+    layout = {name: it for name, it in cells.keys.items() if name in ("where", "fill_down")}
+    if key is not keys[0]:
+        layout["by"] = [it.heading for it in key.columns]
     relation = Relation(
         cells.scan,
-        {"from": cells.columns["cell"], "to": columns},
-        keys=keys | {"lists": True, "loose": True},
+        {"from": key.columns, "to": columns},
+        keys=layout | {"lists": True, "loose": True},
         lists_neighbours=True,
     )
     relation.explained = set(map(str, cells.scan.table.headings))

@@ -137,7 +137,7 @@ def recognise(
     keys = keys_of(cells) if cells else [recogniser.cells_of_pairs()]
     recogniser.find_relations(keys)
     if cells:
-        findings.relations += filter(None, [neighbours_in_cells(cells, keys[0], wishes)])
+        findings.relations += filter(None, [neighbours_in_cells(cells, keys, wishes)])
         recogniser.find_sites(cells)
     elif not findings.relations:
         raise no_cell_table(scans)

@@ -9,7 +9,7 @@ from pyfap.base.notes import taking_notes
 from pyfap.formats.sheets.headings import loose_key, matches
 from pyfap.formats.sheets.sheet import Sheet
 from pyfap.formats.sheets.table import Origin, Table
-from pyfap.formats.sheets.totals import names_a_total
+from pyfap.formats.sheets.totals import is_aside
 from pyfap.formats.text.decoding import plain_name, read_bytes
 from pyfap.planning.setup.scanning.code_pages import guessed_encoding
 from pyfap.planning.setup.scanning.header_rows import header_rows, note_rows, stated_row_fits
@@ -36,15 +36,8 @@ def _table(sheet: Sheet, rows: Sequence[int]) -> Table:
 
 def _without_totals(table: Table) -> Table:
     """Their sums would pass for odd values. The project's own reading names the rows."""
-    totals = {it for at in (0, 1) for it in set(table.raw(at)) if names_a_total(it)}
-
-    def is_aside(cells: list[str]) -> bool:
-        is_remark = len(cells) == 1 and len(table.headings) > 2 and cells[0].count(" ") > 1
-        return is_remark or (
-            not totals.isdisjoint(cells[:2]) and ("" in cells or len(cells) < len(table.headings))
-        )
-
-    return table.only([row for row in range(table.size) if not is_aside(table.cells(row))])
+    width = len(table.headings)
+    return table.only([row for row in range(table.size) if not is_aside(table.cells(row), width)])
 
 
 def _scan(part: Part, sheet: Sheet, wishes: Wishes, role: str | None) -> Scan:

@@ -26,6 +26,7 @@ _VOCABULARY = {
         基站 基站名称 基站标识 基站id 基站号 网元名称 基地局
         | enodeb gnodeb enb gnb enodebid gnodebid enbid gnbid node bbu mrbts lnbts station 基站""",
     "area": "lac tac area | lac",
+    "building": "building bldg gebaude batiment edificio здание 楼宇 | building",
     "sector": "sector sectorno sectornumber sectorid sektor secteur 扇区 扇区号",
     "latitude": """latitude lat latdd breite breitengrad latitud latitudine szerokosc enlem широта
         纬度 緯度 위도 | latitude lat latitud 纬度 緯度""",
@@ -82,8 +83,8 @@ _VOCABULARY = {
     "band": """band frequencyband freqband radioband radio radiotype banda bande диапазон 频段 gsystype
         systemtype celltype | band 频段""",
     "band word": "band frequencyband freqband radioband banda bande диапазон 频段",
-    "width": """width channelwidth bandwidth channelbandwidth chwidth bw htmode kanalbreite 带宽 信道带宽 频宽
-        | width bandwidth 带宽""",
+    "width": """width channelwidth bandwidth channelbandwidth chwidth bw ht htmode kanalbreite
+        带宽 信道带宽 频宽 | width bandwidth 带宽""",
     "time": "time date timestamp firstseen lastseen | time date seen timestamp 时间 日期",
     "technology": "radio rat technology tech system networktype type 制式 网络制式",
     "allowed": "allowed allowedchannels permitted allowedpci | allowed permitted",

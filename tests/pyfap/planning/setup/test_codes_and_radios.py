@@ -2,10 +2,11 @@
 
 from itertools import combinations
 
+import openpyxl
 import pytest
 
 import pyfap
-from tests.pyfap.planning.setup.running import run, save, started, written_back
+from tests.pyfap.planning.setup.running import loaded, run, save, started, written_back
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
 
@@ -30,6 +31,7 @@ def test_two_neighbours_of_a_cell_do_not_share_both_bcch_and_bsic():
     [
         (["BSIC"], [[59], [59], [59], [58], [58]], lambda it: int(it["BSIC"])),
         (["BSIC"], [[73], [73], [73], [72], [72]], lambda it: int(it["BSIC"], 8)),
+        (["BSIC"], [["7-3"]] * 3 + [["7-2"]] * 2, lambda it: int(it["BSIC"].replace("-", ""), 8)),
         (
             ["NCC", "BCC"],
             [[7, 3]] * 3 + [[7, 2]] * 2,
@@ -48,6 +50,59 @@ def test_a_bsic_goes_back_in_the_notation_that_it_came_in(headings, codes, read)
     new = list(map(read, written_back()))
     assert len(set(new)) == 5
     assert {it // 8 for it in new} == {7}
+    run(
+        "solve",
+        "project.toml",
+        "--iterations",
+        "30",
+        "--output",
+        "plan.csv",
+        "--output",
+        "plan.json",
+    )
+    problem = pyfap.read("project.toml")
+    plan = pyfap.read_solution(problem, "plan.json")
+    shown = {it["Cell"]: {key: it[f"New {key}"] for key in headings} for it in loaded("plan.csv")}
+    assert {cell: [read(it)] for cell, it in shown.items()} == plan
+    assert pyfap.read_solution(problem, "plan.csv") == plan
+
+
+def test_a_two_digit_bsic_keeps_its_zero_and_the_changes_can_be_loaded():
+    save("cells.csv", [["Cell", "BCCH", "BSIC"], ["c0", 9, 77], ["c1", 9, 77]])
+    save_star(2)
+    started("cells.csv", "neighbours.csv", "--for", "bsic", "--spectrum", "0 63")
+    assert sorted(it["BSIC"] for it in written_back("--output", "plan.xlsx")) == ["00", "77"]
+    assert [it[1:] for it in openpyxl.load_workbook("plan.xlsx")["Changes"].values][1:] == [(77, 0)]
+
+
+@pytest.mark.parametrize("flags", [(), ("--fewest-changes",)])
+@pytest.mark.parametrize(("control", "count"), [(125, 3), ("", 2)])
+def test_a_cell_without_a_real_bcch_gets_one_in_its_column(control, count, flags):
+    rows = [["a", control, 5, 9], ["b", 1, 20, 30], ["c", 2, 21, 31], ["d", 3, 22, 32]]
+    save("cells.csv", [["Cell", "BCCH", "TCH1", "TCH2"], *rows])
+    save("neighbours.csv", [["Source", "Target"], "ab", "cd"])
+    started("cells.csv", "neighbours.csv", "--for", "gsm", "--spectrum", "1-40")
+    row = written_back(*flags, "--output", "plan.json")[0]
+    plan = pyfap.read_solution(pyfap.read("project.toml"), "plan.json")["a"]
+    assert len(plan) == count
+    assert int(row["BCCH"]) == plan[0]
+    assert sorted(int(row[it]) for it in ("TCH1", "TCH2") if row[it]) == sorted(plan[1:])
+
+
+def test_a_bcch_of_1_in_every_cell_is_a_channel():
+    save("cells.csv", [["Cell", "BCCH", "TCH1"], ["a", 1, 5], ["b", 1, 9]])
+    assert started("cells.csv", "--for", "gsm")[0].current == ((1, 5), (1, 9))
+
+
+def test_a_remedy_covers_both_bands_where_both_are_short():
+    rows = [[f"{band}-{at}", "S", band] for band in (1, 512) for at in range(4)]
+    save("cells.csv", [["Cell", "Site", "BCCH"], *rows])
+    started("cells.csv", "--for", "gsm", "--spectrum", "1-3 512-516")
+    result = pyfap.solve(pyfap.read("project.toml"), time_limit=20, seed=1)
+    remedies = [it for it in result.details["conflict"]["remedies"] if it["scope"] == "plan"]
+    assert [it["channels"] for it in remedies if it["kind"] == "channels"] == [
+        [4, 5, 6, 7, 517, 518]
+    ]
 
 
 def test_prach_roots_do_not_overlap_on_their_circle():
