@@ -15,6 +15,7 @@ from pyfap.explaining.puzzle import Puzzle, is_binding, link_domain, puzzle_of_c
 from pyfap.explaining.spare_channels import Spare, spare_channels, with_channels
 from pyfap.explaining.whole import among, hard_core, has_whole_plan
 from pyfap.links.data import LinkData
+from pyfap.rules.bands import WIFI_STEP
 from pyfap.rules.data import RuleData
 from pyfap.rules.rule import Separation
 
@@ -69,6 +70,16 @@ def _cleared(cell: int, kind: str, data: RuleData) -> RuleData:
 
 def _one_fewer(cell: int, data: RuleData) -> RuleData:
     return replace(data, demand=data.demand - (np.arange(len(data.cells)) == cell))
+
+
+def _narrowed(band: int, most: int, data: RuleData) -> RuleData:
+    if (air := data.air) is None:
+        return data
+    radios = zip(air.lengths, air.bands_of, data.planned.tolist(), strict=True)
+    lengths = (
+        min(it, most) if is_planned and band in own else it for it, own, is_planned in radios
+    )
+    return replace(data, air=replace(air, lengths=tuple(lengths)))
 
 
 def _adding(others: Sequence[Spare], spare: Spare, count: int) -> Change:
@@ -159,6 +170,27 @@ class _CellRemedies:
         if needed := [it for it in spares if it.channels]:
             yield _channel_remedy(self.data, needed, 1, "plan")
 
+    def narrower_radios(self) -> Iterator[Remedy]:
+        """In Wi-Fi, where the width is the planner's choice."""
+        if (air := self.data.air) is None or air.name != "wifi":
+            return
+        for band in sorted({it for cell in self.members.tolist() for it in air.bands_of[cell]}):
+            widest = max(air.lengths[it] for it in self.members if band in air.bands_of[it])
+
+            def change(halvings: int, band: int = band, widest: int = widest) -> Change:
+                return partial(_narrowed, band, widest >> halvings)
+
+            if found := self._amount(change, widest.bit_length() - 1, may_search=True):
+                width, name = WIFI_STEP * (widest >> found[1].enough), air.table.bands[band].name
+                text = f"a width of at most {width} MHz at {name}"
+                yield {
+                    "kind": "width",
+                    "band": name,
+                    "width": width,
+                    "scope": found[0],
+                    "text": text,
+                }
+
     def weaker_rules(self) -> Iterator[Remedy]:
         for rule in self.data.rules:
             if rule.name in self.rule_names and isinstance(rule.test, Separation):
@@ -224,6 +256,7 @@ def remedies_for_cells(
 ) -> Iterator[Remedy]:
     remedies = _CellRemedies(data, whole, conflict, effort)
     yield from remedies.more_channels()
+    yield from remedies.narrower_radios()
     yield from remedies.weaker_rules()
     yield from remedies.of_single_cells()
 

@@ -213,6 +213,13 @@ def assert_true_conflict(case, conflict):
                 replace(case, spectra=case.spectra | {band: own + remedy["channels"]})
                 for band, own in case.spectra.items()
             ]
+        elif remedy["kind"] == "width":
+            narrowed = {
+                name: replace(it, width=min(it.width, remedy["width"]))
+                for name, it in case.cells.items()
+                if remedy["band"] in it.bands and not it.is_kept
+            }
+            changed = [replace(case, cells=case.cells | narrowed)]
         else:
             continue
         scope = {"plan": (None, None), "members": (cells, None), "rules": (cells, names)}[

@@ -188,3 +188,12 @@ def test_buildings_with_drawings_of_their_own_can_be_planned_apart():
 def test_a_width_alone_opens_no_rare_channels():
     save("aps.csv", [["AP", "X", "Y", "Channel"], ["a", 0, 0, 165], ["b", 5, 0, 36]])
     assert max(started("aps.csv", "--for", "wifi", "--width", "80")[0].air.spectra[1]) == 165
+
+
+def test_a_radio_too_wide_for_the_spectrum_is_told_the_width_that_fits():
+    save("aps.csv", [["AP", "X", "Y", "Channel"], ["a", 0, 0, "36/160"], ["b", 5, 0, 36]])
+    started("aps.csv", "--for", "wifi", "--no-radar")
+    remedies = pyfap.solve(pyfap.read("project.toml")).details["conflict"]["remedies"]
+    assert [(it["width"], it["scope"]) for it in remedies if it["kind"] == "width"] == [
+        (80, "plan")
+    ]
