@@ -33,6 +33,7 @@ Headings = str | Sequence[str]
 JOINER = "-"  # between the parts of a name that stands in several columns
 _USUAL = ("cell", "from", "to")
 _WHOLE_WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
+_OBJECT_PATH = re.compile(r"(?:\s*\w+=[^,=]*,)+\s*\w+=([^,=]+)")  # MeContext=A,EUtranCellFDD=A1
 
 
 def each_heading(headings: Headings) -> tuple[str, ...]:
@@ -43,6 +44,13 @@ def plain_label(label: str) -> str:
     """3 for 3.0, which is what a column with a gap becomes in some programs."""
     match = _WHOLE_WITH_DECIMALS.fullmatch(label)
     return match[1] if match else label
+
+
+def name_key(label: str) -> str:
+    """What is left of a cell's name however it is typed, or of a path that ends in it."""
+    if "=" in label and (path := _OBJECT_PATH.fullmatch(label)):
+        label = path[1]
+    return likeness(plain_label(label))
 
 
 def readings(text: str) -> set[object]:
@@ -277,8 +285,8 @@ class Table:
         texts = self.texts(name)
         found = {text: _find(text, labels) for text in dict.fromkeys(texts)}
         if self.is_loose and (unknown := [text for text, at in found.items() if at < 0]):
-            alike = places_by_label([likeness(str(it)) for it in labels.names])
-            found |= {text: alike.get(likeness(plain_label(text)), -1) for text in unknown}
+            alike = places_by_label([name_key(str(it)) for it in labels.names])
+            found |= {text: alike.get(name_key(text), -1) for text in unknown}
         return np.fromiter(map(found.__getitem__, texts), np.int64, len(texts))
 
     def unknown_cells(self, names: Sequence[str], labels: Labels) -> tuple[int, dict[str, str]]:

@@ -11,7 +11,7 @@ from pyfap.base.notes import caution, note
 from pyfap.base.numbers import Flags, Ints
 from pyfap.base.pairs import Pairs
 from pyfap.formats.sheets.headings import likeness
-from pyfap.formats.sheets.table import Table, joined_labels, plain_label
+from pyfap.formats.sheets.table import Table, joined_labels, name_key
 from pyfap.formats.text.left_out import counted, few
 from pyfap.planning.cells.radios import parse_bands
 from pyfap.planning.compiling.catalogue import Catalogue
@@ -60,7 +60,7 @@ class Relations:
             names = joined_labels([cells.texts(it) for it in headings])
             for name, cell in zip(names, cells.places("cell", self.labels).tolist(), strict=True):
                 if name and cell >= 0:
-                    own = known.setdefault(likeness(plain_label(name)), {})
+                    own = known.setdefault(name_key(name), {})
                     if own.setdefault(self._layer_of[cell], cell) != cell:
                         own[self._layer_of[cell]] = -1
             self._names[headings] = known
@@ -76,7 +76,7 @@ class Relations:
 
     def _by(self, table: Table, column: str, headings: tuple[str, ...]) -> Ints:
         known, texts = self._cells_by(headings), table.texts(column)
-        found = {text: known.get(likeness(plain_label(text)), {}) for text in set(texts)}
+        found = {text: known.get(name_key(text), {}) for text in set(texts)}
         if shared := sorted(text for text, own in found.items() if -1 in own.values()):
             caution(f"{table.source}: {few(map(shown, shared))} could each be several cells")
         if all(len(own) < 2 for own in found.values()):

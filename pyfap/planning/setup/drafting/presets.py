@@ -65,15 +65,17 @@ def _interference(findings: Findings, technology: Technology, remarks: Remarks) 
     if measured := _measured(findings, "co", "weight", "level", "ratio"):
         return measured
     # Neighbours in GSM may not share a channel, so their hand-overs say nothing of those that do.
-    if technology != "gsm" and (handovers := _measured(findings, "handovers")):
-        remarks.guesses.append("Interference is taken to grow with the count of hand-overs.")
+    handovers = _measured(findings, "handovers")
+    if handovers and not (technology == "gsm" and findings.has_places):
+        heading = handovers[0].keys["cost"]
+        remarks.guesses.append(f"Interference is taken to grow with the hand-overs in {heading}.")
         return handovers
     if findings.has_places and not (technology == "wifi" and findings.neighbours):
         remarks.guesses.append("With no measurements, interference is estimated from positions.")
         return [_Price("", {"estimate": True})]
     if findings.neighbours:
         remarks.guesses.append("With no measurements, all listed pairs interfere alike.")
-    return _measured(findings, "handovers") or [
+    return [
         _Price(_suffix(it, findings.neighbours), {"listed": it.name, "cost": 1})
         for it in findings.neighbours
     ]

@@ -17,7 +17,7 @@ from pyfap.planning.setup.recognising.naming import (
     names_of,
     node_columns,
 )
-from pyfap.planning.setup.scanning.headings import is_exactly, means, network_kinds
+from pyfap.planning.setup.scanning.headings import is_exactly, key_of, means, network_kinds
 from pyfap.planning.setup.scanning.scans import MOSTLY, Column, Scan
 from pyfap.planning.setup.wishes import Wishes
 
@@ -75,6 +75,18 @@ def _fill_site_down(chooser: Chooser, site: Column, positions: Sequence[str]) ->
         )
 
 
+def _add_controller(chooser: Chooser, site: Column) -> None:
+    """Each BSC numbers its own sites."""
+    controllers = [it for it in chooser.scan.headed("area") if "bsc" in it.heading.lower()]
+    if (
+        controllers
+        and "site" not in chooser.wishes
+        and site.is_whole
+        and not agrees(site.texts, controllers[0])
+    ):
+        chooser.chosen["site"] = (controllers[0], site)
+
+
 def _choose_site(chooser: Chooser) -> None:
     chosen = chooser.chosen
     labels = names_of(chosen["cell"])
@@ -89,6 +101,8 @@ def _choose_site(chooser: Chooser) -> None:
     headed = [
         it for it in headed if fits(it) and not means(it.heading, "latitude", "longitude", "x", "y")
     ]
+    if chooser.found.keys.get("several_rows") == "alike":  # each operator may have its own
+        headed = [it for it in headed if agrees(labels, it)]
     headed.sort(
         key=lambda it: not (is_exactly(it.heading, "site") or is_exactly(it.heading, "node"))
     )
@@ -105,6 +119,7 @@ def _choose_site(chooser: Chooser) -> None:
         chooser.guess("site", chooser.unknown(lambda it: _groups_like(it, positions)))
     if len(chosen.get("site", ())) == 1:
         _fill_site_down(chooser, chosen["site"][0], positions)
+        _add_controller(chooser, chosen["site"][0])
 
 
 def _choose_ids(chooser: Chooser) -> None:
@@ -124,7 +139,8 @@ def _choose_ids(chooser: Chooser) -> None:
         :MOST_IDS
     ]
     if chooser.found.keys.get("several_rows") == "radios":
-        found += scan.headed("radio id")[:1]
+        numbering = [it for it in scan.headed("demand") if key_of(it.heading) == "trx"]
+        found += (scan.headed("radio id") + numbering)[:1]
     if ids := tuple(it for it in scan.columns if it in found and it.heading not in used):
         chooser.chosen["ids"] = ids
 

@@ -24,6 +24,7 @@ MOST_CARRIERS = 40
 HIGHEST_ARFCN = 3_279_165
 FIRST_EXTENDED = 955  # of GSM 900. Without any of those, a 0 is likelier to mean none.
 NO_PRIMARY = re.compile("(?i)util|cent|second|ext|busy|change|%")  # in a Wi-Fi heading
+_SSB = re.compile(r"(?i)^(?=.*ssb)(?=.*(freq|arfcn|频[点域率]))(?!.*(offs|type|method|偏))")
 _COUNTS = re.compile(r"(?i)count|n[ou]m|\bn[bo]\b|#|required|type|mode|类型|是否|\bis\b|flag")
 
 
@@ -71,7 +72,10 @@ def _choose_carrier(chooser: Chooser, technology: Technology) -> None:
     is_nr = technology == "nr" or (
         technology == "prach" and "nr" in network_kinds(chooser.scan.table.headings)
     )
-    numbered = chooser.headed(*(("ssb", "nrarfcn") if is_nr else ()), "earfcn", "arfcn")
+    numbered = chooser.headed(*(("nrarfcn",) if is_nr else ()), "earfcn", "arfcn")
+    if is_nr:
+        worded = [it for it in chooser.live_columns() if _SSB.search(it.heading) and it.is_whole]
+        numbered = chooser.headed("ssb") + worded + numbered
 
     def may_be(column: Column) -> bool:
         return bool(column.filled) and not re.search(
@@ -207,7 +211,7 @@ def _choose_gsm(chooser: Chooser, table: str) -> None:
                     chooser.refuse("current", column, fits, "GSM channel")
         if current := (*control, *chooser.take("current", others, fits, "GSM channel")):
             chosen["current"] = current
-    counts = [it for it in chooser.headed("demand") if not means(it.heading, "radio id")]
+    counts = [it for it in chooser.headed("demand") if not means(it.heading, "radio id", "control")]
     chooser.pick("demand", counts, whole_within(0, MOST_TRANSCEIVERS), "number of TRX")
     _choose_band(chooser, table, "band")
 

@@ -52,10 +52,22 @@ def subject_of(scan: Scan) -> str:
     return " and ".join(sorted(technologies_of(scan)))
 
 
+def _has_a_row_for_each_cell(scan: Scan) -> bool:
+    """With its plan or its place. Such a table may list the neighbours beside them."""
+    own = [it for it in scan.columns if not side_of(it)]
+    names = (it for it in own if is_exactly(it.heading, "cell") and not it.numbers.size)
+    facts = ("control", "identity", "channel", "latitude", "x")
+    return any(len(it.counts) == scan.size for it in names) and any(
+        is_exactly(it.heading, fact) for it in own for fact in facts
+    )
+
+
 def lists_pairs(scan: Scan) -> bool:
     sides = {
         side_of(it)
         for it in scan.columns
         if means(it.heading, "cell", "node") or is_exactly(it.heading, side_of(it) or "to")
     }
-    return {"from", "to"} <= sides or ("to" in sides and bool(own_labels(scan)))
+    if "to" not in sides or _has_a_row_for_each_cell(scan):
+        return False
+    return "from" in sides or means(scan.title, "neighbours title") or bool(own_labels(scan))

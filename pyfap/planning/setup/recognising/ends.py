@@ -6,10 +6,11 @@ from difflib import SequenceMatcher
 from functools import cached_property
 from itertools import product
 
+from pyfap.formats.sheets.table import name_key
 from pyfap.planning.setup.findings import Columns, Found
 from pyfap.planning.setup.recognising.naming import LEAST_REFERRED, names_of, node_columns
 from pyfap.planning.setup.scanning.headings import is_exactly, is_known, key_of, means
-from pyfap.planning.setup.scanning.scans import MOSTLY, SAMPLE_SIZE, Column, Scan, name_key
+from pyfap.planning.setup.scanning.scans import MOSTLY, SAMPLE_SIZE, Column, Scan
 
 _VALUES = ("carrier", "earfcn", "arfcn", "identity", "control", "channel", "azimuth", "pss", "sss")
 MOST_PARTS = 3  # of each kind that are tried for a name in two columns
@@ -166,6 +167,7 @@ def _in_parts(scan: Scan, key: Key) -> Iterator[End]:
             it
             for it in scan.columns
             if _may_refer(it, part)
+            and (it.heading == part.heading or it.heading not in part.table.headings)
             and len(it.keys & part.keys) >= LEAST_REFERRED * min(len(it.keys), len(part.keys))
         ]
         for part in key.columns
@@ -180,6 +182,13 @@ def _in_parts(scan: Scan, key: Key) -> Iterator[End]:
             for is_to in (False, True)
         )
         choices = [it for own in sides for it in product(*(part[:MOST_PARTS] for part in own))]
+        # A heading may leave its side to the one beside it, as in eNBId and NCellId.
+        runs = zip(*(scan.columns[at:] for at in range(len(fitting))), strict=False)
+        choices += [
+            run
+            for run in runs
+            if set(map(side_of, run)) == {"to", ""} and all(map(list.__contains__, fitting, run))
+        ]
     yield from (End(it, key) for it in choices if len(set(it)) == len(it))
 
 
@@ -207,6 +216,7 @@ def both_ends(ends: Sequence[End], scan: Scan) -> tuple[End, End] | None:
             >= len(it.sample)
         ]
         if others:
+            others.sort(key=lambda it: one.side != "to" and it.side != "to")
             first, second = sorted(
                 (one, others[0]), key=lambda it: scan.columns.index(it.columns[0])
             )

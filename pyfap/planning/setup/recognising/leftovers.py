@@ -16,7 +16,10 @@ from pyfap.planning.setup.wishes import Wishes
 
 def _seems_of_pairs(scan: Scan) -> bool:
     is_told = scan.role in ("neighbours", "measurements") or means(scan.title, "neighbours title")
-    return is_told or clues.lists_pairs(scan) or bool(own_labels(scan))
+    has_target = any(
+        side_of(it) == "to" and means(it.heading, "cell", "node") for it in scan.columns
+    )
+    return is_told or has_target or clues.lists_pairs(scan) or bool(own_labels(scan))
 
 
 def _why_no_pairs(scan: Scan, cells: Column) -> str:

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pyfap.formats.sheets.table import joined_labels
+from pyfap.formats.sheets.table import joined_labels, name_key
 from pyfap.planning.setup.findings import Columns, Technology, headings_of
 from pyfap.planning.setup.recognising.channels import channels_of
 from pyfap.planning.setup.recognising.chooser import Chooser
 from pyfap.planning.setup.scanning.headings import is_exactly, is_known, key_of, means
-from pyfap.planning.setup.scanning.scans import MOSTLY, Column, Scan, name_key
+from pyfap.planning.setup.scanning.scans import MOSTLY, Column, Scan
 
-LEAST_REFERRED = (
-    0.3  # of a column's labels or of the cells: lists also name the cells of other areas
-)
+# Of a column's labels or of the cells: lists also name the cells of other areas.
+LEAST_REFERRED = 0.3
+MOST_SPELLINGS = 3  # of one label
 _WEAK = ("name", "id", "label", "radio", "bts", "sector")  # they head other things as often
 _NO_NAMES = (
     "latitude",
@@ -60,7 +60,7 @@ def agrees(names: Sequence[str], column: Column) -> bool:
     """Whether the rows of each name have one value here, or none."""
     pairs = {pair for pair in zip(names, column.texts, strict=True) if pair[0] and pair[1]}
     count = len({name for name, _ in pairs})
-    if count < len(pairs) < 2 * count and not column.numbers.size:  # perhaps only typed differently
+    if count < len(pairs) <= MOST_SPELLINGS * count and not column.numbers.size:
         pairs = {(name, name_key(text)) for name, text in pairs}
     return len(pairs) == count
 
@@ -79,8 +79,10 @@ class _Judge:
             if it not in columns
         ]
         places = self._of("latitude", "longitude", "x", "y")
-        fixed = [*sites[:1], *self._of("azimuth", "carrier", "floor")]
         plan = self._of("current", "sss", "pss", "ncc", "bcc", "width", "zone_config")
+        # With one name, place and plan it is one cell, whatever each operator calls its node.
+        is_plainly_one = bool(places and plan) and not columns[-1].numbers.size
+        fixed = [*sites[: not is_plainly_one], *self._of("azimuth", "carrier", "floor")]
         is_one_antenna = all(agrees(names, it) for it in (*places, *fixed))
         if is_one_antenna and all(agrees(names, it) for it in plan):
             return "alike" if places or fixed or plan else None
@@ -133,6 +135,10 @@ def node_columns(scan: Scan) -> list[Column]:
     return sorted(free, key=lambda it: (means(it.heading, "area"), not it.is_whole))
 
 
+def _tells_its_node(column: Column, node: Column) -> bool:
+    return not column.numbers.size and agrees(column.texts, node)
+
+
 def _references(column: Column, others: Sequence[Scan]) -> float:
     """How well the other tables of pairs go by this column."""
     total = 0.0
@@ -178,7 +184,7 @@ def _namings(
     for column in strong + weak:
         if not is_nearly_unique(column) or column.is_whole or len(column.counts) < 10:
             yield from (
-                judge(node, column)
+                judge(column) if _tells_its_node(column, node) else judge(node, column)
                 for node in nodes
                 if node is not column and column.filled > len(column.counts)
             )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from pyfap.formats.sheets.table import name_key
 from pyfap.planning.cells.radios import named_bands
 from pyfap.planning.setup.findings import Found, Relation, headings_of
 from pyfap.planning.setup.recognising.chooser import Chooser, Fits
@@ -17,7 +18,7 @@ from pyfap.planning.setup.recognising.ends import (
 from pyfap.planning.setup.recognising.naming import agrees
 from pyfap.planning.setup.recognising.places import NO_NUMBER
 from pyfap.planning.setup.scanning.headings import is_exactly, means
-from pyfap.planning.setup.scanning.scans import Column, Scan, name_key, number_in
+from pyfap.planning.setup.scanning.scans import Column, Scan, number_in
 from pyfap.planning.setup.wishes import MEASURES, Wishes
 from pyfap.planning.tables.pairs import names_in
 from pyfap.rules.bands import TABLES
@@ -25,6 +26,12 @@ from pyfap.rules.bands import TABLES
 WEAKEST_DBM, STRONGEST_DBM = -160, -5  # scanners write 0 or -1 for an unknown level
 RATIO_DB = (-60, 100)
 _ATTRIBUTES = ("carrier", "earfcn", "arfcn", "identity", "control", "node", "site", "other", "root")
+_SETTING = re.compile(
+    r"(?i)margin|thr(e?sh|\b)|allow|enabl|permit|prio|offs|hyst|switch|lev.?min|min.?(access|rx)"
+    r"|门限|偏置|允许|开关"
+)
+_NO_COUNT = re.compile(r"(?i)rate|ratio|%|fail|ping|率|失败")  # of the hand-overs that were tried
+_TRIED = re.compile(r"(?i)att|req|请求|尝试")
 _KINDS = {"level": "level in dBm", "ratio": "C/I in dB", "handovers": "count"}
 
 
@@ -109,12 +116,17 @@ def _headed(chooser: Chooser, measure: str, ends: Sequence[End]) -> list[Column]
         return not (
             in_decibels
             or is_words
+            or _SETTING.search(column.heading)
+            or (measure == "handovers" and _NO_COUNT.search(column.heading))
             or means(column.heading, *_ATTRIBUTES)
             or _is_attribute(column, ends)
         )
 
     ratios = [it for it in chooser.scan.columns if _ratio_measure(it.heading) == measure]
-    return ratios + list(filter(may_be, chooser.scan.headed(measure)))
+    headed = list(filter(may_be, chooser.scan.headed(measure)))
+    if measure == "handovers":
+        headed.sort(key=lambda it: not _TRIED.search(it.heading))
+    return ratios + headed
 
 
 def _choose_measures(chooser: Chooser, ends: Sequence[End], role: str | None) -> None:
@@ -131,6 +143,7 @@ def _choose_measures(chooser: Chooser, ends: Sequence[End], role: str | None) ->
     ):
         return
     unknown = chooser.unknown(lambda it: len(it.counts) > 2 and not _is_attribute(it, ends))
+    unknown = [it for it in unknown if not _SETTING.search(it.heading)]
     for measure in ("level", "weight"):
         # Whole numbers that all differ are likelier to number the rows.
         fitting = [
@@ -165,6 +178,11 @@ def _ends(chooser: Chooser, keys: Sequence[Key]) -> tuple[End, End] | None:
     if len(wished) == 2:
         return wished["from"], wished["to"]
     found = both_ends([*wished.values(), *possible_ends(chooser.scan, keys)], chooser.scan)
+    targets = [
+        it for it in chooser.scan.columns if side_of(it) == "to" and means(it.heading, "cell")
+    ]
+    if found and targets and not wished and not any(it.side for it in found):
+        return None  # they name cells by chance, as the table's own target names none of ours
     if found and (wished.get("to") is found[0] or wished.get("from") is found[1]):
         return found[1], found[0]
     return found
@@ -189,7 +207,7 @@ def name_cells_by(found: Found, ends: dict[str, End], own: Key) -> None:
             )
             found.remarks.guesses.append(
                 f"In {found.scan}, {str(odd)!r} is the cell {own.cell_of[name_key(odd)]!r}: "
-                f"case, spaces and leading zeros do not count."
+                f"case, spaces, leading zeros and a path in front do not count."
             )
 
 
@@ -241,7 +259,7 @@ def neighbours_in_cells(cells: Found, keys: Sequence[Key], wishes: Wishes) -> Re
     headed = [
         it
         for it in cells.scan.columns
-        if it.heading not in used and means(it.heading, "neighbours title")
+        if it.heading not in used and means(it.heading, "neighbours title", "to")
     ]
     columns = Chooser(Found(cells.scan), wishes.of("cells")).wished("neighbours")
     columns = (

@@ -10,13 +10,14 @@ from functools import cache, lru_cache
 # give it away within a longer heading.
 _VOCABULARY = {
     "cell": """cell cellname eutrancellfdd eutrancelltdd eutrancell nrcelldu nrcellcu gerancell
+        eutrancellfddid eutrancelltddid nrcellduid nrcellcuid gerancellid
         lncelname nrcellname transmitter txid apname ap accesspoint accesspointname sectorname
         userlabel zelle zellname zellenname cellule nomcellule celda nombrecelda celula cella komorka
         hucre сота сектор имясоты 小区 小区名称 小区名 セル セル名 셀
-        cellid cellidentity sectorid eci ecgi nci ncgi
+        mo fdn distname cellid cellidentity sectorid eci ecgi nci ncgi
         cgi ci 小区标识 小区id 小区号 localcellid celllocalid lcrid cellno cellnumber 本地小区标识 btsname
         name hostname bssid mac macaddress radio sector lncel bts id label
-        | cell cellule celda zelle ap ci cid 小区""",
+        | cell cellule celda zelle ap ci cid lcr 小区""",
     "site": """site siteid sitename sitecode siteno sitenumber mast mastid tower towerid rsite
         property propertyid standort sitio emplazamiento sito stacja saha сайт площадка 站点 站名 站号 站址
         站点名称 | site standort sitio tower mast 站址 站点""",
@@ -25,7 +26,7 @@ _VOCABULARY = {
         node nodename btsname btsid bts basestation station bbu бс
         基站 基站名称 基站标识 基站id 基站号 网元名称 基地局
         | enodeb gnodeb enb gnb enodebid gnodebid enbid gnbid node bbu mrbts lnbts station 基站""",
-    "area": "lac tac area | lac",
+    "area": "lac tac area bsc bscid bscname | lac",
     "building": "building bldg gebaude batiment edificio здание 楼宇 | building",
     "sector": "sector sectorno sectornumber sectorid sektor secteur 扇区 扇区号",
     "latitude": """latitude lat latdd breite breitengrad latitud latitudine szerokosc enlem широта
@@ -59,8 +60,8 @@ _VOCABULARY = {
     "identity": """pci current physicalcellid physicalcellidentity phycellid physcellid
         physicallayercellid nrpci pcid physicalid 物理小区标识 物理小区id 物理小区识别码
         | pci physical 物理小区""",
-    "sss": "sss physicallayercellidgroup pcigroup",
-    "pss": "pss physicallayersubcellid",
+    "sss": "sss sssid physicallayercellidgroup pcigroup",
+    "pss": "pss pssid physicallayersubcellid",
     "bsic": "bsic 基站识别码 | bsic",
     "ncc": "ncc bsicncc bsidentitycodencc 网络色码",
     "bcc": "bcc bsicbcc bsidentitycodebcc 基站色码",
@@ -110,7 +111,7 @@ _VOCABULARY = {
         уровень 电平 信号强度 | rssi rsrp rxlev level signal dbm 电平""",
     "ratio": "ci c2i c2imean cir sir sinr ctoi 载干比 | c2i cir sir sinr",
     "handovers": """ho hos handovers handover hoattempts hocount attempts samples samplecount count
-        切换次数 | ho handover handovers attempts att samples""",
+        切换次数 | ho handover handovers attempts att samples 切换""",
     # Numbers that say nothing of interference, or of the live plan.
     "other": """no nr index row lac tac rac mcc mnc plmn net height
         | distance dist km offset cio hysteresis priority tilt height power lac tac std rank
@@ -124,7 +125,7 @@ _VOCABULARY = {
     "deleted title": """| deleted delete removed decommissioned dismantled obsolete retired archive old
         geloscht supprime supprimees eliminadas удаленные 删除 退网 拆除""",
     "neighbours title": """соседи | 邻区 neighbours neighbors neighbour neighbor nbr nbrs ncell
-        ncl nrt adj adjacency adjacencies adce relation relations handover handovers ho nachbarn
+        ncl nrt adj adjacency adjacencies adce lnrel nrrel relation relations handover handovers ho nachbarn
         voisines voisinage vecinas vecinos vizinhas""",
     "measured title": """干扰 | interference measured measurements measurement c2i icdm im mr survey
         scan matrix""",

@@ -12,8 +12,7 @@ import numpy as np
 from pyfap.base.errors import shown
 from pyfap.base.numbers import Reals
 from pyfap.formats.sheets.cell_text import is_placeholder
-from pyfap.formats.sheets.headings import likeness
-from pyfap.formats.sheets.table import Table, plain_label
+from pyfap.formats.sheets.table import Table, name_key
 from pyfap.formats.sheets.typed_numbers import read_number
 from pyfap.formats.text.decoding import plain_name
 from pyfap.formats.text.left_out import few
@@ -27,10 +26,6 @@ MOSTLY = 0.9  # the share of a column that decides what it is, despite slips
 def number_in(text: str) -> int | float | None:
     value = read_number(text, ".")
     return read_number(text, ",") if value is None else value
-
-
-def name_key(text: str) -> str:
-    return likeness(plain_label(text))
 
 
 def part_name(part: Part, joiner: str = ", sheet ") -> str:
