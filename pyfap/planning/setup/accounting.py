@@ -14,7 +14,7 @@ from pyfap.planning.setup.drafting.network import site_metres
 from pyfap.planning.setup.drafting.writing import Draft
 from pyfap.planning.setup.findings import Found, Relation, Remarks, flag, headings_of
 from pyfap.planning.setup.recognising.naming import agrees
-from pyfap.planning.setup.scanning.headings import is_exactly
+from pyfap.planning.setup.scanning.headings import is_exactly, means
 from pyfap.planning.setup.scanning.scans import Column, number_in
 from pyfap.planning.setup.wishes import Wishes
 from pyfap.rules.data import Places
@@ -121,6 +121,16 @@ def _warn_of_buildings_at_one_place(found: Found, wishes: Wishes, remarks: Remar
                 return
 
 
+def _warn_of_deleted_cells(found: Found, remarks: Remarks) -> None:
+    for column in found.scan.headed("status"):
+        for text in [it for it in list(column.counts)[:20] if means(it, "deleted title")][:1]:
+            found.explained.add(column.heading)
+            remarks.warn(
+                f"{column.example(text)}, but such cells are planned like any other. To leave them "
+                f'out, list the values to keep under [cells], as in where = {{ "{column.heading}" = [...] }}'
+            )
+
+
 def _account_for_column(found: Found, column: Column, draft: Draft, wishes: Wishes) -> bool:
     """True if it has had a warning, as one that could change the plan."""
     for meaning, name in (_PLACES | _NEEDED[draft.technology]).items():
@@ -178,6 +188,8 @@ def account(draft: Draft, wishes: Wishes) -> None:
         remarks.guesses.append(f"No column gives the number of TRX, so each cell gets {number}.")
     if draft.technology in ("lte", "nr", "prach") and "carrier" not in columns:
         remarks.guesses.append("No column gives the carrier, so all cells are on one.")
+    if findings.cells:
+        _warn_of_deleted_cells(findings.cells, remarks)
     if draft.technology == "wifi" and findings.cells:
         _warn_of_buildings_at_one_place(findings.cells, wishes, remarks)
         if "width" not in columns and "default_width" not in findings.cells.keys:

@@ -87,6 +87,7 @@ _VOCABULARY = {
     "width": """width channelwidth bandwidth channelbandwidth chwidth bw ht htmode kanalbreite
         带宽 信道带宽 频宽 | width bandwidth 带宽""",
     "time": "time date timestamp firstseen lastseen | time date seen timestamp 时间 日期",
+    "status": "status state | status state 状态",
     "technology": "radio rat technology tech system networktype type 制式 网络制式",
     "allowed": "allowed allowedchannels permitted allowedpci | allowed permitted",
     "blocked": """blocked forbidden barred excluded reserved gesperrt reserviert interdit reserve

@@ -12,6 +12,7 @@ PLAN = {"A": [9, 1, 5], "B": [3, 7]}
 PROBLEM = pyfap.ChannelProblem(
     {("A", "B"): 1}, {"A": 3, "B": 2}, control_separation={("A", "B"): 4}
 )
+PADDED = {cell: [*own, None][:3] for cell, own in PLAN.items()}
 LONG = pd.DataFrame({"cell": list("AAABB"), "channel": [9, 1, 5, 3, 7]})
 
 
@@ -62,8 +63,8 @@ def test_further_channels_are_not_dropped_in_silence(tmp_path):
         pd.Series(PLAN),
         pd.Series({"A": "9 1 5", "B": "3 7"}),
         pd.DataFrame({"cell": list(PLAN), "channels": list(PLAN.values())}),
-        pd.DataFrame.from_dict(PLAN, orient="index"),
-        pd.DataFrame.from_dict(PLAN, orient="index", columns=["BCCH", "TCH1", "TCH2"]),
+        pd.DataFrame.from_dict(PADDED, orient="index"),
+        pd.DataFrame.from_dict(PADDED, orient="index", columns=["BCCH", "TCH1", "TCH2"]),
         pd.DataFrame({cell: pd.Series(channels) for cell, channels in PLAN.items()}),
     ],
 )

@@ -168,3 +168,9 @@ def test_sheets_of_fdd_and_tdd_cells_are_one_table():
     )
     data, _ = started("dump.xlsx", "--for", "lte")
     assert (list(data.cells), data.carriers) == (list("abc"), ("1300", "1300", "38400"))
+
+
+def test_a_dismantled_cell_among_the_live_ones_is_named():
+    rows = [["a", "S", 1, "On Air"], ["b", "S", 2, "Dismantled"]]
+    save("cells.csv", [["Cell", "Site", "PCI", "Cell Status"], *rows])
+    assert "line 3: Cell Status is 'Dismantled'" in started("cells.csv", "--for", "lte")[1]
