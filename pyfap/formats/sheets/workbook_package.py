@@ -22,6 +22,7 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']"""
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*hidden=["'](?:1|true)""")
 _FORMULA = re.compile(rb"</?(?:\w+:)?f[\s/>]")
 _WIDE_COLUMN = re.compile(rb' r="([A-Z]{2,})')
+_BEYOND_ZZ, ZZ = re.compile(rb' r="[A-Z]{3}'), 702
 _ROW_NUMBER = re.compile(rb'<row r="([0-9]+)"')
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^<>]* t="e"[^<>/]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
 
@@ -75,8 +76,11 @@ def _bulk_texts(content: bytes, padding: dict[int, int]) -> dict[tuple[int, int]
     if len(content) < LARGE_SHEET or content.count(b'<c r="') != content.count(b"<c "):
         return None
     height = max(map(int, _ROW_NUMBER.findall(content)), default=0)
-    wide = {column_index_from_string(it.decode()) for it in set(_WIDE_COLUMN.findall(content))}
-    if not 0 < height * max(wide, default=26) <= MOST_CELLS:
+    width = ZZ
+    if height * width > MOST_CELLS or _BEYOND_ZZ.search(content):  # the exact width is slow to find
+        wide = set(_WIDE_COLUMN.findall(content))
+        width = max((column_index_from_string(it.decode()) for it in wide), default=26)
+    if not 0 < height * width <= MOST_CELLS:
         return None
     texts = {}
     if b't="e"' in content:

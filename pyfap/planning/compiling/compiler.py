@@ -34,11 +34,15 @@ def cells_of(catalogue: Catalogue, bands: str | None) -> Cells:
 
 class Compiler:
     def __init__(
-        self, settings: Settings, catalogue: Catalogue, estimates: dict[bytes, Pairs] | None = None
+        self,
+        settings: Settings,
+        catalogue: Catalogue,
+        cells: Cells | None = None,
+        estimates: dict[bytes, Pairs] | None = None,
     ) -> None:
-        """`estimates` are those without a selector, which rules and readings of one network share."""
+        """Readings of one network can share its `cells`, and the `estimates` without a selector."""
         self.settings, self.limit, self.catalogue = settings, settings.max_pairs, catalogue
-        self.cells = cells_of(catalogue, settings.bands)
+        self.cells = cells or cells_of(catalogue, settings.bands)
         self.restrictions, self.air = limits_and_air(self.cells, settings)
         self.estimates = {} if estimates is None else estimates
         self.carrier_names = (

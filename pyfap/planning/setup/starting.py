@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyfap.base.errors import InputError
-from pyfap.base.notes import pass_on, taking_notes
+from pyfap.base.notes import Note, pass_on, taking_notes
 from pyfap.base.pairs import Pairs
 from pyfap.formats.text.files import ensure_writable, replace_file
 from pyfap.planning.cells.radios import read_bands, read_lengths
@@ -43,6 +43,7 @@ class Start:
         self.technology, self.output, self.wishes, self.flags = technology, output, wishes, flags
         self.remarks, self.loader = Remarks(), Loader()
         self._estimates: dict[bytes, Pairs] = {}
+        self._readings: dict[str, tuple[Cells, list[Note]]] = {}  # by what [cells] says
 
     def _load(self, draft: Draft) -> tuple[Statement, Catalogue]:
         statement = from_project_text(
@@ -50,21 +51,30 @@ class Start:
         )
         return statement, load_catalogue(statement, self.loader)
 
+    def _read_cells(self, statement: Statement, catalogue: Catalogue, bands: str) -> Cells:
+        if (key := repr(statement.cells.section.values)) not in self._readings:
+            with taking_notes() as taken:
+                self._readings[key] = cells_of(catalogue, bands), taken
+        cells, notes = self._readings[key]
+        pass_on(notes)
+        return cells
+
     def _cells(self, draft: Draft) -> Cells | None:
         """None if it fails, as the final reading then does, with a file that the user can mend."""
         findings = replace(draft.findings, rules_sheet=None)
         if findings.cells:
             findings.relations = []
         with taking_notes(), suppress(InputError):
-            return cells_of(
-                self._load(replace(draft, findings=findings, rules=[_NO_RULE]))[1], draft.bands
-            )
+            loaded = self._load(replace(draft, findings=findings, rules=[_NO_RULE]))
+            return self._read_cells(*loaded, draft.bands)
         return None
 
     def _compiled(self, draft: Draft) -> tuple[Cells, RuleData]:
         statement, catalogue = self._load(draft)
         pass_on(catalogue.notes)
-        compiler = Compiler(parse_settings(statement.top), catalogue, self._estimates)
+        settings = parse_settings(statement.top)
+        cells = self._read_cells(statement, catalogue, draft.bands)
+        compiler = Compiler(settings, catalogue, cells, self._estimates)
         return compiler.cells, compiler.record(statement.rules)
 
     def _tried(self, draft: Draft) -> tuple[Cells, RuleData] | None:
