@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.sax.saxutils import unescape
 
 from pyfap.formats.patching.cell_xml import attribute, column_number, without
+from pyfap.formats.sheets.formula_cells import formula_starts
 
 Spots = dict[tuple[str, int], set[int]]  # by a sheet's title and a column from 0, rows from 1
 
@@ -58,7 +59,7 @@ def _reads(text: str, title: str, down: int, across: int, changed: Spots) -> boo
 
 
 def _formulas(title: str, sheet: bytes) -> Iterator[_Formula]:
-    for match in _FORMULA_CELL.finditer(sheet):
+    for match in filter(None, (_FORMULA_CELL.match(sheet, it) for it in formula_starts(sheet))):
         if address := re.fullmatch(b"([A-Z]+)([0-9]+)", attribute(match[1], b"r")):
             yield _Formula(title, int(address[2]), column_number(address[1]), match)
 

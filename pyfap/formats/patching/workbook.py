@@ -12,11 +12,11 @@ from pyfap.base.errors import InputError
 from pyfap.formats.patching.cell_xml import attribute, column_number, without
 from pyfap.formats.patching.edit import Edit, Edits
 from pyfap.formats.patching.formulas import Spots, without_stale_results
+from pyfap.formats.sheets.formula_cells import formula_starts, prefix_of
 from pyfap.formats.sheets.workbook_package import Range, main_part, sheet_parts
 
 PACKING = 3  # zlib's level: the usual 6 takes twice as long, for a tenth less
 
-_DATA = re.compile(rb"<(\w+:|)sheetData[\s>]")
 _CELL = re.compile(rb"<(?:\w+:)?c(?=[\s/>])([^<>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
@@ -128,7 +128,7 @@ class _Sheet:
 
     def patched(self) -> bytes:
         content, parts, done, row = self.content, list[bytes](), 0, 0
-        prefix = found[1] if (found := _DATA.search(content)) else b""
+        prefix = prefix_of(content)
         for match in re.finditer(rb"<%brow(?=[\s/>])([^<>]*?)(/?)>" % prefix, content):
             attributes, is_empty = match.groups()
             row = int(attribute(attributes, b"r") or row + 1)
@@ -180,7 +180,7 @@ def _sheets(data: bytes, path: Path, edits: Mapping[str, Edits]) -> dict[str, _S
 
 
 def _has_formulas(sheet: bytes) -> bool:
-    return (b"<f" in sheet or b":f" in sheet) and bool(_FORMULA.search(sheet))
+    return next(formula_starts(sheet), None) is not None
 
 
 def ensure_editable(data: bytes, path: Path, edits: Mapping[str, Edits]) -> None:

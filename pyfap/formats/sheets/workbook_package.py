@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from pyfap.base.errors import InputError
+from pyfap.formats.sheets.formula_cells import formula_cells
 from pyfap.formats.text.decoding import unpacked_limit
 
 Range = tuple[int, int, int, int]  # left, top, right and bottom, from 1
@@ -20,7 +21,6 @@ _STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col)\s[^<>]*hidden=["'](?:1|true)""")
-_FORMULA = re.compile(rb"</?(?:\w+:)?f[\s/>]")
 _WIDE_COLUMN = re.compile(rb' r="([A-Z]{2,})')
 _BEYOND_ZZ, ZZ = re.compile(rb' r="[A-Z]{3}'), 702
 _ROW_NUMBER = re.compile(rb'<row r="([0-9]+)"')
@@ -93,30 +93,19 @@ def _bulk_texts(content: bytes, padding: dict[int, int]) -> dict[tuple[int, int]
 
 
 def _layout(content: bytes, padding: dict[int, int]) -> Layout:
-    from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
+    from openpyxl.utils import get_column_letter, range_boundaries
 
     merged = [range_boundaries(it.decode()) for it in _MERGED.findall(content)]
     layout = Layout(merged, b"hidden" in content and bool(_HIDDEN.search(content)))
     layout.bulk_texts = _bulk_texts(content, padding)
-    if not ((b"<f" in content or b":f" in content) and _FORMULA.search(content)):
-        return layout
-    row = 0
-    for _, element in ElementTree.iterparse(io.BytesIO(content)):
-        if element.tag.rpartition("}")[2] != "row":
-            continue
-        row, column = int(element.get("r", row + 1)), 0
-        for cell in element:
-            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
-            if (formula := cell.findtext("{*}f")) is None:
-                continue
-            address, value = f"{get_column_letter(column)}{row}", cell.findtext("{*}v")
-            if not value and cell.get("t") not in ("str", "inlineStr"):
-                layout.empty_formulas[row, column] = address
-            elif value not in ("0", "0.0"):
-                layout.has_results = True
-            elif formula != "0":
-                layout.zero_formulas[row, column] = address
-        element.clear()
+    for row, column, cell in formula_cells(content):
+        address, value = f"{get_column_letter(column)}{row}", cell.findtext("{*}v")
+        if not value and cell.get("t") not in ("str", "inlineStr"):
+            layout.empty_formulas[row, column] = address
+        elif value not in ("0", "0.0"):
+            layout.has_results = True
+        elif cell.findtext("{*}f") != "0":
+            layout.zero_formulas[row, column] = address
     return layout
 
 
