@@ -15,6 +15,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from python_calamine import CalamineWorkbook
+
 from bench.output import table
 from tests.oracles.vendor_exports import write_export
 
@@ -31,11 +33,7 @@ def step(folder: Path, name: str, target: str, *arguments: str) -> Row:
     seconds, outcome = time.perf_counter() - started, f"exit {os.waitstatus_to_exitcode(status)}"
     if "--json" in arguments and not status:
         result = json.loads((folder / "out.txt").read_text())
-        first = (
-            result["history"][0]["seconds"]
-            if isinstance(result["history"][0], dict)
-            else result["history"][0][0]
-        )
+        first = result["history"][0]["seconds"]
         outcome = f"{result['status']} {result['objective']:.4g}, first plan after {first:.2f} s"
         if needed := result["details"].get("changes_needed"):
             outcome += f", {needed['most']} changes, at least {needed['least']}"
@@ -47,11 +45,21 @@ def save(path: Path, rows: Sequence[Sequence[object]]) -> None:
         csv.writer(file).writerows(rows)
 
 
+def bare_reading(path: Path) -> Row:
+    """A yardstick for the machine's speed."""
+    started = time.perf_counter()
+    with CalamineWorkbook.from_path(path) as book:
+        rows = sum(len(book.get_sheet_by_name(it).to_python()) for it in book.sheet_names)
+    seconds = time.perf_counter() - started
+    return ["workbook: python-calamine alone", f"{seconds:.1f}", "", "", f"{rows:,} rows"]
+
+
 def workbook(folder: Path, seed: int) -> Iterator[Row]:
     """30,000 cells in 60 columns under three heading rows, and 48,000 neighbours."""
     traits = ["workbook", "long headings", "baseband units", "node positions", "joined ends"]
     traits += ["attributes", "stand-ins", "one pci a sector", "other technology", "filler"]
     write_export(folder, seed, "nr", traits, masts=5000, filler=50)
+    yield bare_reading(folder / "network.xlsx")
     yield step(folder, "workbook: init", "15 s, 1.5 GB", "init", "network.xlsx", "--for", "nr")
     solve = "solve", "project.toml", "--seed", str(seed), *SEARCH
     yield step(folder, "workbook: solve 10 s", "", *solve, "--output", "plan.json")
