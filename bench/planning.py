@@ -67,6 +67,12 @@ def workbook(folder: Path, seed: int) -> Iterator[Row]:
     yield step(folder, "workbook: read, write back", "20 s, 1.5 GB", *solve, *back)
 
 
+def first_plan(folder: Path, name: str, seed: int) -> Iterator[Row]:
+    solve = "solve", "project.toml", "--seed", str(seed), *SEARCH
+    yield step(folder, f"{name}: to a valid plan", "5 s, 1 GB", *solve, "--target", "1e9")
+    yield step(folder, f"{name}: solve 5 s", "valid, 1 GB", *solve, "--time-limit", "5")
+
+
 def prach(folder: Path, seed: int) -> Iterator[Row]:
     """10,000 new cells on one carrier, with all 16 zero correlation zones."""
     draw = random.Random(seed)
@@ -79,8 +85,7 @@ def prach(folder: Path, seed: int) -> Iterator[Row]:
         rows += [[f"C{mast}_{at}", *place, 120 * at, config, ""] for at in range(3)]
     save(folder / "cells.csv", rows[:10_001])
     yield step(folder, "prach: init", "", "init", "cells.csv", "--for", "prach")
-    solve = "solve", "project.toml", "--seed", str(seed), "--time-limit", "2.5", *SEARCH
-    yield step(folder, "prach: solve 2.5 s", "valid in 5 s, 1 GB", *solve)
+    yield from first_plan(folder, "prach", seed)
 
 
 def wifi(folder: Path, seed: int) -> Iterator[Row]:
@@ -98,8 +103,7 @@ def wifi(folder: Path, seed: int) -> Iterator[Row]:
         ]
     save(folder / "aps.csv", rows)
     yield step(folder, "wifi: init", "", "init", "aps.csv", "--for", "wifi")
-    solve = "solve", "project.toml", "--seed", str(seed), "--time-limit", "2.5", *SEARCH
-    yield step(folder, "wifi: solve 2.5 s", "valid in 5 s, 1 GB", *solve)
+    yield from first_plan(folder, "wifi", seed)
 
 
 def changes(folder: Path, seed: int) -> Iterator[Row]:

@@ -34,7 +34,7 @@ INTERFERERS = 40  # the strongest of them, which are priced
 
 SHADOWING_SCALE_DB = SHADOWING_DB * math.sqrt(3) / math.pi
 MARGIN_FACTOR = math.exp(MARGIN_DB / SHADOWING_SCALE_DB)
-CELLS_A_BATCH = 48  # so that the arrays stay in the processor's cache
+CELLS_A_BATCH = 96  # fewer pay for Python's calls, and more leave the processor's cache
 PAIRS_A_BATCH = CELLS_A_BATCH * CANDIDATES
 
 Singles = NDArray[np.float32]

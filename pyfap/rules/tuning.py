@@ -178,11 +178,13 @@ class _OnAir(Tuning):
         masks = np.array([sum(1 << it for it in set(own)) for own in self.air.bands_of])
         firsts = np.array([own[0] if own else 0 for own in self.air.bands_of])
         pairs = rule.pairs.where(masks[rule.pairs.rows] & masks[rule.pairs.columns] > 0)
-        lengths = np.array(self.air.lengths)[pairs.edges]
+        ones, others = (np.array(self.air.lengths)[it] for it in pairs[:2])
         base = max(self.air.lengths) + 1
-        kinds = (firsts[pairs.rows] * base + lengths.min(axis=1)) * base + lengths.max(axis=1)
+        kinds = (firsts[pairs.rows] * base + np.minimum(ones, others)) * base + np.maximum(
+            ones, others
+        )
         tests: dict[Separation | Overlap, int] = {}
-        test_of = np.zeros(len(self.bands) * base * base, np.int32)
+        test_of = np.zeros(len(self.bands) * base * base, np.uint16)
         for kind in np.flatnonzero(np.bincount(kinds)).tolist():
             shares = self._shares(
                 rule.test, self.bands[kind // base**2], kind // base % base, kind % base
@@ -195,8 +197,10 @@ class _OnAir(Tuning):
             )
             test_of[kind] = tests.setdefault(test, len(tests))
         chosen = test_of[kinds]
-        for test, at in paced((tests or {Separation(1): 0}).items()):
-            yield replace(rule, test=test, pairs=pairs.where(chosen == at))
+        ends = np.cumsum(np.bincount(chosen, minlength=len(tests)))
+        parts = np.split(np.argsort(chosen, kind="stable"), ends[:-1])
+        for test, own in paced(list(zip(tests or [Separation(1)], parts, strict=True))):
+            yield replace(rule, test=test, pairs=pairs.where(own))
 
     def _runs(self) -> Runs:
         """A band's room is its spectrum, and what kept cells take beside it."""
