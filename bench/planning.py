@@ -18,6 +18,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook
 
 from bench.output import table
+from pyfap.formats.sheets import calamine
 from tests.oracles.vendor_exports import write_export
 
 Row = list[str]
@@ -49,7 +50,8 @@ def bare_reading(path: Path) -> Row:
     """A yardstick for the machine's speed."""
     started = time.perf_counter()
     with CalamineWorkbook.from_path(path) as book:
-        rows = sum(len(book.get_sheet_by_name(it).to_python()) for it in book.sheet_names)
+        sheets = (calamine.worksheet(book, it, with_merged=False) for it in book.sheet_names)
+        rows = sum(len(it.to_python()) for it in sheets)
     seconds = time.perf_counter() - started
     return ["workbook: python-calamine alone", f"{seconds:.1f}", "", "", f"{rows:,} rows"]
 

@@ -1,6 +1,7 @@
 """Rows through python-calamine: of .xls and .ods workbooks, and of large xlsx sheets."""
 
 import datetime
+import inspect
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,6 +39,13 @@ def worksheets(book: "CalamineWorkbook") -> Iterator[tuple[str, bool]]:
     for sheet in book.sheets_metadata:
         if sheet.typ == SheetTypeEnum.WorkSheet:
             yield sheet.name, sheet.visible != SheetVisibleEnum.Visible
+
+
+def worksheet(book: "CalamineWorkbook", title: str, *, with_merged: bool) -> "CalamineSheet":
+    """`merged` needs a sheet that was loaded `with_merged`, which an .ods sheet cannot be."""
+    if "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters:
+        return book.get_sheet_by_name(title, load_merged_cells=with_merged)
+    return book.get_sheet_by_name(title)  # before version 0.12, they are always loaded
 
 
 class _Texts(dict[object, str]):

@@ -120,7 +120,7 @@ def _tab(worksheet: "ReadOnlyWorksheet", package: Package, path: Path) -> Tab:
     layout = package.layouts[worksheet.title]
     if layout.bulk_texts is not None and find_spec("python_calamine"):
         with calamine.opened(package.data) as book:
-            rows = calamine.rows(book.get_sheet_by_name(worksheet.title))
+            rows = calamine.rows(calamine.worksheet(book, worksheet.title, with_merged=False))
         rows = calamine.put(rows, layout.bulk_texts)
     else:
         rows = _rows(worksheet, source)
@@ -209,15 +209,17 @@ def _xlsx_tabs(data: bytes, path: Path) -> list[Tab]:
 
 
 def _xls_or_ods_tabs(data: bytes, path: Path) -> list[Tab]:
-    known = surveys(data, path) if is_open_document(data) else {}
+    is_ods = is_open_document(data)
+    known = surveys(data, path) if is_ods else {}
     tabs = []
     with calamine.opened(data) as book:
         for title, is_hidden in calamine.worksheets(book):
-            source, worksheet = f"{path}, sheet {title}", book.get_sheet_by_name(title)
+            source = f"{path}, sheet {title}"
+            worksheet = calamine.worksheet(book, title, with_merged=not is_ods)
             survey = known.get(title, Survey())
             rows = calamine.put(calamine.rows(worksheet), survey.shown)
             rows = _with_empty_formulas(rows, survey.layout)
-            if merged := survey.layout.merged or calamine.merged(worksheet):
+            if merged := survey.layout.merged if is_ods else calamine.merged(worksheet):
                 _fill_merged(rows, merged, source)
             tabs.append(Tab(title, is_hidden, Sheet(source, rows.items()), survey.layout))
     return tabs

@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -31,6 +32,15 @@ def test_xls_and_ods_give_values_merged_cells_and_visible_sheets(suffix, last):
         (5, last),
     ]
     assert sheets["relations"].lines[1] == (2, ["A", "007", "2"])
+
+
+def test_an_ods_sheet_need_not_have_merged_cells():
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(sample(".ods"))) as old, zipfile.ZipFile(out, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb' table:number-\w+-spanned="\d+"', b"", old.read(name)))
+    cells = workbook.read(out.getvalue(), Path("a"), ())["cells"]
+    assert cells.lines[3] == (4, ["", "007", "1", "0.125"])
 
 
 @pytest.mark.parametrize("suffix", [".xls", ".ods"])
