@@ -31,13 +31,17 @@ def doubtful_mark(text: str) -> str:
     return match[1] if match and not is_stored_number(text) else ""
 
 
+def ungrouped(text: str) -> str:
+    """1300 for 1,300 or 1 300. Any other text stays as it is."""
+    return re.sub(r"[.,'’ʼ\s]", "", text) if _GROUPS.fullmatch(text) else text
+
+
 def read_number(text: str, decimal_mark: str) -> Number | None:
     """The value where decimals are marked so, or None if the text is then no number."""
     text = text.translate(_FULL_WIDTH)
     digits = text.removesuffix("%").rstrip()
     whole, mark, fraction = digits.partition(decimal_mark)
-    if _GROUPS.fullmatch(whole):
-        whole = re.sub(r"[.,'’ʼ\s]", "", whole)
+    whole = ungrouped(whole)
     if "." in whole:
         return None
     value = parse_number(f"{whole}.{fraction}" if mark else whole)

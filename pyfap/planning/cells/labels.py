@@ -9,14 +9,24 @@ from pyfap.base.notes import caution
 from pyfap.formats.sheets.cell_text import is_placeholder
 from pyfap.formats.sheets.headings import likeness
 from pyfap.formats.sheets.table import Table, joined_labels, plain_label
+from pyfap.formats.sheets.typed_numbers import ungrouped
 from pyfap.formats.text.left_out import few
+
+
+def _with_thousands(labels: Iterable[str]) -> dict[str, str]:
+    """From 1,300 to 1300, if that is among the labels. Alone it may be a fraction or two numbers."""
+    plain = {it: plain_label(it) for it in labels}
+    whole = set(plain.values())
+    digits = {it: ungrouped(it) for it in plain}
+    return {it: own for it, own in digits.items() if own != it and own in whole}
 
 
 def spellings(labels: Iterable[str]) -> dict[str, str]:
     """For each label that is typed in several ways, from its rarer spellings to the commonest."""
     counts, alike = Counter(labels), defaultdict(list)
+    digits = _with_thousands(counts)
     for label in sorted(counts, key=lambda it: (-counts[it], it)):
-        alike[likeness(label)].append(label)
+        alike[likeness(digits.get(label, label))].append(label)
     return {label: own[0] for own in alike.values() for label in own[1:]}
 
 
@@ -28,8 +38,11 @@ def _one_column(table: Table, at: int) -> list[str]:
     texts = table.texts(at)
     # Among 3.1 and 3.2, a 3.0 is a name. Alone it is a 3 that some program gave decimals.
     plain = {it: "" if is_placeholder(it) else plain_label(it) for it in dict.fromkeys(texts)}
-    if any(re.fullmatch(r"[0-9]+[.,][0-9]+", it) for it in plain.values()):
+    thousands = _with_thousands(plain)
+    if any(re.fullmatch(r"[0-9]+[.,][0-9]+", it) for it in set(plain.values()) - set(thousands)):
         plain = {it: it if value else "" for it, value in plain.items()}
+    else:
+        plain |= {it: it for it in thousands}  # 38,000 beside 38000 is no 38
     return [plain[text] for text in texts]
 
 

@@ -20,6 +20,8 @@ def no_cell_table(scans: Sequence[Scan]) -> InputError:
     seen = [f"{scan} has {listed((it.heading for it in scan.columns), 8)}" for scan in scans]
     for scan in scans:
         for column in scan.headed("cell"):
+            if not column.filled:
+                seen.insert(0, f"{scan} has nothing under {column.heading}")
             repeated = [it for it, count in column.counts.items() if count > 1]
             if repeated and is_exactly(column.heading, "cell"):
                 seen.insert(

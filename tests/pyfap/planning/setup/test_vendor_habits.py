@@ -2,6 +2,7 @@
 
 import pytest
 
+from pyfap import InputError
 from tests.pyfap.planning.setup.running import save, save_book, started, written_back
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyfap.InputWarning")
@@ -174,3 +175,35 @@ def test_a_dismantled_cell_among_the_live_ones_is_named():
     rows = [["a", "S", 1, "On Air"], ["b", "S", 2, "Dismantled"]]
     save("cells.csv", [["Cell", "Site", "PCI", "Cell Status"], *rows])
     assert "line 3: Cell Status is 'Dismantled'" in started("cells.csv", "--for", "lte")[1]
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        ["1300", "1,300"],
+        ["1 300", "1300"],
+        ["1.300", "1300.0", "1\xa0300"],
+        ["1,300", "1300", "1300.0", "01300", "1'300"],
+        ["38,000", "38000"],
+    ],
+)
+def test_a_carrier_with_and_without_a_thousands_separator_is_one(spellings):
+    carriers = [*spellings, "6300", "6300"]
+    rows = ([f"c{at}", f"s{at // 2}", it, at] for at, it in enumerate(carriers))
+    save("cells.csv", [["Cell", "Site", "EARFCN", "PCI"], *rows])
+    data, warnings = started("cells.csv", "--for", "lte")
+    assert len(set(data.carriers[:-2])) == 1
+    assert len(set(data.carriers)) == 2
+    assert "only typed differently" in warnings
+
+
+def test_sites_that_only_look_like_thousands_stay_apart():
+    sites = ["1.300", "1.301", "1.0", "1", "13-00"]
+    save("cells.csv", [["Cell", "Site", "PCI"], *([f"c{it}", it, 3] for it in sites)])
+    assert started("cells.csv", "--for", "lte")[0].sites == tuple(sites)
+
+
+def test_an_empty_column_of_names_is_named():
+    save("cells.csv", [["Site", "Cell", "PCI"], *([it, "", pci] for it in "AB" for pci in (1, 2))])
+    with pytest.raises(InputError, match="has nothing under Cell"):
+        started("cells.csv", "--for", "lte")
