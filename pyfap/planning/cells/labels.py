@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from pyfap.base.errors import shown
 from pyfap.base.notes import caution
@@ -13,12 +13,10 @@ from pyfap.formats.sheets.typed_numbers import ungrouped
 from pyfap.formats.text.left_out import few
 
 
-def _with_thousands(labels: Iterable[str]) -> dict[str, str]:
+def _with_thousands(labels: Collection[str]) -> dict[str, str]:
     """From 1,300 to 1300, if that is among the labels. Alone it may be a fraction or two numbers."""
-    plain = {it: plain_label(it) for it in labels}
-    whole = set(plain.values())
-    digits = {it: ungrouped(it) for it in plain}
-    return {it: own for it, own in digits.items() if own != it and own in whole}
+    whole = set(map(plain_label, labels))
+    return {it: digits for it in labels if (digits := ungrouped(it)) != it and digits in whole}
 
 
 def spellings(labels: Iterable[str]) -> dict[str, str]:
